@@ -1,0 +1,71 @@
+package io.mapgrid.query;
+
+import java.util.Collection;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A local, read-only copy of the entries of a map that match a predicate, which follows the map's changes.
+ *
+ * <p>Reads never leave this member, and may trail the map by a moment. A cache that has missed a change notices and
+ * repairs itself. One that was made without values keeps only keys, and reads values from the map when asked.
+ *
+ * @param <K> the type of keys
+ * @param <V> the type of values
+ */
+public interface QueryCache<K, V> {
+
+    /** The name that the cache was created with. */
+    String getName();
+
+    /** The key's value, or null if the cache does not hold the key. */
+    @Nullable V get(Object key);
+
+    /** The entries of those keys that the cache holds. */
+    Map<K, V> getAll(Set<K> keys);
+
+    /** Whether the cache holds the key. */
+    boolean containsKey(Object key);
+
+    /** Whether any entry has an equal value. */
+    boolean containsValue(Object value);
+
+    /** Whether the cache holds nothing. */
+    boolean isEmpty();
+
+    /** The number of entries. */
+    int size();
+
+    /** A snapshot of the keys. */
+    Set<K> keySet();
+
+    /** A snapshot of the keys whose entries match. */
+    Set<K> keySet(Predicate<K, V> predicate);
+
+    /** A snapshot of the entries. */
+    Set<Map.Entry<K, V>> entrySet();
+
+    /** A snapshot of the entries that match. */
+    Set<Map.Entry<K, V>> entrySet(Predicate<K, V> predicate);
+
+    /** A snapshot of the values. */
+    Collection<V> values();
+
+    /** A snapshot of the values whose entries match. */
+    Collection<V> values(Predicate<K, V> predicate);
+
+    /** Indexes this cache, not its map. */
+    default void addIndex(IndexType type, String... attributes) {
+        addIndex(new IndexConfig(type, attributes));
+    }
+
+    /** Indexes this cache, not its map. */
+    void addIndex(IndexConfig config);
+
+    /** Compares the cache with its map now, and returns whether it could be brought up to date. */
+    boolean tryRecover();
+
+    /** Stops following the map and drops the entries. The name is free again. */
+    void destroy();
+}

@@ -1,0 +1,11 @@
+/**
+ * Asking a map for entries by their content: predicates, indexes, aggregators, projections and query caches.
+ *
+ * <p>Predicates, aggregators, projections and comparators are serialized and run on the members that own the entries,
+ * on query threads and outside any lock. They must not change the entries they see. An index changes how fast a query
+ * is answered, never its answer.
+ */
+@NullMarked
+package io.mapgrid.query;
+
+import org.jspecify.annotations.NullMarked;
