@@ -1,0 +1,37 @@
+package io.mapgrid;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sees, changes or vetoes the reads and writes of a map, on the member that owns the key.
+ *
+ * <p>Interceptors run in the order in which they were added, each on the result of the one before. An exception from an
+ * {@code intercept} method fails the call and changes nothing.
+ */
+public interface MapInterceptor extends Serializable {
+
+    /** Returns what a read gives its caller in place of {@code value}, or null to leave it. The entry is unchanged. */
+    default @Nullable Object interceptGet(@Nullable Object value) {
+        return null;
+    }
+
+    /** Called with the value that a read returns. */
+    default void afterGet(@Nullable Object value) {}
+
+    /** Returns the value to write in place of {@code newValue}, or null to leave it. */
+    default @Nullable Object interceptPut(@Nullable Object oldValue, Object newValue) {
+        return null;
+    }
+
+    /** Called with the value that was written. */
+    default void afterPut(Object value) {}
+
+    /** Called before a removal. Returns what its caller gets in place of {@code removedValue}, or null to leave it. */
+    default @Nullable Object interceptRemove(@Nullable Object removedValue) {
+        return null;
+    }
+
+    /** Called with the value that was removed. */
+    default void afterRemove(@Nullable Object oldValue) {}
+}

@@ -1,0 +1,17 @@
+package io.mapgrid;
+
+import org.jspecify.annotations.Nullable;
+
+/** A query is malformed, or names an attribute that the entries do not have. */
+public class QueryException extends GridException {
+
+    private static final long serialVersionUID = 1L;
+
+    public QueryException(String message) {
+        super(message);
+    }
+
+    public QueryException(String message, @Nullable Throwable cause) {
+        super(message, cause);
+    }
+}

@@ -1,0 +1,8 @@
+package io.mapgrid.event;
+
+/** Hears when a key that was absent is written. */
+@FunctionalInterface
+public interface EntryAddedListener<K, V> extends MapListener {
+
+    void entryAdded(EntryEvent<K, V> event);
+}

@@ -1,0 +1,8 @@
+package io.mapgrid.event;
+
+/** Hears when an entry passes its time to live or its longest idle time. */
+@FunctionalInterface
+public interface EntryExpiredListener<K, V> extends MapListener {
+
+    void entryExpired(EntryEvent<K, V> event);
+}

@@ -1,0 +1,10 @@
+package io.mapgrid.event;
+
+import java.util.EventListener;
+
+/** Hears when more members fail at once than a map has backups, so that a partition has no copy left. */
+@FunctionalInterface
+public interface MapPartitionLostListener extends EventListener {
+
+    void partitionLost(MapPartitionLostEvent event);
+}
