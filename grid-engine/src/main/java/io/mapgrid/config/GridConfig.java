@@ -1,0 +1,210 @@
+package io.mapgrid.config;
+
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/**
+ * All the settings of one member.
+ *
+ * <p>A map starts from the settings of the map named {@code default}. On top of those, key by key, come the settings
+ * under its own name, or else those of the most specific pattern that matches it. In a pattern {@code *} stands for any
+ * characters, and the one with the most other characters is the most specific.
+ */
+public final class GridConfig {
+
+    private static final String DEFAULT_MAP = "default";
+
+    private final ClusterConfig cluster;
+    private final int partitionCount;
+    private final SerializationConfig serialization;
+    private final LimitsConfig limits;
+    private final long nativeMemorySize;
+    private final ClassLoader classLoader;
+    private final Map<String, MapConfig> maps;
+    private final MapConfig defaultMap;
+    private final List<String> patterns;
+
+    GridConfig(Builder builder) {
+        this.cluster = new ClusterConfig(builder.cluster);
+        this.partitionCount = builder.partitionCount;
+        this.serialization = new SerializationConfig(builder.serialization);
+        this.limits = new LimitsConfig(builder.limits);
+        this.nativeMemorySize = builder.nativeMemorySize;
+        this.classLoader = builder.classLoader;
+        this.maps = builder.buildMaps();
+        this.defaultMap = builder.buildMap(DEFAULT_MAP);
+        this.patterns = maps.keySet().stream()
+                .filter(NamePattern::isPattern)
+                .sorted(NamePattern.MOST_SPECIFIC_FIRST)
+                .toList();
+        Checks.between("grid.partition-count", partitionCount, 1, Short.MAX_VALUE);
+        Checks.atLeast("grid.native-memory-size", nativeMemorySize, 1);
+    }
+
+    /** How the member finds, trusts and watches the others. */
+    public ClusterConfig cluster() {
+        return cluster;
+    }
+
+    /** How many partitions the keys are spread over, 271 by default. All members must agree on it. */
+    public int partitionCount() {
+        return partitionCount;
+    }
+
+    /** Which types the member encodes, and how. */
+    public SerializationConfig serialization() {
+        return serialization;
+    }
+
+    /** The bounds past which the member refuses input. */
+    public LimitsConfig limits() {
+        return limits;
+    }
+
+    /** The most bytes that the member's native maps take together. 256 MiB by default. */
+    public long nativeMemorySize() {
+        return nativeMemorySize;
+    }
+
+    /** Loads the application's classes. By default, the context class loader of the thread that made the builder. */
+    public ClassLoader classLoader() {
+        return classLoader;
+    }
+
+    /** A builder that holds the default of every setting. */
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /** The settings of a member that is alone, with every default. */
+    public static GridConfig defaults() {
+        return builder().build();
+    }
+
+    /** The settings that apply to the map of this name, whether it was declared or not. */
+    public MapConfig map(String name) {
+        MapConfig exact = maps.get(name);
+        if (exact != null) {
+            return exact;
+        }
+        for (String pattern : patterns) {
+            if (NamePattern.matches(pattern, name)) {
+                return new MapConfig(Objects.requireNonNull(maps.get(pattern)), name);
+            }
+        }
+        return new MapConfig(defaultMap, name);
+    }
+
+    /** Every name and pattern that was declared, {@code default} too if it was. */
+    public Set<String> mapPatterns() {
+        return maps.keySet();
+    }
+
+    @Override
+    public String toString() {
+        return "GridConfig[cluster=" + cluster + ", partitionCount=" + partitionCount + ", serialization="
+                + serialization + ", limits=" + limits + ", nativeMemorySize=" + nativeMemorySize + ", maps="
+                + maps.keySet() + "]";
+    }
+
+    /** Collects the settings of a {@link GridConfig}. Each section takes a function that changes it. */
+    public static final class Builder {
+
+        private int partitionCount = 271;
+        private long nativeMemorySize = 256L * 1024 * 1024;
+        private ClassLoader classLoader = defaultClassLoader();
+        private final ClusterConfig.Builder cluster = new ClusterConfig.Builder();
+        private final SerializationConfig.Builder serialization = new SerializationConfig.Builder();
+        private final LimitsConfig.Builder limits = new LimitsConfig.Builder();
+        private final Map<String, Consumer<MapConfig.Builder>> maps = new LinkedHashMap<>();
+
+        Builder() {}
+
+        /** Sets {@link GridConfig#partitionCount()}. */
+        public Builder partitionCount(int partitionCount) {
+            this.partitionCount = partitionCount;
+            return this;
+        }
+
+        /** Sets {@link GridConfig#nativeMemorySize()}. */
+        public Builder nativeMemorySize(long nativeMemorySize) {
+            this.nativeMemorySize = nativeMemorySize;
+            return this;
+        }
+
+        /** Sets {@link GridConfig#classLoader()}. */
+        public Builder classLoader(ClassLoader classLoader) {
+            this.classLoader = Objects.requireNonNull(classLoader, "classLoader");
+            return this;
+        }
+
+        /** Changes {@link GridConfig#cluster()}. */
+        public Builder cluster(Consumer<ClusterConfig.Builder> settings) {
+            settings.accept(cluster);
+            return this;
+        }
+
+        /** Changes {@link GridConfig#serialization()}. */
+        public Builder serialization(Consumer<SerializationConfig.Builder> settings) {
+            settings.accept(serialization);
+            return this;
+        }
+
+        /** Changes {@link GridConfig#limits()}. */
+        public Builder limits(Consumer<LimitsConfig.Builder> settings) {
+            settings.accept(limits);
+            return this;
+        }
+
+        /**
+         * Changes the settings of a map, of a pattern or of {@code default}, on top of earlier calls for that name.
+         * The function runs in {@link #build()}; that of {@code default} runs once for each declared map.
+         */
+        public Builder map(String nameOrPattern, Consumer<MapConfig.Builder> settings) {
+            maps.merge(Objects.requireNonNull(nameOrPattern, "nameOrPattern"), settings, Consumer::andThen);
+            return this;
+        }
+
+        /**
+         * Checks the settings as a whole and seals them.
+         *
+         * @throws GridConfigurationException if a value is out of range or contradicts another
+         */
+        public GridConfig build() {
+            return new GridConfig(this);
+        }
+
+        private Map<String, MapConfig> buildMaps() {
+            Map<String, MapConfig> built = new LinkedHashMap<>();
+            // The default map goes first, so that its mistakes are not blamed on a map that inherits them.
+            if (maps.containsKey(DEFAULT_MAP)) {
+                built.put(DEFAULT_MAP, buildMap(DEFAULT_MAP));
+            }
+            maps.keySet().forEach(name -> built.computeIfAbsent(name, this::buildMap));
+            return Collections.unmodifiableMap(built);
+        }
+
+        private MapConfig buildMap(String name) {
+            if (name.isBlank()) {
+                throw Checks.refusal("grid.maps", "holds a map with an empty name");
+            }
+            MapConfig.Builder map = new MapConfig.Builder();
+            maps.getOrDefault(DEFAULT_MAP, unused -> {}).accept(map);
+            map.inherited();
+            if (!name.equals(DEFAULT_MAP)) {
+                maps.getOrDefault(name, unused -> {}).accept(map);
+            }
+            return new MapConfig(map, name, Checks.element("grid.maps", name), classLoader);
+        }
+
+        private static ClassLoader defaultClassLoader() {
+            return Objects.requireNonNullElse(
+                    Thread.currentThread().getContextClassLoader(), GridConfig.class.getClassLoader());
+        }
+    }
+}

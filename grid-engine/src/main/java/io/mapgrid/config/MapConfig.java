@@ -1,0 +1,333 @@
+package io.mapgrid.config;
+
+import io.mapgrid.query.IndexConfig;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The settings of one map, with all that it inherits: the {@code grid.maps.<name>.*} keys. */
+public final class MapConfig {
+
+    private static final int MOST_BACKUPS = 6;
+
+    private final String name;
+    private final int backupCount;
+    private final int asyncBackupCount;
+    private final boolean readBackupData;
+    private final Duration timeToLive;
+    private final Duration maxIdle;
+    private final InMemoryFormat inMemoryFormat;
+    private final boolean statisticsEnabled;
+    private final boolean perEntryStatsEnabled;
+    private final MetadataPolicy metadataPolicy;
+    private final boolean naturalEventTypes;
+    private final EvictionConfig eviction;
+    private final @Nullable NearCacheConfig nearCache;
+    private final List<IndexConfig> indexes;
+    private final Map<String, QueryCacheConfig> queryCaches;
+    private final SplitBrainConfig splitBrain;
+    private final @Nullable MapStoreConfig mapStore;
+
+    MapConfig(Builder builder, String name, String key, ClassLoader classLoader) {
+        this.name = name;
+        this.backupCount = builder.backupCount;
+        this.asyncBackupCount = builder.asyncBackupCount;
+        this.readBackupData = builder.readBackupData;
+        this.timeToLive = builder.timeToLive;
+        this.maxIdle = builder.maxIdle;
+        this.inMemoryFormat = builder.inMemoryFormat;
+        this.statisticsEnabled = builder.statisticsEnabled;
+        this.perEntryStatsEnabled = builder.perEntryStatsEnabled;
+        this.metadataPolicy = builder.metadataPolicy;
+        this.naturalEventTypes = builder.naturalEventTypes;
+        this.eviction = new EvictionConfig(builder.eviction, key + ".eviction", inMemoryFormat);
+        this.nearCache = builder.hasNearCache ? new NearCacheConfig(builder.nearCache, key + ".near-cache") : null;
+        this.indexes = builder.indexes;
+        this.queryCaches = builder.buildQueryCaches(key + ".query-caches");
+        this.splitBrain = new SplitBrainConfig(builder.splitBrain, key + ".split-brain");
+        this.mapStore = builder.mapStore.build(key + ".map-store", classLoader, builder.needsStore);
+        Checks.between(key + ".backup-count", backupCount, 0, MOST_BACKUPS);
+        Checks.between(key + ".async-backup-count", asyncBackupCount, 0, MOST_BACKUPS);
+        if (backupCount + asyncBackupCount > MOST_BACKUPS) {
+            throw Checks.refusal(
+                    key + ".async-backup-count",
+                    "is " + asyncBackupCount + " and backup-count is " + backupCount + ", but a map has at most "
+                            + MOST_BACKUPS + " backups in all");
+        }
+        Checks.zeroOrPositive(key + ".time-to-live", timeToLive);
+        Checks.zeroOrPositive(key + ".max-idle", maxIdle);
+    }
+
+    /** The settings of a pattern or of the default map, for one map that they apply to. */
+    MapConfig(MapConfig template, String name) {
+        this.name = name;
+        this.backupCount = template.backupCount;
+        this.asyncBackupCount = template.asyncBackupCount;
+        this.readBackupData = template.readBackupData;
+        this.timeToLive = template.timeToLive;
+        this.maxIdle = template.maxIdle;
+        this.inMemoryFormat = template.inMemoryFormat;
+        this.statisticsEnabled = template.statisticsEnabled;
+        this.perEntryStatsEnabled = template.perEntryStatsEnabled;
+        this.metadataPolicy = template.metadataPolicy;
+        this.naturalEventTypes = template.naturalEventTypes;
+        this.eviction = template.eviction;
+        this.nearCache = template.nearCache;
+        this.indexes = template.indexes;
+        this.queryCaches = template.queryCaches;
+        this.splitBrain = template.splitBrain;
+        this.mapStore = template.mapStore;
+    }
+
+    /** The name of the map. */
+    public String name() {
+        return name;
+    }
+
+    /** How many backups must have a write before it returns. 1 by default. */
+    public int backupCount() {
+        return backupCount;
+    }
+
+    /** How many more backups get a write without its waiting for them. */
+    public int asyncBackupCount() {
+        return asyncBackupCount;
+    }
+
+    /** Whether a member may answer a read from its own backup copy, which can lag behind the owner. */
+    public boolean readBackupData() {
+        return readBackupData;
+    }
+
+    /** How long an entry lives after it was written. Zero is for ever. */
+    public Duration timeToLive() {
+        return timeToLive;
+    }
+
+    /** How long an entry lives after it was last read or written. Zero is for ever. */
+    public Duration maxIdle() {
+        return maxIdle;
+    }
+
+    /** How values are held. */
+    public InMemoryFormat inMemoryFormat() {
+        return inMemoryFormat;
+    }
+
+    /** Whether the member counts and times the calls to the map. True by default. */
+    public boolean statisticsEnabled() {
+        return statisticsEnabled;
+    }
+
+    /** Whether an entry's view reports its hits and its times of access. */
+    public boolean perEntryStatsEnabled() {
+        return perEntryStatsEnabled;
+    }
+
+    /** Whether values are prepared for queries as they are written. */
+    public MetadataPolicy metadataPolicy() {
+        return metadataPolicy;
+    }
+
+    /**
+     * Whether a listener with a predicate sees an entry that starts to match as added, and one that stops as removed.
+     */
+    public boolean naturalEventTypes() {
+        return naturalEventTypes;
+    }
+
+    /** How large the map may grow. */
+    public EvictionConfig eviction() {
+        return eviction;
+    }
+
+    /** The near cache, or null for none. */
+    public @Nullable NearCacheConfig nearCache() {
+        return nearCache;
+    }
+
+    /** The indexes that the map starts with. */
+    public List<IndexConfig> indexes() {
+        return indexes;
+    }
+
+    /** The query caches, by name. */
+    public Map<String, QueryCacheConfig> queryCaches() {
+        return queryCaches;
+    }
+
+    /** What the map does during a network split and after it. */
+    public SplitBrainConfig splitBrain() {
+        return splitBrain;
+    }
+
+    /** The store behind the map, or null for none. */
+    public @Nullable MapStoreConfig mapStore() {
+        return mapStore;
+    }
+
+    @Override
+    public String toString() {
+        return "MapConfig[name=" + name + ", backupCount=" + backupCount + ", asyncBackupCount=" + asyncBackupCount
+                + ", readBackupData=" + readBackupData + ", timeToLive=" + timeToLive + ", maxIdle=" + maxIdle
+                + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
+                + ", perEntryStatsEnabled=" + perEntryStatsEnabled + ", metadataPolicy=" + metadataPolicy
+                + ", naturalEventTypes=" + naturalEventTypes + ", eviction=" + eviction + ", nearCache=" + nearCache
+                + ", indexes=" + indexes + ", queryCaches=" + queryCaches + ", splitBrain=" + splitBrain + ", mapStore="
+                + mapStore + "]";
+    }
+
+    /** Collects the settings of a {@link MapConfig}. They are checked by {@link GridConfig.Builder#build()}. */
+    public static final class Builder {
+
+        private int backupCount = 1;
+        private int asyncBackupCount;
+        private boolean readBackupData;
+        private Duration timeToLive = Duration.ZERO;
+        private Duration maxIdle = Duration.ZERO;
+        private InMemoryFormat inMemoryFormat = InMemoryFormat.BINARY;
+        private boolean statisticsEnabled = true;
+        private boolean perEntryStatsEnabled;
+        private MetadataPolicy metadataPolicy = MetadataPolicy.CREATE_ON_UPDATE;
+        private boolean naturalEventTypes;
+        private List<IndexConfig> indexes = List.of();
+        private final EvictionConfig.Builder eviction = new EvictionConfig.Builder();
+        private final NearCacheConfig.Builder nearCache = new NearCacheConfig.Builder();
+        private final Map<String, QueryCacheConfig.Builder> queryCaches = new LinkedHashMap<>();
+        private final SplitBrainConfig.Builder splitBrain = new SplitBrainConfig.Builder();
+        private final MapStoreConfig.Builder mapStore = new MapStoreConfig.Builder();
+        private boolean hasNearCache;
+        private boolean needsStore;
+
+        Builder() {}
+
+        /** Sets {@link MapConfig#backupCount()}. */
+        public Builder backupCount(int backupCount) {
+            this.backupCount = backupCount;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#asyncBackupCount()}. */
+        public Builder asyncBackupCount(int asyncBackupCount) {
+            this.asyncBackupCount = asyncBackupCount;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#readBackupData()}. */
+        public Builder readBackupData(boolean readBackupData) {
+            this.readBackupData = readBackupData;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#timeToLive()}. */
+        public Builder timeToLive(Duration timeToLive) {
+            this.timeToLive = Objects.requireNonNull(timeToLive, "timeToLive");
+            return this;
+        }
+
+        /** Sets {@link MapConfig#maxIdle()}. */
+        public Builder maxIdle(Duration maxIdle) {
+            this.maxIdle = Objects.requireNonNull(maxIdle, "maxIdle");
+            return this;
+        }
+
+        /** Sets {@link MapConfig#inMemoryFormat()}. */
+        public Builder inMemoryFormat(InMemoryFormat inMemoryFormat) {
+            this.inMemoryFormat = Objects.requireNonNull(inMemoryFormat, "inMemoryFormat");
+            return this;
+        }
+
+        /** Sets {@link MapConfig#statisticsEnabled()}. */
+        public Builder statisticsEnabled(boolean statisticsEnabled) {
+            this.statisticsEnabled = statisticsEnabled;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#perEntryStatsEnabled()}. */
+        public Builder perEntryStatsEnabled(boolean perEntryStatsEnabled) {
+            this.perEntryStatsEnabled = perEntryStatsEnabled;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#metadataPolicy()}. */
+        public Builder metadataPolicy(MetadataPolicy metadataPolicy) {
+            this.metadataPolicy = Objects.requireNonNull(metadataPolicy, "metadataPolicy");
+            return this;
+        }
+
+        /** Sets {@link MapConfig#naturalEventTypes()}. */
+        public Builder naturalEventTypes(boolean naturalEventTypes) {
+            this.naturalEventTypes = naturalEventTypes;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#indexes()}. */
+        public Builder indexes(List<IndexConfig> indexes) {
+            this.indexes = List.copyOf(indexes);
+            return this;
+        }
+
+        /** Adds to {@link MapConfig#indexes()}. */
+        public Builder index(IndexConfig index) {
+            List<IndexConfig> longer = new ArrayList<>(indexes);
+            longer.add(index);
+            return indexes(longer);
+        }
+
+        /** Changes {@link MapConfig#eviction()}. */
+        public Builder eviction(Consumer<EvictionConfig.Builder> settings) {
+            settings.accept(eviction);
+            return this;
+        }
+
+        /** Gives the map a near cache, or changes the one that it has. */
+        public Builder nearCache(Consumer<NearCacheConfig.Builder> settings) {
+            hasNearCache = true;
+            settings.accept(nearCache);
+            return this;
+        }
+
+        /** Takes away the near cache that the map would inherit. */
+        public Builder noNearCache() {
+            hasNearCache = false;
+            return this;
+        }
+
+        /** Adds to {@link MapConfig#queryCaches()}, or changes the one of that name. */
+        public Builder queryCache(String name, Consumer<QueryCacheConfig.Builder> settings) {
+            settings.accept(queryCaches.computeIfAbsent(name, unused -> new QueryCacheConfig.Builder()));
+            return this;
+        }
+
+        /** Changes {@link MapConfig#splitBrain()}. */
+        public Builder splitBrain(Consumer<SplitBrainConfig.Builder> settings) {
+            settings.accept(splitBrain);
+            return this;
+        }
+
+        /** Gives the map a store, or changes the settings of the one that it has. */
+        public Builder mapStore(Consumer<MapStoreConfig.Builder> settings) {
+            needsStore = true;
+            settings.accept(mapStore);
+            return this;
+        }
+
+        /** Marks all that was set so far as inherited: store settings among it do not call for a store. */
+        void inherited() {
+            needsStore = false;
+        }
+
+        private Map<String, QueryCacheConfig> buildQueryCaches(String key) {
+            Map<String, QueryCacheConfig> built = new LinkedHashMap<>();
+            queryCaches.forEach(
+                    (name, cache) -> built.put(name, new QueryCacheConfig(cache, name, Checks.element(key, name))));
+            return Collections.unmodifiableMap(built);
+        }
+    }
+}
