@@ -1,0 +1,33 @@
+package io.mapgrid.internal.storage;
+
+/** Where a table keeps the record of each slot, in the form of {@link RecordLayout}. */
+sealed interface Records permits HeapRecords, NativeRecords {
+
+    /** The whole record. */
+    byte[] load(int slot);
+
+    /** At least the record's first {@code length} bytes, or all of it if it is shorter. */
+    byte[] loadStart(int slot, int length);
+
+    /** Keeps the changes made to the fixed header of an array that was loaded from this slot. */
+    void saveHeader(int slot, byte[] loaded);
+
+    /** Fills an empty slot. The array is no longer the caller's. */
+    void store(int slot, byte[] record);
+
+    void free(int slot);
+
+    /** Moves a record to an empty slot. */
+    void move(int from, int to);
+
+    void resize(int slots);
+
+    long heapBytes();
+
+    long nativeBytes();
+
+    boolean hasRoomFor(long recordLength);
+
+    /** Gives back memory that is held in reserve. */
+    void trim();
+}
