@@ -183,7 +183,7 @@ final class NativeMemory {
     }
 
     /** Prefers any page that is mapped, so that a new one is mapped only when all the others are full. */
-    private int lowestPageWithRoom() {
+    private synchronized int lowestPageWithRoom() {
         @Nullable Page[] all = pages;
         int unmapped = NONE;
         int index = fullPages.nextClearBit(0);
@@ -230,7 +230,7 @@ final class NativeMemory {
         }
     }
 
-    private void unmap(int index) {
+    private synchronized void unmap(int index) {
         page(index).memory.release().run();
         pages[index] = null;
         reserved = reserved - PAGE;
