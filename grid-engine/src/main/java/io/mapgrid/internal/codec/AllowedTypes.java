@@ -1,0 +1,215 @@
+package io.mapgrid.internal.codec;
+
+import io.mapgrid.GridSerializationException;
+import io.mapgrid.config.Serializer;
+import java.lang.reflect.Modifier;
+import java.nio.charset.Charset;
+import java.util.Arrays;
+import java.util.Calendar;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TimeZone;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Which classes may be written and read, and where they are loaded from. Deciding never initializes a class. */
+final class AllowedTypes {
+
+    private static final List<String> BUILT_IN = List.of(
+            "java.time",
+            "java.math",
+            "java.lang.Object",
+            "java.lang.Class",
+            "java.lang.StringBuilder",
+            "java.lang.StringBuffer",
+            "java.util.BitSet",
+            "java.util.Comparator",
+            "java.util.Map$Entry",
+            "java.util.Optional",
+            "java.util.regex.Pattern",
+            "java.util.concurrent.atomic.AtomicBoolean",
+            "java.util.concurrent.atomic.AtomicInteger",
+            "java.util.concurrent.atomic.AtomicLong",
+            "java.util.concurrent.atomic.AtomicReference",
+            "io.mapgrid.Member",
+            "io.mapgrid.query",
+            "io.mapgrid.internal",
+            "org.springframework.cache.support.NullValue",
+            StandIn.SIMPLE_KEY,
+            "org.springframework.data.domain",
+            "org.springframework.data.geo",
+            "org.bson.Document",
+            "org.bson.types");
+
+    private static final List<Class<?>> JDK_FAMILIES = List.of(
+            Collection.class,
+            Map.class,
+            Map.Entry.class,
+            Comparator.class,
+            Enum.class,
+            Calendar.class,
+            TimeZone.class,
+            Charset.class);
+
+    private static final List<Class<?>> PRIMITIVES = List.of(
+            boolean.class, byte.class, short.class, char.class, int.class, long.class, float.class, double.class);
+
+    private final List<String> prefixes;
+    private final List<Serializer<?>> serializers;
+    private final ClassLoader loader;
+    private final Map<Class<?>, Boolean> verdicts = new ConcurrentHashMap<>();
+    private final Map<String, Class<?>> loaded = new ConcurrentHashMap<>();
+
+    AllowedTypes(List<String> packages, List<Serializer<?>> serializers, ClassLoader loader) {
+        this.prefixes = Stream.concat(packages.stream().map(name -> name.replaceFirst("\\.\\*+$", "")), BUILT_IN.stream())
+                .toList();
+        this.serializers = serializers;
+        this.loader = loader;
+    }
+
+    ClassLoader loader() {
+        return loader;
+    }
+
+    /** The application's serializer for exactly this class, or else its first for a supertype. */
+    @SuppressWarnings("unchecked")
+    @Nullable Serializer<Object> serializerFor(Class<?> type) {
+        Serializer<?> found = null;
+        for (int i = 0; i < serializers.size(); i++) {
+            Serializer<?> serializer = serializers.get(i);
+            if (serializer.type() == type || (found == null && serializer.type().isAssignableFrom(type))) {
+                found = serializer;
+            }
+        }
+        return (Serializer<Object>) found;
+    }
+
+    Serializer<?> serializerNamed(String typeName) {
+        for (Serializer<?> serializer : serializers) {
+            if (serializer.type().getName().equals(typeName)) {
+                return serializer;
+            }
+        }
+        throw new GridSerializationException(
+                "A Serializer for " + typeName + " wrote these bytes, and this member has none for that type");
+    }
+
+    boolean allows(Class<?> type) {
+        Boolean known = verdicts.get(type);
+        if (known == null) {
+            known = decide(type);
+            verdicts.put(type, known);
+        }
+        return known;
+    }
+
+    private boolean decide(Class<?> type) {
+        if (type.isArray()) {
+            return allows(type.getComponentType()) || isOnlyAName(type.getComponentType());
+        }
+        return type.isPrimitive()
+                || Scalar.of(type) != null
+                || isListed(type.getName())
+                || serializerFor(type) != null
+                || Hibernate.isCollection(type)
+                || (Shape.isJdk(type) && isJdkValue(type));
+    }
+
+    private static boolean isJdkValue(Class<?> type) {
+        String home = type.getPackageName();
+        boolean ordinary = type.isEnum()
+                || home.equals("java.lang")
+                || home.equals("java.util")
+                || home.equals("java.util.concurrent")
+                || home.equals("sun.util.calendar")
+                || home.equals("sun.nio.cs");
+        return ordinary && JDK_FAMILIES.stream().anyMatch(family -> family.isAssignableFrom(type));
+    }
+
+    /** Whether bytes may mention this class: as the class of an object, or as the declared type of a field. */
+    boolean allowsMention(String name) {
+        if (isListed(name)) {
+            return true;
+        }
+        try {
+            Class<?> type = Class.forName(name, false, loader);
+            return allows(type) || isOnlyAName(type);
+        } catch (ClassNotFoundException | LinkageError e) {
+            // Nothing can be made of a missing class, and the reader's own error says that it is missing.
+            return true;
+        }
+    }
+
+    /** An abstract type has no instances of its own, but it can still be the maker of lambdas or enum constants. */
+    private static boolean isOnlyAName(Class<?> type) {
+        return Modifier.isAbstract(type.getModifiers())
+                && !type.isArray()
+                && !type.isEnum()
+                && Arrays.stream(type.getDeclaredMethods())
+                        .noneMatch(method -> method.getName().equals("$deserializeLambda$"));
+    }
+
+    boolean isListed(String className) {
+        for (String prefix : prefixes) {
+            if (prefix.isEmpty() ? className.indexOf('.') < 0 : isWithin(className, prefix)) {
+                return true;
+            }
+        }
+        return className.startsWith("io.mapgrid.") && className.contains(".internal.");
+    }
+
+    private static boolean isWithin(String name, String prefix) {
+        return name.startsWith(prefix)
+                && (name.length() == prefix.length()
+                        || name.charAt(prefix.length()) == '.'
+                        || name.charAt(prefix.length()) == '$');
+    }
+
+    void require(Class<?> type) {
+        if (!allows(type)) {
+            throw refusal(type.getTypeName(), "");
+        }
+    }
+
+    /** As {@link #require}, for a class that is only named, never instantiated. */
+    void requireMention(Class<?> type) {
+        if (!allows(type) && !isOnlyAName(type)) {
+            throw refusal(type.getTypeName(), "");
+        }
+    }
+
+    /** The class of that name, not initialized and not yet checked. */
+    Class<?> load(String name) {
+        Class<?> known = loaded.get(name);
+        if (known == null) {
+            known = find(name);
+            loaded.put(name, known);
+        }
+        return known;
+    }
+
+    private Class<?> find(String name) {
+        for (Class<?> primitive : PRIMITIVES) {
+            if (primitive.getName().equals(name)) {
+                return primitive;
+            }
+        }
+        try {
+            return Class.forName(name, false, loader);
+        } catch (ClassNotFoundException | LinkageError e) {
+            throw new GridSerializationException("Class " + name + " is not on this member's class path", e);
+        }
+    }
+
+    static GridSerializationException refusal(String className, String where) {
+        String remedy = className.startsWith("java.")
+                ? "Make the field transient, give the type a Serializer, or list it in"
+                : "Add its package to";
+        return new GridSerializationException("Class " + className + where + " is not allowed in the grid. " + remedy
+                + " grid.serialization.allowed-packages");
+    }
+}

@@ -1,0 +1,204 @@
+package io.mapgrid.internal.codec;
+
+import io.mapgrid.GridSerializationException;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.config.Serializer;
+import java.lang.reflect.InvocationTargetException;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Encodes keys, values, functions and failures. Thread-safe, and cheap to make: Fory starts with the first object that
+ * needs it. Whatever goes wrong with an object or with bytes is a {@link GridSerializationException}.
+ */
+@SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+public final class Codec {
+
+    private final AllowedTypes allowed;
+    private final Limits limits;
+    private final Failures failures;
+    private final List<String> packages;
+    private final boolean hasSerializers;
+    private volatile @Nullable ObjectGraphs graphs;
+
+    public Codec(GridConfig config) {
+        List<Serializer<?>> serializers = config.serialization().serializers();
+        packages = config.serialization().allowedPackages();
+        hasSerializers = !serializers.isEmpty();
+        allowed = new AllowedTypes(packages, serializers, config.classLoader());
+        limits = new Limits(
+                config.limits().keySize(),
+                config.limits().valueSize(),
+                config.limits().nesting());
+        failures = new Failures(this, config.classLoader());
+    }
+
+    /** Whether nothing that can be reached from this object can change. */
+    public static boolean isImmutable(Object value) {
+        return Immutability.holds(value);
+    }
+
+    /** The canonical form: equal keys have equal bytes. */
+    public Bytes encodeKey(Object key) {
+        Objects.requireNonNull(key, "key");
+        Bytes bytes;
+        if (key instanceof String text && Scalar.isWellFormed(text)) {
+            limits.checkKeySize(text.length() + 1L);
+            bytes = Scalar.whole(Tag.WHOLE_STRING, text.getBytes(StandardCharsets.UTF_8));
+        } else if (key instanceof Long || key instanceof Integer) {
+            bytes = encodeScalar(Objects.requireNonNull(Scalar.of(key.getClass())), key);
+        } else {
+            try {
+                bytes = KeyWriter.write(key, allowed, limits);
+            } catch (RuntimeException | LinkageError | StackOverflowError e) {
+                throw explain("Cannot write a " + key.getClass().getName() + " as a key", e);
+            }
+        }
+        limits.checkKeySize(bytes.length());
+        return bytes;
+    }
+
+    public <T> T decodeKey(Bytes bytes) {
+        try {
+            if (tagOf(bytes) == Tag.WHOLE_STRING) {
+                return (T) Scalar.wholeString(bytes);
+            }
+            In in = new In(bytes);
+            return (T) finish(new KeyReader(in, allowed, limits).read(), in);
+        } catch (ReflectiveOperationException | RuntimeException | LinkageError | StackOverflowError e) {
+            throw explain("Cannot read the key", e);
+        }
+    }
+
+    public Bytes encodeValue(Object value) {
+        return encode(Objects.requireNonNull(value, "value"), false);
+    }
+
+    public <T> T decodeValue(Bytes bytes) {
+        return (T) decode(bytes, false);
+    }
+
+    /** A processor, predicate, aggregator or the like: an object of an allowed class, or a serializable lambda. */
+    public Bytes encodeFunction(Object function) {
+        return encode(Objects.requireNonNull(function, "function"), true);
+    }
+
+    public <T> T decodeFunction(Bytes bytes) {
+        return (T) decode(bytes, true);
+    }
+
+    /** Never throws. */
+    public Bytes encodeFailure(Throwable failure) {
+        return failures.write(failure);
+    }
+
+    /** The exception as itself where this member has its class, or else a GridException with its text. Never throws. */
+    public Throwable decodeFailure(Bytes bytes) {
+        return failures.read(bytes);
+    }
+
+    private Bytes encode(Object value, boolean function) {
+        Bytes bytes;
+        try {
+            Serializer<Object> custom = hasSerializers ? allowed.serializerFor(value.getClass()) : null;
+            bytes = custom != null ? encodeCustom(custom, value) : encodeStandard(value, function);
+        } catch (RuntimeException | LinkageError | StackOverflowError e) {
+            throw explain("Cannot write a " + value.getClass().getName(), e);
+        }
+        limits.checkValueSize(bytes.length());
+        return bytes;
+    }
+
+    private Bytes encodeStandard(Object value, boolean function) {
+        if (value instanceof byte[] array) {
+            limits.checkValueSize(array.length + 1L);
+            return Scalar.whole(Tag.WHOLE_BYTES, array);
+        }
+        if (value instanceof String text) {
+            limits.checkValueSize(text.length() + 1L);
+            if (Scalar.isWellFormed(text)) {
+                return Scalar.whole(Tag.WHOLE_STRING, text.getBytes(StandardCharsets.UTF_8));
+            }
+        }
+        Scalar scalar = Scalar.of(value.getClass());
+        return scalar != null ? encodeScalar(scalar, value) : graphs().write(value, function);
+    }
+
+    private static Bytes encodeScalar(Scalar scalar, Object value) {
+        Out out = new Out(24);
+        scalar.write(value, out);
+        return out.toBytes();
+    }
+
+    private static Bytes encodeCustom(Serializer<Object> serializer, Object value) {
+        byte[] content = Objects.requireNonNull(serializer.write(value), "its serializer returned null");
+        String type = serializer.type().getName();
+        return new Out(content.length + type.length() + 16)
+                .writeByte(Tag.CUSTOM)
+                .writeString(type)
+                .writeBytes(Bytes.of(content))
+                .toBytes();
+    }
+
+    private Object decode(Bytes bytes, boolean function) {
+        try {
+            return switch (tagOf(bytes)) {
+                case Tag.FORY -> graphs().read(bytes, function);
+                case Tag.WHOLE_STRING -> Scalar.wholeString(bytes);
+                case Tag.WHOLE_BYTES ->
+                    Arrays.copyOfRange(bytes.array(), bytes.offset() + 1, bytes.offset() + bytes.length());
+                default -> decodeTagged(new In(bytes));
+            };
+        } catch (RuntimeException | LinkageError | StackOverflowError e) {
+            throw explain("Cannot read the value", e);
+        }
+    }
+
+    private Object decodeTagged(In in) {
+        int tag = in.readByte();
+        return finish(
+                tag == Tag.CUSTOM
+                        ? allowed.serializerNamed(in.readString()).read(in.readBytes().toArray())
+                        : Scalar.read(tag, in),
+                in);
+    }
+
+    private static int tagOf(Bytes bytes) {
+        return bytes.length() == 0 ? -1 : bytes.array()[bytes.offset()];
+    }
+
+    private static Object finish(@Nullable Object decoded, In in) {
+        if (decoded == null || in.hasMore()) {
+            throw new In.MalformedException("The bytes are not exactly one object");
+        }
+        return decoded;
+    }
+
+    /** Two threads may each make one; either will do. */
+    private ObjectGraphs graphs() {
+        ObjectGraphs known = graphs;
+        if (known == null) {
+            known = hasSerializers || allowed.loader() != Codec.class.getClassLoader()
+                    ? new ObjectGraphs(allowed, limits)
+                    : ObjectGraphs.shared(packages, limits);
+            graphs = known;
+        }
+        return known;
+    }
+
+    private GridSerializationException explain(String action, Throwable failure) {
+        if (failure instanceof GridSerializationException clear) {
+            return clear;
+        }
+        if (failure instanceof StackOverflowError) {
+            return limits.tooDeep();
+        }
+        Throwable cause = failure instanceof InvocationTargetException && failure.getCause() != null
+                ? failure.getCause()
+                : failure;
+        return new GridSerializationException(action + ": " + cause, cause);
+    }
+}

@@ -1,0 +1,214 @@
+package io.mapgrid.internal.codec;
+
+import io.mapgrid.GridSerializationException;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.apache.fory.Fory;
+import org.apache.fory.exception.DeserializationException;
+import org.apache.fory.exception.InsecureException;
+import org.apache.fory.logging.LogLevel;
+import org.apache.fory.logging.LoggerFactory;
+import org.apache.fory.memory.MemoryBuffer;
+import org.apache.fory.resolver.SharedRegistry;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fory instances with one configuration, each used by one thread at a time. An instance is made when none is free, so
+ * nobody waits and a serializer may call the codec itself; none belongs to a thread, so virtual threads cost nothing.
+ */
+final class ForyPool {
+
+    enum Mode {
+        /** Generates code for each class: slow at first, then fastest. */
+        COMPILED,
+        /** Ready at once, which suits the many small classes of functions. */
+        INTERPRETED,
+        /** Reads an object of a missing class as a placeholder. */
+        LENIENT
+    }
+
+    /** No object that a reader builds takes more heap than this for each byte that it reads. */
+    private static final int HEAP_PER_BYTE = 128;
+
+    private static final int SLOTS = Integer.highestOneBit(Math.max(16, 4 * Runtime.getRuntime().availableProcessors()));
+
+    /** Slots lie a cache line apart. */
+    private static final int SPACING = 16;
+
+    private static final int KEPT_BUFFER = 64 * 1024;
+
+    static {
+        LoggerFactory.useSlf4jLogging(true);
+        LoggerFactory.setLogLevel(Math.min(LoggerFactory.getLogLevel(), LogLevel.WARN_LEVEL));
+    }
+
+    private final AllowedTypes allowed;
+    private final Limits limits;
+    private final Mode mode;
+    private final long heapBudget;
+    private final SharedRegistry registry = new SharedRegistry();
+    private final AtomicReferenceArray<@Nullable Instance> free = new AtomicReferenceArray<>(SLOTS * SPACING);
+
+    ForyPool(AllowedTypes allowed, Limits limits, Mode mode) {
+        this.allowed = allowed;
+        this.limits = limits;
+        this.mode = mode;
+        this.heapBudget = Math.max(64L << 20, 16L * limits.valueSize());
+    }
+
+    /** Whether so many bytes could decode to more objects than a reader will build. */
+    boolean mayExceedHeapBudget(Bytes bytes) {
+        return bytes.length() > heapBudget / HEAP_PER_BYTE;
+    }
+
+    Bytes write(Object value) {
+        Instance instance = take();
+        MemoryBuffer buffer = instance.output;
+        buffer.writerIndex(0);
+        buffer.writeByte((byte) Tag.FORY);
+        try {
+            instance.fory.serialize(buffer, value);
+        } catch (RuntimeException e) {
+            // The instance is dropped: a class that failed half-way through its set-up stays half set up.
+            throw instance.explain("Cannot write a " + value.getClass().getName(), e);
+        }
+        try {
+            limits.checkValueSize(buffer.writerIndex());
+            return Bytes.of(buffer.getBytes(0, buffer.writerIndex()));
+        } finally {
+            if (buffer.size() > KEPT_BUFFER) {
+                instance.output = MemoryBuffer.newHeapBuffer(KEPT_BUFFER);
+            }
+            give(instance);
+        }
+    }
+
+    Object read(Bytes bytes) {
+        Instance instance = take();
+        MemoryBuffer buffer = MemoryBuffer.fromByteArray(bytes.array(), bytes.offset() + 1, bytes.length() - 1);
+        Object value;
+        try {
+            value = instance.fory.deserialize(buffer);
+        } catch (RuntimeException e) {
+            throw instance.explain("Cannot read the value", e);
+        } finally {
+            give(instance);
+        }
+        if (value == null || buffer.remaining() != 0) {
+            throw new In.MalformedException("The bytes are not exactly one value");
+        }
+        return value;
+    }
+
+    private Instance take() {
+        int home = home();
+        for (int i = 0; i < SLOTS; i++) {
+            int slot = ((home + i) & (SLOTS - 1)) * SPACING;
+            Instance instance = free.get(slot);
+            if (instance != null && free.compareAndSet(slot, instance, null)) {
+                return instance;
+            }
+        }
+        return new Instance();
+    }
+
+    private void give(Instance instance) {
+        int home = home();
+        for (int i = 0; i < SLOTS; i++) {
+            int slot = ((home + i) & (SLOTS - 1)) * SPACING;
+            if (free.get(slot) == null) {
+                // Two threads may pick one slot. That loses an instance to the collector, and saves a locked write.
+                free.lazySet(slot, instance);
+                return;
+            }
+        }
+    }
+
+    private static int home() {
+        return (int) Thread.currentThread().getId();
+    }
+
+    private final class Instance {
+        final Fory fory;
+        MemoryBuffer output = MemoryBuffer.newHeapBuffer(256);
+        private @Nullable String refused;
+
+        Instance() {
+            fory = Fory.builder()
+                    .withXlang(false)
+                    .withCompatible(true)
+                    .withRefTracking(true)
+                    .serializeEnumByName(true)
+                    .withStringCompressed(false)
+                    .registerGuavaTypes(false)
+                    .withCodegen(mode == Mode.COMPILED)
+                    .withDeserializeUnknownClass(mode == Mode.LENIENT)
+                    .withClassLoader(allowed.loader())
+                    .withSharedRegistry(registry)
+                    .requireClassRegistration(false)
+                    .withTypeChecker((types, name) -> admit(name))
+                    // Fory counts an object, its collection and a wrapper as three levels where we count one.
+                    .withMaxDepth(3 * Math.min(limits.nesting(), 10_000) + 16)
+                    .withMaxGraphMemoryBytes(heapBudget)
+                    .withMaxTypeFields(4096)
+                    .withMaxTypeMetaBytes(128 * 1024)
+                    .withMaxSchemaVersionsPerType(256)
+                    .withMaxAverageSchemaVersionsPerType(32)
+                    .build();
+            ForyForms.install(fory, allowed);
+        }
+
+        private boolean admit(String name) {
+            boolean admitted = allowed.allowsMention(name);
+            if (!admitted) {
+                refused = name;
+            }
+            return admitted;
+        }
+
+        GridSerializationException explain(String action, RuntimeException failure) {
+            // This wrapper's message prints every object read so far: half-built, and the application's data.
+            Throwable cause = failure instanceof DeserializationException && failure.getCause() != null
+                    ? failure.getCause()
+                    : failure;
+            Throwable root = cause;
+            for (int i = 0; i < 64; i++) {
+                if (root instanceof GridSerializationException ours) {
+                    return ours;
+                }
+                if (root instanceof StackOverflowError || isTooDeep(root)) {
+                    return limits.tooDeep();
+                }
+                if (root instanceof InsecureException && refused != null && mentions(root, refused)) {
+                    return AllowedTypes.refusal(refused, "");
+                }
+                if (root instanceof ClassNotFoundException) {
+                    return new GridSerializationException(
+                            action + ": class " + root.getMessage() + " is not on this member's class path", root);
+                }
+                if (root.getCause() == null) {
+                    break;
+                }
+                root = root.getCause();
+            }
+            return new GridSerializationException(action + ": " + root, cause);
+        }
+
+        /** A writer that goes deeper than a reader may runs off the end of Fory's table of levels. */
+        private boolean isTooDeep(Throwable failure) {
+            return failure instanceof ArrayIndexOutOfBoundsException
+                    ? lastNumber(failure) >= fory.getConfig().maxDepth()
+                            && failure.getStackTrace().length > 0
+                            && failure.getStackTrace()[0].getClassName().endsWith("Resolver")
+                    : mentions(failure, "exceed max depth");
+        }
+
+        private static long lastNumber(Throwable failure) {
+            String digits = String.valueOf(failure.getMessage()).replaceAll("(?s).*\\D", "");
+            return digits.isEmpty() ? -1 : Long.parseLong(digits);
+        }
+
+        private static boolean mentions(Throwable failure, String text) {
+            return String.valueOf(failure.getMessage()).contains(text);
+        }
+    }
+}

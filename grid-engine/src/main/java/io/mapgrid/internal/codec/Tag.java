@@ -1,0 +1,30 @@
+package io.mapgrid.internal.codec;
+
+/** The first byte of an encoded object. Tags below these are {@link Scalar}'s. A tag never changes its meaning. */
+final class Tag {
+
+    /** A whole key or value that is a well-formed string: UTF-8 to the end of the bytes. */
+    static final int WHOLE_STRING = 0x40;
+
+    /** A whole key or value that is a byte array, to the end of the bytes. */
+    static final int WHOLE_BYTES = 0x41;
+
+    static final int NULL = 0x42;
+    static final int LIST = 0x43;
+    static final int SET = 0x44;
+    static final int MAP = 0x45;
+    static final int OPTIONAL = 0x46;
+    static final int ARRAY = 0x47;
+    static final int ENUM = 0x48;
+    static final int CLASS = 0x49;
+    static final int FIELDS = 0x4A;
+    static final int STAND_IN = 0x4B;
+
+    /** A value written by one of the application's serializers. */
+    static final int CUSTOM = 0x60;
+
+    /** A value written by Fory. */
+    static final int FORY = 0x61;
+
+    private Tag() {}
+}

@@ -1,0 +1,14 @@
+/**
+ * Turns objects into bytes and back. {@link io.mapgrid.internal.codec.Codec} is the way in.
+ *
+ * <p>Invariants: equal keys have equal bytes on every JVM and in every release; a value that could be written can be
+ * read; no class outside the allowed types is instantiated on the word of the bytes, exceptions aside; and a decoded
+ * object shares no memory with its bytes.
+ *
+ * <p>The package starts no thread. It runs the application's constructors and serializers on the thread that calls it,
+ * and the first use of a class generates code, so a thread of the transport must not encode or decode objects.
+ */
+@NullMarked
+package io.mapgrid.internal.codec;
+
+import org.jspecify.annotations.NullMarked;
