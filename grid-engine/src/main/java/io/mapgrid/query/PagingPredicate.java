@@ -34,7 +34,8 @@ public interface PagingPredicate<K, V> extends Predicate<K, V> {
     int getPageSize();
 
     /** The order of the entries, or null for the natural one. */
-    @Nullable Comparator<Map.Entry<K, V>> getComparator();
+    @Nullable
+    Comparator<Map.Entry<K, V>> getComparator();
 
     /** The last entry of the current page, or null if that page has not been read. */
     Map.@Nullable Entry<K, V> getAnchor();

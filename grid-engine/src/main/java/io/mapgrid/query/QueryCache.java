@@ -20,7 +20,8 @@ public interface QueryCache<K, V> {
     String getName();
 
     /** The key's value, or null if the cache does not hold the key. */
-    @Nullable V get(Object key);
+    @Nullable
+    V get(Object key);
 
     /** The entries of those keys that the cache holds. */
     Map<K, V> getAll(Set<K> keys);

@@ -1,0 +1,81 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.query.JsonValue;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** An entry as a query sees it: key and value are decoded when first asked for, and JSON is parsed once. */
+public final class Candidate implements Map.Entry<Object, Object> {
+
+    private final Codec codec;
+    private final Bytes keyBytes;
+    private final Bytes valueBytes;
+    private @Nullable Object key;
+    private @Nullable Object value;
+    private Json.@Nullable Node document;
+
+    public Candidate(Codec codec, Bytes key, Bytes value) {
+        this.codec = codec;
+        this.keyBytes = key;
+        this.valueBytes = value;
+    }
+
+    public Bytes keyBytes() {
+        return keyBytes;
+    }
+
+    public Bytes valueBytes() {
+        return valueBytes;
+    }
+
+    @Override
+    public Object getKey() {
+        if (key == null) {
+            key = codec.decodeKey(keyBytes);
+        }
+        return key;
+    }
+
+    @Override
+    public Object getValue() {
+        if (value == null) {
+            value = codec.decodeValue(valueBytes);
+        }
+        return value;
+    }
+
+    /** What paths look into: the value, or its parsed document. */
+    Object content() {
+        if (!(getValue() instanceof JsonValue json)) {
+            return getValue();
+        }
+        if (document == null) {
+            document = Json.parse(json.getValue());
+        }
+        return document;
+    }
+
+    @Override
+    public Object setValue(Object value) {
+        throw new UnsupportedOperationException("A query cannot change an entry; use an entry processor");
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Map.Entry<?, ?> that
+                && getKey().equals(that.getKey())
+                && getValue().equals(that.getValue());
+    }
+
+    @Override
+    public int hashCode() {
+        return getKey().hashCode() ^ getValue().hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return getKey() + "=" + getValue();
+    }
+}

@@ -1,0 +1,198 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.QueryException;
+import io.mapgrid.internal.query.Condition.And;
+import io.mapgrid.internal.query.Condition.Between;
+import io.mapgrid.internal.query.Condition.Compare;
+import io.mapgrid.internal.query.Condition.Constant;
+import io.mapgrid.internal.query.Condition.Custom;
+import io.mapgrid.internal.query.Condition.In;
+import io.mapgrid.internal.query.Condition.InstanceOf;
+import io.mapgrid.internal.query.Condition.Like;
+import io.mapgrid.internal.query.Condition.Not;
+import io.mapgrid.internal.query.Condition.OnAttribute;
+import io.mapgrid.internal.query.Condition.Or;
+import io.mapgrid.internal.query.Condition.Regex;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** A predicate made ready for many entries: paths are resolved, operands converted and patterns compiled once. */
+public final class Filter {
+
+    private interface Test {
+        boolean passes(Map.Entry<?, ?> entry);
+    }
+
+    private final List<AttributePath> valuePaths = new ArrayList<>();
+    private final Test root;
+
+    /** Whether the predicate may itself keep a class away from the attributes that it lacks. */
+    private boolean guarded;
+
+    /** The class last found to have all attributes. A race only repeats the check. */
+    private @Nullable Class<?> checked;
+
+    private Filter(Condition condition) {
+        this.root = compile(condition);
+        if (guarded) {
+            valuePaths.clear();
+        }
+    }
+
+    /** A filter that several threads may use at once. */
+    public static Filter of(io.mapgrid.query.Predicate<?, ?> predicate) {
+        Condition condition = Conditions.of(predicate);
+        Conditions.checkNesting(condition, Conditions.DEEPEST);
+        return new Filter(condition);
+    }
+
+    /** @throws QueryException if the entry lacks an attribute */
+    public boolean test(Map.Entry<?, ?> entry) {
+        if (!valuePaths.isEmpty()) {
+            Object value = entry.getValue();
+            QueryException mismatch = value == null ? null : mismatchWith(value.getClass());
+            if (mismatch != null) {
+                throw mismatch;
+            }
+        }
+        return root.passes(entry);
+    }
+
+    /** The error that any value of this class causes, or null. */
+    @Nullable
+    QueryException mismatchWith(Class<?> valueClass) {
+        if (valueClass != checked) {
+            for (AttributePath path : valuePaths) {
+                QueryException mismatch = path.mismatchWith(valueClass);
+                if (mismatch != null) {
+                    return mismatch;
+                }
+            }
+            checked = valueClass;
+        }
+        return null;
+    }
+
+    private Test compile(Condition condition) {
+        if (condition instanceof OnAttribute leaf) {
+            AttributePath path = AttributePath.parse(leaf.attribute());
+            if (!path.isOnKey()) {
+                valuePaths.add(path);
+            }
+            Predicate<@Nullable Object> test = valueTest(leaf);
+            return entry -> path.anyMatches(entry, test);
+        }
+        if (condition instanceof And || condition instanceof Or) {
+            return junction(condition.parts(), condition instanceof Or);
+        }
+        if (condition instanceof Not not) {
+            Test negated = compile(not.negated());
+            return entry -> !negated.passes(entry);
+        }
+        if (condition instanceof Constant constant) {
+            return entry -> constant.value();
+        }
+        guarded = true;
+        if (condition instanceof InstanceOf type) {
+            Map<Class<?>, Boolean> known = new ConcurrentHashMap<>();
+            return entry -> entry.getValue() != null
+                    && known.computeIfAbsent(entry.getValue().getClass(), c -> isSubtype(c, type.className()));
+        }
+        return custom((Custom) condition);
+    }
+
+    /** @param decisive the result of one part that settles the whole */
+    private Test junction(List<Condition> conditions, boolean decisive) {
+        Test[] parts = new Test[conditions.size()];
+        for (int i = 0; i < parts.length; i++) {
+            parts[i] = compile(conditions.get(i));
+        }
+        return entry -> {
+            for (Test part : parts) {
+                if (part.passes(entry) == decisive) {
+                    return decisive;
+                }
+            }
+            return !decisive;
+        };
+    }
+
+    @SuppressWarnings("unchecked")
+    private static Test custom(Custom custom) {
+        return entry -> custom.predicate().apply((Map.Entry<Object, Object>) entry);
+    }
+
+    private static boolean isSubtype(@Nullable Class<?> type, String name) {
+        return type != null
+                && (type.getName().equals(name)
+                        || isSubtype(type.getSuperclass(), name)
+                        || Arrays.stream(type.getInterfaces()).anyMatch(parent -> isSubtype(parent, name)));
+    }
+
+    private static Predicate<@Nullable Object> valueTest(OnAttribute leaf) {
+        if (leaf instanceof Compare compare) {
+            Operand operand = new Operand(compare.operand());
+            return switch (compare.operator()) {
+                case EQUAL -> operand::isEqualTo;
+                case NOT_EQUAL -> value -> !operand.isEqualTo(value);
+                case LESS -> value -> operand.placeOf(value) == -1;
+                case LESS_OR_EQUAL -> value -> isAtMost(operand.placeOf(value));
+                case GREATER -> value -> operand.placeOf(value) == 1;
+                case GREATER_OR_EQUAL -> value -> operand.placeOf(value) >= 0;
+            };
+        }
+        if (leaf instanceof Between between) {
+            Operand from = new Operand(between.from());
+            Operand to = new Operand(between.to());
+            return value -> from.placeOf(value) >= 0 && isAtMost(to.placeOf(value));
+        }
+        if (leaf instanceof In in) {
+            return membership(in.operands());
+        }
+        if (leaf instanceof Like like) {
+            return onText(new LikePattern(like.pattern(), like.ignoreCase())::matches);
+        }
+        if (leaf instanceof Regex regex) {
+            return onText(new BoundedRegex(regex.pattern())::matches);
+        }
+        return Objects::isNull;
+    }
+
+    private static boolean isAtMost(int place) {
+        return place == -1 || place == 0;
+    }
+
+    private static Predicate<@Nullable Object> onText(Predicate<String> test) {
+        return value -> value != null && Kind.of(value) == Kind.TEXT && test.test((String) Kind.TEXT.canonical(value));
+    }
+
+    private static Predicate<@Nullable Object> membership(List<Object> operands) {
+        Map<Kind, Set<Object>> byKind = new ConcurrentHashMap<>();
+        return value -> {
+            if (value == null) {
+                return false;
+            }
+            if (value.getClass().isArray()) {
+                return operands.stream().anyMatch(operand -> Objects.deepEquals(operand, value));
+            }
+            Kind kind = Kind.of(value);
+            Set<Object> members = byKind.get(kind);
+            if (members == null) {
+                members = operands.stream()
+                        .map(kind::coerce)
+                        .filter(Objects::nonNull)
+                        .collect(Collectors.toSet());
+                byKind.put(kind, members);
+            }
+            return members.contains(kind.canonical(value));
+        };
+    }
+}

@@ -1,0 +1,109 @@
+package io.mapgrid.internal.query;
+
+import java.util.Arrays;
+
+/** A LIKE pattern. Matching takes at most the text's length times the pattern's, whatever the pattern is. */
+public final class LikePattern {
+
+    private static final int ANY_TEXT = -1;
+    private static final int ANY_ONE = -2;
+
+    /** Code points and wildcards. */
+    private final int[] symbols;
+
+    private final boolean ignoreCase;
+
+    /** @param pattern as {@link #normalize} returns it */
+    LikePattern(String pattern, boolean ignoreCase) {
+        int[] points = pattern.codePoints().toArray();
+        int length = 0;
+        boolean escaped = false;
+        for (int point : points) {
+            if (!escaped && point == '\\') {
+                escaped = true;
+                continue;
+            }
+            if (!escaped && (point == '%' || point == '_')) {
+                points[length++] = point == '%' ? ANY_TEXT : ANY_ONE;
+            } else {
+                points[length++] = ignoreCase ? Character.toLowerCase(point) : point;
+            }
+            escaped = false;
+        }
+        this.symbols = Arrays.copyOf(points, length);
+        this.ignoreCase = ignoreCase;
+    }
+
+    /** The pattern that matches just this text. */
+    public static String escape(String text) {
+        return text.replace("\\", "\\\\").replace("%", "\\%").replace("_", "\\_");
+    }
+
+    /** Rewrites a pattern to escape with backslashes. An escape before anything but %, _ or itself is a literal. */
+    static String normalize(String pattern, char escape) {
+        StringBuilder normal = new StringBuilder(pattern.length());
+        int at = 0;
+        while (at < pattern.length()) {
+            char c = pattern.charAt(at++);
+            boolean escapes = c == escape && at < pattern.length() && isEscapable(pattern.charAt(at), escape);
+            if (escapes) {
+                normal.append(escape(String.valueOf(pattern.charAt(at++))));
+            } else {
+                normal.append(c == '\\' ? "\\\\" : String.valueOf(c));
+            }
+        }
+        return normal.toString();
+    }
+
+    private static boolean isEscapable(char c, char escape) {
+        return c == '%' || c == '_' || c == escape;
+    }
+
+    /** The literal text before the first wildcard. */
+    String prefix() {
+        int length = 0;
+        while (length < symbols.length && symbols[length] >= 0) {
+            length++;
+        }
+        return new String(symbols, 0, length);
+    }
+
+    boolean hasWildcards() {
+        return Arrays.stream(symbols).anyMatch(symbol -> symbol < 0);
+    }
+
+    boolean matches(String text) {
+        int at = 0;
+        int next = 0;
+        int afterWildcard = -1;
+        int resumeAt = 0;
+        while (at < text.length()) {
+            int point = text.codePointAt(at);
+            if (next < symbols.length && symbols[next] == ANY_TEXT) {
+                afterWildcard = ++next;
+                resumeAt = at;
+                if (next == symbols.length) {
+                    return true;
+                }
+            } else if (next < symbols.length && accepts(symbols[next], point)) {
+                next++;
+                at += Character.charCount(point);
+            } else if (afterWildcard >= 0) {
+                // Only the latest % ever needs to take more text.
+                resumeAt += Character.charCount(text.codePointAt(resumeAt));
+                at = resumeAt;
+                next = afterWildcard;
+            } else {
+                return false;
+            }
+        }
+        while (next < symbols.length && symbols[next] == ANY_TEXT) {
+            next++;
+        }
+        return next == symbols.length;
+    }
+
+    private boolean accepts(int symbol, int point) {
+        return symbol == ANY_ONE || symbol == (ignoreCase ? Character.toLowerCase(point) : point);
+    }
+}

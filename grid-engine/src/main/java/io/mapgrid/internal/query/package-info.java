@@ -1,0 +1,38 @@
+/**
+ * Finds entries by their content: the tree of conditions, its evaluation, indexes and the planner.
+ *
+ * <h2>What a condition means</h2>
+ *
+ * A scan, an index and a {@link io.mapgrid.internal.query.QueryableStore} must all give these answers.
+ *
+ * <ul>
+ *   <li><b>Logic has two values.</b> {@code Not} is the exact complement, so it matches where the attribute is null.
+ *   <li><b>Null</b> matches {@code IsNull} and {@code NOT_EQUAL}, and nothing else. No operand is null. A path through
+ *       a null, an empty {@code Optional}, a missing member of a map or of JSON, or a position past the end is null.
+ *   <li><b>{@code [any]}</b> matches if one element does, also for {@code NOT_EQUAL}. No elements count as one null.
+ *   <li><b>Values have a {@link io.mapgrid.internal.query.Kind}</b> and compare only within it. A text operand is read
+ *       as the attribute's kind, which is how SQL literals, all of them text, get their type. An operand that does not
+ *       fit is unequal and neither less nor greater.
+ *   <li><b>Numbers</b> compare by value across types. A float or double with a fraction stands for the decimal that it
+ *       prints as, so {@code 0.1f}, {@code 0.1} and {@code new BigDecimal("0.10")} are equal. NaN equals itself and is
+ *       greater than every other number.
+ *   <li><b>Text</b> is case-sensitive and ordered by code point. Characters are text, and an <b>enum</b> is the text of
+ *       its name, in order too. Ignoring case means lower-casing each code point, in no locale.
+ *   <li><b>{@code Like} and {@code Regex}</b> match the whole of a text, and no other kind.
+ *   <li>False is less than true. UUIDs are ordered as their text. {@code Date}, {@code OffsetDateTime} and
+ *       {@code ZonedDateTime} are their instant. Any other type uses its own {@code equals} and {@code compareTo}.
+ *   <li><b>Sorting</b> uses the same order, with null least unless told otherwise. Ties keep a fixed order by key.
+ *   <li><b>An attribute that a value's class lacks is an error</b>, even where the rest of the condition would decide.
+ *       Only a condition with {@code InstanceOf} or {@code Custom} in it is tested lazily, from left to right.
+ * </ul>
+ *
+ * <h2>Invariants and threads</h2>
+ *
+ * An index only proposes candidates, and each is tested against the whole condition, so an index cannot add an entry to
+ * an answer. It proposes every entry that it could not read or has not caught up with, so it cannot lose one. Values
+ * are decoded and users' code is run on callers' and query threads, never under a partition's lock.
+ */
+@NullMarked
+package io.mapgrid.internal.query;
+
+import org.jspecify.annotations.NullMarked;
