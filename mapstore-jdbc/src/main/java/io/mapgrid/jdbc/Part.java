@@ -1,0 +1,28 @@
+package io.mapgrid.jdbc;
+
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The key or the value of an entry, laid out in columns.
+ *
+ * @param properties the name by which a query knows each column, or none if the object has no named properties
+ */
+record Part(Shape shape, List<Binding> bindings, List<String> properties) {
+
+    List<Column> columns() {
+        return bindings.stream().map(Binding::column).toList();
+    }
+
+    /** Reads the object from the columns that start at the index. */
+    @Nullable
+    Object read(ResultSet row, int first) throws SQLException {
+        @Nullable Object[] parts = new Object[bindings.size()];
+        for (int i = 0; i < parts.length; i++) {
+            parts[i] = bindings.get(i).read(row, first + i);
+        }
+        return shape.join(parts);
+    }
+}

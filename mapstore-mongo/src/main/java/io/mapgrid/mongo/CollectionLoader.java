@@ -1,0 +1,110 @@
+package io.mapgrid.mongo;
+
+import static io.mapgrid.mongo.IdMapping.ID;
+
+import com.mongodb.client.model.Filters;
+import com.mongodb.client.model.Projections;
+import io.mapgrid.Grid;
+import io.mapgrid.store.EntryLoader;
+import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import org.bson.BsonDateTime;
+import org.bson.BsonDocument;
+import org.bson.BsonValue;
+import org.bson.conversions.Bson;
+import org.jspecify.annotations.Nullable;
+
+/** The reading half of the store, and all of a read-only one. */
+sealed class CollectionLoader<V> implements MongoMapStore<Object, V>
+        permits CollectionLoader.Expiring, CollectionStore {
+
+    /** The engine tells from a store's interfaces whether its values carry their expiry. */
+    static final class Expiring extends CollectionLoader<MetadataAwareValue<Object>>
+            implements EntryLoader<Object, Object> {
+        Expiring(Server server, DocumentMapping mapping) {
+            super(server, mapping);
+        }
+    }
+
+    private static final int LONGEST_IN_LIST = 1000;
+
+    final Server server;
+    final DocumentMapping mapping;
+
+    CollectionLoader(Server server, DocumentMapping mapping) {
+        this.server = server;
+        this.mapping = mapping;
+    }
+
+    @Override
+    public void init(Grid grid, Properties properties, String mapName) {
+        server.retain();
+    }
+
+    @Override
+    public void destroy() {
+        server.release();
+    }
+
+    @Override
+    public @Nullable V load(Object key) {
+        return loadAll(List.of(key)).get(key);
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // The builder chose V by the same expiry field that the mapping goes by.
+    public Map<Object, V> loadAll(Collection<Object> keys) {
+        Map<BsonValue, List<Object>> wanted = new HashMap<>();
+        for (Object key : keys) {
+            wanted.computeIfAbsent(IdMapping.identity(mapping.ids().toId(key)), id -> new ArrayList<>(1))
+                    .add(key);
+        }
+        List<BsonValue> ids = List.copyOf(wanted.keySet());
+        Map<Object, V> found = new HashMap<>();
+        for (int from = 0; from < ids.size(); from += LONGEST_IN_LIST) {
+            for (BsonDocument document : find(ids.subList(from, Math.min(ids.size(), from + LONGEST_IN_LIST)))) {
+                V value = (V) mapping.toValue(document);
+                if (value != null) {
+                    wanted.getOrDefault(IdMapping.identity(DocumentMapping.idOf(document)), List.of())
+                            .forEach(key -> found.put(key, value));
+                }
+            }
+        }
+        return found;
+    }
+
+    private List<BsonDocument> find(List<BsonValue> ids) {
+        return server.call(collection ->
+                collection.find(Filters.in(ID, ids)).batchSize(ids.size() + 1).into(new ArrayList<>()));
+    }
+
+    @Override
+    public Iterable<Object> loadAllKeys() {
+        return () -> new Cursor<>(
+                server.untimed().find(isEntry()).projection(Projections.include(ID)),
+                document -> mapping.ids().toKey(DocumentMapping.idOf(document)));
+    }
+
+    /** A document is an entry if it has a value and has not expired. */
+    private Bson isEntry() {
+        List<Bson> filters = new ArrayList<>();
+        if (mapping.form() == DocumentMapping.Form.SIMPLE) {
+            filters.add(Filters.ne(DocumentMapping.VALUE, null));
+        }
+        String expiry = mapping.expiryField();
+        if (expiry != null) {
+            filters.add(Filters.not(Filters.lte(expiry, new BsonDateTime(System.currentTimeMillis()))));
+        }
+        return filters.isEmpty() ? Filters.empty() : Filters.and(filters);
+    }
+
+    @Override
+    public String toString() {
+        return "MongoMapStore[" + server + "]";
+    }
+}

@@ -1,0 +1,234 @@
+package io.mapgrid.mongo;
+
+import static io.mapgrid.mongo.IdMapping.ID;
+
+import com.mongodb.client.model.ReplaceOneModel;
+import com.mongodb.client.model.ReplaceOptions;
+import com.mongodb.client.model.UpdateOneModel;
+import com.mongodb.client.model.UpdateOptions;
+import com.mongodb.client.model.WriteModel;
+import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.bson.BsonDateTime;
+import org.bson.BsonDocument;
+import org.bson.BsonString;
+import org.bson.BsonValue;
+import org.bson.Document;
+import org.jspecify.annotations.Nullable;
+import org.springframework.dao.DataRetrievalFailureException;
+import org.springframework.data.mongodb.core.mapping.MongoPersistentProperty;
+import org.springframework.util.ClassUtils;
+
+/**
+ * Turns entries into documents and back. With an expiry field, the values on this side are {@link MetadataAwareValue}s.
+ *
+ * <p>A {@link Document} replaces what was stored. An object sets and unsets only the fields that its class knows, so
+ * that those of other applications, or of a newer release, are kept.
+ */
+final class DocumentMapping {
+
+    /** How a value fills its document. */
+    enum Form {
+        DOCUMENT,
+        OBJECT,
+        /** In the field {@link #VALUE}. */
+        SIMPLE
+    }
+
+    static final String VALUE = "value";
+
+    private static final ReplaceOptions REPLACE_OR_INSERT = new ReplaceOptions().upsert(true);
+    private static final UpdateOptions UPDATE_OR_INSERT = new UpdateOptions().upsert(true);
+
+    private final ObjectMapping objects;
+    private final String collection;
+    private final Class<?> type;
+    private final Form form;
+    private final IdMapping ids;
+    private final @Nullable String expiryField;
+    private final Map<Class<?>, Set<String>> fieldsByClass = new ConcurrentHashMap<>();
+
+    DocumentMapping(
+            ObjectMapping objects,
+            String collection,
+            Class<?> type,
+            @Nullable Class<?> keyType,
+            @Nullable String expiryField) {
+        this.objects = objects;
+        this.collection = collection;
+        this.type = ClassUtils.resolvePrimitiveIfNecessary(type);
+        this.expiryField = expiryField;
+        if (type == Document.class || type == Map.class) {
+            this.form = Form.DOCUMENT;
+        } else if (Iterable.class.isAssignableFrom(type) || type == Object.class) {
+            throw Settings.refusal("type", type.getName() + " does not say what a document holds; use a record");
+        } else {
+            objects.requireMappable(type, "type");
+            this.form = objects.isSimple(type) ? Form.SIMPLE : Form.OBJECT;
+        }
+        this.ids = new IdMapping(
+                objects,
+                collection,
+                keyType,
+                form == Form.OBJECT ? objects.entity(type).getIdProperty() : null);
+        if (expiryField != null
+                && (!expiryField.matches("[^$.][^.]*")
+                        || expiryField.equals(ID)
+                        || fieldsOf(type).contains(expiryField))) {
+            throw Settings.refusal(
+                    "expiry-field", "'" + expiryField + "' must be a top-level field that holds nothing else");
+        }
+    }
+
+    ObjectMapping objects() {
+        return objects;
+    }
+
+    IdMapping ids() {
+        return ids;
+    }
+
+    Class<?> type() {
+        return type;
+    }
+
+    Form form() {
+        return form;
+    }
+
+    @Nullable
+    String expiryField() {
+        return expiryField;
+    }
+
+    /** With $eq, an id that is itself a document cannot be taken for an operator. */
+    BsonDocument filterFor(Object key) {
+        return new BsonDocument(ID, new BsonDocument("$eq", ids.toId(key)));
+    }
+
+    WriteModel<BsonDocument> upsert(Object key, Object entryValue) {
+        Object value = entryValue;
+        long expiresAt = MetadataAwareValue.NO_TIME_SET;
+        if (expiryField != null) {
+            MetadataAwareValue<?> expiring = (MetadataAwareValue<?>) entryValue;
+            value = expiring.getValue();
+            expiresAt = expiring.getExpirationTime();
+        }
+        BsonDocument fields = fields(value);
+        if (expiresAt != MetadataAwareValue.NO_TIME_SET) {
+            fields.put(expiryField, new BsonDateTime(expiresAt));
+        }
+        if (form == Form.DOCUMENT) {
+            return new ReplaceOneModel<>(filterFor(key), fields, REPLACE_OR_INSERT);
+        }
+        BsonDocument absent = new BsonDocument();
+        for (String field : fieldsOf(value.getClass())) {
+            absent.put(field, new BsonString(""));
+        }
+        if (expiryField != null) {
+            absent.put(expiryField, new BsonString(""));
+        }
+        absent.keySet().removeAll(fields.keySet());
+        BsonDocument update = new BsonDocument();
+        if (!fields.isEmpty()) {
+            update.put("$set", fields);
+        }
+        if (!absent.isEmpty()) {
+            update.put("$unset", absent);
+        }
+        return new UpdateOneModel<>(filterFor(key), update, UPDATE_OR_INSERT);
+    }
+
+    /** The id always comes from the map's key, whatever the value says. */
+    private BsonDocument fields(Object value) {
+        Class<?> expected = form == Form.DOCUMENT ? Map.class : type;
+        if (!expected.isInstance(value)) {
+            throw new IllegalArgumentException("Not a value for collection " + collection + ": expected "
+                    + type.getName() + " but got " + value.getClass().getName() + " (see " + Settings.key("type")
+                    + ")");
+        }
+        BsonDocument fields;
+        try {
+            fields = switch (form) {
+                case DOCUMENT -> objects.encode(asDocument((Map<?, ?>) value));
+                case OBJECT -> objects.toDocument(value, type);
+                case SIMPLE -> new BsonDocument(VALUE, objects.toSimple(value));
+            };
+        } catch (RuntimeException e) {
+            throw new IllegalArgumentException("Cannot write to collection " + collection + ": " + e.getMessage(), e);
+        }
+        fields.remove(ID);
+        return fields;
+    }
+
+    private Document asDocument(Map<?, ?> value) {
+        Document document = new Document();
+        value.forEach((name, field) -> {
+            if (!(name instanceof String text) || text.startsWith("$") || text.equals(expiryField)) {
+                throw new IllegalArgumentException("'" + name + "' cannot be the name of a top-level field");
+            }
+            document.put(text, field);
+        });
+        return document;
+    }
+
+    /** The top-level fields, besides the id, that values of the class write when they are not null. */
+    private Set<String> fieldsOf(Class<?> valueClass) {
+        if (form != Form.OBJECT) {
+            return form == Form.SIMPLE ? Set.of(VALUE) : Set.of();
+        }
+        return fieldsByClass.computeIfAbsent(valueClass, unseen -> {
+            Set<String> fields = new HashSet<>(Set.of(ObjectMapping.TYPE_HINT));
+            addFields(objects.entity(unseen), fields);
+            fields.remove(ID);
+            return fields;
+        });
+    }
+
+    private void addFields(Iterable<MongoPersistentProperty> properties, Set<String> fields) {
+        for (MongoPersistentProperty property : properties) {
+            if (property.isUnwrapped()) {
+                addFields(objects.entity(property), fields);
+            } else if (property.isWritable()) {
+                fields.add(property.getFieldName().split("\\.", 2)[0]);
+            }
+        }
+    }
+
+    /** Null if the value is a single field, and that is missing. */
+    @Nullable
+    Object toValue(BsonDocument stored) {
+        try {
+            Document document = objects.decode(stored);
+            if (expiryField != null) {
+                document.remove(expiryField);
+            }
+            Object value =
+                    switch (form) {
+                        case DOCUMENT -> document;
+                        case OBJECT -> objects.fromDocument(document, type);
+                        case SIMPLE -> objects.fromSimple(document.get(VALUE), type);
+                    };
+            if (expiryField == null || value == null) {
+                return value;
+            }
+            BsonValue expiry = stored.get(expiryField);
+            return expiry == null || expiry.isNull()
+                    ? new MetadataAwareValue<>(value)
+                    : new MetadataAwareValue<>(value, expiry.asDateTime().getValue());
+        } catch (RuntimeException e) {
+            throw new DataRetrievalFailureException(
+                    "Cannot read the document " + idOf(stored) + " of collection " + collection + " as "
+                            + type.getName() + ": " + e.getMessage(),
+                    e);
+        }
+    }
+
+    static BsonValue idOf(BsonDocument stored) {
+        return Objects.requireNonNull(stored.get(ID), "A document has no _id");
+    }
+}

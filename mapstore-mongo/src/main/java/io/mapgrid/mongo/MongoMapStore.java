@@ -1,0 +1,154 @@
+package io.mapgrid.mongo;
+
+import com.mongodb.client.MongoClient;
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.store.EntryLoader;
+import io.mapgrid.store.EntryStore;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
+import io.mapgrid.store.MapStore;
+import java.time.Duration;
+import java.util.Objects;
+import org.bson.Document;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps a map's entries in a MongoDB collection, one document each, with the key as its {@code _id}.
+ *
+ * <pre>{@code
+ * var store = MongoMapStore.builder().client(client).database("shop").collection("carts").type(Cart.class).build();
+ * var config = GridConfig.builder().map("carts", m -> m.mapStore(s -> s.implementation(store))).build();
+ * }</pre>
+ *
+ * <p>The store is also a {@link MapStore} unless it is {@linkplain Builder#readOnly read-only}. With an {@linkplain
+ * Builder#expiryField expiry field} it is an {@link EntryLoader} or an {@link EntryStore}. What the server refuses is
+ * thrown as Spring's {@code DataAccessException}.
+ *
+ * @param <K> the type of the keys
+ * @param <V> the type of the values, or with an expiry field their {@link EntryLoader.MetadataAwareValue}
+ */
+public sealed interface MongoMapStore<K, V> extends MapLoader<K, V>, MapLoaderLifecycleSupport
+        permits CollectionLoader {
+
+    /** Starts a store. It needs a {@link Builder#collection collection}, a database, and a client or a URI. */
+    static Builder builder() {
+        return new Builder();
+    }
+
+    /** The settings of a {@link MongoMapStore}, each named after its key under {@code map-store.mongo}. */
+    final class Builder {
+
+        private @Nullable MongoClient client;
+        private @Nullable String uri;
+        private @Nullable String database;
+        private String collection = "";
+        private Duration timeout = Duration.ofSeconds(30);
+        private Class<?> type = Document.class;
+        private @Nullable Class<?> keyType;
+        private @Nullable String expiryField;
+        private boolean readOnly;
+
+        private Builder() {}
+
+        /** Uses the application's client, which the store never closes. */
+        public Builder client(MongoClient client) {
+            this.client = Objects.requireNonNull(client, "client");
+            return this;
+        }
+
+        /** Opens a client of the store's own, which {@link MongoMapStore#destroy()} closes. */
+        public Builder uri(String uri) {
+            this.uri = Objects.requireNonNull(uri, "uri");
+            return this;
+        }
+
+        /** The database. Unless set, it is the one in the URI. */
+        public Builder database(String database) {
+            this.database = Objects.requireNonNull(database, "database");
+            return this;
+        }
+
+        /** The collection, which the first write creates if it does not exist. */
+        public Builder collection(String collection) {
+            this.collection = Objects.requireNonNull(collection, "collection");
+            return this;
+        }
+
+        /** How long a call that reads or writes given keys may take: 30 seconds unless set. Zero is no limit. */
+        public Builder timeout(Duration timeout) {
+            this.timeout = Objects.requireNonNull(timeout, "timeout");
+            return this;
+        }
+
+        /**
+         * The class of the values, mapped as Spring Data MongoDB maps it, annotations included. A simple type such as
+         * {@code String} goes to the field {@code value}. Unless set, values are {@link Document}s.
+         */
+        public Builder type(Class<?> type) {
+            this.type = Objects.requireNonNull(type, "type");
+            return this;
+        }
+
+        /**
+         * The class of the keys. Unless set, it is that of the value's id property; with no such property a key is a
+         * String, Integer, Long, UUID or ObjectId.
+         */
+        public Builder keyType(Class<?> keyType) {
+            this.keyType = Objects.requireNonNull(keyType, "keyType");
+            return this;
+        }
+
+        /** Keeps each entry's time of expiry in this field, as a date that a TTL index can use. */
+        public Builder expiryField(String expiryField) {
+            this.expiryField = Objects.requireNonNull(expiryField, "expiryField");
+            return this;
+        }
+
+        /** Whether the store only loads. Changes to the map then stay in memory. */
+        public Builder readOnly(boolean readOnly) {
+            this.readOnly = readOnly;
+            return this;
+        }
+
+        /**
+         * Connects, and checks that the types can be mapped.
+         *
+         * @throws GridConfigurationException if the collection cannot be read, or a property cannot be mapped
+         */
+        public MongoMapStore<?, ?> build() {
+            if (collection.isBlank()) {
+                throw Settings.refusal("collection", "is required");
+            }
+            if (timeout.isNegative()) {
+                throw Settings.refusal("timeout", "must not be negative, but is " + timeout);
+            }
+            Server server = server();
+            try {
+                ObjectMapping objects = new ObjectMapping(server.codecs());
+                DocumentMapping mapping = new DocumentMapping(objects, collection, type, keyType, expiryField);
+                server.checkReadable();
+                if (readOnly) {
+                    return expiryField == null
+                            ? new CollectionLoader<>(server, mapping)
+                            : new CollectionLoader.Expiring(server, mapping);
+                }
+                return expiryField == null
+                        ? new CollectionStore<>(server, mapping)
+                        : new CollectionStore.Expiring(server, mapping);
+            } catch (RuntimeException e) {
+                server.release();
+                throw e;
+            }
+        }
+
+        private Server server() {
+            if (client != null && uri == null) {
+                return Server.shared(client, database, collection, timeout);
+            }
+            if (uri != null && client == null) {
+                return Server.own(uri, database, collection, timeout);
+            }
+            throw Settings.refusal("client", "either a client or a uri is required, and not both");
+        }
+    }
+}

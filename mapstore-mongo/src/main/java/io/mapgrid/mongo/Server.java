@@ -1,0 +1,136 @@
+package io.mapgrid.mongo;
+
+import com.mongodb.ConnectionString;
+import com.mongodb.MongoException;
+import com.mongodb.MongoNamespace;
+import com.mongodb.ReadPreference;
+import com.mongodb.client.MongoClient;
+import com.mongodb.client.MongoClients;
+import com.mongodb.client.MongoCollection;
+import com.mongodb.client.model.Projections;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.bson.BsonDocument;
+import org.bson.codecs.configuration.CodecRegistry;
+import org.jspecify.annotations.Nullable;
+import org.springframework.dao.DataAccessException;
+import org.springframework.data.mongodb.UncategorizedMongoDbException;
+import org.springframework.data.mongodb.core.MongoExceptionTranslator;
+
+/** The way to the collection, through the application's client or one of the store's own. */
+final class Server {
+
+    private final @Nullable ConnectionString ownUri;
+    private final MongoNamespace namespace;
+    private final Duration timeout;
+    private @Nullable MongoClient ownClient;
+    private volatile MongoCollection<BsonDocument> collection;
+    private int users;
+
+    private Server(MongoClient client, @Nullable ConnectionString ownUri, MongoNamespace namespace, Duration timeout) {
+        this.ownUri = ownUri;
+        this.ownClient = ownUri == null ? null : client;
+        this.namespace = namespace;
+        this.timeout = timeout;
+        this.collection = open(client, namespace);
+    }
+
+    static Server shared(MongoClient client, @Nullable String database, String collection, Duration timeout) {
+        return new Server(client, null, namespace(database, collection), timeout);
+    }
+
+    static Server own(String uri, @Nullable String database, String collection, Duration timeout) {
+        ConnectionString parsed;
+        try {
+            parsed = new ConnectionString(uri);
+        } catch (IllegalArgumentException | MongoException e) {
+            throw Settings.refusal("uri", "is not usable: " + e.getMessage(), e);
+        }
+        MongoNamespace namespace = namespace(database != null ? database : parsed.getDatabase(), collection);
+        return new Server(MongoClients.create(parsed), parsed, namespace, timeout);
+    }
+
+    private static MongoNamespace namespace(@Nullable String database, String collection) {
+        if (database == null) {
+            throw Settings.refusal("database", "is required unless the uri names one");
+        }
+        try {
+            return new MongoNamespace(database, collection);
+        } catch (IllegalArgumentException e) {
+            throw Settings.refusal("database", "'" + database + "' is not a valid name", e);
+        }
+    }
+
+    private static MongoCollection<BsonDocument> open(MongoClient client, MongoNamespace namespace) {
+        MongoCollection<BsonDocument> opened = client.getDatabase(namespace.getDatabaseName())
+                .getCollection(namespace.getCollectionName(), BsonDocument.class)
+                .withReadPreference(ReadPreference.primary());
+        return opened.getWriteConcern().isAcknowledged()
+                ? opened
+                : opened.withWriteConcern(opened.getWriteConcern().withW(1));
+    }
+
+    /** Counts a map that uses the store. One instance may serve several maps, or one that is destroyed and remade. */
+    synchronized void retain() {
+        if (ownUri != null && ownClient == null) {
+            ownClient = MongoClients.create(ownUri);
+            collection = open(ownClient, namespace);
+        }
+        users++;
+    }
+
+    synchronized void release() {
+        users = Math.max(0, users - 1);
+        if (users == 0 && ownClient != null) {
+            ownClient.close();
+            ownClient = null;
+        }
+    }
+
+    CodecRegistry codecs() {
+        return collection.getCodecRegistry();
+    }
+
+    void checkReadable() {
+        try {
+            timed().find().projection(Projections.include("_id")).first();
+        } catch (MongoException e) {
+            throw Settings.refusal(
+                    ownUri == null ? "client" : "uri", "cannot read " + namespace + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** For a scan, which takes as long as the collection is large. */
+    MongoCollection<BsonDocument> untimed() {
+        return collection;
+    }
+
+    /** Runs a call on given keys. */
+    <T> T call(Function<MongoCollection<BsonDocument>, T> work) {
+        try {
+            return work.apply(timed());
+        } catch (MongoException e) {
+            throw translate(e);
+        }
+    }
+
+    private MongoCollection<BsonDocument> timed() {
+        return timeout.isZero()
+                ? collection
+                : collection.withTimeout(Math.max(1, timeout.toMillis()), TimeUnit.MILLISECONDS);
+    }
+
+    static DataAccessException translate(MongoException failure) {
+        DataAccessException translated =
+                MongoExceptionTranslator.DEFAULT_EXCEPTION_TRANSLATOR.translateExceptionIfPossible(failure);
+        return translated != null
+                ? translated
+                : new UncategorizedMongoDbException(String.valueOf(failure.getMessage()), failure);
+    }
+
+    @Override
+    public String toString() {
+        return namespace.getFullName();
+    }
+}
