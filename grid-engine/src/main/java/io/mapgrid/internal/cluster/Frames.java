@@ -1,0 +1,111 @@
+package io.mapgrid.internal.cluster;
+
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.util.Arrays;
+import org.jgroups.Address;
+import org.jgroups.BaseMessage;
+import org.jgroups.BytesMessage;
+import org.jgroups.Header;
+import org.jgroups.Message;
+import org.jgroups.ObjectMessage;
+import org.jgroups.util.Bits;
+import org.jgroups.util.ByteArrayDataInputStream;
+import org.jgroups.util.ByteArrayDataOutputStream;
+import org.jgroups.util.Digest;
+import org.jgroups.util.Headers;
+import org.jgroups.util.SeqnoList;
+import org.jgroups.util.Streamable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A JGroups message on the wire.
+ *
+ * <pre>
+ * frame = length:int receipt:int [kind:byte toAll:boolean flags:short headers payload]
+ * </pre>
+ *
+ * The length counts the whole frame. Addresses and the cluster's name are left out, since the handshake settled them.
+ * The kinds are a closed set, so no frame can reach Java deserialization, as JGroups' object messages could.
+ */
+final class Frames {
+
+    static final int PREFIX = 2 * Integer.BYTES;
+    static final int MAX_LENGTH = 64 * 1024;
+
+    private static final byte BYTES = 0;
+    private static final byte SEQUENCE_NUMBERS = 1;
+    private static final byte DIGEST = 2;
+
+    private Frames() {}
+
+    /** Appends a frame, which with no message carries the receipt alone, and returns its length. */
+    static int write(@Nullable Message message, int receipt, ByteArrayDataOutputStream out) throws IOException {
+        int start = out.position();
+        out.writeInt(0);
+        out.writeInt(receipt);
+        if (message != null) {
+            Streamable object = message instanceof ObjectMessage ? message.getObject() : null;
+            out.writeByte(object == null ? BYTES : object instanceof Digest ? DIGEST : SEQUENCE_NUMBERS);
+            out.writeBoolean(message.getDest() == null);
+            out.writeShort(message.getFlags(false));
+            Headers.writeHeaders(((BaseMessage) message).headers(), out);
+            if (object != null) {
+                object.writeTo(out);
+            } else if (message.getLength() > 0) {
+                out.write(message.getArray(), message.getOffset(), message.getLength());
+            }
+        }
+        int length = out.position() - start;
+        Bits.writeInt(length, out.buffer(), start);
+        return length;
+    }
+
+    static int length(byte[] buffer, int start) throws ProtocolException {
+        int length = Bits.readInt(buffer, start);
+        if (length < PREFIX || length > MAX_LENGTH) {
+            throw new ProtocolException("a frame of " + length + " bytes, where the limit is " + MAX_LENGTH);
+        }
+        return length;
+    }
+
+    static int receipt(byte[] buffer, int start) {
+        return Bits.readInt(buffer, start + Integer.BYTES);
+    }
+
+    /** The message of a frame that is longer than its prefix. It shares nothing with the buffer. */
+    static Message read(byte[] buffer, int start, int length, Address sender, Address self) throws ProtocolException {
+        try {
+            ByteArrayDataInputStream in = new ByteArrayDataInputStream(buffer, start + PREFIX, length - PREFIX);
+            byte kind = in.readByte();
+            Address target = in.readBoolean() ? null : self;
+            short flags = in.readShort();
+            Header[] headers = Headers.readHeaders(in);
+            Message message =
+                    switch (kind) {
+                        case BYTES -> new BytesMessage(target, rest(in));
+                        case SEQUENCE_NUMBERS -> new ObjectMessage(target, filled(new SeqnoList(), in));
+                        case DIGEST -> new ObjectMessage(target, filled(new Digest(), in));
+                        default -> throw new IOException("unknown kind " + kind);
+                    };
+            for (Header header : headers) {
+                if (header != null) {
+                    message.putHeader(header.getProtId(), header);
+                }
+            }
+            return message.setSrc(sender).setFlag(flags, false);
+        } catch (IOException | ClassNotFoundException | RuntimeException e) {
+            throw (ProtocolException) new ProtocolException("a frame that cannot be read: " + e).initCause(e);
+        }
+    }
+
+    private static byte @Nullable [] rest(ByteArrayDataInputStream in) {
+        return in.position() == in.limit() ? null : Arrays.copyOfRange(in.buffer(), in.position(), in.limit());
+    }
+
+    private static Object filled(Streamable empty, ByteArrayDataInputStream in)
+            throws IOException, ClassNotFoundException {
+        empty.readFrom(in);
+        return empty;
+    }
+}
