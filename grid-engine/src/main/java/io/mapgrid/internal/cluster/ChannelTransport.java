@@ -119,6 +119,12 @@ final class ChannelTransport implements Transport {
         }
     }
 
+    /** For tests that look inside. Null unless connected. */
+    @Nullable
+    Stack stack() {
+        return stack;
+    }
+
     private @Nullable Stack detach() {
         Stack open = stack;
         stack = null;

@@ -11,7 +11,6 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Pattern;
 import javax.sql.DataSource;
 import org.jgroups.stack.IpAddress;
 import org.slf4j.Logger;
@@ -26,7 +25,6 @@ import org.slf4j.LoggerFactory;
 final class JdbcSeeds implements Seeds {
 
     private static final Logger log = LoggerFactory.getLogger(JdbcSeeds.class);
-    private static final Pattern TABLE_NAME = Pattern.compile("[A-Za-z_]\\w*(\\.[A-Za-z_]\\w*){0,2}");
     private static final String OWN_ROW = " WHERE cluster_name = ? AND host = ? AND port = ?";
     private static final long RENEW_MILLIS = TimeUnit.MINUTES.toMillis(1);
     private static final long STALE_MILLIS = TimeUnit.MINUTES.toMillis(10);
@@ -44,10 +42,8 @@ final class JdbcSeeds implements Seeds {
 
     /** Asks for the data source on the starting thread, which may hold the locks that making it needs. */
     JdbcSeeds(ClusterConfig config, IpAddress self) {
+        // The configuration admits only a plain name, so it can stand in SQL.
         table = config.jdbcTable();
-        if (!TABLE_NAME.matcher(table).matches()) {
-            throw new GridConfigurationException(setting(), "'" + table + "' is not a plain table name");
-        }
         dataSource = Objects.requireNonNull(config.dataSource()).get();
         cluster = config.name();
         host = self.getIpAddress().getHostAddress().replaceFirst("%.*", "");

@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 final class TcpLinks extends TP {
 
     private static final int TICK_MILLIS = 250;
-    private static final int DIAL_TICKS = 8;
+    private static final int DIAL_TICKS = 10;
     private static final int HANDSHAKE_TICKS = 40;
     private static final int REDIAL_MILLIS = 50;
 

@@ -1,0 +1,173 @@
+package io.mapgrid.internal.cluster;
+
+import static io.mapgrid.internal.cluster.Nodes.awaitOneCluster;
+import static io.mapgrid.internal.cluster.Nodes.freePorts;
+import static io.mapgrid.internal.cluster.Nodes.inParallel;
+import static io.mapgrid.internal.cluster.Nodes.patiently;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.config.GridConfig;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class MembershipTests {
+
+    /** Longer than any test waits, so that no heartbeat can be what passes it. */
+    private static final Duration NEVER = Duration.ofMinutes(10);
+
+    @AutoClose
+    final Nodes nodes = new Nodes();
+
+    @Test
+    void memberWithNoPeersIsAClusterOfOneWithNoThread() {
+        Set<Thread> before = clusterThreads();
+
+        Node alone = new Node(Transports.create(GridConfig.defaults())).connect();
+
+        assertThat(alone.view().members()).containsExactly(alone.id());
+        assertThat(clusterThreads()).isSubsetOf(before);
+    }
+
+    @RepeatedTest(5)
+    void membersStartedAtTheSameMomentFormOneClusterWithoutAMerge() {
+        List<Integer> ports = freePorts(4);
+        List<String> members = ports.stream().map(port -> "127.0.0.1:" + port).toList();
+        List<Node> all = ports.stream()
+                .map(port -> nodes.create(cluster -> cluster.port(port).members(members)))
+                .toList();
+
+        inParallel(all, Node::connect);
+
+        awaitOneCluster(all);
+        assertThat(all.stream().map(node -> node.views.get(0).coordinator()).distinct())
+                .hasSize(1);
+    }
+
+    @Test
+    void joinerNeedsToKnowOnlyOneMemberOfAnyRank() {
+        List<Node> two = nodes.cluster(2);
+
+        Node third = nodes.join(two.get(1), cluster -> {});
+
+        assertThat(third.views.get(0).members()).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1, 2})
+    void crashIsNoticedWithoutHeartbeats(int rank) {
+        List<Node> all = nodes.cluster(3, cluster -> cluster.failureTimeout(NEVER));
+
+        Transports.crash(all.remove(rank).transport);
+
+        awaitOneCluster(all);
+    }
+
+    @Test
+    void coordinatorAndItsSuccessorMayCrashTogether() {
+        List<Node> all = nodes.cluster(4, cluster -> cluster.failureTimeout(NEVER));
+
+        inParallel(all.subList(0, 2), node -> Transports.crash(node.transport));
+
+        awaitOneCluster(all.subList(2, 4));
+    }
+
+    @Test
+    void memberRestartedAtTheSameAddressIsANewMember() {
+        List<Node> all = nodes.cluster(3, cluster -> cluster.failureTimeout(NEVER));
+        Node old = all.remove(0);
+
+        Transports.crash(old.transport);
+        all.get(0).send(old, "for the old one");
+        Node restarted = nodes.join(all.get(0), cluster -> cluster.port(old.port()));
+        all.add(restarted);
+
+        awaitOneCluster(all);
+        all.get(0).send(restarted, "for the new one");
+        patiently().untilAsserted(() -> assertThat(restarted.texts).containsExactly("for the new one"));
+    }
+
+    @Test
+    void clustersThatFindEachOtherLateMerge() {
+        int port = freePorts(1).get(0);
+        Node early = nodes.create(cluster -> cluster.members(List.of("127.0.0.1:" + port)))
+                .connect();
+        Node late = nodes.found(cluster -> cluster.port(port));
+
+        awaitOneCluster(List.of(early, late));
+    }
+
+    @Test
+    void closeDeliversWhatWasSentAndLeavesNoThreadAndNoPort() throws Exception {
+        Set<Thread> before = clusterThreads();
+        List<Node> all = nodes.cluster(3);
+        Node leaver = all.remove(0);
+
+        leaver.send(all.get(0), "goodbye");
+        leaver.transport.close();
+
+        patiently().untilAsserted(() -> assertThat(all.get(0).texts).containsExactly("goodbye"));
+        awaitOneCluster(all);
+        inParallel(all, node -> node.transport.close());
+        assertThat(clusterThreads()).isSubsetOf(before);
+        new ServerSocket(leaver.port(), 1, InetAddress.getLoopbackAddress()).close();
+    }
+
+    @Test
+    void takenPortGivesWayToTheNextFreeOne() {
+        Node first = nodes.found(cluster -> {});
+
+        Node second = nodes.join(first, cluster -> cluster.port(first.port()));
+
+        assertThat(second.port()).isBetween(first.port() + 1, first.port() + 99);
+        awaitOneCluster(List.of(first, second));
+    }
+
+    @Test
+    void takenPortWithNoOtherToTryNamesTheSetting() {
+        Node first = nodes.found(cluster -> {});
+
+        assertThatExceptionOfType(GridConfigurationException.class)
+                .isThrownBy(() -> nodes.join(first, cluster -> cluster.port(first.port()).portCount(1)))
+                .withMessageStartingWith("grid.cluster.port")
+                .withMessageContaining("port " + first.port());
+    }
+
+    @Test
+    void bindAddressOfAnotherHostNamesTheSetting() {
+        assertThatExceptionOfType(GridConfigurationException.class)
+                .isThrownBy(() -> nodes.found(cluster -> cluster.bindAddress("192.0.2.77").insecure(true)))
+                .withMessageStartingWith("grid.cluster.bind-address");
+    }
+
+    @Test
+    void memberBindsLoopbackWhenAllMembersAreThere() {
+        Node node = nodes.found(cluster -> cluster.bindAddress(null));
+
+        assertThat(node.transport.address()).startsWith("127.0.0.1:");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"a.test, a.test, 7800", "a.test:1, a.test, 1", "[::1]:2, [::1], 2", "[::1], [::1], 7800"})
+    void memberIsAHostWithOrWithoutAPort(String member, String host, int port) {
+        assertThat(Addresses.parse(member, 7800).getHostString()).isEqualTo(host);
+        assertThat(Addresses.parse(member, 7800).getPort()).isEqualTo(port);
+    }
+
+    private static Set<Thread> clusterThreads() {
+        Set<Thread> threads = new HashSet<>(Thread.getAllStackTraces().keySet());
+        threads.removeIf(thread -> !thread.getName().matches("(?i).*(mapgrid-cluster|jgroups|timer).*"));
+        return threads;
+    }
+}
