@@ -77,7 +77,8 @@ final class Addresses {
         int colon = text.lastIndexOf(':');
         boolean hasPort = text.startsWith("[") ? colon > text.indexOf(']') : colon > 0 && colon == text.indexOf(':');
         return hasPort
-                ? InetSocketAddress.createUnresolved(text.substring(0, colon), Integer.parseInt(text.substring(colon + 1)))
+                ? InetSocketAddress.createUnresolved(
+                        text.substring(0, colon), Integer.parseInt(text.substring(colon + 1)))
                 : InetSocketAddress.createUnresolved(text, defaultPort);
     }
 

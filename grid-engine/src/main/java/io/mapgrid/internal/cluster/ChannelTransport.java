@@ -74,7 +74,8 @@ final class ChannelTransport implements Transport {
                     throw explained;
                 }
             }
-            throw new ClusterJoinException("Could not join cluster '" + config.cluster().name() + "': " + e, e);
+            throw new ClusterJoinException(
+                    "Could not join cluster '" + config.cluster().name() + "': " + e, e);
         }
     }
 
@@ -191,7 +192,8 @@ final class ChannelTransport implements Transport {
             if (bound != null) {
                 address = bound.printIpAddress();
             }
-            List<UUID> ids = view.getMembers().stream().map(ChannelTransport::idOf).toList();
+            List<UUID> ids =
+                    view.getMembers().stream().map(ChannelTransport::idOf).toList();
             members = ids;
             // Two merges at once can choose the same creator and number for different members.
             ViewId id = view.getViewId();

@@ -67,7 +67,8 @@ final class DnsSeeds implements Seeds {
         environment.put("com.sun.jndi.dns.timeout.retries", "2");
         DirContext dns = new InitialDirContext(environment);
         try {
-            Attribute records = dns.getAttributes(name, new String[] {recordType}).get(recordType);
+            Attribute records =
+                    dns.getAttributes(name, new String[] {recordType}).get(recordType);
             List<InetAddress> hosts = new ArrayList<>();
             for (int i = 0; records != null && i < records.size(); i++) {
                 hosts.addAll(Addresses.resolve(records.get(i).toString()));

@@ -81,13 +81,12 @@ final class Frames {
             Address target = in.readBoolean() ? null : self;
             short flags = in.readShort();
             Header[] headers = Headers.readHeaders(in);
-            Message message =
-                    switch (kind) {
-                        case BYTES -> new BytesMessage(target, rest(in));
-                        case SEQUENCE_NUMBERS -> new ObjectMessage(target, filled(new SeqnoList(), in));
-                        case DIGEST -> new ObjectMessage(target, filled(new Digest(), in));
-                        default -> throw new IOException("unknown kind " + kind);
-                    };
+            Message message = switch (kind) {
+                case BYTES -> new BytesMessage(target, rest(in));
+                case SEQUENCE_NUMBERS -> new ObjectMessage(target, filled(new SeqnoList(), in));
+                case DIGEST -> new ObjectMessage(target, filled(new Digest(), in));
+                default -> throw new IOException("unknown kind " + kind);
+            };
             for (Header header : headers) {
                 if (header != null) {
                     message.putHeader(header.getProtId(), header);

@@ -92,9 +92,8 @@ final class Handshake {
             throw new ProtocolException("its wire version is " + version + " and this member's is " + WIRE_VERSION);
         }
         if (theirs != protection.ordinal()) {
-            throw new ProtocolException(
-                    "it uses " + Protection.values()[theirs].description + " and this member uses "
-                            + protection.description);
+            throw new ProtocolException("it uses " + Protection.values()[theirs].description + " and this member uses "
+                    + protection.description);
         }
         if (tls == null) {
             return introduce(socket, dialed, self, listening);
@@ -147,8 +146,9 @@ final class Handshake {
             writeIntroduction(socket, (UUID) self, listening);
         }
         if (!Arrays.equals(name, clusterName.getBytes(UTF_8))) {
-            throw new ProtocolException("it belongs to cluster '" + new String(name, 0, Math.min(name.length, 100), UTF_8)
-                    + "' and this member to '" + clusterName + "' (grid.cluster.name)");
+            throw new ProtocolException(
+                    "it belongs to cluster '" + new String(name, 0, Math.min(name.length, 100), UTF_8)
+                            + "' and this member to '" + clusterName + "' (grid.cluster.name)");
         }
         return new Peer(id, address, socket.getInputStream(), socket.getOutputStream());
     }

@@ -64,7 +64,9 @@ final class JdbcSeeds implements Seeds {
         } catch (SQLException e) {
             SQLException cause = notCreated == null ? e : notCreated;
             throw new GridConfigurationException(
-                    setting(), "cannot keep this member's address in table " + table + ": " + cause.getMessage(), cause);
+                    setting(),
+                    "cannot keep this member's address in table " + table + ": " + cause.getMessage(),
+                    cause);
         }
     }
 
@@ -83,7 +85,8 @@ final class JdbcSeeds implements Seeds {
         });
         // A member whose clock runs ahead may have taken this member's row for an old one.
         boolean listed = found.stream()
-                .anyMatch(row -> row.getPort() == port && row.getIpAddress().getHostAddress().equals(host));
+                .anyMatch(row -> row.getPort() == port
+                        && row.getIpAddress().getHostAddress().equals(host));
         if (!listed || isDue()) {
             renew();
         }

@@ -95,7 +95,8 @@ final class SecretIdentity {
                 der(UTC_TIME, "700101000000Z".getBytes(US_ASCII)),
                 der(GENERALIZED_TIME, "99991231235959Z".getBytes(US_ASCII)));
         byte[] serial = der(INTEGER, new byte[] {1});
-        byte[] signed = der(SEQUENCE, serial, ed25519, name, always, name, keys.getPublic().getEncoded());
+        byte[] signed = der(
+                SEQUENCE, serial, ed25519, name, always, name, keys.getPublic().getEncoded());
 
         Signature signer = Signature.getInstance(ALGORITHM);
         signer.initSign(keys.getPrivate());

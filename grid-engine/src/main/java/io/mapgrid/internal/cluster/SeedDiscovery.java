@@ -147,7 +147,9 @@ final class SeedDiscovery extends Discovery {
             boolean noAddressYet = known == null || known.isEmpty();
             lookUpIfOlderThan(noAddressYet ? EAGER_LOOK_UP_NANOS : LOOK_UP_NANOS);
             long waited = System.nanoTime() - createdAt;
-            boolean complete = !noAddressYet || waited > (known == null ? SILENCE_NANOS : seeds.patience().toNanos());
+            boolean complete = !noAddressYet
+                    || waited
+                            > (known == null ? SILENCE_NANOS : seeds.patience().toNanos());
 
             Set<IpAddress> targets = candidates();
             answers.forEach(answer -> targets.add((IpAddress) answer.getPhysicalAddr()));
@@ -185,14 +187,17 @@ final class SeedDiscovery extends Discovery {
             throw new ClusterJoinException("Interrupted while joining cluster '" + cluster_name + "'");
         }
         if (System.nanoTime() - createdAt > joinTimeout.toNanos()) {
-            throw new ClusterJoinException("No coordinator of cluster '" + cluster_name + "' admitted this member within "
-                    + joinTimeout.toMillis() + " ms (grid.cluster.join-timeout); it asked " + candidates());
+            throw new ClusterJoinException(
+                    "No coordinator of cluster '" + cluster_name + "' admitted this member within "
+                            + joinTimeout.toMillis() + " ms (grid.cluster.join-timeout); it asked " + candidates());
         }
     }
 
     private void ask(IpAddress address, @Nullable List<Address> wanted, boolean initial) {
         PingData self = new PingData(local_addr, is_server, NameCache.get(local_addr), links.listening());
-        PingHeader header = new PingHeader(PingHeader.GET_MBRS_REQ).clusterName(cluster_name).initialDiscovery(initial);
+        PingHeader header = new PingHeader(PingHeader.GET_MBRS_REQ)
+                .clusterName(cluster_name)
+                .initialDiscovery(initial);
         down_prot.down(new BytesMessage(address, marshal(self.mbrs(wanted))).putHeader(id, header));
     }
 

@@ -194,7 +194,8 @@ final class TcpLinks extends TP {
             return;
         }
         // When both ends dial at once, both settle on the connection from the lower address. The other is still read.
-        routes.merge(address, connection, (old, fresh) -> old.dialed() && listening.compareTo(address) < 0 ? old : fresh);
+        routes.merge(
+                address, connection, (old, fresh) -> old.dialed() && listening.compareTo(address) < 0 ? old : fresh);
         if (connection.isClosed()) {
             routes.remove(address, connection);
         }
@@ -214,7 +215,8 @@ final class TcpLinks extends TP {
             suspectAllAt(address, null);
         }
         if (wasRoute && !membersAt(address).isEmpty()) {
-            int delay = connection.phase() == Phase.OPEN ? 0 : cause instanceof ProtocolException ? 1000 : REDIAL_MILLIS;
+            int delay =
+                    connection.phase() == Phase.OPEN ? 0 : cause instanceof ProtocolException ? 1000 : REDIAL_MILLIS;
             timer.schedule(() -> redial(address), delay, MILLISECONDS, true);
         }
     }
@@ -250,7 +252,8 @@ final class TcpLinks extends TP {
             connectionTo((IpAddress) address).send(message, !ReliableUnicast.isEngineData(message));
         } else if (who_has_cache.addIfAbsentOrExpired(destination)) {
             // The layers above send again, and by then discovery has the address.
-            thread_pool.execute(() -> fetchResponsesFromDiscoveryProtocol(List.of(destination)).done());
+            thread_pool.execute(() ->
+                    fetchResponsesFromDiscoveryProtocol(List.of(destination)).done());
         }
     }
 
@@ -335,12 +338,11 @@ final class TcpLinks extends TP {
 
     private void closeSilent() {
         for (Connection connection : connections) {
-            long limit =
-                    switch (connection.phase()) {
-                        case DIALING -> DIAL_TICKS;
-                        case SHAKING_HANDS -> HANDSHAKE_TICKS;
-                        case OPEN -> silenceTicks;
-                    };
+            long limit = switch (connection.phase()) {
+                case DIALING -> DIAL_TICKS;
+                case SHAKING_HANDS -> HANDSHAKE_TICKS;
+                case OPEN -> silenceTicks;
+            };
             if (connection.tick() > limit) {
                 connection.close(null);
             }

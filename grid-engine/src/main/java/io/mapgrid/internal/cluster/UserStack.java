@@ -101,8 +101,7 @@ final class UserStack implements Stack {
                             + " own; if the stack protects itself, remove them and set grid.cluster.insecure=true");
         }
         DefaultSocketFactory sockets = new DefaultSocketFactory(tls);
-        sockets.setServerSocketConfigurator(
-                socket -> ((javax.net.ssl.SSLServerSocket) socket).setNeedClientAuth(true));
+        sockets.setServerSocketConfigurator(socket -> ((javax.net.ssl.SSLServerSocket) socket).setNeedClientAuth(true));
         tcp.setSocketFactory(sockets);
     }
 

@@ -139,7 +139,8 @@ class MembershipTests {
         Node first = nodes.found(cluster -> {});
 
         assertThatExceptionOfType(GridConfigurationException.class)
-                .isThrownBy(() -> nodes.join(first, cluster -> cluster.port(first.port()).portCount(1)))
+                .isThrownBy(() ->
+                        nodes.join(first, cluster -> cluster.port(first.port()).portCount(1)))
                 .withMessageStartingWith("grid.cluster.port")
                 .withMessageContaining("port " + first.port());
     }
@@ -147,7 +148,8 @@ class MembershipTests {
     @Test
     void bindAddressOfAnotherHostNamesTheSetting() {
         assertThatExceptionOfType(GridConfigurationException.class)
-                .isThrownBy(() -> nodes.found(cluster -> cluster.bindAddress("192.0.2.77").insecure(true)))
+                .isThrownBy(() ->
+                        nodes.found(cluster -> cluster.bindAddress("192.0.2.77").insecure(true)))
                 .withMessageStartingWith("grid.cluster.bind-address");
     }
 

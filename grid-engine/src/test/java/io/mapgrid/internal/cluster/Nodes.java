@@ -62,7 +62,8 @@ final class Nodes implements AutoCloseable {
 
     Node create(Consumer<ClusterConfig.Builder> settings) {
         Node node = new Node(Transports.create(GridConfig.builder()
-                .cluster(cluster -> settings.accept(cluster.name(name).bindAddress("127.0.0.1").port(0)))
+                .cluster(cluster -> settings.accept(
+                        cluster.name(name).bindAddress("127.0.0.1").port(0)))
                 .build()));
         made.add(node);
         return node;
