@@ -1,0 +1,255 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.QueryException;
+import io.mapgrid.query.Aggregator;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.AbstractMap.SimpleImmutableEntry;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The built-in aggregators. Each takes in the values of one attribute: one for each entry, or any number by [any]. */
+@SuppressWarnings({"rawtypes", "serial"}) // They travel by the codec, which needs no field to be Serializable.
+public abstract class AttributeAggregator implements Aggregator<Object, @Nullable Object> {
+
+    /** The type in which a number is returned. */
+    public enum ResultType {
+        AS_IS,
+        INTEGER,
+        LONG,
+        DOUBLE,
+        BIG_INTEGER,
+        BIG_DECIMAL
+    }
+
+    private final String attribute;
+    private transient @Nullable AttributePath path;
+
+    private AttributeAggregator(String attribute) {
+        this.attribute = AttributePath.parse(attribute).toString();
+    }
+
+    @Override
+    public void accumulate(Object input) {
+        if (path == null) {
+            path = AttributePath.parse(attribute);
+        }
+        Map.Entry<?, ?> entry = (Map.Entry<?, ?>) input;
+        if (path.isMultiValued()) {
+            path.readAll(entry).forEach(value -> take(entry, value));
+        } else {
+            take(entry, path.read(entry));
+        }
+    }
+
+    abstract void take(Map.Entry<?, ?> entry, @Nullable Object value);
+
+    Number number(Object value) {
+        if (value instanceof Number number) {
+            return number;
+        }
+        throw new QueryException("'" + attribute + "' is a " + value.getClass().getName() + ", not a number");
+    }
+
+    Object convert(Object value, ResultType type) {
+        if (type == ResultType.AS_IS) {
+            return value;
+        }
+        if (type == ResultType.DOUBLE) {
+            return Numbers.canonical(number(value)).doubleValue();
+        }
+        BigDecimal exact = Numbers.toDecimal(number(value));
+        try {
+            if (exact == null) {
+                throw new ArithmeticException("not finite");
+            }
+            return switch (type) {
+                case INTEGER -> Integer.valueOf(exact.intValueExact());
+                case LONG -> Long.valueOf(exact.longValueExact());
+                case BIG_INTEGER -> exact.toBigIntegerExact();
+                default -> exact;
+            };
+        } catch (ArithmeticException e) {
+            throw new QueryException("The result for '" + attribute + "', " + value + ", does not fit " + type, e);
+        }
+    }
+
+    /** Counts nulls too. */
+    public static final class Count extends AttributeAggregator {
+        private final boolean everyEntryOnce;
+        private long count;
+
+        public Count(String attribute) {
+            super(attribute);
+            everyEntryOnce = attribute.equals("this");
+        }
+
+        @Override
+        public void accumulate(Object input) {
+            if (everyEntryOnce) {
+                count++;
+            } else {
+                super.accumulate(input);
+            }
+        }
+
+        @Override
+        void take(Map.Entry<?, ?> entry, @Nullable Object value) {
+            count++;
+        }
+
+        @Override
+        public void combine(Aggregator other) {
+            count += ((Count) other).count;
+        }
+
+        @Override
+        public Object aggregate() {
+            return count;
+        }
+    }
+
+    public static final class Distinct extends AttributeAggregator {
+        private final Set<@Nullable Object> values = new HashSet<>();
+
+        public Distinct(String attribute) {
+            super(attribute);
+        }
+
+        @Override
+        void take(Map.Entry<?, ?> entry, @Nullable Object value) {
+            values.add(value);
+        }
+
+        @Override
+        public void combine(Aggregator other) {
+            values.addAll(((Distinct) other).values);
+        }
+
+        @Override
+        public Object aggregate() {
+            return values;
+        }
+    }
+
+    /** A sum or an average. Whole numbers add up exactly, however large; doubles add up as doubles if a double is due. */
+    public static final class Sum extends AttributeAggregator {
+        private final ResultType type;
+        private final boolean average;
+        private final boolean truncating;
+        private long count;
+        private long whole;
+        private double real;
+        private BigDecimal decimal = BigDecimal.ZERO;
+
+        /** @param truncating whether each value loses its fraction first */
+        public Sum(String attribute, ResultType type, boolean average, boolean truncating) {
+            super(attribute);
+            this.type = type;
+            this.average = average;
+            this.truncating = truncating;
+        }
+
+        @Override
+        void take(Map.Entry<?, ?> entry, @Nullable Object value) {
+            if (value == null) {
+                return;
+            }
+            Number number = number(value);
+            count++;
+            if (truncating || number instanceof Integer || number instanceof Long) {
+                addWhole(number.longValue());
+            } else if (type == ResultType.DOUBLE) {
+                real += number instanceof Float ? Numbers.canonical(number).doubleValue() : number.doubleValue();
+            } else {
+                decimal = decimal.add((BigDecimal) convert(number, ResultType.BIG_DECIMAL));
+            }
+        }
+
+        private void addWhole(long value) {
+            try {
+                whole = Math.addExact(whole, value);
+            } catch (ArithmeticException overflow) {
+                decimal = decimal.add(BigDecimal.valueOf(whole));
+                whole = value;
+            }
+        }
+
+        @Override
+        public void combine(Aggregator other) {
+            Sum that = (Sum) other;
+            count += that.count;
+            real += that.real;
+            decimal = decimal.add(that.decimal);
+            addWhole(that.whole);
+        }
+
+        @Override
+        public @Nullable Object aggregate() {
+            if (average && count == 0) {
+                return null;
+            }
+            BigDecimal exact = decimal.add(BigDecimal.valueOf(whole));
+            if (type == ResultType.DOUBLE) {
+                return (exact.doubleValue() + real) / (average ? count : 1);
+            }
+            return average ? exact.divide(BigDecimal.valueOf(count), MathContext.DECIMAL128) : convert(exact, type);
+        }
+    }
+
+    /** The least or greatest value, or the entry that has it. */
+    public static final class Extreme extends AttributeAggregator {
+        private final int direction;
+        private final @Nullable ResultType type;
+        private @Nullable Object best;
+        private List<Object> keyAndValue = new ArrayList<>();
+
+        /** @param type null for the entry */
+        public Extreme(String attribute, boolean greatest, @Nullable ResultType type) {
+            super(attribute);
+            this.direction = greatest ? 1 : -1;
+            this.type = type;
+        }
+
+        @Override
+        void take(Map.Entry<?, ?> entry, @Nullable Object value) {
+            if (beatsBest(value)) {
+                best = value;
+                if (type == null) {
+                    keyAndValue = new ArrayList<>(List.of(entry.getKey(), entry.getValue()));
+                }
+            }
+        }
+
+        private boolean beatsBest(@Nullable Object value) {
+            if (value != null && !(value instanceof Comparable<?>)) {
+                throw new QueryException(
+                        value.getClass().getName() + " is not Comparable, so it has no least or greatest");
+            }
+            return value != null && (best == null || Integer.signum(Ranking.compareValues(value, best)) == direction);
+        }
+
+        @Override
+        public void combine(Aggregator other) {
+            Extreme that = (Extreme) other;
+            if (beatsBest(that.best)) {
+                best = that.best;
+                keyAndValue = that.keyAndValue;
+            }
+        }
+
+        @Override
+        public @Nullable Object aggregate() {
+            if (best == null) {
+                return null;
+            }
+            return type == null
+                    ? new SimpleImmutableEntry<>(keyAndValue.get(0), keyAndValue.get(1))
+                    : convert(best, type);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.query.Projection;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The built-in projections: the entry itself if there is no attribute, else one attribute or an array of them. */
+@SuppressWarnings("serial") // It travels by the codec, which needs no field to be Serializable.
+public final class AttributeProjection implements Projection<Object, @Nullable Object> {
+
+    private final List<String> attributes;
+    private final boolean asArray;
+    private transient @Nullable List<AttributePath> paths;
+
+    public AttributeProjection(List<String> attributes, boolean asArray) {
+        attributes.forEach(AttributePath::parse);
+        this.attributes = new ArrayList<>(attributes);
+        this.asArray = asArray;
+    }
+
+    @Override
+    public @Nullable Object transform(Object input) {
+        if (attributes.isEmpty()) {
+            return input;
+        }
+        List<AttributePath> known = paths;
+        if (known == null) {
+            known = List.copyOf(attributes.stream().map(AttributePath::parse).toList());
+            paths = known;
+        }
+        Map.Entry<?, ?> entry = (Map.Entry<?, ?>) input;
+        if (!asArray) {
+            return known.get(0).read(entry);
+        }
+        @Nullable Object[] values = new Object[known.size()];
+        for (int i = 0; i < values.length; i++) {
+            values[i] = known.get(i).read(entry);
+        }
+        return values;
+    }
+}

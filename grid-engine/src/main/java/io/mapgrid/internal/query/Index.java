@@ -1,0 +1,152 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.internal.query.IndexSet.Row;
+import io.mapgrid.internal.query.Plan.Bound;
+import io.mapgrid.internal.query.Plan.Lookup;
+import io.mapgrid.internal.query.Plan.Range;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** One index over one shard. Not thread-safe. */
+final class Index {
+
+    private static final List<Kind> KINDS = List.of(Kind.values());
+
+    private final IndexDefinition definition;
+
+    /** A key that one row has holds an immutable singleton, a fraction of the size of a hash set. */
+    private final Map<Object, Collection<Row>> rowsByKey;
+
+    /** For each attribute, a bit for each kind it has had: those are the kinds that an operand must be read as. */
+    private final int[] kinds;
+
+    Index(IndexDefinition definition) {
+        this.definition = definition;
+        this.kinds = new int[definition.attributes().size()];
+        if (!definition.isSorted()) {
+            this.rowsByKey = new HashMap<>();
+        } else {
+            this.rowsByKey = new TreeMap<>(definition.isComposite() ? IndexKeys::compareComposite : IndexKeys::compare);
+        }
+    }
+
+    void add(Object keys, Row row) {
+        for (Object key : each(keys)) {
+            for (int column = 0; column < kinds.length; column++) {
+                kinds[column] |= IndexKeys.kindBit(definition.isComposite() ? ((List<?>) key).get(column) : key);
+            }
+            rowsByKey.merge(key, Set.of(row), Index::joined);
+        }
+    }
+
+    private static Collection<Row> joined(Collection<Row> known, Collection<Row> added) {
+        Collection<Row> rows = known instanceof HashSet<Row> ? known : new HashSet<>(known);
+        rows.addAll(added);
+        return rows;
+    }
+
+    void remove(Object keys, Row row) {
+        for (Object key : each(keys)) {
+            rowsByKey.computeIfPresent(key, (same, rows) -> {
+                if (rows.size() == 1) {
+                    return null;
+                }
+                rows.remove(row);
+                return rows;
+            });
+        }
+    }
+
+    private Set<?> each(Object keys) {
+        return definition.isMultiValued() ? (Set<?>) keys : Set.of(keys);
+    }
+
+    /** Adds the rows that may match, and says false as soon as they are more than the hits have room for. */
+    boolean find(Lookup lookup, Hits hits) {
+        Range range = lookup.range();
+        if (range == null && !definition.isComposite()) {
+            for (Object key : lookup.equalities().get(0).keys(kinds[0])) {
+                if (!hits.add(rowsByKey.get(key))) {
+                    return false;
+                }
+            }
+            return true;
+        }
+        return descend(lookup, List.of(), hits);
+    }
+
+    private boolean descend(Lookup lookup, List<Object> prefix, Hits hits) {
+        int column = prefix.size();
+        if (column == kinds.length) {
+            return hits.add(rowsByKey.get(prefix));
+        }
+        if (column < lookup.equalities().size()) {
+            for (Object key : lookup.equalities().get(column).keys(kinds[column])) {
+                if (!descend(lookup, append(prefix, key), hits)) {
+                    return false;
+                }
+            }
+            return true;
+        }
+        Range range = lookup.range();
+        if (range == null) {
+            return addBetween(prefix, true, append(prefix, IndexKeys.TOP), false, hits);
+        }
+        for (Kind kind : KINDS) {
+            if ((kinds[column] & (1 << kind.ordinal())) != 0 && !addRange(prefix, range, kind, hits)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private boolean addRange(List<Object> prefix, Range range, Kind kind, Hits hits) {
+        Object from = key(range.from(), kind, IndexKeys.below(kind));
+        Object to = key(range.to(), kind, IndexKeys.above(kind));
+        if (from == null || to == null || (range.textOnly() && kind != Kind.TEXT)) {
+            return true;
+        }
+        boolean withFrom = range.from() == null || range.from().included();
+        boolean withTo = range.to() == null || range.to().included();
+        if (!definition.isComposite()) {
+            return IndexKeys.compare(from, to) > 0 || addBetween(from, withFrom, to, withTo, hits);
+        }
+        // Whatever follows a key in later columns lies between that key and that key followed by TOP.
+        List<Object> low = withFrom ? append(prefix, from) : append(append(prefix, from), IndexKeys.TOP);
+        List<Object> high = withTo ? append(append(prefix, to), IndexKeys.TOP) : append(prefix, to);
+        return IndexKeys.compareComposite(low, high) > 0 || addBetween(low, true, high, false, hits);
+    }
+
+    /** Where a bound lies among the keys of a kind, or null if no value of that kind can satisfy it. */
+    private static @Nullable Object key(@Nullable Bound bound, Kind kind, Object edge) {
+        if (bound == null) {
+            return edge;
+        }
+        Object form = bound.operand().as(kind);
+        return form != null && kind == Kind.OTHER ? edge : form;
+    }
+
+    private boolean addBetween(Object from, boolean withFrom, Object to, boolean withTo, Hits hits) {
+        NavigableMap<Object, Collection<Row>> sorted = (NavigableMap<Object, Collection<Row>>) rowsByKey;
+        for (Collection<Row> rows : sorted.subMap(from, withFrom, to, withTo).values()) {
+            if (!hits.add(rows)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static List<Object> append(List<Object> prefix, Object key) {
+        List<Object> longer = new ArrayList<>(prefix);
+        longer.add(key);
+        return longer;
+    }
+}

@@ -1,0 +1,141 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.internal.codec.Bytes;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** All the indexes over one set of entries. Not thread-safe, and runs users' getters. */
+public final class IndexSet {
+
+    /** What an entry is filed under, kept so that it can be taken out once its value is gone. Equal by identity. */
+    static final class Row {
+        private final Bytes key;
+        private final Class<?> valueClass;
+        private final Object[] indexKeys;
+
+        private Row(Bytes key, Class<?> valueClass, Object[] indexKeys) {
+            this.key = key;
+            this.valueClass = valueClass;
+            this.indexKeys = indexKeys;
+        }
+    }
+
+    /** So many probes are cheap however few rows there are. */
+    private static final int FEW_PROBES = 256;
+
+    private final List<IndexDefinition> definitions;
+    private final Index[] indexes;
+    private final Map<Bytes, Row> rows = new HashMap<>();
+    private final Map<Class<?>, Integer> valueClasses = new HashMap<>(2);
+
+    /** Entries that could not be read. Each is proposed to every query, which then fails or not as a scan would. */
+    private final Set<Bytes> unreadable = new HashSet<>();
+
+    public IndexSet(List<IndexDefinition> definitions) {
+        this.definitions = definitions;
+        this.indexes = definitions.stream().map(Index::new).toArray(Index[]::new);
+    }
+
+    public List<IndexDefinition> definitions() {
+        return definitions;
+    }
+
+    public void put(Bytes key, Map.Entry<?, ?> entry) {
+        remove(key);
+        Row row;
+        try {
+            row = new Row(key.compact(), entry.getValue().getClass(), new Object[indexes.length]);
+            for (int i = 0; i < indexes.length; i++) {
+                row.indexKeys[i] = definitions.get(i).keysOf(entry);
+            }
+        } catch (RuntimeException | LinkageError | StackOverflowError leftToQueries) {
+            unreadable.add(key.compact());
+            return;
+        }
+        rows.put(row.key, row);
+        valueClasses.merge(row.valueClass, 1, Integer::sum);
+        for (int i = 0; i < indexes.length; i++) {
+            indexes[i].add(row.indexKeys[i], row);
+        }
+    }
+
+    public void remove(Bytes key) {
+        Row row = rows.remove(key);
+        if (row == null) {
+            unreadable.remove(key);
+            return;
+        }
+        valueClasses.computeIfPresent(row.valueClass, (type, count) -> count == 1 ? null : count - 1);
+        for (int i = 0; i < indexes.length; i++) {
+            indexes[i].remove(row.indexKeys[i], row);
+        }
+    }
+
+    /** The distinct keys of all entries that may match, or null if every entry must be tested. */
+    public @Nullable Collection<Bytes> propose(Search search) {
+        // Indexes are only ever added, so a plan that was made for fewer of them still names the right ones.
+        if (search.plan == null || search.indexes.size() > indexes.length) {
+            return null;
+        }
+        for (Class<?> valueClass : valueClasses.keySet()) {
+            if (search.filter.mismatchWith(valueClass) != null) {
+                // A scan reports the unknown attribute, which an index that finds nothing would hide.
+                return null;
+            }
+        }
+        Hits hits = run(search.plan, Integer.MAX_VALUE);
+        if (hits == null) {
+            return null;
+        }
+        hits.sources.forEach(search::served);
+        if (hits.size() == 0 && unreadable.isEmpty()) {
+            return List.of();
+        }
+        Collection<Bytes> keys = hits.mayRepeat() ? new HashSet<>() : new ArrayList<>(hits.size());
+        for (Collection<Row> group : hits.groups) {
+            for (Row row : group) {
+                keys.add(row.key);
+            }
+        }
+        if (!unreadable.isEmpty()) {
+            keys.addAll(unreadable);
+        }
+        return keys;
+    }
+
+    /** Null if the plan finds more than there is room for, or would cost more than a scan. */
+    private @Nullable Hits run(Plan plan, int room) {
+        if (plan instanceof Plan.Cheapest cheapest) {
+            Hits best = null;
+            for (Plan option : cheapest.options()) {
+                Hits hits = run(option, best == null ? room : best.size() - 1);
+                best = hits != null ? hits : best;
+                if (best != null && best.size() == 0) {
+                    break;
+                }
+            }
+            return best;
+        }
+        Hits hits = new Hits(room);
+        if (plan instanceof Plan.Union union) {
+            for (Plan part : union.parts()) {
+                Hits more = run(part, hits.roomLeft());
+                if (more == null) {
+                    return null;
+                }
+                hits.addAll(more);
+            }
+            return hits;
+        }
+        Plan.Lookup lookup = (Plan.Lookup) plan;
+        hits.sources.add(definitions.get(lookup.index()));
+        boolean worthIt = lookup.probes() <= Math.max(FEW_PROBES, rows.size());
+        return worthIt && indexes[lookup.index()].find(lookup, hits) ? hits : null;
+    }
+}

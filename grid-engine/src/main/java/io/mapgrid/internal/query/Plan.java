@@ -1,0 +1,88 @@
+package io.mapgrid.internal.query;
+
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** How indexes can narrow a condition. Whatever matches the condition is among the rows that its plan finds. */
+sealed interface Plan {
+
+    /** Each of the options would do, and each shard takes the one that finds the fewest rows in it. */
+    record Cheapest(List<Plan> options) implements Plan {}
+
+    record Union(List<Plan> parts) implements Plan {}
+
+    /**
+     * @param index its position among the map's indexes
+     * @param equalities for the index's first attributes
+     * @param range for the attribute after those
+     */
+    record Lookup(
+            int index, List<Equality> equalities, @Nullable Range range) implements Plan {
+
+        /** How many keys it may try. */
+        double probes() {
+            double probes = 1;
+            for (Equality equality : equalities) {
+                probes *= equality.operands.size();
+            }
+            return probes;
+        }
+    }
+
+    record Bound(Operand operand, boolean included) {}
+
+    record Range(@Nullable Bound from, @Nullable Bound to, boolean textOnly) {}
+
+    /** The attribute equals one of some operands, or is null. */
+    final class Equality {
+
+        private record Keys(int kinds, List<Object> keys) {}
+
+        private final List<Operand> operands;
+        private final boolean isNull;
+
+        /** Shards nearly always hold the same kinds. A race only computes the keys twice. */
+        private @Nullable Keys recent;
+
+        private Equality(List<Operand> operands, boolean isNull) {
+            this.operands = operands;
+            this.isNull = isNull;
+        }
+
+        static Equality withNull() {
+            return new Equality(List.of(), true);
+        }
+
+        static Equality withAnyOf(List<Object> operands) {
+            return new Equality(operands.stream().map(Operand::new).toList(), false);
+        }
+
+        /** The distinct index keys to try where the attribute has had these kinds. */
+        List<Object> keys(int kinds) {
+            Keys known = recent;
+            if (known == null || (kinds & ~known.kinds()) != 0) {
+                int all = known == null ? kinds : kinds | known.kinds();
+                known = new Keys(all, isNull ? List.of(IndexKeys.NULL) : convert(all));
+                recent = known;
+            }
+            return known.keys();
+        }
+
+        private List<Object> convert(int kinds) {
+            Set<Object> keys = new LinkedHashSet<>();
+            for (Kind kind : Kind.values()) {
+                if ((kinds & (1 << kind.ordinal())) != 0) {
+                    for (Operand operand : operands) {
+                        Object form = operand.as(kind);
+                        if (form != null) {
+                            keys.add(IndexKeys.of(form));
+                        }
+                    }
+                }
+            }
+            return List.copyOf(keys);
+        }
+    }
+}

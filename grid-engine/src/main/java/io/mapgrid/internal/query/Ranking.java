@@ -1,0 +1,113 @@
+package io.mapgrid.internal.query;
+
+import io.mapgrid.QueryException;
+import io.mapgrid.internal.query.Selection.Order;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the first few of the entries that it is offered. The order is total, since ties are settled by key, and the
+ * same on every member, so the caller can merge the owners' rankings with one more.
+ */
+public final class Ranking {
+
+    /** An entry with the attributes that it is sorted by, read once. */
+    private record Ranked(Candidate entry, @Nullable Object[] attributes) {}
+
+    private final List<Order> orders;
+    private final List<AttributePath> paths;
+    private final @Nullable Comparator<Map.Entry<Object, Object>> comparator;
+    private final long capacity;
+    private final @Nullable Ranked anchor;
+    private final PriorityQueue<Ranked> lastFirst = new PriorityQueue<>((a, b) -> compare(b, a));
+
+    /** @param anchor only entries after it are kept */
+    public Ranking(
+            List<Order> orders,
+            @Nullable Comparator<Map.Entry<Object, Object>> comparator,
+            @Nullable Candidate anchor,
+            long capacity) {
+        this.orders = orders;
+        this.paths =
+                orders.stream().map(o -> AttributePath.parse(o.attribute())).toList();
+        this.comparator = comparator;
+        this.capacity = capacity;
+        this.anchor = anchor == null ? null : rank(anchor);
+    }
+
+    public void offer(Candidate entry) {
+        Ranked ranked = rank(entry);
+        if (capacity == 0 || (anchor != null && compare(ranked, anchor) <= 0)) {
+            return;
+        }
+        if (lastFirst.size() < capacity) {
+            lastFirst.add(ranked);
+        } else if (compare(ranked, lastFirst.element()) < 0) {
+            lastFirst.remove();
+            lastFirst.add(ranked);
+        }
+    }
+
+    public int size() {
+        return lastFirst.size();
+    }
+
+    public List<Candidate> sorted() {
+        List<Ranked> all = new ArrayList<>(lastFirst);
+        all.sort(this::compare);
+        return all.stream().map(Ranked::entry).toList();
+    }
+
+    private Ranked rank(Candidate entry) {
+        @Nullable Object[] attributes = new Object[paths.size()];
+        for (int i = 0; i < attributes.length; i++) {
+            Object value = paths.get(i).read(entry);
+            if (value != null) {
+                value = Kind.of(value).canonical(value);
+                if (!(value instanceof Comparable<?>)) {
+                    throw new QueryException("Cannot sort by '" + paths.get(i) + "': "
+                            + value.getClass().getName()
+                            + " is not Comparable; give a comparator or another attribute");
+                }
+            }
+            attributes[i] = orders.get(i).ignoreCase() && value instanceof String text ? Kind.lowerCase(text) : value;
+        }
+        return new Ranked(entry, attributes);
+    }
+
+    private int compare(Ranked left, Ranked right) {
+        int result = comparator == null ? 0 : comparator.compare(left.entry(), right.entry());
+        for (int i = 0; result == 0 && i < orders.size(); i++) {
+            Object a = left.attributes()[i];
+            Object b = right.attributes()[i];
+            if (a == null || b == null) {
+                result = Boolean.compare(b == null, a == null) * (orders.get(i).nullsFirst() ? 1 : -1);
+            } else {
+                result = orders.get(i).descending() ? compareValues(b, a) : compareValues(a, b);
+            }
+        }
+        if (result == 0) {
+            result = compareValues(left.entry().getKey(), right.entry().getKey());
+        }
+        return result != 0
+                ? result
+                : left.entry().keyBytes().compareTo(right.entry().keyBytes());
+    }
+
+    /** Orders any two values: by kind, then within it. Objects that have no order between them go by class name. */
+    static int compareValues(Object left, Object right) {
+        Kind kind = Kind.of(left);
+        int order = kind.compareTo(Kind.of(right));
+        if (order != 0) {
+            return order;
+        }
+        if (kind == Kind.OTHER && !Kind.areComparable(left, right)) {
+            return left.getClass().getName().compareTo(right.getClass().getName());
+        }
+        return kind.compare(kind.canonical(left), kind.canonical(right));
+    }
+}

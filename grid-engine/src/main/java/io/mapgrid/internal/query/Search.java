@@ -1,0 +1,42 @@
+package io.mapgrid.internal.query;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** One condition on one member: compiled and planned once, and then run against each shard. Thread-safe. */
+public final class Search {
+
+    final Filter filter;
+    final List<IndexDefinition> indexes;
+    final @Nullable Plan plan;
+
+    private final Set<IndexDefinition> used = ConcurrentHashMap.newKeySet(2);
+
+    public Search(Condition condition, List<IndexDefinition> indexes) {
+        this.filter = Filter.of(condition);
+        this.indexes = indexes;
+        this.plan = indexes.isEmpty() ? null : Planner.plan(condition, indexes);
+    }
+
+    public boolean matches(Map.Entry<?, ?> entry) {
+        return filter.test(entry);
+    }
+
+    public boolean canUseIndex() {
+        return plan != null;
+    }
+
+    public boolean usedIndex() {
+        return !used.isEmpty();
+    }
+
+    /** Counts the search once for each index, however many shards it served. */
+    void served(IndexDefinition index) {
+        if (!used.contains(index) && used.add(index)) {
+            index.countQuery();
+        }
+    }
+}
