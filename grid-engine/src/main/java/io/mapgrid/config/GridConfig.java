@@ -17,7 +17,11 @@ import java.util.function.Consumer;
  */
 public final class GridConfig {
 
+    /** Starts the names of the maps that MapGrid keeps for itself. No configuration applies to them. */
+    public static final String RESERVED_PREFIX = "__mapgrid.";
+
     private static final String DEFAULT_MAP = "default";
+    private static final int RESERVED_MAP_SIZE = 100_000;
 
     private final ClusterConfig cluster;
     private final int partitionCount;
@@ -88,8 +92,11 @@ public final class GridConfig {
 
     /** The settings that apply to the map of this name, whether it was declared or not. */
     public MapConfig map(String name) {
+        if (name.startsWith(RESERVED_PREFIX)) {
+            return reserved(name);
+        }
         MapConfig exact = maps.get(name);
-        if (exact != null) {
+        if (exact != null && !name.equals(DEFAULT_MAP)) {
             return exact;
         }
         for (String pattern : patterns) {
@@ -98,6 +105,12 @@ public final class GridConfig {
             }
         }
         return new MapConfig(defaultMap, name);
+    }
+
+    private MapConfig reserved(String name) {
+        MapConfig.Builder map = new MapConfig.Builder()
+                .eviction(eviction -> eviction.policy(EvictionPolicy.LRU).size(RESERVED_MAP_SIZE));
+        return new MapConfig(map, name, name, classLoader);
     }
 
     /** Every name and pattern that was declared, {@code default} too if it was. */

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 public final class SerializationConfig {
 
     private static final Pattern PACKAGE =
-            Pattern.compile("\\p{javaJavaIdentifierPart}+(\\.\\p{javaJavaIdentifierPart}+)*");
+            Pattern.compile("\\p{javaJavaIdentifierPart}+(\\.\\p{javaJavaIdentifierPart}+)*(\\.\\*{1,2})?");
 
     private final List<String> allowedPackages;
     private final List<Serializer<?>> serializers;
@@ -19,11 +19,10 @@ public final class SerializationConfig {
         this.allowedPackages = builder.allowedPackages;
         this.serializers = builder.serializers;
         for (String name : allowedPackages) {
-            if (!PACKAGE.matcher(name).matches()) {
+            if (!name.isEmpty() && !PACKAGE.matcher(name).matches()) {
                 throw Checks.refusal(
                         "grid.serialization.allowed-packages",
-                        "holds '" + name + "', which is not a package name such as com.acme.model; sub-packages are"
-                                + " included without a wildcard");
+                        "holds '" + name + "', which is not a package name such as com.acme.model");
             }
         }
         Set<Class<?>> types = new HashSet<>();
