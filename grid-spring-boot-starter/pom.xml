@@ -17,5 +17,9 @@
       <groupId>io.mapgrid</groupId>
       <artifactId>grid-spring-boot-autoconfigure</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-cache</artifactId>
+    </dependency>
   </dependencies>
 </project>

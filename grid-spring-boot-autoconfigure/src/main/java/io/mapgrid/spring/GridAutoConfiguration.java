@@ -1,0 +1,89 @@
+package io.mapgrid.spring;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.spring.internal.member.GridLifecycle;
+import io.mapgrid.spring.internal.member.MemberSettings;
+import io.mapgrid.spring.internal.member.Schema;
+import io.mapgrid.spring.internal.member.Stores;
+import io.mapgrid.spring.internal.properties.GridSettings;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.SearchStrategy;
+import org.springframework.boot.sql.init.dependency.DatabaseInitializationDependencyConfigurer;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Lazy;
+
+/**
+ * Starts a {@link Grid} from the {@code grid.*} keys, unless {@code grid.enabled} is false or the application has a
+ * {@code Grid} bean of its own. A {@link GridConfig} bean takes the place of the keys.
+ */
+@AutoConfiguration
+@Conditional(OnGridEnabledCondition.class)
+@ConditionalOnMissingBean(Grid.class)
+public final class GridAutoConfiguration {
+
+    GridAutoConfiguration() {}
+
+    @Bean
+    GridSettings gridSettings(ConfigurableApplicationContext context) {
+        return new GridSettings(context.getEnvironment());
+    }
+
+    @Bean
+    Stores gridStores(ConfigurableApplicationContext context, GridSettings settings) {
+        return new Stores(context.getBeanFactory(), settings);
+    }
+
+    @Bean
+    @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
+    GridConfig gridConfig(
+            ConfigurableApplicationContext context,
+            GridSettings settings,
+            Stores stores,
+            ObjectProvider<GridConfigCustomizer> customizers) {
+        try {
+            GridConfig.Builder config = new MemberSettings(context, settings, stores).toBuilder();
+            customizers.orderedStream().forEach(customizer -> customizer.customize(config));
+            return config.build();
+        } catch (GridConfigurationException e) {
+            throw settings.located(e);
+        }
+    }
+
+    @Bean(GridLifecycle.GRID_BEAN)
+    Grid grid(GridConfig config, GridSettings settings) {
+        try {
+            return Grid.start(config);
+        } catch (GridConfigurationException e) {
+            throw settings.located(e);
+        }
+    }
+
+    @Bean
+    GridLifecycle gridLifecycle(ConfigurableApplicationContext context, Grid grid, GridConfig config, Stores stores) {
+        return new GridLifecycle(context, grid, config, stores);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(DependsOnDatabaseInitialization.class)
+    @Import(DatabaseInitializationDependencyConfigurer.class)
+    static class SchemaConfiguration {
+
+        /** Asking for this bean runs Flyway, Liquibase and SQL scripts, if they have not run yet. */
+        @Bean(Schema.MIGRATED_BEAN)
+        @Lazy
+        @DependsOnDatabaseInitialization
+        Schema.Migrated gridSchemaMigrated() {
+            return new Schema.Migrated();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package io.mapgrid.spring.cache;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.internal.properties.GridProperties;
+import io.mapgrid.spring.internal.properties.GridSettings;
+import java.util.Objects;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
+import org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration;
+import org.springframework.boot.cache.autoconfigure.CacheManagerCustomizer;
+import org.springframework.boot.cache.autoconfigure.CacheManagerCustomizers;
+import org.springframework.boot.cache.autoconfigure.CacheProperties;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+import org.springframework.util.ClassUtils;
+
+/**
+ * Makes the grid the application's {@link CacheManager}, if caching is enabled, {@code spring.cache.type} is not set and
+ * the application has no cache manager or resolver of its own.
+ */
+@AutoConfiguration(
+        after = GridAutoConfiguration.class,
+        beforeName = "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration")
+@ConditionalOnClass(CacheAutoConfiguration.class)
+@ConditionalOnBean({CacheAspectSupport.class, Grid.class})
+@ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+@Conditional(GridCacheAutoConfiguration.OnNoCacheType.class)
+@EnableConfigurationProperties(CacheProperties.class)
+public final class GridCacheAutoConfiguration {
+
+    private static final String TRANSACTIONS = "org.springframework.transaction.support.TransactionSynchronization";
+
+    GridCacheAutoConfiguration() {}
+
+    @Bean
+    GridCacheManager cacheManager(
+            ConfigurableApplicationContext context,
+            Grid grid,
+            GridConfig config,
+            CacheProperties cacheProperties,
+            ObjectProvider<GridSettings> boundSettings,
+            ObjectProvider<CacheManagerCustomizer<?>> customizers) {
+        GridSettings settings = boundSettings.getIfAvailable(() -> new GridSettings(context.getEnvironment()));
+        GridProperties.Cache cache =
+                Objects.requireNonNullElse(settings.properties().cache(), new GridProperties.Cache(null, null));
+        boolean transactionAware = Objects.requireNonNullElse(cache.transactionAware(), false);
+        if (transactionAware && !ClassUtils.isPresent(TRANSACTIONS, context.getClassLoader())) {
+            throw settings.located(new GridConfigurationException(
+                    "grid.cache.transaction-aware", "needs org.springframework:spring-tx on the class path"));
+        }
+        GridCacheManager manager = new GridCacheManager(grid, config);
+        manager.setCacheNames(cacheProperties.getCacheNames());
+        manager.setAllowNullValues(Objects.requireNonNullElse(cache.allowNullValues(), true));
+        manager.setTransactionAware(transactionAware);
+        return new CacheManagerCustomizers(customizers.orderedStream().toList()).customize(manager);
+    }
+
+    static final class OnNoCacheType extends SpringBootCondition {
+
+        @Override
+        public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            String type = context.getEnvironment().getProperty("spring.cache.type", "");
+            return type.isBlank()
+                    ? ConditionOutcome.match("spring.cache.type is not set")
+                    : ConditionOutcome.noMatch("spring.cache.type is " + type);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+package io.mapgrid.spring.cache;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.spring.internal.cache.GridCache;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+
+/**
+ * Offers each map as the cache of the same name, with that map's settings.
+ *
+ * <p>On a map with a store, a miss reads through and a put of a value writes through, while evicting and clearing drop
+ * only what is in memory. The setters apply to caches that are first asked for afterwards, so call them from a
+ * {@code CacheManagerCustomizer}.
+ */
+public final class GridCacheManager implements CacheManager {
+
+    private final Grid grid;
+    private final GridConfig config;
+    private final Map<String, Cache> caches = new ConcurrentHashMap<>();
+    private final List<Consumer<? super Cache>> observers = new ArrayList<>();
+    private volatile List<String> fixedNames = List.of();
+    private volatile boolean allowNullValues = true;
+    private volatile boolean transactionAware;
+
+    /** The caches of a member, which was started with this configuration. */
+    public GridCacheManager(Grid grid, GridConfig config) {
+        this.grid = grid;
+        this.config = config;
+    }
+
+    /** Offers these caches and no others. With none, which is the default, any name is a cache. */
+    public void setCacheNames(Collection<String> names) {
+        this.fixedNames = names.stream().distinct().toList();
+    }
+
+    /** Whether a null result is cached, which is the default. If not, putting one is an error. */
+    public void setAllowNullValues(boolean allowNullValues) {
+        this.allowNullValues = allowNullValues;
+    }
+
+    /** Whether a put or an eviction inside a transaction waits for the commit. It does not by default. */
+    public void setTransactionAware(boolean transactionAware) {
+        this.transactionAware = transactionAware;
+    }
+
+    /** Shows the observer each cache once: those in use now, and later each new one as it is made. */
+    public synchronized void observeCaches(Consumer<? super Cache> observer) {
+        observers.add(observer);
+        List.copyOf(caches.values()).forEach(observer);
+    }
+
+    @Override
+    public @Nullable Cache getCache(String name) {
+        Cache cache = caches.get(name);
+        if (cache != null) {
+            return cache;
+        }
+        return fixedNames.isEmpty() || fixedNames.contains(name) ? create(name) : null;
+    }
+
+    @Override
+    public Collection<String> getCacheNames() {
+        return fixedNames.isEmpty() ? caches.keySet().stream().sorted().toList() : fixedNames;
+    }
+
+    private synchronized Cache create(String name) {
+        Cache existing = caches.get(name);
+        if (existing != null) {
+            return existing;
+        }
+        Cache plain = new GridCache(name, grid, config, allowNullValues);
+        Cache cache = transactionAware ? Transactions.aware(plain) : plain;
+        caches.put(name, cache);
+        observers.forEach(observer -> observer.accept(cache));
+        return cache;
+    }
+
+    /** Loaded only when needed, since it takes spring-tx. */
+    private static final class Transactions {
+
+        static Cache aware(Cache cache) {
+            return new TransactionAwareCacheDecorator(cache);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+package io.mapgrid.spring.internal.cache;
+
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.util.ClassUtils;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * Moves writes off Reactor's non-blocking threads. Spring caches the result of a {@code Mono} or a {@code Flux} through
+ * the blocking {@code put}, on whichever thread emitted it, which is often an event loop.
+ *
+ * <p>Whatever this member does next with the key waits for such a write, so callers still read their own writes.
+ */
+final class DeferredWrites {
+
+    private static final Logger log = LoggerFactory.getLogger(DeferredWrites.class);
+    private static final boolean REACTOR =
+            ClassUtils.isPresent("reactor.core.scheduler.Schedulers", DeferredWrites.class.getClassLoader());
+    private static final CompletableFuture<?> DONE = CompletableFuture.completedFuture(true);
+
+    /** Stands for every key. */
+    static final Object ALL = new Object();
+
+    private final String cacheName;
+
+    /** The last write of each key that has one under way. None of them ever fails. */
+    private final Map<Object, CompletableFuture<?>> last = new ConcurrentHashMap<>();
+
+    DeferredWrites(String cacheName) {
+        this.cacheName = cacheName;
+    }
+
+    /** Runs the write now if this thread may block, and else soon, in order. */
+    void write(Object key, Runnable write) {
+        if (!REACTOR || !Reactor.mustNotBlock()) {
+            await(key);
+            write.run();
+            return;
+        }
+        CompletableFuture<@Nullable Void> written = new CompletableFuture<>();
+        CompletableFuture<?> earlier;
+        synchronized (this) {
+            earlier = before(key);
+            last.put(key, written);
+        }
+        earlier.thenRunAsync(write, Reactor::runWhereBlockingIsAllowed).whenComplete((done, failure) -> {
+            if (failure != null) {
+                log.error("A write to cache '{}' from a non-blocking thread failed", cacheName, failure);
+            }
+            last.remove(key, written);
+            written.complete(null);
+        });
+    }
+
+    void await(Object key) {
+        before(key).join();
+    }
+
+    /** Completes when the writes that are now under way for the key have ended. */
+    CompletableFuture<?> before(Object key) {
+        if (last.isEmpty()) {
+            return DONE;
+        }
+        Stream<CompletableFuture<?>> writes = ALL.equals(key)
+                ? last.values().stream()
+                : Stream.of(last.getOrDefault(key, DONE), last.getOrDefault(ALL, DONE));
+        return CompletableFuture.allOf(writes.toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** Loaded only if Reactor is present. */
+    private static final class Reactor {
+
+        static boolean mustNotBlock() {
+            return Schedulers.isInNonBlockingThread();
+        }
+
+        static void runWhereBlockingIsAllowed(Runnable task) {
+            Schedulers.boundedElastic().schedule(task);
+        }
+    }
+}

@@ -1,0 +1,206 @@
+package io.mapgrid.spring.internal.member;
+
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.spring.internal.properties.GridSettings;
+import io.mapgrid.spring.internal.properties.StoreProperties;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
+import io.mapgrid.store.MapStoreFactory;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+
+/** The stores that the {@code map-store} keys name. Their names are checked at once; they are made late. */
+public final class Stores implements DisposableBean {
+
+    private static final Class<?>[] KINDS = {MapLoader.class, MapStoreFactory.class};
+
+    private final ConfigurableListableBeanFactory factory;
+    private final GridSettings settings;
+    private final Beans beans;
+    private final StartUp startUp = new StartUp();
+    private final Map<String, LateStore> stores = new LinkedHashMap<>();
+    private final Set<String> mappedPackages = new LinkedHashSet<>();
+    private final Set<String> beansInUse = ConcurrentHashMap.newKeySet();
+
+    /**
+     * Creates no bean.
+     *
+     * @throws GridConfigurationException if a bean, class or module is missing
+     */
+    public Stores(ConfigurableListableBeanFactory factory, GridSettings settings) {
+        this.factory = factory;
+        this.settings = settings;
+        this.beans = new Beans(factory);
+        try {
+            settings.maps().forEach((name, map) -> Given.set(map.mapStore(), store -> declare(name, store)));
+        } catch (GridConfigurationException e) {
+            throw settings.located(e);
+        }
+    }
+
+    private void declare(String mapName, StoreProperties store) {
+        // A store that is turned off need not exist, unless other maps may inherit it and turn it on.
+        boolean isDefault = mapName.equals(GridSettings.DEFAULT_MAP);
+        if (Objects.equals(store.enabled(), false) && !(isDefault && anyTurnsItOn())) {
+            return;
+        }
+        String key = GridSettings.keyOf(mapName) + ".map-store";
+        Map<String, Supplier<Object>> sources = new LinkedHashMap<>();
+        Given.set(store.bean(), name -> sources.put("bean", fromBean(key + ".bean", name)));
+        Given.set(store.className(), name -> {
+            Class<?> type = beans.type(key + ".class-name", name, KINDS);
+            sources.put("class-name", () -> beans.instance(type));
+        });
+        // The default map may hold what tables or collections have in common, and name none itself.
+        if (store.jdbc() != null && !(isDefault && store.jdbc().table() == null)) {
+            beans.requireModule(key + ".jdbc", "io.mapgrid.jdbc.JdbcMapStore", "mapstore-jdbc");
+            sources.put("jdbc", new JdbcSettings(key + ".jdbc", store.jdbc(), beans, this));
+        }
+        if (store.mongo() != null && !(isDefault && store.mongo().collection() == null)) {
+            beans.requireModule(key + ".mongo", "io.mapgrid.mongo.MongoMapStore", "mapstore-mongo");
+            sources.put("mongo", new MongoSettings(key + ".mongo", store.mongo(), beans, factory, this));
+        }
+        if (sources.size() > 1) {
+            throw Beans.refusal(key, "names more than one store: " + String.join(" and ", sources.keySet()) + "; keep one");
+        }
+        sources.forEach((kind, source) -> stores.put(mapName, new LateStore(mapName, kind, source)));
+    }
+
+    private boolean anyTurnsItOn() {
+        return settings.maps().values().stream()
+                .anyMatch(map -> map.mapStore() != null && Objects.equals(map.mapStore().enabled(), true));
+    }
+
+    private Supplier<Object> fromBean(String setting, String name) {
+        beans.requireBean(setting, name, KINDS);
+        return () -> {
+            Object bean = beans.requireKind(setting, name, factory.getBean(name), KINDS);
+            outlastMember(name);
+            return bean;
+        };
+    }
+
+    /** The factory of the store that this map or pattern names itself, if it names one. */
+    @Nullable
+    MapStoreFactory<?, ?> factoryOf(String mapName) {
+        return stores.get(mapName);
+    }
+
+    /** The class that a generic store maps to, which may then be serialized. */
+    @Nullable
+    Class<?> mappedType(String setting, @Nullable String className) {
+        if (className == null) {
+            return null;
+        }
+        Class<?> type = beans.type(setting, className);
+        if (!type.getName().startsWith("java.")) {
+            mappedPackages.add(type.getPackageName());
+        }
+        return type;
+    }
+
+    Set<String> mappedPackages() {
+        return mappedPackages;
+    }
+
+    /** Has the context destroy the member before the beans of this type, also when start-up fails. */
+    void outlastMember(Class<?> type) {
+        for (String name : factory.getBeanNamesForType(type, false, false)) {
+            outlastMember(name);
+        }
+    }
+
+    private void outlastMember(String beanName) {
+        beansInUse.add(beanName);
+        factory.registerDependentBean(beanName, GridLifecycle.GRID_BEAN);
+    }
+
+    Set<String> beansInUse() {
+        return beansInUse;
+    }
+
+    /** Makes each store in use that nobody has needed yet, so that a missing table stops start-up. */
+    void verify(GridConfig config) {
+        List<Object> inUse = new ArrayList<>();
+        config.mapPatterns().forEach(name -> Given.set(config.map(name).mapStore(), it -> inUse.add(it.factory())));
+        stores.values().stream().filter(inUse::contains).forEach(LateStore::verify);
+        startUp.end();
+    }
+
+    @Override
+    public void destroy() {
+        startUp.end();
+        stores.values().forEach(LateStore::discardSpare);
+    }
+
+    private final class LateStore implements MapStoreFactory<Object, Object> {
+
+        private final String declaredName;
+        private final boolean generic;
+        private final Supplier<Object> source;
+
+        /** What {@link #verify} made, kept for the first map that needs it. */
+        private final AtomicReference<@Nullable Object> spare = new AtomicReference<>();
+
+        private volatile boolean made;
+
+        LateStore(String declaredName, String kind, Supplier<Object> source) {
+            this.declaredName = declaredName;
+            this.generic = kind.equals("jdbc") || kind.equals("mongo");
+            this.source = source;
+        }
+
+        @Override
+        @SuppressWarnings("unchecked") // A map's types are not known until it is used.
+        public MapLoader<Object, Object> newMapStore(String mapName, Properties properties) {
+            startUp.awaitTurn();
+            Object store = Objects.requireNonNullElseGet(spare.getAndSet(null), this::make);
+            return (MapLoader<Object, Object>)
+                    (store instanceof MapStoreFactory<?, ?> maker ? maker.newMapStore(mapName, properties) : store);
+        }
+
+        void verify() {
+            if (!made) {
+                spare.set(make());
+            }
+        }
+
+        /** A generic store may have opened a pool of its own. */
+        void discardSpare() {
+            if (spare.getAndSet(null) instanceof MapLoaderLifecycleSupport store && generic) {
+                store.destroy();
+            }
+        }
+
+        private Object make() {
+            Schema.migrate(factory);
+            try {
+                Object store = source.get();
+                made = true;
+                return store;
+            } catch (GridConfigurationException e) {
+                throw settings.located(e.getSetting().startsWith("grid.") ? e : underMap(e));
+            }
+        }
+
+        /** A generic store does not know its map, and names its settings from {@code map-store} on. */
+        private GridConfigurationException underMap(GridConfigurationException refusal) {
+            String prefix = GridSettings.keyOf(declaredName) + ".";
+            return new GridConfigurationException(
+                    prefix + refusal.getSetting(), prefix + refusal.getMessage(), refusal.getCause());
+        }
+    }
+}
