@@ -113,7 +113,7 @@ public final class EvictionConfig {
         }
 
         /** Sets {@link EvictionConfig#comparator()}. */
-        public Builder comparator(@Nullable MapEvictionPolicyComparator<?, ?> comparator) {
+        public <K, V> Builder comparator(@Nullable MapEvictionPolicyComparator<K, V> comparator) {
             this.comparator = comparator;
             return this;
         }

@@ -143,7 +143,7 @@ public final class MapStoreConfig {
         }
 
         /** Uses the stores that this factory makes, in place of any store or class. */
-        public Builder factory(MapStoreFactory<?, ?> factory) {
+        public <K, V> Builder factory(MapStoreFactory<K, V> factory) {
             this.factory = Objects.requireNonNull(factory, "factory");
             this.className = null;
             return this;

@@ -70,7 +70,7 @@ public final class SplitBrainConfig {
         }
 
         /** Sets {@link SplitBrainConfig#mergePolicy()}. */
-        public Builder mergePolicy(MergePolicy<?, ?> mergePolicy) {
+        public <K, V> Builder mergePolicy(MergePolicy<K, V> mergePolicy) {
             this.mergePolicy = Objects.requireNonNull(mergePolicy, "mergePolicy");
             return this;
         }

@@ -26,7 +26,8 @@ final class Entries {
     Entries(Grid grid, MapConfig config) {
         this.config = config;
         this.values = grid.getMap(config.name());
-        this.nulls = config.mapStore() == null ? null : grid.getMap(GridConfig.RESERVED_PREFIX + "nulls." + config.name());
+        this.nulls =
+                config.mapStore() == null ? null : grid.getMap(GridConfig.RESERVED_PREFIX + "nulls." + config.name());
     }
 
     GridMap<Object, Object> map() {
@@ -44,7 +45,8 @@ final class Entries {
         CompletionStage<@Nullable Object> found = values.getAsync(key);
         return aside == null
                 ? found
-                : found.thenCompose(value -> value != null ? CompletableFuture.completedFuture(value) : aside.getAsync(key));
+                : found.thenCompose(
+                        value -> value != null ? CompletableFuture.completedFuture(value) : aside.getAsync(key));
     }
 
     void put(Object key, Object value) {
@@ -52,7 +54,13 @@ final class Entries {
             values.set(key, value);
         } else if (value instanceof NullValue) {
             values.evict(key);
-            nulls.set(key, value, config.timeToLive().toMillis(), MILLISECONDS, config.maxIdle().toMillis(), MILLISECONDS);
+            nulls.set(
+                    key,
+                    value,
+                    config.timeToLive().toMillis(),
+                    MILLISECONDS,
+                    config.maxIdle().toMillis(),
+                    MILLISECONDS);
         } else {
             values.set(key, value);
             nulls.delete(key);
@@ -66,8 +74,16 @@ final class Entries {
             return values.setAsync(key, value);
         }
         return value instanceof NullValue
-                ? aside.setAsync(key, value, config.timeToLive().toMillis(), MILLISECONDS, config.maxIdle().toMillis(), MILLISECONDS)
-                : values.setAsync(key, value).thenCompose(done -> aside.removeAsync(key)).thenAccept(old -> {});
+                ? aside.setAsync(
+                        key,
+                        value,
+                        config.timeToLive().toMillis(),
+                        MILLISECONDS,
+                        config.maxIdle().toMillis(),
+                        MILLISECONDS)
+                : values.setAsync(key, value)
+                        .thenCompose(done -> aside.removeAsync(key))
+                        .thenAccept(old -> {});
     }
 
     @Nullable
@@ -80,7 +96,13 @@ final class Entries {
             return existing;
         }
         return value instanceof NullValue
-                ? nulls.putIfAbsent(key, value, config.timeToLive().toMillis(), MILLISECONDS, config.maxIdle().toMillis(), MILLISECONDS)
+                ? nulls.putIfAbsent(
+                        key,
+                        value,
+                        config.timeToLive().toMillis(),
+                        MILLISECONDS,
+                        config.maxIdle().toMillis(),
+                        MILLISECONDS)
                 : values.putIfAbsent(key, value);
     }
 

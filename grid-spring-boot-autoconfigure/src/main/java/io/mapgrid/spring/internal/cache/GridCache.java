@@ -42,7 +42,8 @@ public final class GridCache extends AbstractValueAdaptingCache {
         super(allowNullValues);
         this.name = name;
         this.entries = SingletonSupplier.of(() -> new Entries(grid, config.map(name)));
-        this.claims = SingletonSupplier.of(() -> new Claims(grid, name, config.limits().callTimeout()));
+        this.claims = SingletonSupplier.of(
+                () -> new Claims(grid, name, config.limits().callTimeout()));
         this.writes = new DeferredWrites(name);
     }
 
@@ -103,7 +104,9 @@ public final class GridCache extends AbstractValueAdaptingCache {
             Thread.currentThread().interrupt();
             throw new GridException("Interrupted while waiting for a load in cache '" + name + "'", e);
         } catch (ExecutionException e) {
-            throw e.getCause() instanceof RuntimeException cause ? cause : new GridException("Cache '" + name + "' failed", e);
+            throw e.getCause() instanceof RuntimeException cause
+                    ? cause
+                    : new GridException("Cache '" + name + "' failed", e);
         }
     }
 
@@ -142,9 +145,13 @@ public final class GridCache extends AbstractValueAdaptingCache {
     }
 
     private <T> CompletableFuture<T> retrieveOrLoad(Object key, Supplier<CompletableFuture<T>> loader) {
-        return readAsync(key).thenCompose(found -> found != null
-                ? hit(found)
-                : claims.obtain().claim(key).thenCompose(claimed -> claimed ? loadClaimed(key, loader) : retrieveOrLoad(key, loader)));
+        return readAsync(key)
+                .thenCompose(found -> found != null
+                        ? hit(found)
+                        : claims.obtain()
+                                .claim(key)
+                                .thenCompose(
+                                        claimed -> claimed ? loadClaimed(key, loader) : retrieveOrLoad(key, loader)));
     }
 
     private <T> CompletableFuture<T> loadClaimed(Object key, Supplier<CompletableFuture<T>> loader) {
@@ -154,10 +161,11 @@ public final class GridCache extends AbstractValueAdaptingCache {
                         return hit(found);
                     }
                     counters.misses.increment();
-                    return loader.get().thenCompose(value -> entries.obtain()
-                            .fillAsync(key, toStoreValue(value))
-                            .thenRun(counters.puts::increment)
-                            .thenApply(stored -> value));
+                    return loader.get()
+                            .thenCompose(value -> entries.obtain()
+                                    .fillAsync(key, toStoreValue(value))
+                                    .thenRun(counters.puts::increment)
+                                    .thenApply(stored -> value));
                 })
                 .whenComplete((value, failure) -> claims.obtain().release(key));
     }
@@ -236,14 +244,16 @@ public final class GridCache extends AbstractValueAdaptingCache {
     }
 
     private CompletableFuture<@Nullable Object> readAsync(Object key) {
-        return writes.before(key).thenCompose(written -> entries.obtain().getAsync(key)).exceptionallyCompose(failure -> {
-            Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-            if (cause instanceof GridSerializationException e) {
-                unreadable(e);
-                return CompletableFuture.completedFuture(null);
-            }
-            return CompletableFuture.failedFuture(failure);
-        });
+        return writes.before(key)
+                .thenCompose(written -> entries.obtain().getAsync(key))
+                .exceptionallyCompose(failure -> {
+                    Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
+                    if (cause instanceof GridSerializationException e) {
+                        unreadable(e);
+                        return CompletableFuture.completedFuture(null);
+                    }
+                    return CompletableFuture.failedFuture(failure);
+                });
     }
 
     private @Nullable Object counted(@Nullable Object found) {
@@ -255,7 +265,10 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private void unreadable(GridSerializationException cause) {
         counters.unreadable.increment();
         if (!warned.getAndSet(true)) {
-            log.warn("Cache '{}' takes an entry that it cannot read for a miss, and will not say so again: {}", name, cause.getMessage());
+            log.warn(
+                    "Cache '{}' takes an entry that it cannot read for a miss, and will not say so again: {}",
+                    name,
+                    cause.getMessage());
         }
     }
 }

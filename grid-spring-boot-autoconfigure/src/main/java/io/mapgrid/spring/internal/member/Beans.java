@@ -29,7 +29,8 @@ final class Beans {
     /** Checks that the bean is defined, without creating it. */
     void requireBean(String setting, String name, Class<?>... types) {
         if (!factory.containsBean(name)) {
-            throw refusal(setting, "is '" + name + "', but no bean has that name." + Spelling.offer(name, names(types)));
+            throw refusal(
+                    setting, "is '" + name + "', but no bean has that name." + Spelling.offer(name, names(types)));
         }
     }
 
@@ -56,7 +57,8 @@ final class Beans {
         if (!ClassUtils.isPresent(name, factory.getBeanClassLoader())) {
             List<String> choices =
                     Stream.concat(builtIn.stream(), names(type).stream()).toList();
-            throw refusal(setting, "is '" + name + "', which names no bean and no class." + Spelling.offer(name, choices));
+            throw refusal(
+                    setting, "is '" + name + "', which names no bean and no class." + Spelling.offer(name, choices));
         }
         return type.cast(instance(type(setting, name, type)));
     }
@@ -99,7 +101,8 @@ final class Beans {
 
     private List<String> names(Class<?>... types) {
         return Arrays.stream(types)
-                .flatMap(type -> Stream.of(BeanFactoryUtils.beanNamesForTypeIncludingAncestors(factory, type, true, false)))
+                .flatMap(type ->
+                        Stream.of(BeanFactoryUtils.beanNamesForTypeIncludingAncestors(factory, type, true, false)))
                 .toList();
     }
 }

@@ -27,7 +27,9 @@ final class GridFailureAnalyzer extends AbstractFailureAnalyzer<GridException> {
                     cause);
         }
         if (findCause(cause, BindException.class) != null
-                && (refusal == null ? cause instanceof ClusterJoinException : refusal.getSetting().startsWith(PORT))) {
+                && (refusal == null
+                        ? cause instanceof ClusterJoinException
+                        : refusal.getSetting().startsWith(PORT))) {
             return new FailureAnalysis(
                     "This member could not listen for the others: " + cause.getMessage(),
                     "Stop the process that holds the port, choose another with " + PORT

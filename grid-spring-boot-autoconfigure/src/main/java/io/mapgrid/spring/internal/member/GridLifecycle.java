@@ -71,7 +71,8 @@ public final class GridLifecycle implements SmartInitializingSingleton, SmartLif
             grid.close();
             return;
         }
-        // What a store looks up as it goes, such as a transaction manager, is not on record, so all else must outlast it.
+        // What a store looks up as it goes, such as a transaction manager, is not on record, so all else must outlast
+        // it.
         for (String name : beans.getSingletonNames()) {
             if (!users.contains(name)) {
                 beans.registerDependentBean(name, GRID_BEAN);

@@ -62,8 +62,10 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
         set(map.metadataPolicy(), to::metadataPolicy);
         set(map.naturalEventTypes(), to::naturalEventTypes);
         set(map.indexes(), indexes -> to.indexes(indexes(key, indexes)));
-        set(map.queryCaches(), caches -> caches.forEach((cacheName, from) ->
-                to.queryCache(cacheName, cache -> queryCache(GridSettings.keyOf(name, cacheName), from, cache))));
+        set(
+                map.queryCaches(),
+                caches -> caches.forEach((cacheName, from) -> to.queryCache(
+                        cacheName, cache -> queryCache(GridSettings.keyOf(name, cacheName), from, cache))));
         set(map.eviction(), from -> to.eviction(eviction -> eviction(from, eviction)));
         set(map.splitBrain(), from -> to.splitBrain(splitBrain -> splitBrain(from, splitBrain)));
         set(map.mapStore(), from -> to.mapStore(store -> store(from, store)));
@@ -78,8 +80,10 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
     private void eviction(MapProperties.Eviction from, EvictionConfig.Builder to) {
         // A map's own policy replaces an inherited comparator.
         set(from.policy(), policy -> to.policy(policy).comparator(null));
-        set(from.comparator(), comparator -> to.comparator(beans.beanOrInstance(
-                key + ".eviction.comparator", comparator, MapEvictionPolicyComparator.class, List.of())));
+        set(
+                from.comparator(),
+                comparator -> to.comparator(beans.beanOrInstance(
+                        key + ".eviction.comparator", comparator, MapEvictionPolicyComparator.class, List.of())));
         set(from.maxSizePolicy(), to::maxSizePolicy);
         set(from.size(), to::size);
         set(from.sampleCount(), to::sampleCount);
@@ -135,8 +139,10 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
         } catch (QueryException | IllegalArgumentException e) {
             throw Beans.refusal(cacheKey + ".predicate", "cannot be parsed: " + e.getMessage());
         }
-        set(from.predicateClassName(), className -> to.predicate((Predicate<?, ?>)
-                beans.instance(beans.type(cacheKey + ".predicate-class-name", className, Predicate.class))));
+        set(
+                from.predicateClassName(),
+                className -> to.predicate((Predicate<?, ?>)
+                        beans.instance(beans.type(cacheKey + ".predicate-class-name", className, Predicate.class))));
         set(from.includeValue(), to::includeValue);
         set(from.populate(), to::populate);
         set(from.indexes(), indexes -> to.indexes(indexes(cacheKey, indexes)));
@@ -148,7 +154,8 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
             try {
                 IndexConfig config = new IndexConfig(
                         Objects.requireNonNullElse(index.type(), IndexType.SORTED),
-                        Objects.requireNonNullElse(index.attributes(), List.<String>of()).toArray(String[]::new));
+                        Objects.requireNonNullElse(index.attributes(), List.<String>of())
+                                .toArray(String[]::new));
                 indexes.add(index.name() != null ? config.withName(index.name()) : config);
             } catch (IllegalArgumentException e) {
                 throw Beans.refusal(parentKey + ".indexes[" + indexes.size() + "]", "is no index. " + e.getMessage());

@@ -101,7 +101,8 @@ public final class MemberSettings {
         stores.mappedPackages().forEach(to::allowPackage);
         set(
                 settings.properties().serialization(),
-                from -> set(from.allowedPackages(), names -> withoutBlanks(names).forEach(to::allowPackage)));
+                from -> set(
+                        from.allowedPackages(), names -> withoutBlanks(names).forEach(to::allowPackage)));
         factory.getBeanProvider(Serializer.class).orderedStream().forEach(to::serializer);
     }
 

@@ -26,7 +26,11 @@ final class MongoSettings implements Supplier<Object> {
     private final @Nullable Class<?> keyType;
 
     MongoSettings(
-            String key, StoreProperties.Mongo from, Beans beans, ConfigurableListableBeanFactory factory, Stores stores) {
+            String key,
+            StoreProperties.Mongo from,
+            Beans beans,
+            ConfigurableListableBeanFactory factory,
+            Stores stores) {
         this.key = key;
         this.from = from;
         this.beans = beans;
@@ -57,6 +61,7 @@ final class MongoSettings implements Supplier<Object> {
         set(keyType, store::keyType);
         set(from.expiryField(), store::expiryField);
         set(from.readOnly(), store::readOnly);
+        set(from.timeout(), store::timeout);
         return store.build();
     }
 
@@ -64,11 +69,13 @@ final class MongoSettings implements Supplier<Object> {
         if (!ClassUtils.isPresent(BOOT_MONGO, factory.getBeanClassLoader())) {
             return null;
         }
-        MongoProperties properties = factory.getBeanProvider(MongoProperties.class).getIfUnique();
+        MongoProperties properties =
+                factory.getBeanProvider(MongoProperties.class).getIfUnique();
         if (properties != null && properties.getDatabase() != null) {
             return properties.getDatabase();
         }
-        MongoConnectionDetails details = factory.getBeanProvider(MongoConnectionDetails.class).getIfUnique();
+        MongoConnectionDetails details =
+                factory.getBeanProvider(MongoConnectionDetails.class).getIfUnique();
         return details != null ? details.getConnectionString().getDatabase() : null;
     }
 }

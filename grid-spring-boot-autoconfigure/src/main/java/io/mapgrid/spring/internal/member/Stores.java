@@ -74,14 +74,16 @@ public final class Stores implements DisposableBean {
             sources.put("mongo", new MongoSettings(key + ".mongo", store.mongo(), beans, factory, this));
         }
         if (sources.size() > 1) {
-            throw Beans.refusal(key, "names more than one store: " + String.join(" and ", sources.keySet()) + "; keep one");
+            throw Beans.refusal(
+                    key, "names more than one store: " + String.join(" and ", sources.keySet()) + "; keep one");
         }
         sources.forEach((kind, source) -> stores.put(mapName, new LateStore(mapName, kind, source)));
     }
 
     private boolean anyTurnsItOn() {
         return settings.maps().values().stream()
-                .anyMatch(map -> map.mapStore() != null && Objects.equals(map.mapStore().enabled(), true));
+                .anyMatch(map ->
+                        map.mapStore() != null && Objects.equals(map.mapStore().enabled(), true));
     }
 
     private Supplier<Object> fromBean(String setting, String name) {

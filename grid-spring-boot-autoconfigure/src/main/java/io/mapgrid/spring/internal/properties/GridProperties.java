@@ -24,7 +24,15 @@ import org.springframework.util.unit.DataSize;
  *     key.
  */
 @ConfigurationProperties("grid")
-public record GridProperties(@Nullable Boolean enabled, @Nullable Integer partitionCount, @Nullable DataSize nativeMemorySize, @Nullable Cluster cluster, @Nullable Serialization serialization, @Nullable Limits limits, @Nullable Cache cache, @Nullable Map<String, MapProperties> maps) {
+public record GridProperties(
+        @Nullable Boolean enabled,
+        @Nullable Integer partitionCount,
+        @Nullable DataSize nativeMemorySize,
+        @Nullable Cluster cluster,
+        @Nullable Serialization serialization,
+        @Nullable Limits limits,
+        @Nullable Cache cache,
+        @Nullable Map<String, MapProperties> maps) {
 
     /**
      * The {@code grid.cluster.*} keys.
@@ -53,12 +61,35 @@ public record GridProperties(@Nullable Boolean enabled, @Nullable Integer partit
      * @param joinTimeout How long a member may take to join.
      * @param shutdownTimeout How long a stopping member may take to hand over partitions and pending writes.
      */
-    public record Cluster(@Nullable String name, @Nullable String bindAddress, @Nullable Integer port, @Nullable Integer portCount, @Nullable List<String> members, @Nullable Discovery discovery, @Nullable String dnsName, @Nullable String dataSource, @Nullable String jdbcTable, @Nullable String multicastAddress, @Nullable Integer multicastPort, @Nullable String stack, @Nullable String secret, @Nullable Ssl ssl, @Nullable Boolean insecure, @Nullable String zone, @Nullable Boolean holdsData, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration failureTimeout, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration lease, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration joinTimeout, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration shutdownTimeout) {
+    public record Cluster(
+            @Nullable String name,
+            @Nullable String bindAddress,
+            @Nullable Integer port,
+            @Nullable Integer portCount,
+            @Nullable List<String> members,
+            @Nullable Discovery discovery,
+            @Nullable String dnsName,
+            @Nullable String dataSource,
+            @Nullable String jdbcTable,
+            @Nullable String multicastAddress,
+            @Nullable Integer multicastPort,
+            @Nullable String stack,
+            @Nullable String secret,
+            @Nullable Ssl ssl,
+            @Nullable Boolean insecure,
+            @Nullable String zone,
+            @Nullable Boolean holdsData,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration failureTimeout,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration lease,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration joinTimeout,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration shutdownTimeout) {
 
-/** Leaves out credentials. */
-@Override
-public String toString() { return "Cluster[name=" + name + "]"; }
-}
+        /** Leaves out credentials. */
+        @Override
+        public String toString() {
+            return "Cluster[name=" + name + "]";
+        }
+    }
 
     /**
      * The {@code grid.cluster.ssl.*} keys.
@@ -87,7 +118,15 @@ public String toString() { return "Cluster[name=" + name + "]"; }
      * @param callsInFlight Most calls that one member has under way.
      * @param listenerQueueSize Most events that wait for one listener.
      */
-    public record Limits(@Nullable DataSize keySize, @Nullable DataSize valueSize, @Nullable Integer nesting, @Nullable Integer queryResultSize, @Nullable Integer pendingWrites, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration callTimeout, @Nullable Integer callsInFlight, @Nullable Integer listenerQueueSize) {}
+    public record Limits(
+            @Nullable DataSize keySize,
+            @Nullable DataSize valueSize,
+            @Nullable Integer nesting,
+            @Nullable Integer queryResultSize,
+            @Nullable Integer pendingWrites,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration callTimeout,
+            @Nullable Integer callsInFlight,
+            @Nullable Integer listenerQueueSize) {}
 
     /**
      * The {@code grid.cache.*} keys.
@@ -95,5 +134,6 @@ public String toString() { return "Cluster[name=" + name + "]"; }
      * @param allowNullValues Whether a null result is cached. If not, putting one is an error.
      * @param transactionAware Whether a put or an eviction inside a transaction waits for the commit.
      */
-    public record Cache(@Nullable Boolean allowNullValues, @Nullable Boolean transactionAware) {}
+    public record Cache(
+            @Nullable Boolean allowNullValues, @Nullable Boolean transactionAware) {}
 }

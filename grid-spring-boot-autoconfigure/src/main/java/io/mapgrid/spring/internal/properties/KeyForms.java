@@ -56,7 +56,8 @@ final class KeyForms {
             }
         }
         return matches.stream()
-                .min(Comparator.<Match>comparingInt(match -> String.join("", match.filled()).length())
+                .min(Comparator.<Match>comparingInt(
+                                match -> String.join("", match.filled()).length())
                         .thenComparing(match -> match.form().isSection()));
     }
 
@@ -65,7 +66,8 @@ final class KeyForms {
         return FORMS.stream().filter(form -> form.written().size() == 1).anyMatch(form -> {
             String first = form.written().get(0);
             return form.isSection()
-                    ? variable.words().size() > 1 && Spelling.distance(variable.words().get(0), first) <= 1
+                    ? variable.words().size() > 1
+                            && Spelling.distance(variable.words().get(0), first) <= 1
                     : Spelling.distance(String.join("", variable.words()), first) <= TYPO;
         });
     }
@@ -93,7 +95,8 @@ final class KeyForms {
             regrouped.addAll(words.subList(end, words.size()));
             Optional<Match> match = match(new WrittenKey(key.text(), regrouped, false));
             if (match.isPresent()) {
-                return advice + " If the map's name has dots, put it in brackets: '" + match.get().canonical() + "'.";
+                return advice + " If the map's name has dots, put it in brackets: '"
+                        + match.get().canonical() + "'.";
             }
         }
         return advice;
@@ -121,7 +124,8 @@ final class KeyForms {
                     int cost = 2 * Spelling.distance(String.join("", words), spelled.toString());
                     // The right word in the wrong section is nearer than any but a slip of the finger.
                     String ownLast = form.written().get(form.written().size() - 1);
-                    if (Spelling.distance(last, ownLast) == 0 && ofMap == (form.written().indexOf("maps") == 0)) {
+                    if (Spelling.distance(last, ownLast) == 0
+                            && ofMap == (form.written().indexOf("maps") == 0)) {
                         cost = Math.min(cost, 2 * TYPO + 1);
                     }
                     return new Candidate(form.canonical(filled), cost);
@@ -135,14 +139,16 @@ final class KeyForms {
         List<KeyForm> forms = new ArrayList<>();
         collectComponents(List.of(), GridProperties.class, forms);
         List<KeyForm> own = List.copyOf(forms);
-        HazelcastSpellings.KEYS.entrySet().stream().sorted(Map.Entry.comparingByKey()).forEach(spelling -> {
-            List<String> meaning = append(MAP, spelling.getValue());
-            KeyForm target = own.stream()
-                    .filter(form -> form.meaning().equals(meaning))
-                    .findFirst()
-                    .orElseThrow();
-            forms.add(new KeyForm(append(MAP, spelling.getKey()), meaning, target.type()));
-        });
+        HazelcastSpellings.KEYS.entrySet().stream()
+                .sorted(Map.Entry.comparingByKey())
+                .forEach(spelling -> {
+                    List<String> meaning = append(MAP, spelling.getValue());
+                    KeyForm target = own.stream()
+                            .filter(form -> form.meaning().equals(meaning))
+                            .findFirst()
+                            .orElseThrow();
+                    forms.add(new KeyForm(append(MAP, spelling.getKey()), meaning, target.type()));
+                });
         return List.copyOf(forms);
     }
 

@@ -39,7 +39,23 @@ import org.springframework.boot.convert.DurationUnit;
  * @param mapStore The store behind the map.
  */
 @ConfigurationProperties("grid.maps.default")
-public record MapProperties(@Nullable Integer backupCount, @Nullable Integer asyncBackupCount, @Nullable Boolean readBackupData, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle, @Nullable InMemoryFormat inMemoryFormat, @Nullable Boolean statisticsEnabled, @Nullable Boolean perEntryStatsEnabled, @Nullable MetadataPolicy metadataPolicy, @Nullable Boolean naturalEventTypes, @Nullable List<Index> indexes, @Nullable Map<String, QueryCache> queryCaches, @Nullable Eviction eviction, @Nullable NearCache nearCache, @Nullable SplitBrain splitBrain, @NestedConfigurationProperty @Nullable StoreProperties mapStore) {
+public record MapProperties(
+        @Nullable Integer backupCount,
+        @Nullable Integer asyncBackupCount,
+        @Nullable Boolean readBackupData,
+        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive,
+        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle,
+        @Nullable InMemoryFormat inMemoryFormat,
+        @Nullable Boolean statisticsEnabled,
+        @Nullable Boolean perEntryStatsEnabled,
+        @Nullable MetadataPolicy metadataPolicy,
+        @Nullable Boolean naturalEventTypes,
+        @Nullable List<Index> indexes,
+        @Nullable Map<String, QueryCache> queryCaches,
+        @Nullable Eviction eviction,
+        @Nullable NearCache nearCache,
+        @Nullable SplitBrain splitBrain,
+        @NestedConfigurationProperty @Nullable StoreProperties mapStore) {
 
     /**
      * A map's {@code eviction.*} keys.
@@ -53,7 +69,14 @@ public record MapProperties(@Nullable Integer backupCount, @Nullable Integer asy
      * @param batchSize Number of entries that leave at once.
      * @param percentage Percentage of the entries that leave at once, or 0 to go by batch-size.
      */
-    public record Eviction(@Nullable EvictionPolicy policy, @Nullable String comparator, @Nullable MaxSizePolicy maxSizePolicy, @Nullable Integer size, @Nullable Integer sampleCount, @Nullable Integer batchSize, @Nullable Integer percentage) {}
+    public record Eviction(
+            @Nullable EvictionPolicy policy,
+            @Nullable String comparator,
+            @Nullable MaxSizePolicy maxSizePolicy,
+            @Nullable Integer size,
+            @Nullable Integer sampleCount,
+            @Nullable Integer batchSize,
+            @Nullable Integer percentage) {}
 
     /**
      * A map's {@code near-cache.*} keys.
@@ -67,7 +90,14 @@ public record MapProperties(@Nullable Integer backupCount, @Nullable Integer asy
      * @param inMemoryFormat Whether copies are held encoded, or as objects that all readers share. It cannot be
      *     native.
      */
-    public record NearCache(@Nullable Boolean enabled, @Nullable Integer maxSize, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle, @Nullable EvictionPolicy policy, @Nullable Boolean invalidateOnChange, @Nullable InMemoryFormat inMemoryFormat) {}
+    public record NearCache(
+            @Nullable Boolean enabled,
+            @Nullable Integer maxSize,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle,
+            @Nullable EvictionPolicy policy,
+            @Nullable Boolean invalidateOnChange,
+            @Nullable InMemoryFormat inMemoryFormat) {}
 
     /**
      * One index.
@@ -76,7 +106,10 @@ public record MapProperties(@Nullable Integer backupCount, @Nullable Integer asy
      * @param attributes Attributes of the index, the most significant first.
      * @param name Name of the index in statistics.
      */
-    public record Index(@Nullable IndexType type, @Nullable List<String> attributes, @Nullable String name) {}
+    public record Index(
+            @Nullable IndexType type,
+            @Nullable List<String> attributes,
+            @Nullable String name) {}
 
     /**
      * One query cache.
@@ -87,7 +120,12 @@ public record MapProperties(@Nullable Integer backupCount, @Nullable Integer asy
      * @param populate Whether it starts with the entries that already match.
      * @param indexes Its own indexes, with the same keys as those of a map.
      */
-    public record QueryCache(@Nullable String predicate, @Nullable String predicateClassName, @Nullable Boolean includeValue, @Nullable Boolean populate, @Nullable List<Index> indexes) {}
+    public record QueryCache(
+            @Nullable String predicate,
+            @Nullable String predicateClassName,
+            @Nullable Boolean includeValue,
+            @Nullable Boolean populate,
+            @Nullable List<Index> indexes) {}
 
     /**
      * A map's {@code split-brain.*} keys.
@@ -100,5 +138,9 @@ public record MapProperties(@Nullable Integer backupCount, @Nullable Integer asy
      * @param mergePolicy What settles each entry when a split heals: put-if-absent, latest-update, higher-hits, pass-
      *     through, discard, or the bean name or class name of a MergePolicy.
      */
-    public record SplitBrain(@Nullable Integer minimumClusterSize, @Nullable ProtectOn protectOn, @Nullable Integer lockMinimumClusterSize, @Nullable String mergePolicy) {}
+    public record SplitBrain(
+            @Nullable Integer minimumClusterSize,
+            @Nullable ProtectOn protectOn,
+            @Nullable Integer lockMinimumClusterSize,
+            @Nullable String mergePolicy) {}
 }

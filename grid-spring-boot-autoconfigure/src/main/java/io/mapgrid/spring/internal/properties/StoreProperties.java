@@ -24,7 +24,19 @@ import org.springframework.boot.convert.DurationUnit;
  * @param jdbc A table as the store.
  * @param mongo A MongoDB collection as the store.
  */
-public record StoreProperties(@Nullable Boolean enabled, @Nullable String bean, @Nullable String className, @Nullable Map<String, String> properties, @Nullable InitialMode initialMode, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration writeDelay, @Nullable Integer writeBatchSize, @Nullable Boolean writeCoalescing, @Nullable Integer initialMinClusterSize, @Nullable Integer loadBatchSize, @Nullable Jdbc jdbc, @Nullable Mongo mongo) {
+public record StoreProperties(
+        @Nullable Boolean enabled,
+        @Nullable String bean,
+        @Nullable String className,
+        @Nullable Map<String, String> properties,
+        @Nullable InitialMode initialMode,
+        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration writeDelay,
+        @Nullable Integer writeBatchSize,
+        @Nullable Boolean writeCoalescing,
+        @Nullable Integer initialMinClusterSize,
+        @Nullable Integer loadBatchSize,
+        @Nullable Jdbc jdbc,
+        @Nullable Mongo mongo) {
 
     /**
      * A map's {@code map-store.jdbc.*} keys.
@@ -44,12 +56,28 @@ public record StoreProperties(@Nullable Boolean enabled, @Nullable String bean, 
      * @param password Password that goes with the URL.
      * @param poolSize Most connections in the store's own pool.
      */
-    public record Jdbc(@Nullable String table, @Nullable String type, @Nullable String keyType, @Nullable List<String> keyColumns, @Nullable Map<String, String> columns, @Nullable List<String> ignore, @Nullable String expiryColumn, @Nullable Boolean readOnly, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout, @Nullable String dataSource, @Nullable String url, @Nullable String username, @Nullable String password, @Nullable Integer poolSize) {
+    public record Jdbc(
+            @Nullable String table,
+            @Nullable String type,
+            @Nullable String keyType,
+            @Nullable List<String> keyColumns,
+            @Nullable Map<String, String> columns,
+            @Nullable List<String> ignore,
+            @Nullable String expiryColumn,
+            @Nullable Boolean readOnly,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout,
+            @Nullable String dataSource,
+            @Nullable String url,
+            @Nullable String username,
+            @Nullable String password,
+            @Nullable Integer poolSize) {
 
-/** Leaves out credentials. */
-@Override
-public String toString() { return "Jdbc[table=" + table + "]"; }
-}
+        /** Leaves out credentials. */
+        @Override
+        public String toString() {
+            return "Jdbc[table=" + table + "]";
+        }
+    }
 
     /**
      * A map's {@code map-store.mongo.*} keys.
@@ -59,14 +87,26 @@ public String toString() { return "Jdbc[table=" + table + "]"; }
      * @param keyType Class of the keys.
      * @param expiryField Field that holds the time at which an entry expires.
      * @param readOnly Whether the collection is only read.
+     * @param timeout How long one operation may take.
      * @param client Name of the MongoClient bean. Defaults to the application's.
      * @param uri Connection string for a client of the store's own, in place of a MongoClient bean.
      * @param database Database of the collection. Defaults to that of the URI, or else the application's.
      */
-    public record Mongo(@Nullable String collection, @Nullable String type, @Nullable String keyType, @Nullable String expiryField, @Nullable Boolean readOnly, @Nullable String client, @Nullable String uri, @Nullable String database) {
+    public record Mongo(
+            @Nullable String collection,
+            @Nullable String type,
+            @Nullable String keyType,
+            @Nullable String expiryField,
+            @Nullable Boolean readOnly,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout,
+            @Nullable String client,
+            @Nullable String uri,
+            @Nullable String database) {
 
-/** Leaves out credentials. */
-@Override
-public String toString() { return "Mongo[collection=" + collection + "]"; }
-}
+        /** Leaves out credentials. */
+        @Override
+        public String toString() {
+            return "Mongo[collection=" + collection + "]";
+        }
+    }
 }

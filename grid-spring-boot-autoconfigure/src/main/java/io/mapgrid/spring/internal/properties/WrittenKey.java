@@ -36,7 +36,9 @@ record WrittenKey(String text, List<String> words, boolean variable) {
             String rest = mixedCase ? text.substring(5) : text.substring(5).toLowerCase(Locale.ROOT);
             return new WrittenKey(
                     text,
-                    Arrays.stream(rest.split("_", -1)).filter(word -> !word.isEmpty()).toList(),
+                    Arrays.stream(rest.split("_", -1))
+                            .filter(word -> !word.isEmpty())
+                            .toList(),
                     true);
         }
         return null;
