@@ -40,6 +40,11 @@ public final class In {
         return at < end;
     }
 
+    /** Where the next byte lies in the array that is read. */
+    public int position() {
+        return at;
+    }
+
     public int readByte() {
         return buffer[take(1)] & 0xFF;
     }

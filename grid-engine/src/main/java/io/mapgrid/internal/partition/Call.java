@@ -1,0 +1,56 @@
+package io.mapgrid.internal.partition;
+
+import java.util.HashSet;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A command on its way to a partition's owner, until it has a result. It may complete on a thread of the transport
+ * and under a partition's monitor, so what depends on it must be trivial or move to another thread.
+ */
+public final class Call extends CompletableFuture<Result> {
+
+    /** Patience without end. */
+    public static final long FOR_EVER = Long.MAX_VALUE;
+
+    final Partition partition;
+    final Command command;
+    final int permits;
+    int slot;
+    long number;
+
+    // The rest is guarded by this call's monitor.
+    long patientUntil;
+    long deadline;
+    long sendAt;
+    long sentEpoch = -1;
+    int sends;
+    int rejections;
+
+    /** Whether a request of an earlier epoch went unanswered, so that no refusal proves the call had no effect. */
+    boolean inDoubt;
+
+    private long ackedEpoch;
+    private @Nullable Set<UUID> ackedBy;
+
+    Call(Partition partition, Command command, int permits) {
+        this.partition = partition;
+        this.command = command;
+        this.permits = permits;
+    }
+
+    /** Counts a backup's acknowledgement, and says whether it was the last one needed. */
+    synchronized boolean acknowledge(UUID backup, long epoch, int needed) {
+        if (ackedBy == null || epoch > ackedEpoch) {
+            ackedBy = new HashSet<>();
+            ackedEpoch = epoch;
+        }
+        return epoch == ackedEpoch && ackedBy.add(backup) && ackedBy.size() >= needed;
+    }
+
+    synchronized boolean mayHaveRun() {
+        return command.writes() && (inDoubt || sends > rejections);
+    }
+}

@@ -1,0 +1,294 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.CallTimeoutException;
+import io.mapgrid.GridException;
+import io.mapgrid.OutcomeUnknownException;
+import io.mapgrid.ReachedMaxSizeException;
+import io.mapgrid.config.LimitsConfig;
+import io.mapgrid.internal.partition.Message.*;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * This member's calls in flight. A call is sent again whenever its partition's route changes, shortly after it is
+ * rejected, and after a silence, until it has a result or its time is up.
+ */
+public final class Calls {
+
+    /** What to do when too much is in flight already. */
+    public enum Admission {
+        /** The caller waits for the result, so its thread is the bound. */
+        ALWAYS,
+        WAIT,
+        REFUSE
+    }
+
+    private static final long SILENCE = 1000;
+    private static final long LONGEST_PAUSE = 100;
+    private static final int BYTES_PER_PERMIT = 8 * 1024;
+    private static final long BUSY_LINK = 256 * 1024;
+
+    private final Node node;
+    private final long timeout;
+    private final int maxPermits;
+    private final Semaphore room;
+
+    // Guarded by this.
+    private @Nullable Call[] slots = new Call[64];
+    private int[] free = new int[64];
+    private int freeCount;
+    private int used;
+    private long lastNumber;
+
+    private volatile @Nullable Supplier<GridException> ended;
+
+    Calls(Node node, LimitsConfig limits) {
+        this.node = node;
+        this.timeout = limits.callTimeout().toMillis();
+        this.maxPermits = limits.callsInFlight();
+        this.room = new Semaphore(maxPermits);
+    }
+
+    /**
+     * Starts a call; {@link Node#flush()} sends it. Never call it under a partition's monitor.
+     *
+     * @param patience how long the command may wait for a key's lock, in milliseconds
+     */
+    public Call start(Partition partition, Command command, long patience, Admission admission) {
+        int permits = admission == Admission.ALWAYS ? 0 : Math.min(maxPermits, 1 + command.size() / BYTES_PER_PERMIT);
+        Call call = new Call(partition, command, permits);
+        if (permits > 0 && !room.tryAcquire(permits) && !(admission == Admission.WAIT && awaitRoom(permits))) {
+            call.completeExceptionally(new ReachedMaxSizeException("Refused " + command.describe()
+                    + ": too many calls are in flight. Wait for some to end, or raise grid.limits.calls-in-flight"));
+            return call;
+        }
+        long now = node.clock().now();
+        call.patientUntil = patience > Call.FOR_EVER - now ? Call.FOR_EVER : now + patience;
+        call.deadline = now + timeout;
+        call.sendAt = Long.MAX_VALUE;
+        register(call);
+        send(call, now);
+        return call;
+    }
+
+    /** Tells a call that waits for a lock to give up. It may still turn out to have succeeded. */
+    public void loseHope(Call call) {
+        long now = node.clock().now();
+        synchronized (call) {
+            call.patientUntil = now;
+        }
+        send(call, now);
+        node.flush();
+    }
+
+    public synchronized int inFlight() {
+        return used - freeCount;
+    }
+
+    private boolean awaitRoom(int permits) {
+        node.flush();
+        try {
+            return room.tryAcquire(permits, timeout, TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
+    }
+
+    private void send(Call call, long now) {
+        Supplier<GridException> end = ended;
+        Route route = call.partition.route();
+        GridException refusal = end != null ? end.get() : call.partition.refusal(route, call.command.writes());
+        if (refusal != null) {
+            fail(call, refusal);
+            return;
+        }
+        UUID owner = route.owner();
+        Request request;
+        synchronized (call) {
+            if (call.isDone() || route.epoch() < call.sentEpoch) {
+                return;
+            }
+            if (route.epoch() > call.sentEpoch) {
+                call.inDoubt |= call.sends > call.rejections;
+                call.sentEpoch = route.epoch();
+                call.sends = 0;
+                call.rejections = 0;
+            }
+            call.sendAt = now + SILENCE;
+            // Behind a backlog the earlier request is slow rather than lost, and another would add to the backlog.
+            if (owner == null || (call.sends > call.rejections && node.links().backlog(owner) > BUSY_LINK)) {
+                return;
+            }
+            boolean repeated = call.inDoubt || call.sends > call.rejections;
+            call.sends++;
+            long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);
+            request = new Request(call.partition.id(), route.epoch(), call.slot, call.number, repeated, patience, call.command);
+        }
+        if (node.isSelf(owner)) {
+            call.partition.onRequest(owner, request);
+        } else {
+            node.links().add(owner, request);
+        }
+    }
+
+    void onReply(Reply reply) {
+        Call call = find(reply.slot(), reply.number());
+        if (call == null) {
+            return;
+        }
+        boolean unknown;
+        synchronized (call) {
+            // A result that changed nothing is not replicated, so a later request may yet change something.
+            if (reply.epoch() < call.sentEpoch && call.command.writes()) {
+                return;
+            }
+            // From here on no request may be sent for a later epoch, for the same reason.
+            call.sentEpoch = Long.MAX_VALUE;
+            unknown = call.inDoubt && call.command.writes() && reply.result().equals(Invocation.NO_QUORUM);
+        }
+        if (reply.result().equals(Invocation.NO_QUORUM)) {
+            GridException refusal = call.partition.noQuorum(call.command.describe());
+            end(call, null, unknown ? unknownOutcome(call, refusal) : refusal);
+        } else {
+            end(call, reply.result(), null);
+        }
+    }
+
+    void onCallAck(UUID backup, CallAck ack) {
+        Call call = find(ack.slot(), ack.number());
+        if (call != null && (ack.needed() == 1 || call.acknowledge(backup, ack.epoch(), ack.needed()))) {
+            end(call, ack.result(), null);
+        }
+    }
+
+    void onRejected(Rejected rejected) {
+        Call call = find(rejected.slot(), rejected.number());
+        if (call != null) {
+            long now = node.clock().now();
+            synchronized (call) {
+                if (rejected.epoch() == call.sentEpoch) {
+                    call.rejections++;
+                    call.sendAt = now + Math.min(LONGEST_PAUSE, 2L * call.rejections);
+                }
+            }
+        }
+    }
+
+    void onWaiting(Waiting waiting) {
+        Call call = find(waiting.slot(), waiting.number());
+        if (call != null) {
+            long now = node.clock().now();
+            synchronized (call) {
+                call.deadline = now + timeout;
+            }
+        }
+    }
+
+    /** Sends what is due, oldest first, and fails what is overdue. */
+    void sweep() {
+        long now = node.clock().now();
+        List<Call> due = new ArrayList<>();
+        for (Call call : snapshot()) {
+            boolean overdue;
+            synchronized (call) {
+                overdue = now >= call.deadline;
+                boolean rerouted = call.sentEpoch >= 0 && call.partition.route().epoch() > call.sentEpoch;
+                if (!overdue && (now >= call.sendAt || rerouted)) {
+                    due.add(call);
+                }
+            }
+            if (overdue) {
+                fail(call, new CallTimeoutException("No answer to " + call.command.describe() + " within " + timeout
+                        + " ms (grid.limits.call-timeout)"));
+            }
+        }
+        due.sort(Comparator.comparingLong(call -> call.number));
+        due.forEach(call -> send(call, now));
+    }
+
+    /** The lowest number that this member may still wait for. */
+    synchronized long floor() {
+        long floor = lastNumber + 1;
+        for (Call call : snapshot()) {
+            floor = Math.min(floor, call.number);
+        }
+        return floor;
+    }
+
+    /** Fails every call, now and from now on. */
+    void endAll(Supplier<GridException> reason) {
+        ended = reason;
+        snapshot().forEach(call -> fail(call, reason.get()));
+    }
+
+    private void fail(Call call, GridException cause) {
+        boolean mayHaveRun;
+        synchronized (call) {
+            mayHaveRun = call.mayHaveRun();
+            call.sentEpoch = Long.MAX_VALUE;
+        }
+        end(call, null, mayHaveRun ? unknownOutcome(call, cause) : cause);
+    }
+
+    private static GridException unknownOutcome(Call call, GridException cause) {
+        return new OutcomeUnknownException(
+                "It is not known whether " + call.command.describe() + " took effect: " + cause.getMessage(), cause);
+    }
+
+    private void end(Call call, @Nullable Result result, @Nullable GridException failure) {
+        if (!unregister(call)) {
+            return;
+        }
+        if (call.permits > 0) {
+            room.release(call.permits);
+        }
+        if (failure != null) {
+            call.completeExceptionally(failure);
+        } else {
+            call.complete(result);
+        }
+    }
+
+    private synchronized void register(Call call) {
+        if (freeCount == 0 && used == slots.length) {
+            slots = Arrays.copyOf(slots, used * 2);
+            free = Arrays.copyOf(free, used * 2);
+        }
+        call.slot = freeCount > 0 ? free[--freeCount] : used++;
+        call.number = ++lastNumber;
+        slots[call.slot] = call;
+    }
+
+    private synchronized boolean unregister(Call call) {
+        if (slots[call.slot] != call) {
+            return false;
+        }
+        slots[call.slot] = null;
+        free[freeCount++] = call.slot;
+        return true;
+    }
+
+    private synchronized @Nullable Call find(int slot, long number) {
+        Call call = slot >= 0 && slot < used ? slots[slot] : null;
+        return call != null && call.number == number ? call : null;
+    }
+
+    private synchronized List<Call> snapshot() {
+        List<Call> calls = new ArrayList<>(used - freeCount);
+        for (int i = 0; i < used && calls.size() < used - freeCount; i++) {
+            Call call = slots[i];
+            if (call != null) {
+                calls.add(call);
+            }
+        }
+        return calls;
+    }
+}

@@ -1,0 +1,130 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.internal.cluster.Transport;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Out;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An outbox for each other member of the view. Adding to one is a copy into a buffer, cheap enough to do under a
+ * partition's monitor; whoever flushes next sends all that has gathered as one message of the transport.
+ */
+final class Links {
+
+    private static final int FULL = 128 * 1024;
+
+    private final class Link {
+        final UUID member;
+        final ArrayDeque<Bytes> full = new ArrayDeque<>(2);
+        volatile boolean dirty;
+        volatile long fullBytes;
+        boolean flushing;
+
+        @Nullable
+        Out open;
+
+        Link(UUID member) {
+            this.member = member;
+        }
+
+        synchronized void add(Message message) {
+            Out out = open != null ? open : new Out(320);
+            open = out;
+            int start = out.size();
+            try {
+                Wire.write(message, out);
+            } catch (RuntimeException | Error e) {
+                out.truncate(start);
+                throw e;
+            }
+            if (out.size() >= FULL) {
+                full.add(out.toBytes());
+                fullBytes += out.size();
+                open = null;
+            }
+            dirty = true;
+        }
+
+        /** One thread sends at a time, which keeps the order; the others leave their messages to it. */
+        void flush() {
+            for (Bytes next = take(true); next != null; next = take(false)) {
+                try {
+                    transport.send(member, next);
+                } catch (RuntimeException | Error e) {
+                    synchronized (this) {
+                        flushing = false;
+                    }
+                    throw e;
+                }
+            }
+        }
+
+        synchronized @Nullable Bytes take(boolean first) {
+            if (first && flushing) {
+                return null;
+            }
+            Bytes next = full.poll();
+            if (next != null) {
+                fullBytes -= next.length();
+            } else if (open != null) {
+                next = open.toBytes();
+                open = null;
+            }
+            flushing = next != null;
+            dirty = open != null || !full.isEmpty();
+            return next;
+        }
+    }
+
+    private final Transport transport;
+    private volatile Map<UUID, Link> byMember = Map.of();
+    private volatile Link[] all = new Link[0];
+
+    Links(Transport transport) {
+        this.transport = transport;
+    }
+
+    void retain(List<UUID> members) {
+        Map<UUID, Link> kept = new HashMap<>();
+        for (UUID member : members) {
+            if (!member.equals(transport.self())) {
+                Link link = byMember.get(member);
+                kept.put(member, link != null ? link : new Link(member));
+            }
+        }
+        all = kept.values().toArray(Link[]::new);
+        byMember = kept;
+    }
+
+    /** Drops the message if the member is not in the view. */
+    void add(UUID member, Message message) {
+        Link link = byMember.get(member);
+        if (link != null) {
+            link.add(message);
+        }
+    }
+
+    void addToAll(Message message) {
+        for (Link link : all) {
+            link.add(message);
+        }
+    }
+
+    long backlog(UUID member) {
+        Link link = byMember.get(member);
+        return link == null ? 0 : link.fullBytes + transport.backlog(member);
+    }
+
+    void flush() {
+        for (Link link : all) {
+            if (link.dirty) {
+                link.flush();
+            }
+        }
+    }
+}

@@ -1,0 +1,325 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.GridException;
+import io.mapgrid.PartitionLostException;
+import io.mapgrid.SplitBrainProtectionException;
+import io.mapgrid.internal.partition.Message.*;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One partition as this member knows it: always its route, perhaps a copy, and a {@link Leader} if it is the owner.
+ * Its monitor guards all of that, the content included.
+ */
+public final class Partition {
+
+    private static final Logger log = LoggerFactory.getLogger(Partition.class);
+
+    private final Node node;
+    private final Lane lane;
+    private final int id;
+    private final Replica replica;
+
+    private volatile Route route = Route.NONE;
+    private volatile long wakeAt = Long.MAX_VALUE;
+    private boolean frozen = true;
+    private List<UUID> target = List.of();
+    private @Nullable Copy copy;
+    private @Nullable Leader leader;
+
+    Partition(Node node, Lane lane, int index) {
+        this.node = node;
+        this.lane = lane;
+        this.id = lane.partitionId(index);
+        this.replica = new Replica(node, this);
+    }
+
+    public Lane lane() {
+        return lane;
+    }
+
+    public int index() {
+        return Lane.indexOf(id);
+    }
+
+    public Route route() {
+        return route;
+    }
+
+    /** The owner first; where the copies will be once migration is done. */
+    public synchronized List<UUID> target() {
+        return target;
+    }
+
+    /** Under the monitor: this member's complete copy, as owner or backup. */
+    public @Nullable Content content() {
+        return copy != null && copy.isComplete() ? copy.content : null;
+    }
+
+    /** Under the monitor: the ownership, if this member may start work on the partition now. */
+    public @Nullable Ownership ownership() {
+        return leader != null && mayRun() && !leader.isDraining() ? leader : null;
+    }
+
+    /** Under the monitor: whether this member has the copy that a side without a quorum reads from. */
+    public boolean servesStaleReads() {
+        return route.state() == Route.State.NO_QUORUM && node.isSelf(route.owner()) && !frozen;
+    }
+
+    /** Why a call on this route is sure to fail, if it is. */
+    public @Nullable GridException refusal(Route route, boolean writes) {
+        return switch (route.state()) {
+            case SERVING, VACANT -> null;
+            case NO_QUORUM -> writes || route.owner() == null ? noQuorum("a call") : null;
+            case LOST ->
+                new PartitionLostException("No current copy of protected partition " + index()
+                        + " is in reach. Bring back a member that has one, or call Grid.acceptLostPartitions()");
+        };
+    }
+
+    public GridException noQuorum(String what) {
+        return new SplitBrainProtectionException("Refused " + what + ": the " + node.term().members().size()
+                + " member(s) in reach are fewer than the map's split-brain.minimum-cluster-size, or no majority of"
+                + " the last stable cluster");
+    }
+
+    int id() {
+        return id;
+    }
+
+    @Nullable
+    Copy copy() {
+        return copy;
+    }
+
+    boolean isFrozen() {
+        return frozen;
+    }
+
+    boolean mayRun() {
+        return !frozen && (!lane.guarded() || node.lease().isHeldWith(1));
+    }
+
+    synchronized void onRequest(UUID caller, Request request) {
+        Route current = route;
+        if (request.epoch() == current.epoch() && servesStaleReads() && copy != null) {
+            Result result = copy.content.readStale(request.command());
+            Result answer = result != null ? result : Invocation.NO_QUORUM;
+            node.toCaller(caller, new Reply(request.slot(), request.number(), current.epoch(), answer));
+        } else if (request.epoch() != current.epoch() || leader == null || !mayRun()) {
+            reject(caller, request);
+        } else {
+            admit(leader, new CallId(caller, request.slot(), request.number()), request);
+        }
+    }
+
+    private void admit(Leader leader, CallId call, Request request) {
+        boolean writes = request.command().writes();
+        Results.Known known = writes || request.repeated() ? node.results().find(call, leader.copy()) : null;
+        if (known != null) {
+            if (known.result() != null) {
+                leader.reply(call, known.result(), leader.sequence());
+                return;
+            }
+            if (known.running() == null || known.running().absorb(request, leader)) {
+                return;
+            }
+        }
+        if (leader.isDraining() || (writes && node.refusesWrites())) {
+            reject(call.caller(), request);
+            return;
+        }
+        leader.copy().content.execute(new Invocation(node, leader, call, request));
+    }
+
+    private void reject(UUID caller, Request request) {
+        Route current = route;
+        if (request.epoch() < current.epoch() && current.state() == Route.State.SERVING && current.owner() != null) {
+            node.links().add(caller, new Moved(id, current.epoch(), current.owner()));
+        }
+        node.toCaller(caller, new Rejected(request.slot(), request.number(), request.epoch()));
+    }
+
+    synchronized void onReplication(UUID sender, Replication message) {
+        Route current = route;
+        if (frozen || current.state() != Route.State.SERVING || message.epoch() < current.epoch()
+                || Term.ofEpoch(message.epoch()) != Term.ofEpoch(current.epoch())) {
+            return;
+        }
+        if (message instanceof Ack ack) {
+            if (leader != null && ack.epoch() == current.epoch()) {
+                leader.onAck(sender, ack);
+            }
+        } else if (message instanceof HandOver handOver) {
+            takeOver(handOver);
+        } else if (message instanceof Moved moved) {
+            // The new owner itself waits for the hand-over, which names the backups.
+            if (!node.isSelf(moved.owner())) {
+                reroute(moved.epoch(), moved.owner());
+                replica.heardFrom(sender);
+            }
+        } else if (leader == null) {
+            reroute(message.epoch(), sender);
+            replica.onMessage(sender, message);
+        }
+    }
+
+    private void takeOver(HandOver handOver) {
+        if (leader == null && copy != null && copy.isComplete()) {
+            reroute(handOver.epoch(), node.self());
+            Map<UUID, Long> backups = new LinkedHashMap<>();
+            for (UUID backup : handOver.backups()) {
+                backups.put(backup, copy.sequence);
+            }
+            lead(copy, backups);
+        }
+        if (leader != null) {
+            node.links().addToAll(new Moved(id, handOver.epoch(), node.self()));
+        }
+    }
+
+    /** Called by the leader once it is drained and every backup is level. */
+    void handOver(UUID heir, List<UUID> backups) {
+        depose();
+        reroute(route.epoch() + 1, heir);
+        replica.handOver(heir, new HandOver(id, route.epoch(), backups));
+    }
+
+    private void reroute(long epoch, UUID owner) {
+        if (epoch > route.epoch()) {
+            route = new Route(epoch, owner, Route.State.SERVING);
+            if (copy != null) {
+                copy.mark = 0;
+            }
+            node.resendCalls();
+        }
+    }
+
+    /** Stops the partition until the next table, and says what this member holds of it. */
+    synchronized Report.@Nullable Holding freeze() {
+        frozen = true;
+        if (copy == null || !copy.isComplete()) {
+            return null;
+        }
+        return new Report.Holding(id, copy.term, copy.history, copy.sequence, copy.logStart(), leader != null);
+    }
+
+    synchronized void install(long term, PartitionTable.Assignment assignment) {
+        UUID self = node.self();
+        boolean serving = assignment.state() == Route.State.SERVING;
+        boolean owner = serving && self.equals(assignment.owner());
+        if (!owner || assignment.created()) {
+            depose();
+        }
+        boolean holder = (owner && !assignment.created()) || assignment.backups().containsKey(self);
+        Long fork = assignment.diverged().get(self);
+        if (copy != null && fork != null) {
+            node.host().adoptDiverged(copy.content, fork);
+            copy = null;
+        } else if (copy != null && (!copy.isComplete() || (serving && !holder))) {
+            replaceCopy(null);
+        }
+        route = new Route(Term.firstEpoch(term), assignment.owner(), assignment.state());
+        target = assignment.target();
+        frozen = false;
+        replica.reset();
+        if (owner && copy == null) {
+            History history = History.startingIn(route.epoch());
+            copy = newCopy(history, history.last().after());
+        }
+        if (serving && copy != null) {
+            copy.term = term;
+            copy.mark = 0;
+            if (owner) {
+                lead(copy, assignment.backups());
+            } else {
+                replica.askForChanges();
+            }
+        }
+    }
+
+    private void lead(Copy owned, Map<UUID, Long> backups) {
+        if (leader == null) {
+            leader = new Leader(node, this, owned);
+        }
+        leader.begin(route.epoch(), backups, target);
+    }
+
+    private void depose() {
+        Leader deposed = leader;
+        if (deposed != null) {
+            leader = null;
+            deposed.end();
+        }
+    }
+
+    Copy newCopy(History history, long sequence) {
+        return new Copy(node.host().newContent(this), node.results(), history, sequence);
+    }
+
+    void replaceCopy(@Nullable Copy next) {
+        if (copy != null) {
+            copy.content.release();
+        }
+        copy = next;
+    }
+
+    /** Under the monitor. */
+    void wakeAt(long time) {
+        if (time < wakeAt) {
+            wakeAt = time;
+        }
+    }
+
+    void tick(long now) {
+        if (now < wakeAt) {
+            return;
+        }
+        synchronized (this) {
+            wakeAt = Long.MAX_VALUE;
+            if (frozen) {
+                return;
+            }
+            try {
+                if (leader != null) {
+                    leader.tick(now);
+                } else {
+                    replica.tick(now);
+                }
+            } catch (RuntimeException e) {
+                log.error("The timer of partition {} failed", index(), e);
+                wakeAt(now + 1000);
+            }
+        }
+    }
+
+    /** What this member has to say of the partition's health. */
+    synchronized void addTo(Status.Builder status, long term) {
+        Route current = route;
+        boolean inPlace = !frozen && Term.ofEpoch(current.epoch()) == term;
+        if (current.state() == Route.State.SERVING) {
+            inPlace &= target.get(0).equals(current.owner());
+            if (leader != null) {
+                status.owned++;
+                status.shortOfCopies += leader.completeCopies() < target.size() ? 1 : 0;
+                inPlace &= leader.isSettled();
+            } else if (copy != null) {
+                status.backedUp++;
+            }
+        }
+        status.migrating += inPlace ? 0 : 1;
+        status.lost += current.state() == Route.State.LOST ? 1 : 0;
+        status.quorum &= current.state() != Route.State.NO_QUORUM;
+    }
+
+    synchronized void close() {
+        frozen = true;
+        depose();
+        replaceCopy(null);
+    }
+}

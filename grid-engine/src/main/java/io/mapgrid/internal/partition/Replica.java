@@ -1,0 +1,154 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.internal.partition.Message.*;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A partition's part as a follower: it applies what the owner sends and acknowledges it. Under its monitor. */
+final class Replica {
+
+    private static final long REPEAT_HAND_OVER = 200;
+
+    private final Node node;
+    private final Partition partition;
+    private boolean ackOwed;
+    private long gapReportedAt = -1;
+
+    // Until the heir is heard from, nobody may own the partition.
+    private @Nullable HandOver handOver;
+    private long handedOverAt;
+
+    Replica(Node node, Partition partition) {
+        this.node = node;
+        this.partition = partition;
+    }
+
+    void reset() {
+        ackOwed = false;
+        gapReportedAt = -1;
+        handOver = null;
+    }
+
+    void onMessage(UUID owner, Replication message) {
+        handOver = null;
+        Copy copy = partition.copy();
+        if (message instanceof Replicate replicate) {
+            if (copy != null) {
+                onChange(copy, replicate);
+            }
+        } else if (message instanceof Probe probe) {
+            onProbe(copy, probe);
+        } else if (message instanceof Chunk chunk) {
+            onChunk(copy, chunk);
+        } else if (message instanceof Drop) {
+            partition.replaceCopy(null);
+            node.links().add(owner, new Ack(partition.id(), message.epoch(), 0, 0, Ack.Standing.DROPPED));
+        }
+    }
+
+    private void onChange(Copy copy, Replicate replicate) {
+        LogEntry entry = replicate.entry();
+        if (entry.sequence() > copy.sequence + 1) {
+            if (gapReportedAt != copy.sequence) {
+                gapReportedAt = copy.sequence;
+                askForChanges();
+            }
+            return;
+        }
+        if (entry.sequence() == copy.sequence + 1) {
+            copy.apply(entry);
+            copy.log.add(entry);
+            copy.forgetUpTo(replicate.stable());
+        }
+        if (replicate.receipt() == Replicate.TO_OWNER) {
+            acknowledge(copy, Ack.Standing.LEVEL);
+            return;
+        }
+        Outcome outcome = entry.outcome();
+        if (replicate.receipt() > 0 && outcome != null) {
+            CallId call = outcome.call();
+            node.toCaller(call.caller(),
+                    new CallAck(call.slot(), call.number(), replicate.epoch(), replicate.receipt(), outcome.result()));
+        }
+        ackOwed = true;
+        partition.wakeAt(0);
+    }
+
+    private void onProbe(@Nullable Copy copy, Probe probe) {
+        if (copy == null || copy.mark < probe.mark()) {
+            send(0, probe.mark(), Ack.Standing.MISSED_CHUNK);
+            return;
+        }
+        copy.forgetUpTo(probe.stable());
+        acknowledge(copy, copy.sequence < probe.sequence() ? Ack.Standing.MISSED_CHANGES : Ack.Standing.LEVEL);
+    }
+
+    private void onChunk(@Nullable Copy held, Chunk chunk) {
+        Copy copy = held;
+        if (Follower.isFirstChunk(chunk.mark())) {
+            copy = partition.newCopy(chunk.history(), chunk.sequence());
+            partition.replaceCopy(copy);
+        } else if (copy == null || copy.mark + 1 != chunk.mark() || copy.sequence != chunk.sequence()) {
+            send(0, chunk.mark(), Ack.Standing.MISSED_CHUNK);
+            return;
+        }
+        copy.mark = chunk.mark();
+        for (Change change : chunk.changes()) {
+            copy.content.apply(change, chunk.sequence());
+        }
+        for (Outcome outcome : chunk.outcomes()) {
+            node.results().record(outcome, copy, true);
+        }
+        if (chunk.last()) {
+            copy.term = Term.ofEpoch(chunk.epoch());
+        }
+        acknowledge(copy, Ack.Standing.LEVEL);
+    }
+
+    /** Also at the start of a term, since the owner may have sent some before this member had the table. */
+    void askForChanges() {
+        Copy copy = partition.copy();
+        if (copy != null) {
+            acknowledge(copy, Ack.Standing.MISSED_CHANGES);
+        }
+    }
+
+    void handOver(UUID heir, HandOver message) {
+        handOver = message;
+        handedOverAt = node.clock().now();
+        node.links().add(heir, message);
+        partition.wakeAt(handedOverAt + REPEAT_HAND_OVER);
+    }
+
+    void heardFrom(UUID member) {
+        if (member.equals(partition.route().owner())) {
+            handOver = null;
+        }
+    }
+
+    void tick(long now) {
+        Copy copy = partition.copy();
+        if (ackOwed && copy != null) {
+            acknowledge(copy, Ack.Standing.LEVEL);
+        }
+        UUID heir = partition.route().owner();
+        if (handOver != null && heir != null) {
+            if (now >= handedOverAt + REPEAT_HAND_OVER) {
+                handOver(heir, handOver);
+            }
+            partition.wakeAt(handedOverAt + REPEAT_HAND_OVER);
+        }
+    }
+
+    private void acknowledge(Copy copy, Ack.Standing standing) {
+        ackOwed = false;
+        send(copy.sequence, copy.mark, standing);
+    }
+
+    private void send(long sequence, long mark, Ack.Standing standing) {
+        Route route = partition.route();
+        if (route.owner() != null) {
+            node.links().add(route.owner(), new Ack(partition.id(), route.epoch(), sequence, mark, standing));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.Member;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+
+/** Tells whether the partitions are where they belong, and waits for that. Its waits are for people, in real time. */
+public final class Safety {
+
+    private static final String TOPIC = "safe";
+    private static final long POLL_NANOS = 5_000_000;
+
+    private final Node node;
+    private final AtomicInteger merges = new AtomicInteger();
+
+    Safety(Node node) {
+        this.node = node;
+        node.peers().respond(TOPIC, (sender, body) -> {
+            Status status = status();
+            return CompletableFuture.completedFuture(new Out().writeLong(status.isSafe() ? status.term() : 0).toBytes());
+        });
+    }
+
+    public Status status() {
+        long term = node.term().number();
+        Status.Builder status = new Status.Builder();
+        node.partitions().forEach(partition -> partition.addTo(status, term));
+        status.migrating += merges.get();
+        return status.build(term);
+    }
+
+    /** Counts a diverged copy as migrating until the task that is returned has been run. */
+    public Runnable merging() {
+        merges.incrementAndGet();
+        return merges::decrementAndGet;
+    }
+
+    /** Whether every member came to be in one term with nothing left to move. */
+    public boolean awaitSafe(Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        return await(deadline, () -> {
+            Term term = node.term();
+            return node.isInViewOf(term) && status().isSafe()
+                    && term.members().stream().allMatch(member -> isSafe(member, term, deadline));
+        });
+    }
+
+    private boolean isSafe(Member member, Term term, long deadline) {
+        long left = Math.max(100, Math.min(2000, (deadline - System.nanoTime()) / 1_000_000));
+        return node.peers().ask(member.id(), TOPIC, Bytes.EMPTY, left)
+                .handle((answer, failure) -> failure == null && new In(answer).readLong() == term.number())
+                .join();
+    }
+
+    /** Gives everything that this member holds to the others, if any is staying. False if time ran out. */
+    public boolean handOver(long deadline) {
+        node.onControlThread(node.membership()::leave);
+        return await(deadline, () -> {
+            Term term = node.term();
+            Status status = status();
+            boolean holdsNothing = status.owned() + status.backedUp() + status.migrating() == 0;
+            return term.leaving().contains(node.self()) && merges.get() == 0 && (holdsNothing || !term.hasHeir());
+        });
+    }
+
+    /** Starts a term that gives up the copies and the majority that are out of reach. Returns how many partitions were lost. */
+    public int acceptLoss(Duration timeout) {
+        Status before = status();
+        if (before.lost() > 0 || !before.quorum()) {
+            node.onControlThread(node.membership()::acceptLoss);
+            await(System.nanoTime() + timeout.toNanos(), () -> node.isInViewOf(node.term()) && node.term().number() != before.term());
+        }
+        return before.lost() - status().lost();
+    }
+
+    /** Polls until the condition holds or {@link System#nanoTime()} passes the deadline. */
+    public static boolean await(long deadline, BooleanSupplier condition) {
+        boolean interrupted = false;
+        try {
+            for (long pause = POLL_NANOS / 16; !condition.getAsBoolean(); pause = Math.min(POLL_NANOS, pause * 2)) {
+                if (System.nanoTime() - deadline >= 0) {
+                    return false;
+                }
+                interrupted |= Thread.interrupted();
+                LockSupport.parkNanos(pause);
+            }
+            return true;
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.Member;
+import io.mapgrid.internal.partition.PartitionTable.Assignment;
+import io.mapgrid.internal.partition.Report.Custody;
+import io.mapgrid.internal.partition.Succession.Candidate;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Function;
+
+/** Works out a term's table from the members' reports, and from nothing else. */
+final class TableDraft {
+
+    private final long term;
+    private final int partitionCount;
+    private final List<Report> reports;
+    private final boolean acceptLoss;
+    private final Map<Integer, List<Candidate>> copies = new HashMap<>();
+    private final Map<Integer, Custody> custodies = new HashMap<>();
+
+    /** @param reports oldest member first */
+    TableDraft(long term, int partitionCount, List<Report> reports, boolean acceptLoss) {
+        this.term = term;
+        this.partitionCount = partitionCount;
+        this.reports = reports;
+        this.acceptLoss = acceptLoss;
+        for (Report report : reports) {
+            int side = (int) reports.stream().filter(other -> other.term() == report.term()).count();
+            for (Report.Holding holding : report.holdings()) {
+                copies.computeIfAbsent(holding.partition(), partition -> new ArrayList<>())
+                        .add(new Candidate(report.member().id(), holding, side, report.leaving()));
+            }
+            for (Custody custody : report.custodies()) {
+                custodies.merge(custody.partition(), custody, (a, b) -> a.term() >= b.term() ? a : b);
+            }
+        }
+    }
+
+    PartitionTable finish() {
+        List<Member> members = reports.stream().map(Report::member).toList();
+        List<UUID> ids = members.stream().map(Member::id).toList();
+        List<UUID> leaving = reports.stream().filter(Report::leaving).map(report -> report.member().id()).toList();
+
+        // Members that started apart from the rest, too few to serve any protected map, must not found a majority.
+        int founders = reports.stream().mapToInt(Report::smallestQuorum).filter(size -> size > 0).min().orElse(0);
+        List<Electorate> electorates = new ArrayList<>(founders == 0 ? List.of() : Electorate.binding(all(Report::electorates)));
+        boolean founding = electorates.isEmpty() || acceptLoss;
+        boolean carried = !electorates.isEmpty() && electorates.stream().allMatch(electorate -> electorate.isCarriedBy(ids));
+        boolean quorum = carried || (founding && ids.size() >= founders);
+        if (quorum && founders > 0) {
+            List<UUID> staying = ids.stream().filter(id -> !leaving.contains(id)).toList();
+            electorates.add(new Electorate(term, staying.isEmpty() ? ids : staying, false));
+        }
+
+        Set<Lane> served = new HashSet<>(all(Report::servedLanes));
+        Set<Lane> lanes = new LinkedHashSet<>(all(Report::declaredLanes));
+        lanes.addAll(served);
+        copies.keySet().forEach(partition -> lanes.add(Lane.ofPartition(partition)));
+        List<Member> heirs = members.stream().filter(member -> member.holdsData() && !leaving.contains(member.id())).toList();
+        List<Assignment> assignments = new ArrayList<>();
+        for (Lane lane : lanes) {
+            assignments.addAll(assign(lane, served.contains(lane), quorum, heirs));
+        }
+        long holdOff = reports.stream().mapToLong(Report::holdOff).max().orElse(0);
+        return new PartitionTable(term, members, leaving, isMerge(), quorum, electorates, holdOff, assignments,
+                List.copyOf(custodies.values()), Registry.latest(all(Report::registry)));
+    }
+
+    private List<Assignment> assign(Lane lane, boolean servedBefore, boolean quorum, List<Member> heirs) {
+        List<Assignment> assignments = new ArrayList<>();
+        List<Assignment> serving = new ArrayList<>();
+        for (int index = 0; index < partitionCount; index++) {
+            int id = lane.partitionId(index);
+            List<Candidate> candidates = copies.getOrDefault(id, List.of());
+            Assignment assignment = lane.guarded()
+                    ? Succession.guarded(id, candidates, custodies.get(id), quorum, acceptLoss)
+                    : Succession.available(id, candidates, servedBefore);
+            if (assignment.created() && heirs.isEmpty()) {
+                assignment = new Assignment(id, Route.State.VACANT, null, false, assignment.lost(), Map.of(), Map.of(), List.of());
+            }
+            (assignment.state() == Route.State.SERVING ? serving : assignments).add(assignment);
+        }
+        List<List<UUID>> holders = serving.stream().map(Assignment::holders).toList();
+        List<List<UUID>> targets = heirs.isEmpty() ? holders : Placement.of(heirs, lane.copies(), holders);
+        for (int i = 0; i < serving.size(); i++) {
+            Assignment assignment = serving.get(i).toward(targets.get(i));
+            assignments.add(assignment);
+            if (lane.guarded()) {
+                custodies.put(assignment.partition(), new Custody(assignment.partition(), term, assignment.holders()));
+            }
+        }
+        return assignments;
+    }
+
+    /** Whether some member has been through a term without another that was running at the time. */
+    private boolean isMerge() {
+        return reports.stream().anyMatch(later -> reports.stream()
+                .anyMatch(other -> other.term() != 0 && other.term() < later.term() && !later.lastMembers().contains(other.member().id())));
+    }
+
+    private <T> List<T> all(Function<Report, List<T>> part) {
+        return reports.stream().flatMap(report -> part.apply(report).stream()).toList();
+    }
+}

@@ -1,0 +1,60 @@
+package io.mapgrid.internal.partition;
+
+import io.mapgrid.Member;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The membership that this member works in.
+ *
+ * @param number 0 before the first
+ * @param members oldest first
+ * @param leaving those that are handing over in order to stop
+ * @param merged whether it joins members that had been apart
+ * @param lost the indexes of partitions whose every copy has just gone, by lane
+ */
+public record Term(long number, List<Member> members, Set<UUID> leaving, boolean merged, Map<Lane, List<Integer>> lost) {
+
+    static final Term NONE = new Term(0, List.of(), Set.of(), false, Map.of());
+
+    private static final int NONCE_BITS = 20;
+
+    /** A higher number, with a random part so that two sides of a split do not pick the same. */
+    static long after(long number) {
+        return (round(number) + 1) << NONCE_BITS | ThreadLocalRandom.current().nextInt(1 << NONCE_BITS);
+    }
+
+    static long round(long number) {
+        return number >> NONCE_BITS;
+    }
+
+    static long firstEpoch(long number) {
+        return number << 1;
+    }
+
+    static long ofEpoch(long epoch) {
+        return epoch >> 1;
+    }
+
+    public @Nullable Member member(UUID id) {
+        for (Member member : members) {
+            if (member.id().equals(id)) {
+                return member;
+            }
+        }
+        return null;
+    }
+
+    public boolean contains(UUID id) {
+        return member(id) != null;
+    }
+
+    /** Whether some member is there to take the data of one that stops. */
+    public boolean hasHeir() {
+        return members.stream().anyMatch(member -> member.holdsData() && !leaving.contains(member.id()));
+    }
+}
