@@ -3,6 +3,9 @@ package io.mapgrid.internal.partition;
 import io.mapgrid.GridException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Waiting for futures the way the grid's blocking methods do. */
@@ -16,6 +19,18 @@ public final class Futures {
             return future.join();
         } catch (CompletionException e) {
             throw rethrow(cause(e));
+        }
+    }
+
+    /** Whether the future completes with true before {@link System#nanoTime()} passes the deadline. */
+    public static boolean isTrueBy(CompletableFuture<Boolean> future, long deadline) {
+        try {
+            return future.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        } catch (ExecutionException | TimeoutException e) {
+            return false;
         }
     }
 

@@ -373,6 +373,11 @@ final class Leader implements Ownership {
         return migration.isDraining();
     }
 
+    @Override
+    public boolean isLeaving() {
+        return migration.isLeaving();
+    }
+
     boolean isSettled() {
         return migration.isDone();
     }

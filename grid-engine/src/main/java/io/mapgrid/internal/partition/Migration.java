@@ -25,6 +25,7 @@ final class Migration {
     private final List<UUID> target;
     private final long term;
     private boolean done;
+    private boolean leaving;
 
     // A hand-over needs the partition at rest. If a slow store call keeps it from that, calls are let in again and the
     // next attempt, a while later, is given longer.
@@ -43,6 +44,10 @@ final class Migration {
 
     boolean isDone() {
         return done;
+    }
+
+    boolean isLeaving() {
+        return leaving;
     }
 
     boolean isDraining() {
@@ -67,6 +72,7 @@ final class Migration {
                 filled &= follower != null && follower.stage == Follower.Stage.COMPLETE;
             }
         }
+        leaving = filled && !node.isSelf(target.get(0)) && node.lease().isConfirmed(term);
         if (!filled) {
             drainUntil = 0;
         } else if (node.isSelf(target.get(0))) {
@@ -161,7 +167,7 @@ final class Migration {
     private void drainAndHandOver() {
         long now = node.clock().now();
         if (!isDraining()) {
-            if (now < drainAgainAt || !node.lease().isConfirmed(term)) {
+            if (now < drainAgainAt || !leaving || leader.copy().content.isBusyInBackground()) {
                 return;
             }
             drainUntil = now + drainFor;

@@ -29,6 +29,9 @@ public interface Ownership {
      */
     void resume(Runnable task, Runnable ended);
 
+    /** Whether a hand-over is waiting, so that no background work should start. */
+    boolean isLeaving();
+
     /** Asks for a {@link Content#tick} no later than this. */
     void wakeAt(long time);
 }

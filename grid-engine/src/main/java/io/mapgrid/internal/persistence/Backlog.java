@@ -1,0 +1,30 @@
+package io.mapgrid.internal.persistence;
+
+import io.mapgrid.internal.codec.Bytes;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** The pending writes of a map in a partition that this member owns, as the writer sees them. */
+public interface Backlog {
+
+    /** A key, and the version of it that the store has. */
+    record Confirmation(Bytes key, long version) {}
+
+    /** Under the partition's monitor. */
+    PendingWrites pending();
+
+    /** Under the monitor: completes, with false if ownership ends first, once the backups have every change so far. */
+    CompletableFuture<Boolean> committed();
+
+    /** Whether a store call may start: this member still owns the partition, under a lease if the map needs one. */
+    boolean mayCallStore();
+
+    /** Runs {@code task} under the monitor if this member still owns the partition, and otherwise {@code ended}. */
+    void resume(Runnable task, Runnable ended);
+
+    /** Under the monitor: tells every copy what the store has. */
+    void confirm(List<Confirmation> stored);
+
+    /** This member wrote the key after it had lost the partition, perhaps over something newer. */
+    void wroteLate(Bytes key);
+}

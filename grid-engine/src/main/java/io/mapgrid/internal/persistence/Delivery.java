@@ -1,0 +1,142 @@
+package io.mapgrid.internal.persistence;
+
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives one batch to the store. A {@code storeAll} that throws having done nothing is tried three more times, a second
+ * apart; what is left after that, or after a {@code deleteAll} or a partial success, goes row by row. Rows that were
+ * refused before go on their own from the start, so that they never hold up others again.
+ */
+final class Delivery {
+
+    private static final int BATCH_RETRIES = 3;
+    private static final long RETRY_PAUSE_NANOS = 1_000_000_000;
+
+    /** After so many refusals in a row the store is taken to be down, and is spared the rest. */
+    private static final int OUTAGE = 16;
+
+    private final Store store;
+    private final List<Flight> flights;
+    private int refusalsInARow;
+    private int stored;
+    private @Nullable Throwable failure;
+
+    /** When the present store call began, by {@link System#nanoTime()}; 0 between calls. */
+    volatile long callingSince;
+
+    volatile boolean pausing;
+
+    Delivery(Store store, List<Flight> flights) {
+        this.store = store;
+        this.flights = flights;
+    }
+
+    void run() {
+        List<Flight> run = new ArrayList<>();
+        List<Flight> deletes = new ArrayList<>();
+        List<Flight> suspects = new ArrayList<>();
+        for (Flight flight : flights) {
+            (flight.refusedBefore ? suspects : flight.row.value() == null ? deletes : run).add(flight);
+        }
+        if (!deletes.isEmpty() && (run.isEmpty() || deletes.get(0).queuedAt <= run.get(0).queuedAt)) {
+            deliver(deletes, 0);
+            deliver(run, BATCH_RETRIES);
+        } else {
+            deliver(run, BATCH_RETRIES);
+            deliver(deletes, 0);
+        }
+        suspects.forEach(this::deliverAlone);
+    }
+
+    /** Whether many rows were refused and none was stored. */
+    boolean foundStoreDown() {
+        return stored == 0 && refusalsInARow >= OUTAGE;
+    }
+
+    boolean storedAny() {
+        return stored > 0;
+    }
+
+    @Nullable
+    Throwable failure() {
+        return failure;
+    }
+
+    private void deliver(List<Flight> batch, int retries) {
+        for (int attempt = 0; attempt <= retries && refusalsInARow < OUTAGE; attempt++) {
+            batch.removeIf(flight -> !flight.backlog.mayCallStore());
+            int size = batch.size();
+            if (size <= 1 || deliverTogether(batch) || batch.size() < size) {
+                break;
+            }
+            if (attempt < retries) {
+                pause();
+            }
+        }
+        batch.forEach(this::deliverAlone);
+    }
+
+    /** Leaves in the batch what is not done. */
+    private boolean deliverTogether(List<Flight> batch) {
+        Map<Row, Flight> byRow = new IdentityHashMap<>(batch.size());
+        List<Row> rows = new ArrayList<>(batch.size());
+        for (Flight flight : batch) {
+            flight.offered = true;
+            byRow.put(flight.row, flight);
+            rows.add(flight.row);
+        }
+        boolean succeeded = call(() -> store.writeAll(rows, row -> succeed(Objects.requireNonNull(byRow.get(row)))));
+        batch.removeIf(flight -> flight.fate == Flight.Fate.STORED);
+        return succeeded;
+    }
+
+    private void deliverAlone(Flight flight) {
+        if (refusalsInARow >= OUTAGE) {
+            flight.fate = Flight.Fate.POSTPONED;
+        } else if (flight.backlog.mayCallStore()) {
+            flight.offered = true;
+            if (call(() -> store.write(flight.row))) {
+                succeed(flight);
+            } else {
+                flight.fate = Flight.Fate.REFUSED;
+                refusalsInARow++;
+            }
+        }
+    }
+
+    private void succeed(Flight flight) {
+        flight.fate = Flight.Fate.STORED;
+        refusalsInARow = 0;
+        stored++;
+    }
+
+    private boolean call(Runnable call) {
+        callingSince = System.nanoTime() | 1;
+        try {
+            call.run();
+            return true;
+        } catch (Throwable thrown) {
+            failure = thrown;
+            return false;
+        } finally {
+            callingSince = 0;
+            // A store may leave the flag set, and the next call must not suffer for it.
+            Thread.interrupted();
+        }
+    }
+
+    private void pause() {
+        pausing = true;
+        long until = System.nanoTime() + RETRY_PAUSE_NANOS;
+        for (long left = RETRY_PAUSE_NANOS; left > 0; left = until - System.nanoTime()) {
+            LockSupport.parkNanos(left);
+        }
+        pausing = false;
+    }
+}

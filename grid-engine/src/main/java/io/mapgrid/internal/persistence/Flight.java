@@ -1,0 +1,36 @@
+package io.mapgrid.internal.persistence;
+
+/** One pending write while the writer has it. */
+final class Flight {
+
+    enum Fate {
+        /** Not given to the store, through no fault of the store's. */
+        UNTRIED,
+        STORED,
+        /** The store threw when given this row alone. */
+        REFUSED,
+        /** Put back because the store seems to be down. */
+        POSTPONED
+    }
+
+    final Backlog backlog;
+    final PendingWrite write;
+    final Row row;
+    final long version;
+    final long queuedAt;
+    final boolean refusedBefore;
+    Fate fate = Fate.UNTRIED;
+
+    /** Whether the store has been given the row, whatever came of it. */
+    boolean offered;
+
+    /** Under the partition's monitor. */
+    Flight(Backlog backlog, PendingWrite write) {
+        this.backlog = backlog;
+        this.write = write;
+        this.row = write.row;
+        this.version = write.version;
+        this.queuedAt = write.queuedAt;
+        this.refusedBefore = write.refusals > 0;
+    }
+}

@@ -1,0 +1,244 @@
+package io.mapgrid.internal.persistence;
+
+import io.mapgrid.internal.codec.Bytes;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The pending writes of one map in one copy of a partition. Guarded by the partition's monitor. */
+public final class PendingWrites {
+
+    /** A key's changes, oldest first. */
+    private static final class Chain {
+        PendingWrite first;
+        PendingWrite last;
+
+        Chain(PendingWrite only) {
+            first = only;
+            last = only;
+        }
+    }
+
+    /** What a flush still waits for, and the keys among that for which the store has failed since it began. */
+    public record Outstanding(int count, List<Bytes> failed) {}
+
+    private static final long FIRST_BACK_OFF = 1000;
+    private static final long LONGEST_BACK_OFF = 30_000;
+
+    private final WriteBehind writer;
+    private final Map<Bytes, Chain> chains = new LinkedHashMap<>();
+    private int size;
+    private int inFlight;
+    private boolean owned;
+
+    /** No write is due before this. */
+    private long dueAt = Long.MAX_VALUE;
+
+    public PendingWrites(WriteBehind writer) {
+        this.writer = writer;
+    }
+
+    /** @param firstVersion equal to {@code version} but for a write that is copied from another member */
+    public void add(Row row, long firstVersion, long version, long queuedAt) {
+        Chain chain = chains.get(row.key());
+        if (chain != null && version <= chain.last.version) {
+            chain.first.firstVersion = Math.min(chain.first.firstVersion, firstVersion);
+            return;
+        }
+        Bytes key = chain != null ? chain.first.row.key() : row.key().compact();
+        Row kept = new Row(key, row.value() == null ? null : row.value().compact(), row.expiresAt());
+        if (chain != null && writer.coalesces()) {
+            chain.last.row = kept;
+            chain.last.version = version;
+            if (chain.last.refusals > 0) {
+                // It was the old value that the store refused.
+                due(chain.last, Math.min(chain.last.dueAt, queuedAt + writer.delay()));
+            }
+            return;
+        }
+        PendingWrite write = new PendingWrite(kept, version, queuedAt, 0);
+        write.firstVersion = firstVersion;
+        if (chain == null) {
+            chains.put(key, new Chain(write));
+        } else {
+            chain.last.next = write;
+            chain.last = write;
+        }
+        resize(1);
+        due(write, queuedAt + writer.delay());
+    }
+
+    /** Forgets a key's writes, so that another member's account of them can take their place. */
+    public void forget(Bytes key) {
+        confirm(key, Long.MAX_VALUE, 0);
+    }
+
+    /** The store has this version of the key. */
+    public void confirm(Bytes key, long version, long now) {
+        Chain chain = chains.get(key);
+        if (chain == null) {
+            return;
+        }
+        while (chain.first.version <= version) {
+            resize(-1);
+            if (chain.first.next == null) {
+                chains.remove(key);
+                return;
+            }
+            chain.first = chain.first.next;
+        }
+        PendingWrite write = chain.first;
+        if (write.firstVersion <= version) {
+            // Changed while the store call ran: what is left is as good as new.
+            write.firstVersion = version + 1;
+            write.queuedAt = now;
+            write.dueAt = now + writer.delay();
+            write.refusals = 0;
+            write.failedSinceFlush = false;
+        }
+        due(write, write.dueAt);
+    }
+
+    /** The state that the store will end in for this key, if it is not there yet. */
+    public @Nullable PendingWrite latest(Bytes key) {
+        Chain chain = chains.get(key);
+        return chain == null ? null : chain.last;
+    }
+
+    public boolean wouldGrow(Bytes key) {
+        return !writer.coalesces() || !chains.containsKey(key);
+    }
+
+    public Set<Bytes> keys() {
+        return chains.keySet();
+    }
+
+    public void forEachOf(Bytes key, Consumer<PendingWrite> action) {
+        Chain chain = chains.get(key);
+        for (PendingWrite write = chain == null ? null : chain.first; write != null; write = write.next) {
+            action.accept(write);
+        }
+    }
+
+    public int size() {
+        return size;
+    }
+
+    public long oldestQueuedAt() {
+        return chains.values().stream().mapToLong(chain -> chain.first.queuedAt).min().orElse(Long.MAX_VALUE);
+    }
+
+    /** The keys that the store has refused when given on their own. */
+    public List<Bytes> refusedKeys() {
+        return chains.values().stream().filter(chain -> chain.first.refusals > 0).map(chain -> chain.first.row.key()).toList();
+    }
+
+    public boolean hasCallsInFlight() {
+        return inFlight > 0;
+    }
+
+    public void setOwned(boolean nowOwned) {
+        if (owned != nowOwned) {
+            writer.counted(nowOwned ? size : -size, 0);
+            owned = nowOwned;
+            inFlight = 0;
+            for (Chain chain : chains.values()) {
+                chain.first.inFlight = false;
+                due(chain.first, chain.first.dueAt);
+            }
+        }
+    }
+
+    public void release() {
+        resize(-size);
+        chains.clear();
+    }
+
+    /** Has the key written without waiting for its delay. */
+    public void hurry(Bytes key) {
+        forEachOf(key, write -> {
+            if (write.refusals == 0) {
+                due(write, 0);
+            }
+        });
+    }
+
+    /** Has every write up to a sequence number written now; with {@code afresh}, also those that are backing off. */
+    public Outstanding flush(long upTo, boolean afresh) {
+        int count = 0;
+        List<Bytes> failed = new ArrayList<>();
+        for (Chain chain : chains.values()) {
+            if (chain.first.firstVersion > upTo) {
+                continue;
+            }
+            chain.first.failedSinceFlush &= !afresh;
+            if (chain.first.failedSinceFlush) {
+                failed.add(chain.first.row.key());
+                continue;
+            }
+            for (PendingWrite write = chain.first; write != null && write.firstVersion <= upTo; write = write.next) {
+                due(write, 0);
+                count++;
+            }
+        }
+        return new Outstanding(count, failed);
+    }
+
+    /** Marks up to {@code most} due writes as in flight and passes them on. Returns when the next is due. */
+    long take(long now, boolean early, int most, Consumer<PendingWrite> taken) {
+        if (now < dueAt && !early) {
+            return dueAt;
+        }
+        int left = most;
+        long next = Long.MAX_VALUE;
+        for (Chain chain : chains.values()) {
+            PendingWrite write = chain.first;
+            if (write.inFlight) {
+                continue;
+            }
+            if (now < write.dueAt && !(early && write.refusals == 0)) {
+                next = Math.min(next, write.dueAt);
+            } else if (left-- == 0) {
+                return now;
+            } else {
+                write.inFlight = true;
+                inFlight++;
+                taken.accept(write);
+            }
+        }
+        dueAt = next;
+        return next;
+    }
+
+    /** Ends a write's flight; a {@link #confirm} follows if it was stored. */
+    void land(PendingWrite write, long version, Flight.Fate fate, long now) {
+        write.inFlight = false;
+        inFlight--;
+        // A failure says nothing of a value that came later.
+        boolean same = write.version == version;
+        write.failedSinceFlush = fate == Flight.Fate.POSTPONED || (same && fate == Flight.Fate.REFUSED);
+        if (fate == Flight.Fate.REFUSED) {
+            long backOff = Math.min(LONGEST_BACK_OFF, FIRST_BACK_OFF << Math.min(write.refusals++, 5));
+            due(write, now + (same ? backOff : Math.min(backOff, writer.delay())));
+        } else if (fate != Flight.Fate.STORED) {
+            due(write, write.dueAt);
+        }
+    }
+
+    private void due(PendingWrite write, long time) {
+        write.dueAt = time;
+        dueAt = Math.min(dueAt, time);
+        if (owned) {
+            writer.due(time);
+        }
+    }
+
+    private void resize(int by) {
+        size += by;
+        writer.counted(owned ? by : 0, by);
+    }
+}

@@ -1,0 +1,16 @@
+package io.mapgrid.internal.persistence;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.store.EntryLoader;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A key's state on its way to or from the store.
+ *
+ * @param value null for a row to delete
+ * @param expiresAt wall time, or {@link #NEVER}
+ */
+public record Row(Bytes key, @Nullable Bytes value, long expiresAt) {
+
+    public static final long NEVER = EntryLoader.MetadataAwareValue.NO_TIME_SET;
+}

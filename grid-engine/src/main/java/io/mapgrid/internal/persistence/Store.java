@@ -1,0 +1,274 @@
+package io.mapgrid.internal.persistence;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.GridException;
+import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.Text;
+
+import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.store.EntryLoader;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
+import io.mapgrid.store.MapStore;
+import io.mapgrid.store.PostProcessingMapStore;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A map's store in terms of encoded keys and values. It is made when first needed, as it may be a late bean. */
+public final class Store {
+
+    private static final Logger log = LoggerFactory.getLogger(Store.class);
+
+    private final String map;
+    private final MapStoreConfig config;
+    private final Codec codec;
+    private final Grid grid;
+    private final ReentrantLock opening = new ReentrantLock();
+    private final LongAdder loads = new LongAdder();
+    private final LongAdder writes = new LongAdder();
+    private final LongAdder failures = new LongAdder();
+    private volatile @Nullable MapLoader<Object, Object> loader;
+    private volatile boolean failing;
+
+    public Store(String map, MapStoreConfig config, Codec codec, Grid grid) {
+        this.map = map;
+        this.config = config;
+        this.codec = codec;
+        this.grid = grid;
+    }
+
+    public MapStoreConfig config() {
+        return config;
+    }
+
+    public boolean isOpen() {
+        return loader != null;
+    }
+
+    public boolean isOpeningOnThisThread() {
+        return opening.isHeldByCurrentThread();
+    }
+
+    /** Makes and initialises the user's store, unless that is done. Blocks; a failure may be tried again. */
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    public MapLoader<Object, Object> open() {
+        MapLoader<Object, Object> opened = loader;
+        if (opened != null) {
+            return opened;
+        }
+        if (isOpeningOnThisThread()) {
+            throw new GridException("The store of map '" + map + "' cannot use that map while it is being made");
+        }
+        opening.lock();
+        try {
+            opened = loader;
+            if (opened == null) {
+                opened = (MapLoader<Object, Object>) config.factory().newMapStore(map, config.properties());
+                if (opened == null) {
+                    throw new GridConfigurationException("grid.maps." + map + ".map-store", "the factory returned no store");
+                }
+                if (opened instanceof MapLoaderLifecycleSupport lifecycle) {
+                    lifecycle.init(grid, config.properties(), map);
+                }
+                loader = opened;
+            }
+            return opened;
+        } finally {
+            opening.unlock();
+        }
+    }
+
+    /** Once open: whether it takes writes, rather than only loading. */
+    public boolean isWritable() {
+        return loader instanceof MapStore;
+    }
+
+    public boolean writesBehind() {
+        return !config.writeDelay().isZero();
+    }
+
+    /** Once open: whether it stores expiry times. */
+    public boolean keepsExpiry() {
+        return loader instanceof EntryLoader;
+    }
+
+    public @Nullable Row load(Bytes key) {
+        Object found = counted(loads, 1, () -> open().load(codec.decodeKey(key)));
+        return found == null ? null : toRow(key, found);
+    }
+
+    public Map<Bytes, Row> loadAll(List<Bytes> keys) {
+        List<Object> decoded = new ArrayList<>(keys.size());
+        keys.forEach(key -> decoded.add(codec.decodeKey(key)));
+        Map<Object, Object> found = counted(loads, keys.size(), () -> open().loadAll(decoded));
+        Map<Bytes, Row> rows = new HashMap<>();
+        if (found != null) {
+            found.forEach((key, value) -> {
+                if (value != null) {
+                    Bytes encoded = codec.encodeKey(key);
+                    rows.put(encoded, toRow(encoded, value));
+                }
+            });
+        }
+        return rows;
+    }
+
+    /** Streams the store's keys, and closes what they came from. */
+    public void forEachKey(Consumer<Bytes> action) throws Exception {
+        Iterable<Object> keys = counted(loads, 0, () -> open().loadAllKeys());
+        if (keys == null) {
+            return;
+        }
+        try (AutoCloseable source = keys instanceof AutoCloseable closeable ? closeable : null) {
+            Iterator<Object> iterator = keys.iterator();
+            try (AutoCloseable cursor = iterator instanceof AutoCloseable closeable && closeable != source ? closeable : null) {
+                while (iterator.hasNext()) {
+                    action.accept(codec.encodeKey(Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key")));
+                }
+            }
+        }
+    }
+
+    /** Stores or deletes one row, and returns the value that the map is to keep. */
+    public @Nullable Bytes write(Row row) {
+        Object key = codec.decodeKey(row.key());
+        if (row.value() == null) {
+            count(1, () -> writer().delete(key));
+            return null;
+        }
+        Object value = toStored(row, row.value());
+        count(1, () -> writer().store(key, value));
+        boolean changed = loader instanceof PostProcessingMapStore && !writesBehind();
+        return changed ? toRow(row.key(), value).value() : row.value();
+    }
+
+    /**
+     * Stores the rows, or deletes them; they are all of one kind. Those that are known to be done are moved to
+     * {@code done}, also if it throws.
+     */
+    public void writeAll(List<Row> rows, Consumer<Row> done) {
+        List<Object> keys = new ArrayList<>(rows.size());
+        Map<Object, Object> argument = new LinkedHashMap<>(rows.size() * 4 / 3 + 1);
+        for (Row row : rows) {
+            Object key = codec.decodeKey(row.key());
+            keys.add(key);
+            argument.put(key, row.value() == null ? key : toStored(row, row.value()));
+        }
+        try {
+            if (rows.get(0).value() == null) {
+                count(rows.size(), () -> writer().deleteAll(argument.keySet()));
+            } else {
+                count(rows.size(), () -> writer().storeAll(argument));
+            }
+            argument.clear();
+        } finally {
+            List<Row> all = List.copyOf(rows);
+            rows.clear();
+            for (int i = 0; i < all.size(); i++) {
+                if (!argument.isEmpty() && argument.containsKey(keys.get(i))) {
+                    rows.add(all.get(i));
+                } else {
+                    done.accept(all.get(i));
+                }
+            }
+        }
+    }
+
+    /** The first few keys, for an error or a log line. */
+    public String describe(Collection<Bytes> keys, int most) {
+        String named = keys.stream().limit(most).map(this::describe).collect(Collectors.joining(", ", "[", "]"));
+        return keys.size() > most ? named + " and " + (keys.size() - most) + " more" : named;
+    }
+
+    public String describe(Bytes key) {
+        try {
+            return Text.printable(String.valueOf(codec.<Object>decodeKey(key)));
+        } catch (RuntimeException e) {
+            return key.toString();
+        }
+    }
+
+    public long loadCount() {
+        return loads.sum();
+    }
+
+    public long writeCount() {
+        return writes.sum();
+    }
+
+    public long failureCount() {
+        return failures.sum();
+    }
+
+    /** Whether the latest call threw. */
+    public boolean isFailing() {
+        return failing;
+    }
+
+    public void close() {
+        if (loader instanceof MapLoaderLifecycleSupport lifecycle) {
+            try {
+                lifecycle.destroy();
+            } catch (RuntimeException e) {
+                log.warn("The store of map '{}' failed to close", Text.printable(map), e);
+            }
+        }
+    }
+
+    private MapStore<Object, Object> writer() {
+        if (open() instanceof MapStore<Object, Object> store) {
+            return store;
+        }
+        throw new GridException("The store of map '" + map + "' only loads on this member, but another member's writes");
+    }
+
+    private Row toRow(Bytes key, Object stored) {
+        return keepsExpiry() && stored instanceof MetadataAwareValue<?> value
+                ? new Row(key, codec.encodeValue(value.getValue()), value.getExpirationTime())
+                : new Row(key, codec.encodeValue(stored), Row.NEVER);
+    }
+
+    private Object toStored(Row row, Bytes value) {
+        Object decoded = codec.decodeValue(value);
+        return open() instanceof EntryLoader ? new MetadataAwareValue<>(decoded, row.expiresAt()) : decoded;
+    }
+
+    private void count(int rows, Runnable call) {
+        counted(writes, rows, () -> {
+            call.run();
+            return null;
+        });
+    }
+
+    private <T> @Nullable T counted(LongAdder counter, int rows, Supplier<@Nullable T> call) {
+        boolean failed = true;
+        try {
+            T result = call.get();
+            counter.add(rows);
+            failed = false;
+            return result;
+        } finally {
+            failing = failed;
+            if (failed) {
+                failures.increment();
+            }
+        }
+    }
+}

@@ -1,0 +1,263 @@
+package io.mapgrid.internal.persistence;
+
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.internal.partition.Node;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One map's writer on one member. It gathers due writes across the partitions that the member owns, delivers them, and
+ * reports back to each partition. One batch runs at a time, unless the running ones are stuck.
+ */
+public final class WriteBehind {
+
+    /** How the writer reaches the map's partitions. */
+    public interface Backlogs {
+        /** Runs the visitor under the partition's monitor, if the member owns it and may start store calls. */
+        void visit(int partition, Consumer<Backlog> visitor);
+
+        /** Whether a partition that {@link #visit} passes over now still has writes of this member's to make. */
+        boolean isHeldUp(int partition);
+
+        /** Runs a call to the store. */
+        void asUserCode(Runnable call);
+    }
+
+    private static final Logger log = LoggerFactory.getLogger(WriteBehind.class);
+    private static final int MOST_BATCHES = 8;
+    private static final long STUCK_NANOS = 500_000_000;
+    private static final long LONGEST_OUTAGE_PAUSE = 8000;
+    private static final long LOG_INTERVAL = 30_000;
+    private static final long COMMIT_WAIT_NANOS = 500_000_000;
+
+    private final String map;
+    private final Store store;
+    private final Node node;
+    private final Backlogs backlogs;
+    private final int partitions;
+    private final long delay;
+    private final long gatherWindow;
+    private final int batchSize;
+    private final int limit;
+    private final AtomicInteger ownedOnMember;
+    private final AtomicInteger owned = new AtomicInteger();
+    private final AtomicInteger held = new AtomicInteger();
+    private final AtomicLong dueAt = new AtomicLong(Long.MAX_VALUE);
+    private final Set<Delivery> deliveries = ConcurrentHashMap.newKeySet();
+    private final AtomicInteger runners = new AtomicInteger();
+
+    // Races on these cost a store call or a log line, no more.
+    private volatile int nextPartition;
+    private volatile long outagePause;
+    private volatile long pausedUntil;
+    private volatile long loggedAt;
+    private volatile boolean troubled;
+    private volatile String lastFailure = "";
+
+    /** @param ownedOnMember the pending writes of all maps in the partitions that this member owns */
+    public WriteBehind(String map, Store store, Node node, GridConfig config, AtomicInteger ownedOnMember, Backlogs backlogs) {
+        this.map = Text.printable(map);
+        this.store = store;
+        this.node = node;
+        this.backlogs = backlogs;
+        this.partitions = config.partitionCount();
+        this.delay = Math.max(1, store.config().writeDelay().toMillis());
+        this.gatherWindow = Math.min(200, delay / 4);
+        this.batchSize = store.config().writeBatchSize() < 2 ? Integer.MAX_VALUE : store.config().writeBatchSize();
+        this.limit = config.limits().pendingWrites();
+        this.ownedOnMember = ownedOnMember;
+    }
+
+    public boolean isFull() {
+        return ownedOnMember.get() >= limit;
+    }
+
+    /** Pending writes in the partitions that this member owns. */
+    public int ownedCount() {
+        return owned.get();
+    }
+
+    /** Pending writes in all of this member's copies. */
+    public int heldCount() {
+        return held.get();
+    }
+
+    public String lastFailure() {
+        return lastFailure;
+    }
+
+    /** Lets the next batch through even if the store seemed to be down. */
+    public void tryAgain() {
+        pausedUntil = 0;
+    }
+
+    /** Starts a batch if one is due. */
+    public void tick(long now) {
+        if (owned.get() == 0 || now < pausedUntil || (now - gatherWindow < dueAt.get() && !isFillingUp())) {
+            return;
+        }
+        int running = runners.get();
+        if (running < Math.min(MOST_BATCHES, 1 + stuck()) && runners.compareAndSet(running, running + 1)) {
+            node.workers().execute(this::run);
+        }
+    }
+
+    /** Batches that wait to retry count as one, so that an outage does not multiply them. */
+    private int stuck() {
+        int calling = 0;
+        int pausing = 0;
+        for (Delivery delivery : deliveries) {
+            long since = delivery.callingSince;
+            calling += since != 0 && System.nanoTime() - since > STUCK_NANOS ? 1 : 0;
+            pausing |= delivery.pausing && outagePause == 0 ? 1 : 0;
+        }
+        return calling + pausing;
+    }
+
+    private boolean isFillingUp() {
+        return ownedOnMember.get() > limit / 2;
+    }
+
+    private void run() {
+        try {
+            boolean more = true;
+            while (more) {
+                more = writeBatch() && node.clock().now() >= pausedUntil && runners.get() <= 1 + stuck();
+            }
+        } catch (RuntimeException | Error e) {
+            log.error("The writer of map '{}' failed, and will go on", map, e);
+            due(0);
+        } finally {
+            runners.decrementAndGet();
+        }
+    }
+
+    /** Says whether more may be due at once. */
+    private boolean writeBatch() {
+        List<Flight> flights = new ArrayList<>();
+        Map<Backlog, CompletableFuture<Boolean>> commits = new LinkedHashMap<>();
+        Delivery delivery = null;
+        try {
+            gather(flights, commits);
+            node.flush();
+            long deadline = System.nanoTime() + COMMIT_WAIT_NANOS;
+            commits.values().removeIf(commit -> !Futures.isTrueBy(commit, deadline));
+            List<Flight> ready = flights.stream()
+                    .filter(flight -> commits.containsKey(flight.backlog))
+                    .sorted(Comparator.comparingLong(flight -> flight.queuedAt))
+                    .toList();
+            delivery = new Delivery(store, ready);
+            deliveries.add(delivery);
+            backlogs.asUserCode(delivery::run);
+            review(delivery);
+        } finally {
+            if (delivery != null) {
+                deliveries.remove(delivery);
+            }
+            land(flights);
+        }
+        return delivery.storedAny() && (flights.size() >= batchSize || dueAt.get() <= node.clock().now() - gatherWindow);
+    }
+
+    private void gather(List<Flight> flights, Map<Backlog, CompletableFuture<Boolean>> commits) {
+        long now = node.clock().now();
+        boolean early = isFillingUp();
+        dueAt.set(Long.MAX_VALUE);
+        int first = nextPartition;
+        for (int i = 0; i < partitions; i++) {
+            int partition = (first + i) % partitions;
+            if (flights.size() >= batchSize) {
+                nextPartition = partition;
+                due(0);
+                return;
+            }
+            backlogs.visit(partition, backlog -> {
+                int before = flights.size();
+                due(backlog.pending().take(now, early, batchSize - before, write -> flights.add(new Flight(backlog, write))));
+                if (flights.size() > before) {
+                    commits.put(backlog, backlog.committed());
+                }
+            });
+            if (backlogs.isHeldUp(partition)) {
+                due(now + 20 - gatherWindow);
+            }
+        }
+    }
+
+    private void land(List<Flight> flights) {
+        Map<Backlog, List<Flight>> byBacklog = flights.stream().collect(Collectors.groupingBy(flight -> flight.backlog));
+        byBacklog.forEach((backlog, landing) -> backlog.resume(
+                () -> {
+                    long now = node.clock().now();
+                    List<Backlog.Confirmation> stored = new ArrayList<>();
+                    for (Flight flight : landing) {
+                        backlog.pending().land(flight.write, flight.version, flight.fate, now);
+                        if (flight.fate == Flight.Fate.STORED) {
+                            stored.add(new Backlog.Confirmation(flight.row.key(), flight.version));
+                        }
+                    }
+                    if (!stored.isEmpty()) {
+                        backlog.confirm(stored);
+                    }
+                },
+                () -> landing.stream().filter(flight -> flight.offered).forEach(flight -> backlog.wroteLate(flight.row.key()))));
+        node.flush();
+    }
+
+    private void review(Delivery delivery) {
+        long now = node.clock().now();
+        if (delivery.foundStoreDown()) {
+            outagePause = Math.min(LONGEST_OUTAGE_PAUSE, Math.max(1000, outagePause * 2));
+            pausedUntil = now + outagePause;
+        } else if (delivery.storedAny()) {
+            outagePause = 0;
+            pausedUntil = 0;
+        }
+        Throwable failure = delivery.failure();
+        if (failure != null) {
+            lastFailure = Text.printable(failure.toString());
+            if (loggedAt == 0 || now - loggedAt >= LOG_INTERVAL) {
+                loggedAt = now;
+                troubled = true;
+                log.warn("The store of map '{}' failed; {} change(s) are kept and will be tried again", map, owned.get(), failure);
+            }
+        } else if (troubled && delivery.storedAny()) {
+            troubled = false;
+            log.info("The store of map '{}' takes writes again", map);
+        }
+    }
+
+    void due(long time) {
+        if (time < dueAt.get()) {
+            dueAt.accumulateAndGet(time, Math::min);
+        }
+    }
+
+    void counted(int ownedChange, int heldChange) {
+        owned.addAndGet(ownedChange);
+        ownedOnMember.addAndGet(ownedChange);
+        held.addAndGet(heldChange);
+    }
+
+    boolean coalesces() {
+        return store.config().writeCoalescing();
+    }
+
+    long delay() {
+        return delay;
+    }
+}
