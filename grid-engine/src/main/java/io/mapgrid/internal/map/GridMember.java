@@ -1,15 +1,357 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.ClusterJoinException;
 import io.mapgrid.Grid;
+import io.mapgrid.GridClosedException;
+import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.config.InitialMode;
+import io.mapgrid.internal.cluster.Clock;
+import io.mapgrid.internal.cluster.Transport;
+import io.mapgrid.internal.cluster.Transports;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.partition.Change;
+import io.mapgrid.internal.partition.Command;
+import io.mapgrid.internal.partition.Content;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.internal.partition.Host;
+import io.mapgrid.internal.partition.Lane;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.partition.Registry;
+import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.persistence.Store;
+import io.mapgrid.internal.persistence.WriteBehind;
+import io.mapgrid.internal.storage.EntryTables;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Starts a member. */
-public final class GridMember {
+/** A member: the one place where the engine's parts are made and joined up. */
+public final class GridMember implements Grid {
 
-    private GridMember() {}
+    /** Told when one of a map's definitions changes; see {@link Registry.Watcher} for what it may do. */
+    interface DefinitionWatcher {
+        void changed(MapContext map, String item, @Nullable Bytes value);
+    }
 
-    @SuppressWarnings("DoNotCallSuggester")
-    public static Grid start(GridConfig config) {
-        throw new UnsupportedOperationException("The engine is not wired yet");
+    static final String CACHE = "cache";
+    private static final String LANE = "lane/";
+    private static final String DESTROY = "destroy";
+    private static final Logger log = LoggerFactory.getLogger(GridMember.class);
+
+    private final GridConfig config;
+    private final Node node;
+    private final EntryTables tables;
+    private final Map<Bytes, MapContext> contexts = new ConcurrentHashMap<>();
+    private final Map<String, MapFront<?, ?>> fronts = new ConcurrentHashMap<>();
+    private final List<WriteBehind> writers = new CopyOnWriteArrayList<>();
+    private final List<String> definitionKinds = new CopyOnWriteArrayList<>();
+    private final AtomicInteger pendingWrites = new AtomicInteger();
+    private final Completions completions;
+    private final Errands errands;
+    private final Scatter scatter;
+    private final Evictions evictions;
+    private final NearCaches nearCaches;
+    private final Events events;
+    private final Queries queries;
+    private final List<Feature> features;
+    private final AtomicBoolean closing = new AtomicBoolean();
+    private final CompletableFuture<Void> closed = new CompletableFuture<>();
+
+    private GridMember(GridConfig config, Transport transport, Clock clock) {
+        this.config = config;
+        this.node = new Node(config, transport, clock, new Codec(config), new Maps());
+        this.tables = new EntryTables(config);
+        this.completions = new Completions(node.workers());
+        this.errands = new Errands(node);
+        this.scatter = new Scatter(this);
+        this.evictions = new Evictions(this);
+        this.nearCaches = new NearCaches(this);
+        this.events = new Events(this);
+        this.queries = new Queries(this);
+        this.features = List.of(completions, errands, evictions, nearCaches, events, queries);
+        watch(Interceptors.KIND, (map, id, value) -> map.interceptors().registered());
+        watch(FirstLoad.KIND, (map, item, value) -> map.firstLoad().registered(value));
+        node.registry().watch(CACHE + '/', (name, value) -> context(mapOf(name)).setCache(value != null));
+        node.peers().respond(FirstLoad.KIND, (sender, map) -> context(map).firstLoad().answer());
+        node.peers().respond(DESTROY, (sender, map) -> {
+            destroyed(context(map));
+            return CompletableFuture.completedFuture(Bytes.EMPTY);
+        });
+    }
+
+    public static GridMember start(GridConfig config) {
+        return start(config, Transports.create(config), Clock.system());
+    }
+
+    public static GridMember start(GridConfig config, Transport transport, Clock clock) {
+        GridMember member = new GridMember(config, transport, clock);
+        try {
+            member.node.join();
+        } catch (RuntimeException | Error e) {
+            member.halt();
+            throw e;
+        }
+        return member;
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    public <K, V> MapFront<K, V> getMap(String name) {
+        checkOpen();
+        MapFront<?, ?> front = fronts.get(name);
+        if (front == null) {
+            if (name.isBlank() || name.indexOf('\0') >= 0) {
+                throw new IllegalArgumentException("A map's name cannot be blank or contain a NUL character");
+            }
+            MapContext map = context(name);
+            node.registry().noteIfAbsent(LANE + name, Bytes.of(new byte[] {(byte) map.lane().id()}));
+            front = fronts.computeIfAbsent(name, unused -> new MapFront<>(map));
+        }
+        Store store = front.context().store();
+        if (store != null && store.config().initialMode() == InitialMode.EAGER && !store.isOpeningOnThisThread() && !UserCode.isRunning()) {
+            front.context().firstLoad().await();
+        }
+        return (MapFront<K, V>) front;
+    }
+
+    @Override
+    public List<Member> members() {
+        return node.term().members();
+    }
+
+    @Override
+    public Member localMember() {
+        return node.localMember();
+    }
+
+    @Override
+    public boolean awaitSafe(Duration timeout) {
+        checkOpen();
+        return node.safety().awaitSafe(timeout);
+    }
+
+    @Override
+    public int acceptLostPartitions() {
+        checkOpen();
+        return node.safety().acceptLoss(config.limits().callTimeout());
+    }
+
+    @Override
+    public void close() {
+        if (closing.compareAndSet(false, true)) {
+            try {
+                new Shutdown(this).run();
+            } finally {
+                halt();
+            }
+        }
+        closed.join();
+    }
+
+    /** Stops without handing anything over, as a crash would. */
+    public void halt() {
+        closing.set(true);
+        try {
+            node.close();
+            features.forEach(Feature::close);
+            contexts.values().stream().map(MapContext::store).filter(Objects::nonNull).forEach(Store::close);
+            tables.close();
+        } finally {
+            closed.complete(null);
+        }
+    }
+
+    /** Where the copies of a key's partition are meant to be, the owner first. */
+    public List<UUID> placeOf(String map, Object key) {
+        return context(map).partitionOf(node.codec().encodeKey(key)).target();
+    }
+
+    boolean isClosing() {
+        return closing.get();
+    }
+
+    void checkOpen() {
+        if (closed.isDone()) {
+            throw new GridClosedException("This member is closed");
+        }
+    }
+
+    MapContext context(String name) {
+        return context(MapContext.idOf(name));
+    }
+
+    MapContext context(Bytes id) {
+        MapContext known = contexts.get(id);
+        if (known != null) {
+            return known;
+        }
+        MapContext made = new MapContext(this, new String(id.toArray(), StandardCharsets.UTF_8));
+        known = contexts.putIfAbsent(made.id(), made);
+        if (known == null && made.writeBehind() != null) {
+            writers.add(made.writeBehind());
+        }
+        return known != null ? known : made;
+    }
+
+    /** Every map that this member has used, held a part of, or heard a definition of. */
+    Collection<MapContext> contexts() {
+        return contexts.values();
+    }
+
+    /** Watches one kind of {@link MapContext#definition}. Destroying a map removes all its definitions of the kind. */
+    void watch(String kind, DefinitionWatcher watcher) {
+        definitionKinds.add(kind);
+        node.registry().watch(kind + '/', (name, value) -> watcher.changed(context(mapOf(name)), name.substring(name.indexOf('\0') + 1), value));
+    }
+
+    private static String mapOf(String definition) {
+        return definition.substring(0, definition.indexOf('\0'));
+    }
+
+    /** The last step of destroying a map: every member forgets what was defined for it. */
+    void forget(MapContext map) {
+        Registry registry = node.registry();
+        for (String kind : definitionKinds) {
+            for (String item : registry.withPrefix(map.definition(kind, "")).keySet()) {
+                Futures.join(registry.publish(map.definition(kind, item), null));
+            }
+        }
+        destroyed(map);
+        Futures.join(node.peers().askOthers(DESTROY, map.id()));
+    }
+
+    private void destroyed(MapContext map) {
+        MapFront<?, ?> front = fronts.get(map.name());
+        if (front != null) {
+            front.locking().forgetAll();
+        }
+        map.nearCache().writtenAll();
+        features.forEach(feature -> feature.destroyed(map));
+    }
+
+    public GridConfig config() {
+        return config;
+    }
+
+    public Node node() {
+        return node;
+    }
+
+    EntryTables tables() {
+        return tables;
+    }
+
+    AtomicInteger pendingWrites() {
+        return pendingWrites;
+    }
+
+    Completions completions() {
+        return completions;
+    }
+
+    Errands errands() {
+        return errands;
+    }
+
+    Scatter scatter() {
+        return scatter;
+    }
+
+    Evictions evictions() {
+        return evictions;
+    }
+
+    NearCaches nearCaches() {
+        return nearCaches;
+    }
+
+    Events events() {
+        return events;
+    }
+
+    Queries queries() {
+        return queries;
+    }
+
+    /** The maps, as the partition layer sees them. */
+    private final class Maps implements Host {
+
+        @Override
+        public Content newContent(Partition partition) {
+            return new Shards(GridMember.this, partition);
+        }
+
+        @Override
+        public Command readCommand(In in) {
+            return MapCommand.read(in);
+        }
+
+        @Override
+        public Change readChange(In in) {
+            return MapChange.read(in);
+        }
+
+        @Override
+        public void adoptDiverged(Content content, long fork) {
+            Runnable merged = node.safety().merging();
+            node.afterwards(() -> node.workers().execute(() -> {
+                try {
+                    ((Shards) content).all().forEach(shard -> Merging.offer(shard, fork));
+                } catch (RuntimeException e) {
+                    log.error("Could not merge a partition after a split", e);
+                } finally {
+                    content.release();
+                    merged.run();
+                }
+            }));
+        }
+
+        @Override
+        public void checkCompatible(Registry registry) {
+            registry.withPrefix(LANE).forEach((name, lane) -> {
+                Lane theirs = Lane.withId(new In(lane).readByte());
+                if (!theirs.equals(Lane.of(config.map(name)))) {
+                    throw new ClusterJoinException("Cannot join cluster '" + config.cluster().name() + "': its map '" + Text.printable(name)
+                            + "' is in use with " + theirs + ", but grid.maps gives it " + Lane.of(config.map(name)) + " here");
+                }
+            });
+        }
+
+        @Override
+        public void termStarted(Term term) {
+            boolean emptiesCaches = term.merged() && node.isSelf(term.members().get(0).id());
+            for (MapContext map : contexts.values()) {
+                map.firstLoad().termStarted(term);
+                if (emptiesCaches && map.isCache() && map.store() == null) {
+                    Runnable emptied = node.safety().merging();
+                    map.calls().startEach(map.calls().allPartitions(), partition -> new MapCommand.Clear(map.id(), false))
+                            .whenComplete((results, failure) -> emptied.run());
+                }
+            }
+            features.forEach(feature -> feature.termStarted(term));
+        }
+
+        @Override
+        public void tick(long now) {
+            writers.forEach(writer -> writer.tick(now));
+            features.forEach(feature -> feature.tick(now));
+        }
     }
 }

@@ -85,6 +85,10 @@ public final class Invocation {
         }
     }
 
+    public boolean hasWaited() {
+        return heardAt != 0;
+    }
+
     /** When it should stop waiting for a lock. */
     public long patientUntil(long now) {
         return patience < 0 ? Long.MAX_VALUE : (heardAt == 0 ? now : heardAt) + patience;

@@ -9,6 +9,7 @@ import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.View;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Message.*;
 import java.time.Duration;
@@ -314,18 +315,6 @@ public final class Node {
         transport.close();
         partitions.forEach(Partition::close);
         workers.close();
-    }
-
-    /** The kinds of the frames in a message of the transport, each with its bytes, for tests that drop some. */
-    public static List<Map.Entry<String, Bytes>> frames(Bytes message) {
-        List<Map.Entry<String, Bytes>> frames = new ArrayList<>();
-        for (In in = new In(message); in.hasMore(); ) {
-            int start = in.position();
-            String kind = Wire.nameOf(in.readByte());
-            in.readSection();
-            frames.add(Map.entry(kind, Bytes.of(message.array(), start, in.position() - start)));
-        }
-        return frames;
     }
 
     public UUID self() {

@@ -23,8 +23,8 @@ public final class PendingWrites {
         }
     }
 
-    /** What a flush still waits for, and the keys among that for which the store has failed since it began. */
-    public record Outstanding(int count, List<Bytes> failed) {}
+    /** How many writes a flush still waits for and one of their keys; or, if none, the keys that failed since it began. */
+    public record Outstanding(int count, List<Bytes> keys) {}
 
     private static final long FIRST_BACK_OFF = 1000;
     private static final long LONGEST_BACK_OFF = 30_000;
@@ -45,10 +45,6 @@ public final class PendingWrites {
     /** @param firstVersion equal to {@code version} but for a write that is copied from another member */
     public void add(Row row, long firstVersion, long version, long queuedAt) {
         Chain chain = chains.get(row.key());
-        if (chain != null && version <= chain.last.version) {
-            chain.first.firstVersion = Math.min(chain.first.firstVersion, firstVersion);
-            return;
-        }
         Bytes key = chain != null ? chain.first.row.key() : row.key().compact();
         Row kept = new Row(key, row.value() == null ? null : row.value().compact(), row.expiresAt());
         if (chain != null && writer.coalesces()) {
@@ -171,6 +167,7 @@ public final class PendingWrites {
     public Outstanding flush(long upTo, boolean afresh) {
         int count = 0;
         List<Bytes> failed = new ArrayList<>();
+        List<Bytes> awaited = List.of();
         for (Chain chain : chains.values()) {
             if (chain.first.firstVersion > upTo) {
                 continue;
@@ -180,12 +177,15 @@ public final class PendingWrites {
                 failed.add(chain.first.row.key());
                 continue;
             }
+            if (count == 0) {
+                awaited = List.of(chain.first.row.key());
+            }
             for (PendingWrite write = chain.first; write != null && write.firstVersion <= upTo; write = write.next) {
                 due(write, 0);
                 count++;
             }
         }
-        return new Outstanding(count, failed);
+        return new Outstanding(count, count > 0 ? awaited : failed);
     }
 
     /** Marks up to {@code most} due writes as in flight and passes them on. Returns when the next is due. */

@@ -9,6 +9,7 @@ import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
 
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
@@ -131,7 +132,7 @@ public final class Store {
     }
 
     /** Streams the store's keys, and closes what they came from. */
-    public void forEachKey(Consumer<Bytes> action) throws Exception {
+    public void forEachKey(Consumer<Bytes> action) {
         Iterable<Object> keys = counted(loads, 0, () -> open().loadAllKeys());
         if (keys == null) {
             return;
@@ -143,6 +144,8 @@ public final class Store {
                     action.accept(codec.encodeKey(Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key")));
                 }
             }
+        } catch (Exception e) {
+            throw Futures.rethrow(e);
         }
     }
 

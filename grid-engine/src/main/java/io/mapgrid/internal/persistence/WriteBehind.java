@@ -27,11 +27,11 @@ public final class WriteBehind {
 
     /** How the writer reaches the map's partitions. */
     public interface Backlogs {
-        /** Runs the visitor under the partition's monitor, if the member owns it and may start store calls. */
-        void visit(int partition, Consumer<Backlog> visitor);
-
-        /** Whether a partition that {@link #visit} passes over now still has writes of this member's to make. */
-        boolean isHeldUp(int partition);
+        /**
+         * Runs the visitor under the partition's monitor, if the member owns pending writes there. Returns false if it
+         * does but may not start store calls just now.
+         */
+        boolean visit(int partition, Consumer<Backlog> visitor);
 
         /** Runs a call to the store. */
         void asUserCode(Runnable call);
@@ -185,14 +185,14 @@ public final class WriteBehind {
                 due(0);
                 return;
             }
-            backlogs.visit(partition, backlog -> {
+            boolean visited = backlogs.visit(partition, backlog -> {
                 int before = flights.size();
                 due(backlog.pending().take(now, early, batchSize - before, write -> flights.add(new Flight(backlog, write))));
                 if (flights.size() > before) {
                     commits.put(backlog, backlog.committed());
                 }
             });
-            if (backlogs.isHeldUp(partition)) {
+            if (!visited) {
                 due(now + 20 - gatherWindow);
             }
         }

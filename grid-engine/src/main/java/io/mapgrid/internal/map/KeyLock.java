@@ -1,0 +1,17 @@
+package io.mapgrid.internal.map;
+
+import java.util.UUID;
+
+/**
+ * A key's lock. Re-entry is counted by the holder's member.
+ *
+ * @param holder that member's number for this acquisition
+ * @param token the sequence number of the change that granted it
+ * @param expiresAt on this member's clock
+ */
+record KeyLock(UUID member, long holder, long token, long expiresAt) {
+
+    boolean isHeldBy(UUID caller, long callersHolder) {
+        return holder == callersHolder && member.equals(caller);
+    }
+}

@@ -1,0 +1,199 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.event.EntryEventType;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.map.MapChange.Written;
+import io.mapgrid.internal.map.MapCommand.Load;
+import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.persistence.PendingWrite;
+import io.mapgrid.internal.persistence.Row;
+import io.mapgrid.internal.persistence.Store;
+import io.mapgrid.internal.storage.Entry;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A shard's loads in flight, one for a key however many wait for it. A load holds up no write: any change to the key
+ * makes it void, so what it read never replaces something newer. Under the partition's monitor.
+ */
+final class Loads {
+
+    /** One key's load. */
+    static final class Loading {
+        final Loads loads;
+        final Bytes key;
+        final List<Invocation> waiting = new ArrayList<>(1);
+
+        /** A write that needs the old value, and has claimed the key so as to keep its place. */
+        @Nullable
+        Invocation writer;
+
+        Loading(Loads loads, Bytes key) {
+            this.loads = loads;
+            this.key = key;
+        }
+    }
+
+    private final ShardOwner owner;
+    private final Map<Bytes, Loading> inFlight = new HashMap<>();
+
+    /** While the invocations that waited for this key run again: the store has just been asked. */
+    private @Nullable Bytes justLoaded;
+
+    Loads(ShardOwner owner) {
+        this.owner = owner;
+    }
+
+    /**
+     * Whether memory now tells the truth about the key, which must be free. If not, it is being loaded, and the
+     * invocation will be run again.
+     */
+    boolean isSettled(Invocation invocation, Bytes key, boolean batched) {
+        if (owner.map.store() == null || owner.live(key) != null) {
+            return true;
+        }
+        PendingWrite pending = owner.shard.pendingWrite(key);
+        if (pending != null) {
+            install(pending.row(), null, 0);
+            return true;
+        }
+        if (key.equals(justLoaded)) {
+            return true;
+        }
+        await(invocation, key, batched);
+        return false;
+    }
+
+    void load(Invocation invocation, Load load) {
+        Bytes key = load.key();
+        if (!owner.turns().isFree(invocation, key)) {
+            return;
+        }
+        if (load.replace() && owner.shard.pendingWrite(key) == null) {
+            await(invocation, key, true);
+        } else if (isSettled(invocation, key, true)) {
+            invocation.reply(Result.YES, owner.shard.changedAt);
+        }
+    }
+
+    void invalidate(Bytes key) {
+        if (!inFlight.isEmpty()) {
+            inFlight.remove(key);
+        }
+        if (key.equals(justLoaded)) {
+            justLoaded = null;
+        }
+    }
+
+    void invalidateAll() {
+        inFlight.clear();
+    }
+
+    private void await(Invocation invocation, Bytes key, boolean batched) {
+        invocation.suspend(false);
+        Loading loading = inFlight.get(key);
+        if (loading == null) {
+            loading = new Loading(this, key);
+            inFlight.put(key, loading);
+            if (batched) {
+                owner.map.batchLoads().add(loading);
+            } else {
+                Loading alone = loading;
+                owner.map.node().workers().execute(() -> fetch(alone));
+            }
+        }
+        if (invocation.command().writes()) {
+            loading.writer = invocation;
+            owner.turns().claim(key);
+        } else {
+            loading.waiting.add(invocation);
+        }
+    }
+
+    private void fetch(Loading loading) {
+        MapContext map = owner.map;
+        try {
+            Store store = Objects.requireNonNull(map.store());
+            land(loading, UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(store.load(loading.key))).orElse(null), null);
+        } catch (Throwable thrown) {
+            land(loading, null, map.failure(thrown));
+        }
+        map.node().flush();
+    }
+
+    /** Loads the keys of several shards of one map in one call. */
+    static void fetchAll(MapContext map, List<Loading> batch) {
+        List<Bytes> keys = batch.stream().map(loading -> loading.key).toList();
+        Map<Bytes, Row> rows;
+        try {
+            rows = UserCode.call(map, keys, () -> Objects.requireNonNull(map.store()).loadAll(keys));
+        } catch (Throwable thrown) {
+            Result failure = map.failure(thrown);
+            batch.forEach(loading -> loading.loads.land(loading, null, failure));
+            return;
+        }
+        batch.forEach(loading -> loading.loads.land(loading, rows.get(loading.key), null));
+    }
+
+    private void land(Loading loading, @Nullable Row row, @Nullable Result failure) {
+        owner.resume(() -> finish(loading, row, failure), () -> {});
+    }
+
+    private void finish(Loading loading, @Nullable Row row, @Nullable Result storeFailure) {
+        Bytes key = loading.key;
+        boolean valid = inFlight.remove(key, loading);
+        Result failure = storeFailure;
+        // A user's function that is running has read the entry, so a reload must not change it underneath.
+        valid &= loading.writer != null || !owner.turns().isClaimed(key);
+        if (valid && row != null && row.value() != null) {
+            if (owner.map.eviction().hasRoom(owner, key, row.value())) {
+                install(row, EntryEventType.LOADED, Written.LOADED);
+            } else {
+                failure = owner.map.failure(owner.map.eviction().noRoom());
+            }
+        }
+        Result failed = failure;
+        Consumer<Invocation> wake = invocation -> {
+            if (failed != null) {
+                invocation.reply(failed, 0);
+            } else if (invocation.command() instanceof Load) {
+                invocation.reply(Result.YES, owner.shard.changedAt);
+            } else {
+                owner.rerun(invocation);
+            }
+        };
+        justLoaded = valid && failure == null ? key : null;
+        Invocation writer = loading.writer;
+        try {
+            if (writer == null) {
+                loading.waiting.forEach(wake);
+            } else {
+                owner.turns().release(key, () -> {
+                    loading.waiting.forEach(wake);
+                    wake.accept(writer);
+                });
+            }
+        } finally {
+            justLoaded = null;
+        }
+    }
+
+    /** Puts a row into memory, unless it is a removal or its time is over. */
+    private void install(Row row, @Nullable EntryEventType event, int flags) {
+        MapContext map = owner.map;
+        boolean timed = row.expiresAt() != Row.NEVER && Objects.requireNonNull(map.store()).keepsExpiry();
+        long left = row.expiresAt() - map.clock().wallTime();
+        if (row.value() != null && (!timed || left > 0)) {
+            Entry old = owner.live(row.key());
+            Image image = map.imageOf(row.value(), old, new Lifetime(timed ? left : Lifetime.DEFAULT, Lifetime.DEFAULT));
+            WritePath.append(owner, new Written(map.id(), row.key(), image, flags), old, event);
+        }
+    }
+}

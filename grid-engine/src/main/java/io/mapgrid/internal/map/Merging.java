@@ -1,0 +1,146 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.EntryView;
+import io.mapgrid.MergePolicy;
+import io.mapgrid.event.EntryEventType;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.map.MapCommand.Load;
+import io.mapgrid.internal.map.MapCommand.Merge;
+import io.mapgrid.internal.map.MapCommand.Write;
+import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.persistence.PendingWrite;
+import io.mapgrid.internal.persistence.Row;
+import io.mapgrid.internal.persistence.Store;
+import io.mapgrid.internal.storage.Entry;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Merges what the losing side of a split wrote into the copy that won. Only what it changed after the split is offered,
+ * so an entry that the winning side removed stays removed unless the losing side wrote it again.
+ */
+final class Merging {
+
+    private static final Logger log = LoggerFactory.getLogger(Merging.class);
+    private static final int BATCH = 256;
+
+    private Merging() {}
+
+    /** On a worker of the losing member, which has the shard to itself. */
+    static void offer(Shard shard, long fork) {
+        MapContext map = shard.map;
+        if (map.isCache() && map.store() == null) {
+            return;
+        }
+        List<MapCommand.Keyed> batch = new ArrayList<>();
+        Consumer<MapCommand.Keyed> send = command -> {
+            batch.add(command);
+            if (batch.size() == BATCH) {
+                send(map, batch);
+            }
+        };
+        shard.entries.forEach(entry -> {
+            long now = map.clock().now();
+            if (Shard.sequenceOf(entry) > fork && now < entry.expiresAt() && shard.pendingWrite(entry.key()) == null) {
+                send.accept(entry.version() < 0
+                        ? new Load(map.id(), entry.key(), false)
+                        : new Merge(map.id(), entry.key(), Image.of(entry, now), false, fork));
+            }
+        });
+        for (Bytes key : shard.pending == null ? Set.<Bytes>of() : shard.pending.keys()) {
+            PendingWrite write = Objects.requireNonNull(shard.pendingWrite(key));
+            if (write.version() > fork) {
+                send.accept(new Merge(map.id(), key, imageOf(shard, write.row()), true, fork));
+            }
+        }
+        send(map, batch);
+    }
+
+    private static @Nullable Image imageOf(Shard shard, Row row) {
+        Entry entry = shard.entries.get(row.key());
+        if (row.value() == null) {
+            return null;
+        }
+        return entry != null && entry.value().equals(row.value())
+                ? Image.of(entry, shard.map.clock().now())
+                : shard.map.imageOf(row.value(), null, Lifetime.UNCHANGED);
+    }
+
+    private static void send(MapContext map, List<MapCommand.Keyed> batch) {
+        List<CompletableFuture<Void>> sent = batch.stream().map(command -> map.errands().run(map, command)).toList();
+        map.errands().tick(map.clock().now());
+        List<Throwable> failures = sent.stream().map(done -> done.handle((nothing, failure) -> Optional.ofNullable(failure)).join()).flatMap(Optional::stream).toList();
+        if (!failures.isEmpty()) {
+            log.error("{} entries of map '{}' could not be merged after a split", failures.size(), map, failures.get(0));
+        }
+        batch.clear();
+    }
+
+    /** On the owner, under the partition's monitor. */
+    static void merge(ShardOwner owner, Invocation invocation, Merge merge) {
+        Bytes key = merge.key();
+        if (!owner.turns().isFree(invocation, key)) {
+            return;
+        }
+        PendingWrite pending = owner.shard.pendingWrite(key);
+        if (pending != null) {
+            owner.loads().isSettled(invocation, key, false);
+        }
+        Entry existing = owner.live(key);
+        Store store = owner.map.store();
+        boolean stored = store != null && store.isWritable();
+        long writtenHere = pending != null ? pending.version() : existing != null ? existing.version() : 0;
+        if (stored && writtenHere <= merge.fork()) {
+            // No conflict, and the store has or must get the other side's change whatever the policy.
+            finish(owner, invocation, key, existing, renewed(merge.image()), merge.dirty() || pending != null ? 0 : Write.MEMORY_ONLY);
+            return;
+        }
+        Image offered = merge.image();
+        if (offered == null || (stored && existing == null)) {
+            invocation.reply(Result.NO, owner.shard.changedAt);
+            return;
+        }
+        owner.offload(invocation, key, () -> Optional.ofNullable(decide(owner.map, key, offered, existing)), decided -> {
+            Bytes value = decided.orElse(null);
+            boolean keeps = existing != null ? existing.value().equals(value) : value == null;
+            if (keeps && (!stored || merge.dirty())) {
+                invocation.reply(Result.NO, owner.shard.changedAt);
+            } else {
+                // Where the other side's value has been stored, either may be the row's, so the winner is stored again.
+                Image image = keeps && existing != null ? Image.of(existing, owner.now()) : offered;
+                finish(owner, invocation, key, existing, value == null ? null : renewed(image.with(value)), 0);
+            }
+        });
+    }
+
+    private static @Nullable Bytes decide(MapContext map, Bytes key, Image offered, @Nullable Entry existing) {
+        @SuppressWarnings("unchecked") // The map's types are the user's word.
+        MergePolicy<Object, Object> policy = (MergePolicy<Object, Object>) map.config().splitBrain().mergePolicy();
+        EntryView<Object, Object> merging = map.viewOf(offered.toEntry(key, offered.version(), map.clock().now()));
+        EntryView<Object, Object> held = existing == null ? null : map.viewOf(existing);
+        Object value = policy.merge(merging, held);
+        if (existing != null && held != null && Objects.equals(value, held.getValue())) {
+            return existing.value();
+        }
+        return value == null ? null : map.codec().encodeValue(value);
+    }
+
+    /** With the version of the change that will carry it. */
+    private static @Nullable Image renewed(@Nullable Image image) {
+        return image == null ? null : new Image(image.value(), 0, image.createdAgo(), image.updatedAgo(), image.accessedAgo(), image.timeToLive(), image.maxIdle(), image.hits());
+    }
+
+    private static void finish(ShardOwner owner, Invocation invocation, Bytes key, @Nullable Entry existing, @Nullable Image image, int flags) {
+        EntryEventType event = image != null ? EntryEventType.MERGED : Mutation.eventOf(existing, null);
+        WritePath.run(owner, invocation, new Mutation(key, existing, image, flags, event, Result.YES));
+    }
+}

@@ -1,0 +1,185 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.map.MapChange.*;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.persistence.PendingWrite;
+import io.mapgrid.internal.persistence.PendingWrites;
+import io.mapgrid.internal.persistence.Row;
+import io.mapgrid.internal.persistence.WriteBehind;
+import io.mapgrid.internal.storage.Entry;
+import io.mapgrid.internal.storage.EntryTable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One map's part of one copy of a partition: all that is replicated. Guarded by the partition's monitor. */
+final class Shard {
+
+    /** Is told which entries changed, on every copy and under the monitor. */
+    interface Watcher {
+        void changed(Bytes key);
+
+        void cleared();
+    }
+
+    final MapContext map;
+    final Partition partition;
+    final EntryTable entries;
+    final Map<Bytes, KeyLock> locks = new HashMap<>();
+    final Map<Bytes, Intended> intents = new HashMap<>();
+
+    /** Null unless the map writes behind. */
+    final @Nullable PendingWrites pending;
+
+    /** The sequence number of the latest change: what a result that rests on an absence must wait for. */
+    long changedAt;
+
+    /** Set while this member owns the partition. */
+    @Nullable
+    ShardOwner owner;
+
+    /** The shard's indexes, once a query has needed them. */
+    @Nullable
+    Watcher watcher;
+
+    /** Whether any entry has had a max-idle time. */
+    private boolean idles;
+
+    Shard(MapContext map, Partition partition) {
+        this.map = map;
+        this.partition = partition;
+        this.entries = map.newTable();
+        WriteBehind writer = map.writeBehind();
+        this.pending = writer == null ? null : new PendingWrites(writer);
+    }
+
+    /** An entry's version is the sequence number that wrote it, negated if the value was only loaded. */
+    static long versionOf(long sequence, boolean loaded) {
+        return loaded ? -sequence : sequence;
+    }
+
+    static long sequenceOf(Entry entry) {
+        return Math.abs(entry.version());
+    }
+
+    /**
+     * Reads reach the backups once in each step of this length, and a backup counts a use as lasting a whole step. So
+     * after a failover an idle entry may stay that much longer, and never goes early.
+     */
+    static long idleStep(long maxIdle) {
+        return Math.max(1, maxIdle / 8);
+    }
+
+    /** Whether the entry has expired. A locked one does not. */
+    boolean isExpired(Entry entry, long now) {
+        return now >= entry.expiresAt() && !isLocked(entry.key(), now);
+    }
+
+    boolean isLocked(Bytes key, long now) {
+        KeyLock lock = locks.isEmpty() ? null : locks.get(key);
+        return lock != null && now < lock.expiresAt();
+    }
+
+    /** On the owner: whether a hit can be answered with no more ado, as nothing is uncommitted and no use is replicated. */
+    boolean isPlainToRead() {
+        return owner != null && !idles && owner.ownership().isCommitted(changedAt);
+    }
+
+    @Nullable
+    PendingWrite pendingWrite(Bytes key) {
+        return pending == null ? null : pending.latest(key);
+    }
+
+    void apply(MapChange change, long sequence) {
+        long now = map.clock().now();
+        changedAt = sequence;
+        if (change instanceof Written written) {
+            write(written, sequence, now);
+        } else if (change instanceof Touched touched) {
+            Entry entry = owner == null ? entries.get(touched.key()) : null;
+            if (entry != null) {
+                entries.touch(touched.key(), now + idleStep(entry.maxIdle()));
+            }
+        } else if (change instanceof Locked locked) {
+            long expiresAt = locked.lease() == 0 ? Entry.NEVER : now + locked.lease();
+            locks.put(locked.key().compact(), new KeyLock(locked.member(), locked.holder(), locked.token(), expiresAt));
+        } else if (change instanceof Unlocked unlocked) {
+            locks.remove(unlocked.key());
+        } else if (change instanceof Intended intended) {
+            intents.put(intended.change().key(), intended);
+        } else if (change instanceof Abandoned abandoned) {
+            intents.remove(abandoned.key());
+        } else if (change instanceof Cleared cleared) {
+            clear(cleared);
+        } else if (change instanceof Stored stored && pending != null) {
+            stored.confirmations().forEach(confirmed -> pending.confirm(confirmed.key(), confirmed.version(), now));
+        } else if (change instanceof Queued queued && pending != null) {
+            pending.forget(queued.key());
+            for (Queued.Item item : queued.writes()) {
+                Row row = new Row(queued.key(), item.value(), item.expiresAt());
+                pending.add(row, item.firstVersion(), item.version(), now - item.queuedAgo());
+            }
+        }
+    }
+
+    private void write(Written written, long sequence, long now) {
+        Bytes key = written.key();
+        Image image = written.image();
+        if (image == null) {
+            entries.remove(key);
+        } else {
+            long version = image.version() != 0 ? image.version() : versionOf(sequence, written.is(Written.LOADED));
+            entries.put(image.toEntry(key, version, now));
+            idles |= image.maxIdle() > 0;
+            if (owner == null && image.maxIdle() > 0) {
+                entries.touch(key, now - image.accessedAgo() + idleStep(image.maxIdle()));
+            }
+        }
+        if (written.is(Written.DIRTY) && pending != null) {
+            pending.add(rowOf(written), sequence, sequence, now);
+        }
+        if (written.is(Written.UNLOCK)) {
+            locks.remove(key);
+        }
+        if (!intents.isEmpty() && (image == null || image.version() == 0)) {
+            intents.remove(key);
+        }
+        if (watcher != null) {
+            watcher.changed(key);
+        }
+    }
+
+    /** What the store is to be given for a change that has just been made. */
+    Row rowOf(Written written) {
+        Image image = written.image();
+        long lives = image == null ? Entry.NEVER : image.toEntry(written.key(), 0, 0).expiresAt();
+        return new Row(written.key(), written.value(), lives == Entry.NEVER ? Row.NEVER : map.clock().wallTime() + lives);
+    }
+
+    private void clear(Cleared cleared) {
+        List<Entry> kept = cleared.kept().stream().map(entries::get).filter(Objects::nonNull).toList();
+        entries.release();
+        if (watcher != null) {
+            watcher.cleared();
+        }
+        for (Entry entry : kept) {
+            entries.put(entry);
+            if (watcher != null) {
+                watcher.changed(entry.key());
+            }
+        }
+        if (cleared.locks()) {
+            locks.clear();
+        }
+    }
+
+    void release() {
+        entries.release();
+        if (pending != null) {
+            pending.release();
+        }
+    }
+}

@@ -1,0 +1,264 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.event.EntryEventType;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.map.MapChange.*;
+import io.mapgrid.internal.map.MapCommand.*;
+import io.mapgrid.internal.map.MapCommand.Process;
+import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Ownership;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.persistence.Backlog;
+import io.mapgrid.internal.persistence.PendingWrites;
+import io.mapgrid.internal.persistence.Store;
+import io.mapgrid.internal.storage.Entry;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A shard while this member owns its partition: it runs the commands. Guarded by the partition's monitor. */
+final class ShardOwner implements Backlog {
+
+    private static final int EXPIRED_AT_A_TIME = 512;
+    private static final long RECHECK_EXPIRED = 200;
+
+    final Shard shard;
+    final MapContext map;
+    private final Shards shards;
+    private final Ownership ownership;
+    private final Turns turns = new Turns(this);
+    private final Loads loads = new Loads(this);
+    private final List<CompletableFuture<Boolean>> commits = new ArrayList<>(0);
+    private long dueAt = Long.MAX_VALUE;
+    private boolean newTerm;
+    private volatile boolean ended;
+
+    ShardOwner(Shards shards, Shard shard, Ownership ownership) {
+        this.shards = shards;
+        this.shard = shard;
+        this.map = shard.map;
+        this.ownership = ownership;
+        if (shard.pending != null) {
+            shard.pending.setOwned(true);
+        }
+        map.eviction().gained(this);
+        for (Intended intent : List.copyOf(shard.intents.values())) {
+            WriteThrough.finishInherited(this, intent);
+        }
+    }
+
+    void run(Invocation invocation) {
+        MapCommand command = (MapCommand) invocation.command();
+        try {
+            if (invocation.hasQuorum(map.quorumFor(command)) && isStoreOpen(invocation, command)) {
+                dispatch(invocation, command);
+            }
+        } catch (RuntimeException e) {
+            invocation.fail(e);
+        }
+    }
+
+    private void dispatch(Invocation invocation, MapCommand command) {
+        if (command instanceof Get get) {
+            Reads.get(this, invocation, get);
+        } else if (command instanceof Write write) {
+            Writes.write(this, invocation, write);
+        } else if (command instanceof Expire expire) {
+            Writes.expire(this, invocation, expire);
+        } else if (command instanceof Lock lock) {
+            Locks.lock(this, invocation, lock);
+        } else if (command instanceof Unlock unlock) {
+            Locks.unlock(this, invocation, unlock);
+        } else if (command instanceof Process process) {
+            Processing.process(this, invocation, process);
+        } else if (command instanceof Load load) {
+            loads.load(invocation, load);
+        } else if (command instanceof Merge merge) {
+            Merging.merge(this, invocation, merge);
+        } else if (command instanceof Rewrite rewrite) {
+            Writes.rewrite(this, invocation, rewrite);
+        } else if (command instanceof Clear clear) {
+            Writes.clear(this, invocation, clear);
+        } else if (command instanceof Flush flush) {
+            invocation.reply(Flushing.onOwner(shard, flush, sequence()), shard.changedAt);
+        } else {
+            invocation.reply(Objects.requireNonNull(Reads.withoutOwner(shard, command)), shard.changedAt);
+        }
+    }
+
+    void rerun(Invocation invocation) {
+        if (invocation.isWanted(now())) {
+            run(invocation);
+        }
+    }
+
+    /** What a command does depends on what kind of store the map has, so that is made first. */
+    private boolean isStoreOpen(Invocation invocation, MapCommand command) {
+        Store store = map.store();
+        if (store == null || store.isOpen() || !(command instanceof Keyed keyed)) {
+            return true;
+        }
+        if (turns.isFree(invocation, keyed.key())) {
+            offload(invocation, keyed.key(), store::open, opened -> rerun(invocation));
+        }
+        return false;
+    }
+
+    /** Claims the key, runs {@code work} on a worker, and then {@code next} under the monitor, or fails the invocation. */
+    <T> void offload(Invocation invocation, Bytes key, Callable<T> work, Consumer<T> next) {
+        invocation.suspend(false);
+        turns.claim(key);
+        map.node().workers().execute(() -> {
+            Runnable ending;
+            try {
+                T result = UserCode.call(map, List.of(key), work);
+                ending = () -> {
+                    try {
+                        next.accept(result);
+                    } catch (RuntimeException e) {
+                        invocation.fail(e);
+                    }
+                };
+            } catch (Throwable thrown) {
+                Result failure = map.failure(thrown);
+                ending = () -> invocation.reply(failure, shard.changedAt);
+            }
+            Runnable then = ending;
+            resume(() -> turns.release(key, then), () -> {});
+            map.node().flush();
+        });
+    }
+
+    /** The key's entry, unless it has expired; then it is removed on the way, if the key is not in use. */
+    @Nullable
+    Entry live(Bytes key) {
+        Entry entry = shard.entries.get(key);
+        if (entry == null || entry.expiresAt() == Entry.NEVER || !shard.isExpired(entry, now())) {
+            return entry;
+        }
+        if (!turns.isClaimed(key)) {
+            WritePath.drop(this, entry, EntryEventType.EXPIRED);
+        }
+        return null;
+    }
+
+    /** Whether the key is neither locked nor in use, so that it may be evicted. */
+    boolean isEvictable(Bytes key) {
+        return !turns.isClaimed(key) && !shard.isLocked(key, now());
+    }
+
+    /** Drops an entry from memory on every copy, if it is there and evictable. A pending write of it is hurried. */
+    boolean evict(Bytes key) {
+        Entry entry = isEvictable(key) ? live(key) : null;
+        if (entry != null) {
+            WritePath.drop(this, entry, EntryEventType.EVICTED);
+        }
+        return entry != null;
+    }
+
+    long append(MapChange change) {
+        return ownership.append(change, null);
+    }
+
+    void startTerm() {
+        newTerm = true;
+        wakeAt(0);
+    }
+
+    void wakeAt(long time) {
+        if (time < dueAt) {
+            if (dueAt == Long.MAX_VALUE) {
+                shards.schedule(this);
+            }
+            dueAt = time;
+            ownership.wakeAt(time);
+        }
+    }
+
+    long dueAt() {
+        return dueAt;
+    }
+
+    void tick(long now) {
+        if (now < dueAt) {
+            return;
+        }
+        dueAt = Long.MAX_VALUE;
+        Locks.releaseEnded(this, now, newTerm);
+        newTerm = false;
+        turns.wakeAll();
+        List<Entry> expired = shard.entries.expired(now, EXPIRED_AT_A_TIME, key -> !isEvictable(key));
+        expired.forEach(entry -> WritePath.drop(this, entry, EntryEventType.EXPIRED));
+        long next = shard.entries.nextExpiry();
+        wakeAt(next > now || expired.size() == EXPIRED_AT_A_TIME ? next : now + RECHECK_EXPIRED);
+    }
+
+    void end() {
+        ended = true;
+        map.eviction().lost(this);
+        if (shard.pending != null) {
+            shard.pending.setOwned(false);
+        }
+        commits.forEach(commit -> commit.complete(false));
+    }
+
+    @Override
+    public CompletableFuture<Boolean> committed() {
+        CompletableFuture<Boolean> commit = new CompletableFuture<>();
+        commits.add(commit);
+        ownership.afterCommit(shard.changedAt, () -> {
+            commits.remove(commit);
+            commit.complete(true);
+        });
+        return commit;
+    }
+
+    @Override
+    public PendingWrites pending() {
+        return Objects.requireNonNull(shard.pending);
+    }
+
+    @Override
+    public boolean mayCallStore() {
+        return !ended && (!map.lane().guarded() || map.node().holdsLease(1));
+    }
+
+    @Override
+    public void resume(Runnable task, Runnable onEnd) {
+        ownership.resume(task, onEnd);
+    }
+
+    @Override
+    public void confirm(List<Confirmation> stored) {
+        append(new Stored(map.id(), stored));
+    }
+
+    @Override
+    public void wroteLate(Bytes key) {
+        map.errands().run(map, new Rewrite(map.id(), key));
+    }
+
+    Ownership ownership() {
+        return ownership;
+    }
+
+    Turns turns() {
+        return turns;
+    }
+
+    Loads loads() {
+        return loads;
+    }
+
+    long sequence() {
+        return ownership.sequence();
+    }
+
+    long now() {
+        return map.clock().now();
+    }
+}

@@ -1,0 +1,89 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.map.MapChange.*;
+import io.mapgrid.internal.partition.Change;
+import io.mapgrid.internal.partition.Content;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Cuts a partition's shards into changes that rebuild them. The new copy gets every later change as well, so only what
+ * was there at the start needs visiting, and each piece is read as it is when its turn comes.
+ */
+final class ShardsSnapshot implements Content.Snapshot {
+
+    private static final int ENTRIES_AT_A_TIME = 8;
+
+    private final Deque<Shard> shards;
+    private final Deque<Bytes> keysWithState = new ArrayDeque<>();
+    private @Nullable Shard shard;
+    private long cursor = -1;
+
+    ShardsSnapshot(Collection<Shard> shards) {
+        this.shards = new ArrayDeque<>(shards);
+    }
+
+    @Override
+    public boolean next(int bytes, List<Change> into) {
+        for (long size = 0; size < bytes; ) {
+            int before = into.size();
+            if (!step(into)) {
+                return false;
+            }
+            for (Change change : into.subList(before, into.size())) {
+                size += change.size();
+            }
+        }
+        return true;
+    }
+
+    private boolean step(List<Change> into) {
+        Shard current = shard;
+        if (current != null && cursor >= 0) {
+            long now = current.map.clock().now();
+            cursor = current.entries.scan(cursor, ENTRIES_AT_A_TIME,
+                    entry -> into.add(new Written(current.map.id(), entry.key(), Image.of(entry, now), 0)));
+        } else if (current != null && !keysWithState.isEmpty()) {
+            addState(current, keysWithState.remove(), into);
+        } else if (shards.isEmpty()) {
+            return false;
+        } else {
+            begin(shards.remove());
+        }
+        return true;
+    }
+
+    private void begin(Shard next) {
+        shard = next;
+        cursor = 0;
+        Set<Bytes> keys = new LinkedHashSet<>(next.pending == null ? Set.of() : next.pending.keys());
+        keys.addAll(next.locks.keySet());
+        keys.addAll(next.intents.keySet());
+        keysWithState.addAll(keys);
+    }
+
+    private static void addState(Shard shard, Bytes key, List<Change> into) {
+        long now = shard.map.clock().now();
+        KeyLock lock = shard.locks.get(key);
+        if (lock != null) {
+            into.add(Locked.of(shard.map.id(), key, lock, now));
+        }
+        Intended intent = shard.intents.get(key);
+        if (intent != null) {
+            into.add(intent);
+        }
+        if (shard.pending != null) {
+            List<Queued.Item> writes = new ArrayList<>();
+            shard.pending.forEachOf(key, write -> writes.add(new Queued.Item(
+                    write.row().value(), write.row().expiresAt(), write.firstVersion(), write.version(), now - write.queuedAt())));
+            into.add(new Queued(shard.map.id(), key, writes));
+        }
+    }
+}

@@ -1,0 +1,55 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.GridException;
+import io.mapgrid.internal.codec.Bytes;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/** Knows which keys the users' code on this thread is running for, so that a call that would wait for itself is refused. */
+final class UserCode {
+
+    private record Scope(MapContext map, List<Bytes> keys) {}
+
+    private static final ThreadLocal<@Nullable Scope> SCOPE = new ThreadLocal<>();
+
+    private UserCode() {}
+
+    static <T> T call(MapContext map, List<Bytes> keys, Callable<T> code) throws Exception {
+        SCOPE.set(new Scope(map, keys));
+        try {
+            return code.call();
+        } finally {
+            SCOPE.remove();
+        }
+    }
+
+    static void run(MapContext map, List<Bytes> keys, Runnable code) {
+        SCOPE.set(new Scope(map, keys));
+        try {
+            code.run();
+        } finally {
+            SCOPE.remove();
+        }
+    }
+
+    static boolean isRunning() {
+        return SCOPE.get() != null;
+    }
+
+    static void refuseCallOn(MapContext map, Bytes key) {
+        Scope scope = SCOPE.get();
+        if (scope != null && scope.map() == map && scope.keys().contains(key)) {
+            throw new GridException("An entry processor, interceptor or store of map '" + map
+                    + "' cannot call that map for the key it is running for: the call would wait for itself");
+        }
+    }
+
+    static void refuse(MapContext map, String method) {
+        Scope scope = SCOPE.get();
+        if (scope != null && scope.map() == map) {
+            throw new GridException("An entry processor, interceptor or store of map '" + map + "' cannot call " + method
+                    + " on that map: the call would wait for itself");
+        }
+    }
+}

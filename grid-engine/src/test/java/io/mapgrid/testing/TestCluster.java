@@ -1,0 +1,254 @@
+package io.mapgrid.testing;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.cluster.Transport;
+import io.mapgrid.internal.cluster.Transports;
+import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.partition.Safety;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/**
+ * Members in one JVM, with faults on demand. By default they talk over a {@link SimulatedNetwork}, where a pause or a
+ * cut goes unnoticed until {@link #detect()}.
+ */
+public final class TestCluster implements AutoCloseable {
+
+    /** Undoes {@link #drop}. */
+    public interface Dropping extends AutoCloseable {
+        @Override
+        void close();
+    }
+
+    private record Running(GridMember grid, Transport transport, TestClock clock) {}
+
+    private static final Duration PATIENCE = Duration.ofSeconds(90);
+    private static final int PORTS = 8;
+
+    private final Consumer<GridConfig.Builder> settings;
+    private final SimulatedNetwork network = new SimulatedNetwork();
+    private final List<Integer> ports;
+    private final String name = "test-" + UUID.randomUUID();
+    private final AtomicLong advanced = new AtomicLong();
+    private final List<Running> running = new CopyOnWriteArrayList<>();
+    private final Map<UUID, Grid> byId = new ConcurrentHashMap<>();
+    private final AtomicInteger started = new AtomicInteger();
+
+    private TestCluster(int size, Consumer<GridConfig.Builder> settings, List<Integer> ports) {
+        this.settings = settings;
+        this.ports = ports;
+        try {
+            for (int i = 0; i < size; i++) {
+                addMember();
+            }
+            awaitSafe();
+        } catch (RuntimeException | Error e) {
+            close();
+            throw e;
+        }
+    }
+
+    public static TestCluster of(int size) {
+        return of(size, config -> {});
+    }
+
+    public static TestCluster of(int size, Consumer<GridConfig.Builder> settings) {
+        return new TestCluster(size, settings, List.of());
+    }
+
+    /** On JGroups and loopback sockets. Members can be added, stopped and crashed. */
+    public static TestCluster overSockets(int size, Consumer<GridConfig.Builder> settings) {
+        return new TestCluster(size, settings, freePorts());
+    }
+
+    public Grid addMember() {
+        return addMember(config -> {});
+    }
+
+    /** Returns once it has joined; partitions may still be moving. */
+    public Grid addMember(Consumer<GridConfig.Builder> own) {
+        int number = started.getAndIncrement();
+        GridConfig.Builder builder = GridConfig.builder().serialization(types -> types.allowedPackages(List.of("io.mapgrid")));
+        List<String> addresses = ports.isEmpty() ? List.of("127.0.0.1:1") : ports.stream().map(port -> "127.0.0.1:" + port).toList();
+        builder.cluster(cluster -> cluster.name(name).members(addresses).port(ports.isEmpty() ? 1 : ports.get(number % PORTS)));
+        settings.andThen(own).accept(builder);
+        GridConfig config = builder.build();
+        TestClock clock = new TestClock(advanced);
+        Transport transport = ports.isEmpty() ? network.newEndpoint("member-" + number, clock) : Transports.create(config);
+        GridMember grid = GridMember.start(config, transport, clock);
+        byId.put(transport.self(), grid);
+        running.add(new Running(grid, transport, clock));
+        return grid;
+    }
+
+    /** Those that have not crashed or stopped, oldest first. */
+    public List<Grid> members() {
+        return running.stream().<Grid>map(Running::grid).toList();
+    }
+
+    public Grid member(int index) {
+        return members().get(index);
+    }
+
+    /** One that is not paused. */
+    public Grid anyMember() {
+        return awake().get(0).grid();
+    }
+
+    /** In a map with the default backups. */
+    public Grid ownerOf(Object key) {
+        return ownerOf("default", key);
+    }
+
+    /** Once the cluster is safe. */
+    public Grid ownerOf(String map, Object key) {
+        return placeOf(map, key).get(0);
+    }
+
+    public List<Grid> backupsOf(String map, Object key) {
+        return placeOf(map, key).stream().skip(1).toList();
+    }
+
+    public int keyOwnedBy(String map, Grid member) {
+        return IntStream.range(0, 100_000).filter(key -> ownerOf(map, key).equals(member)).findFirst().orElseThrow();
+    }
+
+    private List<Grid> placeOf(String map, Object key) {
+        return awake().get(0).grid().placeOf(map, key).stream().map(byId::get).toList();
+    }
+
+    /** What it has not yet delivered is lost. */
+    public void crash(Grid member) {
+        Running victim = find(member);
+        running.remove(victim);
+        if (ports.isEmpty()) {
+            network.unplug(victim.transport().self());
+        } else {
+            Transports.crash(victim.transport());
+        }
+        victim.clock().setPaused(false);
+        victim.grid().halt();
+        detect();
+    }
+
+    public void stop(Grid member) {
+        Running leaver = find(member);
+        try {
+            member.close();
+        } finally {
+            running.remove(leaver);
+        }
+    }
+
+    /** Stops each of its threads at the next thing that it does, wherever that is. */
+    public void pause(Grid member) {
+        find(member).clock().setPaused(true);
+    }
+
+    public void resume(Grid member) {
+        resumeUnnoticed(member);
+        detect();
+    }
+
+    /** It carries on in the view that it had, until {@link #detect()}. */
+    public void resumeUnnoticed(Grid member) {
+        find(member).clock().setPaused(false);
+    }
+
+    public void cut(Grid from, Grid to) {
+        network.cut(from.localMember().id(), to.localMember().id());
+    }
+
+    /** Cuts these members off from the rest, both ways. */
+    public void split(List<Grid> side) {
+        for (Grid inside : side) {
+            for (Grid outside : members()) {
+                if (!side.contains(outside)) {
+                    cut(inside, outside);
+                    cut(outside, inside);
+                }
+            }
+        }
+    }
+
+    public void heal() {
+        network.mend();
+        detect();
+    }
+
+    /** Installs the views that failure detection and merging would come to. */
+    public void detect() {
+        network.detect();
+    }
+
+    public Dropping drop(MessageFilter filter) {
+        return network.filter((from, to, kind) -> byId.containsKey(from) && byId.containsKey(to) && filter.matches(byId.get(from), byId.get(to), kind))::run;
+    }
+
+    /** Moves every member's clock. */
+    public void advance(Duration time) {
+        advanced.addAndGet(time.toMillis());
+    }
+
+    /** How many messages the simulated network has carried. */
+    public long messageCount() {
+        return network.messageCount();
+    }
+
+    /** Waits until no member that is awake has anything left to move, on whichever side of a split it is. */
+    public void awaitSafe() {
+        if (!ports.isEmpty()) {
+            Safety.await(System.nanoTime() + PATIENCE.toNanos(), () -> members().stream().allMatch(grid -> grid.members().size() == running.size()));
+        }
+        for (Running member : awake()) {
+            if (!member.grid().awaitSafe(PATIENCE)) {
+                throw new AssertionError("The cluster did not settle: "
+                        + awake().stream().map(each -> each.grid().node().safety().status()).toList());
+            }
+        }
+    }
+
+    /** Halts the members at once. Use {@link #stop} to see a graceful stop. */
+    @Override
+    public void close() {
+        running.forEach(member -> network.unplug(member.transport().self()));
+        running.forEach(member -> member.clock().setPaused(false));
+        running.forEach(member -> member.grid().halt());
+        running.clear();
+    }
+
+    private List<Running> awake() {
+        return running.stream().filter(member -> !member.clock().isPaused()).toList();
+    }
+
+    private Running find(Grid member) {
+        return running.stream().filter(each -> each.grid().equals(member)).findAny().orElseThrow();
+    }
+
+    private static List<Integer> freePorts() {
+        Set<Integer> ports = new LinkedHashSet<>();
+        while (ports.size() < PORTS) {
+            try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+                ports.add(socket.getLocalPort());
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+        return List.copyOf(ports);
+    }
+}
