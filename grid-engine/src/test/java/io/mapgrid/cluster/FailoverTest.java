@@ -1,5 +1,9 @@
 package io.mapgrid.cluster;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.ClusterJoinException;
 import io.mapgrid.EntryProcessor;
@@ -25,9 +29,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 class FailoverTest {
 
@@ -60,7 +61,8 @@ class FailoverTest {
     @ParameterizedTest
     @CsvSource({"0,0", "1,0", "0,1", "2,1", "6,0"})
     void mapKeepsAsManyCopiesAsItIsGiven(int sync, int async) {
-        try (TestCluster cluster = TestCluster.of(7, config -> config.map("m", map -> map.backupCount(sync).asyncBackupCount(async)))) {
+        try (TestCluster cluster = TestCluster.of(
+                7, config -> config.map("m", map -> map.backupCount(sync).asyncBackupCount(async)))) {
             fill(cluster.anyMember());
 
             await().untilAsserted(() -> assertCopies(cluster, 1 + sync + async));
@@ -105,7 +107,12 @@ class FailoverTest {
 
             assertCopies(cluster, 2);
             assertThat(cluster.members())
-                    .allSatisfy(member -> assertThat(((GridMember) member).node().safety().status().owned()).isBetween(90, 91));
+                    .allSatisfy(member -> assertThat(((GridMember) member)
+                                    .node()
+                                    .safety()
+                                    .status()
+                                    .owned())
+                            .isBetween(90, 91));
             assertFilled(cluster.member(2));
         }
     }
@@ -115,7 +122,10 @@ class FailoverTest {
         try (TestCluster cluster = TestCluster.of(3)) {
             Grid owner = cluster.ownerOf("k");
             Grid backup = cluster.backupsOf("m", "k").get(0);
-            Grid caller = cluster.members().stream().filter(member -> !member.equals(owner) && !member.equals(backup)).findAny().orElseThrow();
+            Grid caller = cluster.members().stream()
+                    .filter(member -> !member.equals(owner) && !member.equals(backup))
+                    .findAny()
+                    .orElseThrow();
             caller.getMap("replaced").set("k", "old");
             caller.getMap("counted").set("k", 0);
             Set<String> answers = Set.of("CallAck", "Reply");
@@ -125,9 +135,12 @@ class FailoverTest {
                 return answers.contains(kind) && cluster.members().contains(owner);
             });
 
-            var added = CompletableFuture.supplyAsync(() -> caller.getMap("added").putIfAbsent("k", "new"), task -> new Thread(task).start());
+            var added = CompletableFuture.supplyAsync(
+                    () -> caller.getMap("added").putIfAbsent("k", "new"), task -> new Thread(task).start());
             var replaced = caller.getMap("replaced").putAsync("k", "new").toCompletableFuture();
-            var counted = caller.<String, Integer>getMap("counted").submitToKey("k", entry -> entry.setValue(entry.getValue() + 1)).toCompletableFuture();
+            var counted = caller.<String, Integer>getMap("counted")
+                    .submitToKey("k", entry -> entry.setValue(entry.getValue() + 1))
+                    .toCompletableFuture();
             await().until(() -> applied.get() >= 3);
             cluster.crash(owner);
 
@@ -155,7 +168,23 @@ class FailoverTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"Request", "Reply", "Replicate", "CallAck", "Ack", "Replicate Probe", "Chunk", "HandOver", "Moved", "Drop", "Survey", "Reported", "Install", "Beat"})
+    @ValueSource(
+            strings = {
+                "Request",
+                "Reply",
+                "Replicate",
+                "CallAck",
+                "Ack",
+                "Replicate Probe",
+                "Chunk",
+                "HandOver",
+                "Moved",
+                "Drop",
+                "Survey",
+                "Reported",
+                "Install",
+                "Beat"
+            })
     void lostMessagesAreMadeUpFor(String lost) {
         try (TestCluster cluster = TestCluster.of(3, config -> config.partitionCount(13))) {
             GridMap<Integer, Integer> map = cluster.member(1).getMap("m");
@@ -163,7 +192,8 @@ class FailoverTest {
             List<String> kinds = List.of(lost.split(" "));
             cluster.drop((from, to, kind) -> kinds.contains(kind) && seen.merge(kind, 1, Integer::sum) <= 2);
             Set<Integer> keys = IntStream.range(0, 100).boxed().collect(Collectors.toSet());
-            EntryProcessor<Integer, Integer, Integer> increment = entry -> entry.setValue(entry.getValue() == null ? 1 : entry.getValue() + 1);
+            EntryProcessor<Integer, Integer, Integer> increment =
+                    entry -> entry.setValue(entry.getValue() == null ? 1 : entry.getValue() + 1);
 
             map.executeOnKeys(keys, increment);
             assertThat(map.getAll(keys).values()).containsOnly(1);
@@ -184,13 +214,18 @@ class FailoverTest {
             AtomicBoolean running = new AtomicBoolean(true);
             ExecutorService threads = Executors.newCachedThreadPool();
             List<CompletableFuture<Integer>> counts = IntStream.range(0, 4)
-                    .mapToObj(thread -> CompletableFuture.supplyAsync(() -> {
-                        int count = 0;
-                        while (running.get()) {
-                            map.executeOnKey(count++ % 300, entry -> entry.setValue(entry.getValue() == null ? 1 : entry.getValue() + 1));
-                        }
-                        return count;
-                    }, threads))
+                    .mapToObj(thread -> CompletableFuture.supplyAsync(
+                            () -> {
+                                int count = 0;
+                                while (running.get()) {
+                                    map.executeOnKey(
+                                            count++ % 300,
+                                            entry -> entry.setValue(
+                                                    entry.getValue() == null ? 1 : entry.getValue() + 1));
+                                }
+                                return count;
+                            },
+                            threads))
                     .toList();
 
             for (int round = 0; round < 3; round++) {
@@ -205,14 +240,17 @@ class FailoverTest {
 
             int made = counts.stream().mapToInt(CompletableFuture::join).sum();
             threads.shutdown();
-            assertThat(map.values().stream().mapToInt(Integer::intValue).sum()).isEqualTo(made).isPositive();
+            assertThat(map.values().stream().mapToInt(Integer::intValue).sum())
+                    .isEqualTo(made)
+                    .isPositive();
         }
     }
 
     @Test
     void backupServesReadsWhenAllowed() {
         try (TestCluster cluster = TestCluster.of(2, config -> config.map("m", map -> map.readBackupData(true)))) {
-            GridMap<String, String> onBackup = cluster.backupsOf("m", "k").get(0).getMap("m");
+            GridMap<String, String> onBackup =
+                    cluster.backupsOf("m", "k").get(0).getMap("m");
             onBackup.set("k", "v");
 
             cluster.pause(cluster.ownerOf("m", "k"));
@@ -223,11 +261,14 @@ class FailoverTest {
 
     @Test
     void overdueCallSaysWhetherItMayHaveRun() {
-        try (TestCluster cluster = TestCluster.of(2, config -> config.limits(limits -> limits.callTimeout(Duration.ofMillis(200))))) {
+        try (TestCluster cluster =
+                TestCluster.of(2, config -> config.limits(limits -> limits.callTimeout(Duration.ofMillis(200))))) {
             GridMap<String, String> map = cluster.backupsOf("m", "k").get(0).getMap("m");
             cluster.pause(cluster.ownerOf("k"));
 
-            assertThatThrownBy(() -> map.get("k")).isInstanceOf(CallTimeoutException.class).hasMessageContaining("grid.limits.call-timeout");
+            assertThatThrownBy(() -> map.get("k"))
+                    .isInstanceOf(CallTimeoutException.class)
+                    .hasMessageContaining("grid.limits.call-timeout");
             assertThatThrownBy(() -> map.set("k", "v")).isInstanceOf(OutcomeUnknownException.class);
         }
     }
@@ -276,12 +317,17 @@ class FailoverTest {
     }
 
     private static void assertFilled(Grid member) {
-        assertThat(member.<Integer, String>getMap("m").getAll(entries().keySet())).isEqualTo(entries());
+        assertThat(member.<Integer, String>getMap("m").getAll(entries().keySet()))
+                .isEqualTo(entries());
     }
 
     private static void assertCopies(TestCluster cluster, int copies) {
-        List<LocalMapStats> stats = cluster.members().stream().map(member -> member.getMap("m").getLocalMapStats()).toList();
-        assertThat(stats.stream().mapToLong(LocalMapStats::getOwnedEntryCount).sum()).isEqualTo(KEYS);
-        assertThat(stats.stream().mapToLong(LocalMapStats::getBackupEntryCount).sum()).isEqualTo(KEYS * (copies - 1L));
+        List<LocalMapStats> stats = cluster.members().stream()
+                .map(member -> member.getMap("m").getLocalMapStats())
+                .toList();
+        assertThat(stats.stream().mapToLong(LocalMapStats::getOwnedEntryCount).sum())
+                .isEqualTo(KEYS);
+        assertThat(stats.stream().mapToLong(LocalMapStats::getBackupEntryCount).sum())
+                .isEqualTo(KEYS * (copies - 1L));
     }
 }

@@ -65,7 +65,10 @@ final class SimulatedNetwork {
         @Override
         public void send(UUID member, Bytes message) {
             clock.awaitRunning();
-            Endpoint to = endpoints.stream().filter(other -> other.id.equals(member)).findAny().orElse(null);
+            Endpoint to = endpoints.stream()
+                    .filter(other -> other.id.equals(member))
+                    .findAny()
+                    .orElse(null);
             if (to != null && endpoints.contains(this) && !cuts.contains(new Cut(id, member))) {
                 messages.incrementAndGet();
                 links.computeIfAbsent(member, unused -> new Link(this, to)).add(filtered(id, member, message));
@@ -80,8 +83,11 @@ final class SimulatedNetwork {
 
         @Override
         public void close() {
-            Safety.await(System.nanoTime() + 1_000_000_000, () -> !endpoints.contains(this)
-                    || links.values().stream().allMatch(link -> link.bytes.get() == 0 || link.to.clock.isPaused()));
+            Safety.await(
+                    System.nanoTime() + 1_000_000_000,
+                    () -> !endpoints.contains(this)
+                            || links.values().stream()
+                                    .allMatch(link -> link.bytes.get() == 0 || link.to.clock.isPaused()));
             if (endpoints.remove(this)) {
                 detect();
             }
@@ -164,14 +170,18 @@ final class SimulatedNetwork {
         while (!left.isEmpty()) {
             List<Endpoint> group = new ArrayList<>();
             for (Endpoint candidate : left) {
-                if (group.stream().noneMatch(other -> cuts.contains(new Cut(candidate.id, other.id)) || cuts.contains(new Cut(other.id, candidate.id)))) {
+                if (group.stream()
+                        .noneMatch(other -> cuts.contains(new Cut(candidate.id, other.id))
+                                || cuts.contains(new Cut(other.id, candidate.id)))) {
                     group.add(candidate);
                 }
             }
             left.removeAll(group);
             List<UUID> members = group.stream().map(Endpoint::self).toList();
             View first = group.get(0).view;
-            if (first == null || !first.members().equals(members) || group.stream().anyMatch(other -> !first.equals(other.view))) {
+            if (first == null
+                    || !first.members().equals(members)
+                    || group.stream().anyMatch(other -> !first.equals(other.view))) {
                 View view = new View("view-" + ++views, members);
                 for (Endpoint endpoint : group) {
                     endpoint.view = view;

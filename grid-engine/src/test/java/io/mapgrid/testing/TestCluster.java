@@ -83,13 +83,18 @@ public final class TestCluster implements AutoCloseable {
     /** Returns once it has joined; partitions may still be moving. */
     public Grid addMember(Consumer<GridConfig.Builder> own) {
         int number = started.getAndIncrement();
-        GridConfig.Builder builder = GridConfig.builder().serialization(types -> types.allowedPackages(List.of("io.mapgrid")));
-        List<String> addresses = ports.isEmpty() ? List.of("127.0.0.1:1") : ports.stream().map(port -> "127.0.0.1:" + port).toList();
-        builder.cluster(cluster -> cluster.name(name).members(addresses).port(ports.isEmpty() ? 1 : ports.get(number % PORTS)));
+        GridConfig.Builder builder =
+                GridConfig.builder().serialization(types -> types.allowedPackages(List.of("io.mapgrid")));
+        List<String> addresses = ports.isEmpty()
+                ? List.of("127.0.0.1:1")
+                : ports.stream().map(port -> "127.0.0.1:" + port).toList();
+        builder.cluster(
+                cluster -> cluster.name(name).members(addresses).port(ports.isEmpty() ? 1 : ports.get(number % PORTS)));
         settings.andThen(own).accept(builder);
         GridConfig config = builder.build();
         TestClock clock = new TestClock(advanced);
-        Transport transport = ports.isEmpty() ? network.newEndpoint("member-" + number, clock) : Transports.create(config);
+        Transport transport =
+                ports.isEmpty() ? network.newEndpoint("member-" + number, clock) : Transports.create(config);
         GridMember grid = GridMember.start(config, transport, clock);
         byId.put(transport.self(), grid);
         running.add(new Running(grid, transport, clock));
@@ -125,7 +130,10 @@ public final class TestCluster implements AutoCloseable {
     }
 
     public int keyOwnedBy(String map, Grid member) {
-        return IntStream.range(0, 100_000).filter(key -> ownerOf(map, key).equals(member)).findFirst().orElseThrow();
+        return IntStream.range(0, 100_000)
+                .filter(key -> ownerOf(map, key).equals(member))
+                .findFirst()
+                .orElseThrow();
     }
 
     private List<Grid> placeOf(String map, Object key) {
@@ -197,7 +205,9 @@ public final class TestCluster implements AutoCloseable {
     }
 
     public Dropping drop(MessageFilter filter) {
-        return network.filter((from, to, kind) -> byId.containsKey(from) && byId.containsKey(to) && filter.matches(byId.get(from), byId.get(to), kind))::run;
+        return network.filter((from, to, kind) ->
+                byId.containsKey(from) && byId.containsKey(to) && filter.matches(byId.get(from), byId.get(to), kind))
+                ::run;
     }
 
     /** Moves every member's clock. */
@@ -213,12 +223,16 @@ public final class TestCluster implements AutoCloseable {
     /** Waits until no member that is awake has anything left to move, on whichever side of a split it is. */
     public void awaitSafe() {
         if (!ports.isEmpty()) {
-            Safety.await(System.nanoTime() + PATIENCE.toNanos(), () -> members().stream().allMatch(grid -> grid.members().size() == running.size()));
+            Safety.await(
+                    System.nanoTime() + PATIENCE.toNanos(),
+                    () -> members().stream().allMatch(grid -> grid.members().size() == running.size()));
         }
         for (Running member : awake()) {
             if (!member.grid().awaitSafe(PATIENCE)) {
                 throw new AssertionError("The cluster did not settle: "
-                        + awake().stream().map(each -> each.grid().node().safety().status()).toList());
+                        + awake().stream()
+                                .map(each -> each.grid().node().safety().status())
+                                .toList());
             }
         }
     }
@@ -237,7 +251,10 @@ public final class TestCluster implements AutoCloseable {
     }
 
     private Running find(Grid member) {
-        return running.stream().filter(each -> each.grid().equals(member)).findAny().orElseThrow();
+        return running.stream()
+                .filter(each -> each.grid().equals(member))
+                .findAny()
+                .orElseThrow();
     }
 
     private static List<Integer> freePorts() {

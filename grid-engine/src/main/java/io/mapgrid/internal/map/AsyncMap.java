@@ -70,7 +70,8 @@ public final class AsyncMap<K, V> {
 
     /** Drops the entry from memory, and says whether there was one. Waits for the key's lock. */
     public CompletableFuture<Boolean> evict(K key) {
-        return writing.submit(writing.remove(key, Write.MEMORY_ONLY), admission, result -> result.number() == Write.WAS_PRESENT);
+        return writing.submit(
+                writing.remove(key, Write.MEMORY_ONLY), admission, result -> result.number() == Write.WAS_PRESENT);
     }
 
     public <R> CompletableFuture<@Nullable R> process(K key, EntryProcessor<K, V, R> processor) {
@@ -81,7 +82,10 @@ public final class AsyncMap<K, V> {
     public <R> CompletableFuture<Map<K, R>> processAll(Set<K> keys, EntryProcessor<K, V, R> processor) {
         map.counters().other();
         List<K> ordered = new ArrayList<>(keys);
-        return calls.submitAll(writing.processAll(ordered, processor, null), admission, results -> writing.processed(ordered, results));
+        return calls.submitAll(
+                writing.processAll(ordered, processor, null),
+                admission,
+                results -> writing.processed(ordered, results));
     }
 
     private CompletableFuture<@Nullable V> oldValueOf(Write write) {

@@ -62,23 +62,26 @@ final class Errands implements Feature {
 
     private void start(Errand errand) {
         MapContext map = errand.map();
-        Runnable again = () -> queue(new Errand(map, errand.command(), node.clock().now() + PAUSE, errand.done()));
-        node.calls().start(map.partitionOf(errand.command().key()), errand.command(), 0, Calls.Admission.ALWAYS).whenComplete((result, refusal) -> {
-            if (refusal != null) {
-                again.run();
-            } else if (!result.failed()) {
-                errand.done().complete(null);
-            } else {
-                node.workers().execute(() -> {
-                    Throwable failure = map.calls().failureOf(result);
-                    if (failure instanceof ReachedMaxSizeException && map.writeBehind() != null) {
+        Runnable again =
+                () -> queue(new Errand(map, errand.command(), node.clock().now() + PAUSE, errand.done()));
+        node.calls()
+                .start(map.partitionOf(errand.command().key()), errand.command(), 0, Calls.Admission.ALWAYS)
+                .whenComplete((result, refusal) -> {
+                    if (refusal != null) {
                         again.run();
+                    } else if (!result.failed()) {
+                        errand.done().complete(null);
                     } else {
-                        errand.done().completeExceptionally(failure);
+                        node.workers().execute(() -> {
+                            Throwable failure = map.calls().failureOf(result);
+                            if (failure instanceof ReachedMaxSizeException && map.writeBehind() != null) {
+                                again.run();
+                            } else {
+                                errand.done().completeExceptionally(failure);
+                            }
+                        });
                     }
                 });
-            }
-        });
     }
 
     @Override

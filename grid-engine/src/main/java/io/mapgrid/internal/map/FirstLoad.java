@@ -99,8 +99,8 @@ final class FirstLoad {
             } else if (reached == DONE) {
                 loaded.complete(null);
             } else if (reached == seen && failure == null && now - seenAt >= timeout) {
-                loaded.completeExceptionally(new CallTimeoutException("The first load of map '" + map + "' has not got on for "
-                        + timeout + " ms (grid.limits.call-timeout)"));
+                loaded.completeExceptionally(new CallTimeoutException("The first load of map '" + map
+                        + "' has not got on for " + timeout + " ms (grid.limits.call-timeout)"));
             } else {
                 follow(loaded, reached, reached == seen && failure == null ? seenAt : now);
             }
@@ -114,9 +114,11 @@ final class FirstLoad {
     /** Answers when the load ends, or after a moment with how far it has got. */
     CompletableFuture<Bytes> answer() {
         long moment = Math.min(500, map.member().config().limits().callTimeout().toMillis() / 2);
-        CompletableFuture<Boolean> ended = isDone() ? CompletableFuture.completedFuture(true) : run().thenApply(nothing -> true);
+        CompletableFuture<Boolean> ended =
+                isDone() ? CompletableFuture.completedFuture(true) : run().thenApply(nothing -> true);
         return ended.completeOnTimeout(false, moment, TimeUnit.MILLISECONDS)
-                .thenApply(done -> new Out().writeLong(done ? DONE : progress.get()).toBytes());
+                .thenApply(done ->
+                        new Out().writeLong(done ? DONE : progress.get()).toBytes());
     }
 
     void registered(@Nullable Bytes value) {
@@ -173,7 +175,8 @@ final class FirstLoad {
             return null;
         } catch (Throwable failure) {
             if (!map.member().isClosing()) {
-                log.warn("The first load of map '{}' failed; it is tried again when the map is next used", map, failure);
+                log.warn(
+                        "The first load of map '{}' failed; it is tried again when the map is next used", map, failure);
                 registry.publish(name, null);
             }
             return failure;
@@ -185,7 +188,9 @@ final class FirstLoad {
         if (map.node().term().members().size() < wanted) {
             log.info("The first load of map '{}' waits for {} members", map, wanted);
         }
-        while (!Safety.await(System.nanoTime() + 100_000_000, () -> map.node().term().members().size() >= wanted)) {
+        while (!Safety.await(
+                System.nanoTime() + 100_000_000,
+                () -> map.node().term().members().size() >= wanted)) {
             if (map.member().isClosing()) {
                 throw new GridClosedException("This member is closed");
             }
@@ -208,13 +213,17 @@ final class FirstLoad {
                 log.info("Loading map '{}': {} keys so far", map, keysAndLogTime[0]);
             }
         };
-        int batchSize = Math.min(store.config().loadBatchSize() * map.node().term().members().size(), 1 << 16);
-        UserCode.run(map, List.of(), () -> store.forEachKey(key -> {
-            batch.add(new Load(map.id(), key, replace));
-            if (batch.size() == batchSize) {
-                send.run();
-            }
-        }));
+        int batchSize = Math.min(
+                store.config().loadBatchSize() * map.node().term().members().size(), 1 << 16);
+        UserCode.run(
+                map,
+                List.of(),
+                () -> store.forEachKey(key -> {
+                    batch.add(new Load(map.id(), key, replace));
+                    if (batch.size() == batchSize) {
+                        send.run();
+                    }
+                }));
         send.run();
         log.info("Loaded map '{}': {} keys", map, keysAndLogTime[0]);
     }

@@ -55,13 +55,16 @@ final class Flushing {
         for (long before = Long.MAX_VALUE; unfinished.length > 0; before = outstanding) {
             long left = before;
             if (!Safety.await(System.nanoTime() + timeout.toNanos(), () -> ask() < left)) {
-                throw new MapStoreException("The store of map '" + map + "' took none of " + outstanding + " pending change(s) within "
-                        + timeout.toMillis() + " ms (grid.limits.call-timeout). They are kept. Unwritten: " + store.describe(waitingFor, KEYS_NAMED));
+                throw new MapStoreException(
+                        "The store of map '" + map + "' took none of " + outstanding + " pending change(s) within "
+                                + timeout.toMillis() + " ms (grid.limits.call-timeout). They are kept. Unwritten: "
+                                + store.describe(waitingFor, KEYS_NAMED));
             }
         }
         if (!failed.isEmpty()) {
-            throw new MapStoreException("The store of map '" + map + "' did not take " + store.describe(failed, KEYS_NAMED)
-                    + ". The changes are kept and will be tried again. It said: " + lastFailure);
+            throw new MapStoreException(
+                    "The store of map '" + map + "' did not take " + store.describe(failed, KEYS_NAMED)
+                            + ". The changes are kept and will be tried again. It said: " + lastFailure);
         }
     }
 
@@ -103,6 +106,7 @@ final class Flushing {
             writer.tryAgain();
         }
         Out out = new Out().writeLong(upTo).writeList(outstanding.keys(), (key, to) -> to.writeBytes(key));
-        return Result.of(outstanding.count(), out.writeString(writer.lastFailure()).toBytes());
+        return Result.of(
+                outstanding.count(), out.writeString(writer.lastFailure()).toBytes());
     }
 }

@@ -89,7 +89,10 @@ public final class GridMember implements Grid {
         watch(Interceptors.KIND, (map, id, value) -> map.interceptors().registered());
         watch(FirstLoad.KIND, (map, item, value) -> map.firstLoad().registered(value));
         node.registry().watch(CACHE + '/', (name, value) -> context(mapOf(name)).setCache(value != null));
-        node.peers().respond(FirstLoad.KIND, (sender, map) -> context(map).firstLoad().answer());
+        node.peers()
+                .respond(
+                        FirstLoad.KIND,
+                        (sender, map) -> context(map).firstLoad().answer());
         node.peers().respond(DESTROY, (sender, map) -> {
             destroyed(context(map));
             return CompletableFuture.completedFuture(Bytes.EMPTY);
@@ -121,11 +124,16 @@ public final class GridMember implements Grid {
                 throw new IllegalArgumentException("A map's name cannot be blank or contain a NUL character");
             }
             MapContext map = context(name);
-            node.registry().noteIfAbsent(LANE + name, Bytes.of(new byte[] {(byte) map.lane().id()}));
+            node.registry()
+                    .noteIfAbsent(
+                            LANE + name, Bytes.of(new byte[] {(byte) map.lane().id()}));
             front = fronts.computeIfAbsent(name, unused -> new MapFront<>(map));
         }
         Store store = front.context().store();
-        if (store != null && store.config().initialMode() == InitialMode.EAGER && !store.isOpeningOnThisThread() && !UserCode.isRunning()) {
+        if (store != null
+                && store.config().initialMode() == InitialMode.EAGER
+                && !store.isOpeningOnThisThread()
+                && !UserCode.isRunning()) {
             front.context().firstLoad().await();
         }
         return (MapFront<K, V>) front;
@@ -171,7 +179,10 @@ public final class GridMember implements Grid {
         try {
             node.close();
             features.forEach(Feature::close);
-            contexts.values().stream().map(MapContext::store).filter(Objects::nonNull).forEach(Store::close);
+            contexts.values().stream()
+                    .map(MapContext::store)
+                    .filter(Objects::nonNull)
+                    .forEach(Store::close);
             tables.close();
         } finally {
             closed.complete(null);
@@ -218,7 +229,11 @@ public final class GridMember implements Grid {
     /** Watches one kind of {@link MapContext#definition}. Destroying a map removes all its definitions of the kind. */
     void watch(String kind, DefinitionWatcher watcher) {
         definitionKinds.add(kind);
-        node.registry().watch(kind + '/', (name, value) -> watcher.changed(context(mapOf(name)), name.substring(name.indexOf('\0') + 1), value));
+        node.registry()
+                .watch(
+                        kind + '/',
+                        (name, value) ->
+                                watcher.changed(context(mapOf(name)), name.substring(name.indexOf('\0') + 1), value));
     }
 
     private static String mapOf(String definition) {
@@ -328,20 +343,23 @@ public final class GridMember implements Grid {
             registry.withPrefix(LANE).forEach((name, lane) -> {
                 Lane theirs = Lane.withId(new In(lane).readByte());
                 if (!theirs.equals(Lane.of(config.map(name)))) {
-                    throw new ClusterJoinException("Cannot join cluster '" + config.cluster().name() + "': its map '" + Text.printable(name)
-                            + "' is in use with " + theirs + ", but grid.maps gives it " + Lane.of(config.map(name)) + " here");
+                    throw new ClusterJoinException("Cannot join cluster '"
+                            + config.cluster().name() + "': its map '" + Text.printable(name) + "' is in use with "
+                            + theirs + ", but grid.maps gives it " + Lane.of(config.map(name)) + " here");
                 }
             });
         }
 
         @Override
         public void termStarted(Term term) {
-            boolean emptiesCaches = term.merged() && node.isSelf(term.members().get(0).id());
+            boolean emptiesCaches =
+                    term.merged() && node.isSelf(term.members().get(0).id());
             for (MapContext map : contexts.values()) {
                 map.firstLoad().termStarted(term);
                 if (emptiesCaches && map.isCache() && map.store() == null) {
                     Runnable emptied = node.safety().merging();
-                    map.calls().startEach(map.calls().allPartitions(), partition -> new MapCommand.Clear(map.id(), false))
+                    map.calls()
+                            .startEach(map.calls().allPartitions(), partition -> new MapCommand.Clear(map.id(), false))
                             .whenComplete((results, failure) -> emptied.run());
                 }
             }

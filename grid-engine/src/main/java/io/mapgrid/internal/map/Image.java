@@ -11,11 +11,26 @@ import org.jspecify.annotations.Nullable;
  *
  * @param version as {@link Shard#versionOf}; 0 for the version of the change that carries it
  */
-record Image(Bytes value, long version, long createdAgo, long updatedAgo, long accessedAgo, long timeToLive, long maxIdle, int hits) {
+record Image(
+        Bytes value,
+        long version,
+        long createdAgo,
+        long updatedAgo,
+        long accessedAgo,
+        long timeToLive,
+        long maxIdle,
+        int hits) {
 
     static Image of(Entry entry, long now) {
-        return new Image(entry.value(), entry.version(), now - entry.createdAt(), now - entry.updatedAt(), now - entry.accessedAt(),
-                entry.timeToLive(), entry.maxIdle(), entry.hits());
+        return new Image(
+                entry.value(),
+                entry.version(),
+                now - entry.createdAt(),
+                now - entry.updatedAt(),
+                now - entry.accessedAt(),
+                entry.timeToLive(),
+                entry.maxIdle(),
+                entry.hits());
     }
 
     Image with(Bytes other) {
@@ -23,16 +38,37 @@ record Image(Bytes value, long version, long createdAgo, long updatedAgo, long a
     }
 
     Entry toEntry(Bytes key, long entryVersion, long now) {
-        return new Entry(key, value, entryVersion, now - createdAgo, now - updatedAgo, now - accessedAgo, timeToLive, maxIdle, hits);
+        return new Entry(
+                key,
+                value,
+                entryVersion,
+                now - createdAgo,
+                now - updatedAgo,
+                now - accessedAgo,
+                timeToLive,
+                maxIdle,
+                hits);
     }
 
     void writeTo(Out out) {
-        out.writeBytes(value).writeLong(version).writeLong(createdAgo).writeLong(updatedAgo).writeLong(accessedAgo);
+        out.writeBytes(value)
+                .writeLong(version)
+                .writeLong(createdAgo)
+                .writeLong(updatedAgo)
+                .writeLong(accessedAgo);
         out.writeLong(timeToLive).writeLong(maxIdle).writeInt(hits);
     }
 
     static Image read(In in) {
-        return new Image(in.readBytes(), in.readLong(), in.readLong(), in.readLong(), in.readLong(), in.readLong(), in.readLong(), in.readInt());
+        return new Image(
+                in.readBytes(),
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readInt());
     }
 
     static void writeNullable(@Nullable Image image, Out out) {

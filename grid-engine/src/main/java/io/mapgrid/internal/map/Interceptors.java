@@ -31,7 +31,9 @@ final class Interceptors implements ChangeObserver {
         List<MapInterceptor> get() {
             List<MapInterceptor> known = decoded;
             if (known == null) {
-                known = encoded.stream().map(bytes -> map.codec().<MapInterceptor>decodeFunction(bytes)).toList();
+                known = encoded.stream()
+                        .map(bytes -> map.codec().<MapInterceptor>decodeFunction(bytes))
+                        .toList();
                 decoded = known;
             }
             return known;
@@ -64,7 +66,8 @@ final class Interceptors implements ChangeObserver {
     }
 
     void registered() {
-        chain = new Chain(map.node().registry().withPrefix(map.definition(KIND, "")).values());
+        chain = new Chain(
+                map.node().registry().withPrefix(map.definition(KIND, "")).values());
         if (isEmpty()) {
             map.removeObserver(this);
         } else {
@@ -97,11 +100,17 @@ final class Interceptors implements ChangeObserver {
         Object before = map.calls().decode(old);
         Object result = value == null
                 ? through(chain.get(), before, MapInterceptor::interceptRemove)
-                : through(chain.get(), map.calls().decode(value), (interceptor, next) -> interceptor.interceptPut(before, Objects.requireNonNull(next)));
+                : through(
+                        chain.get(),
+                        map.calls().decode(value),
+                        (interceptor, next) -> interceptor.interceptPut(before, Objects.requireNonNull(next)));
         return result == null ? null : map.codec().encodeValue(result);
     }
 
-    private static @Nullable Object through(List<MapInterceptor> interceptors, @Nullable Object value, BiFunction<MapInterceptor, @Nullable Object, @Nullable Object> step) {
+    private static @Nullable Object through(
+            List<MapInterceptor> interceptors,
+            @Nullable Object value,
+            BiFunction<MapInterceptor, @Nullable Object, @Nullable Object> step) {
         Object current = value;
         for (MapInterceptor interceptor : interceptors) {
             Object replaced = step.apply(interceptor, current);

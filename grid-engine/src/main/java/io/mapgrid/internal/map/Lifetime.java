@@ -23,7 +23,9 @@ public record Lifetime(long timeToLive, long maxIdle) {
     /** Less than a millisecond is one, not for ever. */
     public static long millis(long amount, TimeUnit unit) {
         Objects.requireNonNull(unit, "unit");
-        return amount < 0 ? DEFAULT : amount == 0 ? 0 : Math.max(1, Math.min(Long.MAX_VALUE / 4, unit.toMillis(amount)));
+        return amount < 0
+                ? DEFAULT
+                : amount == 0 ? 0 : Math.max(1, Math.min(Long.MAX_VALUE / 4, unit.toMillis(amount)));
     }
 
     void writeTo(Out out) {

@@ -121,7 +121,11 @@ final class Loads {
         MapContext map = owner.map;
         try {
             Store store = Objects.requireNonNull(map.store());
-            land(loading, UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(store.load(loading.key))).orElse(null), null);
+            land(
+                    loading,
+                    UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(store.load(loading.key)))
+                            .orElse(null),
+                    null);
         } catch (Throwable thrown) {
             land(loading, null, map.failure(thrown));
         }
@@ -133,7 +137,8 @@ final class Loads {
         List<Bytes> keys = batch.stream().map(loading -> loading.key).toList();
         Map<Bytes, Row> rows;
         try {
-            rows = UserCode.call(map, keys, () -> Objects.requireNonNull(map.store()).loadAll(keys));
+            rows = UserCode.call(
+                    map, keys, () -> Objects.requireNonNull(map.store()).loadAll(keys));
         } catch (Throwable thrown) {
             Result failure = map.failure(thrown);
             batch.forEach(loading -> loading.loads.land(loading, null, failure));
@@ -188,11 +193,13 @@ final class Loads {
     /** Puts a row into memory, unless it is a removal or its time is over. */
     private void install(Row row, @Nullable EntryEventType event, int flags) {
         MapContext map = owner.map;
-        boolean timed = row.expiresAt() != Row.NEVER && Objects.requireNonNull(map.store()).keepsExpiry();
+        boolean timed = row.expiresAt() != Row.NEVER
+                && Objects.requireNonNull(map.store()).keepsExpiry();
         long left = row.expiresAt() - map.clock().wallTime();
         if (row.value() != null && (!timed || left > 0)) {
             Entry old = owner.live(row.key());
-            Image image = map.imageOf(row.value(), old, new Lifetime(timed ? left : Lifetime.DEFAULT, Lifetime.DEFAULT));
+            Image image =
+                    map.imageOf(row.value(), old, new Lifetime(timed ? left : Lifetime.DEFAULT, Lifetime.DEFAULT));
             WritePath.append(owner, new Written(map.id(), row.key(), image, flags), old, event);
         }
     }

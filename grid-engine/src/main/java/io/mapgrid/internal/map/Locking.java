@@ -66,8 +66,11 @@ final class Locking {
             forget(key);
         } else {
             boolean again = held != null && held.token() == result.number();
-            long endsAt = lease > 0 ? now + lease : held != null && again && lease == Lifetime.KEEP ? held.endsAt() : Long.MAX_VALUE;
-            holds.put(me(key), new Hold(holder, result.number(), held != null && again ? held.entries() + 1 : 1, endsAt));
+            long endsAt = lease > 0
+                    ? now + lease
+                    : held != null && again && lease == Lifetime.KEEP ? held.endsAt() : Long.MAX_VALUE;
+            holds.put(
+                    me(key), new Hold(holder, result.number(), held != null && again ? held.entries() + 1 : 1, endsAt));
         }
         if (lease > 0 && holder % 1024 == 0) {
             holds.values().removeIf(hold -> now >= hold.endsAt());
@@ -93,7 +96,8 @@ final class Locking {
             holds.put(me(key), new Hold(hold.holder(), hold.token(), hold.entries() - 1, hold.endsAt()));
         }
         try {
-            boolean held = calls.call(new Unlock(map.id(), key, hold.holder(), !last)).number() == 1;
+            boolean held =
+                    calls.call(new Unlock(map.id(), key, hold.holder(), !last)).number() == 1;
             if (!held) {
                 forget(key);
             }

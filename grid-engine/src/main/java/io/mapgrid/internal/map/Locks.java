@@ -30,8 +30,9 @@ final class Locks {
             return true;
         }
         if (holder != 0) {
-            throw new LockLostException("Refused a write to map '" + owner.map + "': this thread's lock on the key is gone."
-                    + " Its lease ended, it was forced open, or this member was out of the cluster for a while");
+            throw new LockLostException(
+                    "Refused a write to map '" + owner.map + "': this thread's lock on the key is gone."
+                            + " Its lease ended, it was forced open, or this member was out of the cluster for a while");
         }
         if (lock != null) {
             await(owner, invocation, key);
@@ -59,7 +60,9 @@ final class Locks {
         long token = held != null ? held.token() : owner.sequence() + 1;
         long kept = held != null && command.lease() == Lifetime.KEEP ? held.expiresAt() : Entry.NEVER;
         KeyLock lock = new KeyLock(caller, command.holder(), token, command.lease() > 0 ? now + command.lease() : kept);
-        invocation.commit(Locked.of(owner.map.id(), key, lock, now), Result.of(token, command.reads() && entry != null ? entry.value() : null));
+        invocation.commit(
+                Locked.of(owner.map.id(), key, lock, now),
+                Result.of(token, command.reads() && entry != null ? entry.value() : null));
         owner.wakeAt(lock.expiresAt());
     }
 

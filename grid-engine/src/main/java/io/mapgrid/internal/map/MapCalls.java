@@ -73,7 +73,8 @@ final class MapCalls {
     }
 
     /** The future completes on a worker, or at once on this thread. {@code reader} runs there too. */
-    <T extends @Nullable Object> CompletableFuture<T> submit(MapCommand.Keyed command, Admission admission, Function<Result, T> reader) {
+    <T extends @Nullable Object> CompletableFuture<T> submit(
+            MapCommand.Keyed command, Admission admission, Function<Result, T> reader) {
         map.firstLoad().begin();
         Call call = start(command, Call.FOR_EVER, admission);
         node.flush();
@@ -90,9 +91,13 @@ final class MapCalls {
         }
     }
 
-    <T extends @Nullable Object> CompletableFuture<T> submitAll(List<? extends MapCommand.Keyed> commands, Admission admission, Function<List<Result>, T> reader) {
+    <T extends @Nullable Object> CompletableFuture<T> submitAll(
+            List<? extends MapCommand.Keyed> commands, Admission admission, Function<List<Result>, T> reader) {
         map.firstLoad().begin();
-        return forUser(startAll(commands, admission), () -> commands.forEach(this::ended), results -> reader.apply(checked(results)));
+        return forUser(
+                startAll(commands, admission),
+                () -> commands.forEach(this::ended),
+                results -> reader.apply(checked(results)));
     }
 
     /** Sends a command to each of the given partitions. The results are in the same order. */
@@ -102,7 +107,10 @@ final class MapCalls {
 
     CompletableFuture<List<Result>> startEach(int[] partitions, IntFunction<MapCommand> command) {
         Call[] calls = new Call[partitions.length];
-        Arrays.setAll(calls, i -> node.calls().start(map.partitions()[partitions[i]], command.apply(partitions[i]), 0, Admission.ALWAYS));
+        Arrays.setAll(
+                calls,
+                i -> node.calls()
+                        .start(map.partitions()[partitions[i]], command.apply(partitions[i]), 0, Admission.ALWAYS));
         node.flush();
         return gather(calls);
     }
@@ -173,7 +181,8 @@ final class MapCalls {
     }
 
     /** Reads an internal future's result on a thread where users' code may run. */
-    <R, T extends @Nullable Object> CompletableFuture<T> forUser(CompletableFuture<R> internal, Runnable first, Function<R, T> reader) {
+    <R, T extends @Nullable Object> CompletableFuture<T> forUser(
+            CompletableFuture<R> internal, Runnable first, Function<R, T> reader) {
         CompletableFuture<T> future = new CompletableFuture<>();
         Runnable complete = () -> {
             try {
@@ -186,7 +195,8 @@ final class MapCalls {
         if (internal.isDone()) {
             complete.run();
         } else {
-            internal.whenComplete((result, failure) -> map.member().completions().execute(complete));
+            internal.whenComplete(
+                    (result, failure) -> map.member().completions().execute(complete));
         }
         return future;
     }

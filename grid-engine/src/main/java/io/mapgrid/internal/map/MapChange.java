@@ -117,7 +117,11 @@ sealed interface MapChange extends Change {
 
         @Override
         public void writeFields(Out out) {
-            out.writeBytes(key).writeUuid(member).writeLong(holder).writeLong(token).writeLong(lease);
+            out.writeBytes(key)
+                    .writeUuid(member)
+                    .writeLong(holder)
+                    .writeLong(token)
+                    .writeLong(lease);
         }
     }
 
@@ -178,7 +182,8 @@ sealed interface MapChange extends Change {
 
         @Override
         public void writeFields(Out out) {
-            out.writeList(confirmations, (stored, to) -> to.writeBytes(stored.key()).writeLong(stored.version()));
+            out.writeList(
+                    confirmations, (stored, to) -> to.writeBytes(stored.key()).writeLong(stored.version()));
         }
     }
 
@@ -187,7 +192,11 @@ sealed interface MapChange extends Change {
 
         record Item(@Nullable Bytes value, long expiresAt, long firstVersion, long version, long queuedAgo) {
             void writeTo(Out out) {
-                out.writeBytes(value).writeLong(expiresAt).writeLong(firstVersion).writeLong(version).writeLong(queuedAgo);
+                out.writeBytes(value)
+                        .writeLong(expiresAt)
+                        .writeLong(firstVersion)
+                        .writeLong(version)
+                        .writeLong(queuedAgo);
             }
 
             static Item read(In in) {
@@ -202,7 +211,10 @@ sealed interface MapChange extends Change {
 
         @Override
         public int size() {
-            return writes.stream().mapToInt(item -> 32 + (item.value() == null ? 0 : item.value().length())).sum();
+            return writes.stream()
+                    .mapToInt(item ->
+                            32 + (item.value() == null ? 0 : item.value().length()))
+                    .sum();
         }
 
         @Override

@@ -49,11 +49,27 @@ sealed interface MapCommand extends Command {
         Bytes map = in.readBytes();
         return switch (kind) {
             case 0 -> new Get(map, in.readBytes(), in.readEnum(Get.WANTS), in.readBoolean());
-            case 1 -> new Write(map, in.readBytes(), in.readNullableBytes(), in.readInt(), in.readNullableBytes(), Lifetime.read(in), in.readLong());
+            case 1 ->
+                new Write(
+                        map,
+                        in.readBytes(),
+                        in.readNullableBytes(),
+                        in.readInt(),
+                        in.readNullableBytes(),
+                        Lifetime.read(in),
+                        in.readLong());
             case 2 -> new Expire(map, in.readBytes(), Lifetime.read(in), in.readBoolean(), in.readLong());
             case 3 -> new Lock(map, in.readBytes(), in.readLong(), in.readLong(), in.readBoolean());
             case 4 -> new Unlock(map, in.readBytes(), in.readLong(), in.readBoolean());
-            case 5 -> new Process(map, in.readBytes(), in.readBytes(), in.readNullableBytes(), in.readBoolean(), in.readBoolean(), in.readLong());
+            case 5 ->
+                new Process(
+                        map,
+                        in.readBytes(),
+                        in.readBytes(),
+                        in.readNullableBytes(),
+                        in.readBoolean(),
+                        in.readBoolean(),
+                        in.readLong());
             case 6 -> new Load(map, in.readBytes(), in.readBoolean());
             case 7 -> new Merge(map, in.readBytes(), Image.readNullable(in), in.readBoolean(), in.readLong());
             case 8 -> new Rewrite(map, in.readBytes());
@@ -111,7 +127,14 @@ sealed interface MapCommand extends Command {
      *
      * @param expected if not null, the bytes that the entry must have
      */
-    record Write(Bytes map, Bytes key, @Nullable Bytes value, int flags, @Nullable Bytes expected, Lifetime lifetime, long holder)
+    record Write(
+            Bytes map,
+            Bytes key,
+            @Nullable Bytes value,
+            int flags,
+            @Nullable Bytes expected,
+            Lifetime lifetime,
+            long holder)
             implements Keyed {
 
         static final int IF_ABSENT = 1;
@@ -213,7 +236,14 @@ sealed interface MapCommand extends Command {
      *
      * @param filter if not null, a predicate that the entry must be there for and still match
      */
-    record Process(Bytes map, Bytes key, Bytes processor, @Nullable Bytes filter, boolean readOnly, boolean ignoresLock, long holder)
+    record Process(
+            Bytes map,
+            Bytes key,
+            Bytes processor,
+            @Nullable Bytes filter,
+            boolean readOnly,
+            boolean ignoresLock,
+            long holder)
             implements Keyed {
         @Override
         public int kind() {
@@ -232,7 +262,11 @@ sealed interface MapCommand extends Command {
 
         @Override
         public void writeFields(Out out) {
-            out.writeBytes(processor).writeBytes(filter).writeBoolean(readOnly).writeBoolean(ignoresLock).writeLong(holder);
+            out.writeBytes(processor)
+                    .writeBytes(filter)
+                    .writeBoolean(readOnly)
+                    .writeBoolean(ignoresLock)
+                    .writeLong(holder);
         }
     }
 

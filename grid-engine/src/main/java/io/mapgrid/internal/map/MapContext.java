@@ -64,13 +64,18 @@ final class MapContext {
         SplitBrainConfig splitBrain = config.splitBrain();
         this.readQuorum = splitBrain.protectOn() == ProtectOn.WRITE ? 0 : splitBrain.minimumClusterSize();
         this.writeQuorum = splitBrain.protectOn() == ProtectOn.READ ? 0 : splitBrain.minimumClusterSize();
-        this.lifetime = new Lifetime(config.timeToLive().toMillis(), config.maxIdle().toMillis());
-        this.counters = new MapCounters(config.statisticsEnabled(), member.node().clock());
+        this.lifetime =
+                new Lifetime(config.timeToLive().toMillis(), config.maxIdle().toMillis());
+        this.counters =
+                new MapCounters(config.statisticsEnabled(), member.node().clock());
         MapStoreConfig storeConfig = config.mapStore();
-        this.store = storeConfig == null ? null : new Store(name, storeConfig, member.node().codec(), member);
+        this.store = storeConfig == null
+                ? null
+                : new Store(name, storeConfig, member.node().codec(), member);
         this.writeBehind = store == null || !store.writesBehind()
                 ? null
-                : new WriteBehind(name, store, member.node(), member.config(), member.pendingWrites(), new ShardBacklogs(this));
+                : new WriteBehind(
+                        name, store, member.node(), member.config(), member.pendingWrites(), new ShardBacklogs(this));
         int batchSize = storeConfig == null ? 1 : storeConfig.loadBatchSize();
         this.batchLoads = new Batcher<>(member.node(), batchSize, batch -> Loads.fetchAll(this, batch));
         this.deletes = new Batcher<>(member.node(), batchSize, batch -> WriteThrough.deleteAll(this, batch));
@@ -136,7 +141,8 @@ final class MapContext {
 
     /** The entry that results from giving a key this value now. */
     Image imageOf(Bytes value, @Nullable Entry old, Lifetime wanted) {
-        long timeToLive = resolve(wanted.timeToLive(), lifetime.timeToLive(), old == null ? lifetime.timeToLive() : old.timeToLive());
+        long timeToLive = resolve(
+                wanted.timeToLive(), lifetime.timeToLive(), old == null ? lifetime.timeToLive() : old.timeToLive());
         long maxIdle = resolve(wanted.maxIdle(), lifetime.maxIdle(), old == null ? lifetime.maxIdle() : old.maxIdle());
         long age = old == null ? 0 : clock().now() - old.createdAt();
         return new Image(value, 0, age, 0, 0, timeToLive, maxIdle, old == null ? 0 : old.hits());
@@ -159,9 +165,17 @@ final class MapContext {
         observers.remove(observer);
     }
 
-    void observe(ShardOwner owner, long sequence, @Nullable EntryEventType type, @Nullable Bytes key, @Nullable Bytes old, @Nullable Bytes value, UUID caller) {
+    void observe(
+            ShardOwner owner,
+            long sequence,
+            @Nullable EntryEventType type,
+            @Nullable Bytes key,
+            @Nullable Bytes old,
+            @Nullable Bytes value,
+            UUID caller) {
         if (!observers.isEmpty()) {
-            ObservedChange change = new ObservedChange(owner.shard.partition.index(), sequence, type, key, old, value, caller);
+            ObservedChange change =
+                    new ObservedChange(owner.shard.partition.index(), sequence, type, key, old, value, caller);
             owner.ownership().announce(sequence, () -> observers.forEach(observer -> observer.observe(change)));
         }
     }
@@ -176,8 +190,10 @@ final class MapContext {
     }
 
     GridException disagreement(Lane theirs) {
-        return new GridConfigurationException("grid.maps." + this,
-                "members disagree: one has " + lane + ", another " + theirs + ". These settings must be the same on every member");
+        return new GridConfigurationException(
+                "grid.maps." + this,
+                "members disagree: one has " + lane + ", another " + theirs
+                        + ". These settings must be the same on every member");
     }
 
     EntryTable newTable() {

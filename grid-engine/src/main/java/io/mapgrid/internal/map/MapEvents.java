@@ -11,7 +11,12 @@ import org.jspecify.annotations.Nullable;
 /** One map's listeners. */
 final class MapEvents {
 
-    UUID add(MapListener listener, @Nullable Predicate<?, ?> predicate, @Nullable Bytes key, boolean includeValue, boolean local) {
+    UUID add(
+            MapListener listener,
+            @Nullable Predicate<?, ?> predicate,
+            @Nullable Bytes key,
+            boolean includeValue,
+            boolean local) {
         throw new UnsupportedOperationException();
     }
 

@@ -1,5 +1,7 @@
 package io.mapgrid.internal.map;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.EntryView;
 import io.mapgrid.GridMap;
@@ -32,7 +34,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** {@link GridMap}: each method says which command it is, or which part of the map answers it, and no more. */
 public final class MapFront<K, V> implements GridMap<K, V> {
@@ -161,12 +162,14 @@ public final class MapFront<K, V> implements GridMap<K, V> {
 
     @Override
     public @Nullable V putIfAbsent(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
-        return oldValueOf(writing.put(key, value, Writing.PUT | Write.IF_ABSENT, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+        return oldValueOf(writing.put(
+                key, value, Writing.PUT | Write.IF_ABSENT, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
     }
 
     /** As {@code putIfAbsent}, but the store is only read. */
     public @Nullable V putTransientIfAbsent(K key, V value) {
-        return oldValueOf(writing.put(key, value, Writing.PUT | Write.IF_ABSENT | Write.MEMORY_ONLY, Lifetime.UNCHANGED));
+        return oldValueOf(
+                writing.put(key, value, Writing.PUT | Write.IF_ABSENT | Write.MEMORY_ONLY, Lifetime.UNCHANGED));
     }
 
     @Override
@@ -197,7 +200,9 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     @Override
     public boolean setTtl(K key, long ttl, TimeUnit ttlUnit) {
         map.counters().other();
-        return calls.call(writing.expire(key, new Lifetime(Lifetime.millis(ttl, ttlUnit), Lifetime.KEEP), false)).number() == 1;
+        return calls.call(writing.expire(key, new Lifetime(Lifetime.millis(ttl, ttlUnit), Lifetime.KEEP), false))
+                        .number()
+                == 1;
     }
 
     @Override
@@ -217,8 +222,10 @@ public final class MapFront<K, V> implements GridMap<K, V> {
 
     @Override
     public void removeAll(Predicate<K, V> predicate) {
-        map.queries().forEachKeyBatch(requireNonNull(predicate, "predicate"),
-                (keys, filter) -> calls.callAll(writing.processAll(keys, Remover.INSTANCE, filter)));
+        map.queries()
+                .forEachKeyBatch(
+                        requireNonNull(predicate, "predicate"),
+                        (keys, filter) -> calls.callAll(writing.processAll(keys, Remover.INSTANCE, filter)));
     }
 
     @Override
@@ -229,7 +236,9 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     @Override
     public boolean evict(K key) {
         map.counters().other();
-        return calls.call(writing.remove(key, Write.MEMORY_ONLY | Write.SKIP_LOCKED), 0).number() == Write.WAS_PRESENT;
+        return calls.call(writing.remove(key, Write.MEMORY_ONLY | Write.SKIP_LOCKED), 0)
+                        .number()
+                == Write.WAS_PRESENT;
     }
 
     @Override
@@ -254,7 +263,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
         V present = map.store() == null ? get(key) : null;
         return present != null
                 ? present
-                : locking.<V>update(calls.key(key), lifetime, old -> old != null ? Update.keep() : Update.to(function.apply(key)));
+                : locking.<V>update(
+                        calls.key(key), lifetime, old -> old != null ? Update.keep() : Update.to(function.apply(key)));
     }
 
     @Override
@@ -285,8 +295,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     public <R> Map<K, R> executeOnEntries(EntryProcessor<K, V, R> processor) {
         requireNonNull(processor, "processor");
         Map<K, R> results = new HashMap<>();
-        whole.forEachKeyBatch(keys -> results.putAll(
-                process(keys.stream().map(key -> map.codec().<K>decodeKey(key)).toList(), processor, Predicates.alwaysTrue())));
+        whole.forEachKeyBatch(keys -> results.putAll(process(
+                keys.stream().map(key -> map.codec().<K>decodeKey(key)).toList(), processor, Predicates.alwaysTrue())));
         return results;
     }
 
@@ -294,7 +304,10 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     public <R> Map<K, R> executeOnEntries(EntryProcessor<K, V, R> processor, Predicate<K, V> predicate) {
         requireNonNull(processor, "processor");
         Map<K, R> results = new HashMap<>();
-        map.queries().forEachKeyBatch(requireNonNull(predicate, "predicate"), (keys, filter) -> results.putAll(process(keys, processor, filter)));
+        map.queries()
+                .forEachKeyBatch(
+                        requireNonNull(predicate, "predicate"),
+                        (keys, filter) -> results.putAll(process(keys, processor, filter)));
         return results;
     }
 
@@ -309,7 +322,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     }
 
     @Override
-    public CompletionStage<@Nullable V> putAsync(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+    public CompletionStage<@Nullable V> putAsync(
+            K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
         return async.put(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit));
     }
 
@@ -319,7 +333,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     }
 
     @Override
-    public CompletionStage<Void> setAsync(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+    public CompletionStage<Void> setAsync(
+            K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
         return async.set(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit));
     }
 
@@ -367,7 +382,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     }
 
     @Override
-    public boolean tryLock(K key, long time, @Nullable TimeUnit timeUnit, long leaseTime, @Nullable TimeUnit leaseTimeUnit)
+    public boolean tryLock(
+            K key, long time, @Nullable TimeUnit timeUnit, long leaseTime, @Nullable TimeUnit leaseTimeUnit)
             throws InterruptedException {
         Bytes encoded = calls.key(key);
         boolean locked = !Thread.currentThread().isInterrupted()
@@ -400,12 +416,16 @@ public final class MapFront<K, V> implements GridMap<K, V> {
 
     @Override
     public boolean tryPut(K key, V value, long timeout, TimeUnit timeUnit) {
-        return writing.call(writing.put(key, value, Write.LOAD_OLD, Lifetime.UNCHANGED), millis(timeout, timeUnit)).number() != Write.LOCKED;
+        return writing.call(writing.put(key, value, Write.LOAD_OLD, Lifetime.UNCHANGED), millis(timeout, timeUnit))
+                        .number()
+                != Write.LOCKED;
     }
 
     @Override
     public boolean tryRemove(K key, long timeout, TimeUnit timeUnit) {
-        return writing.call(writing.remove(key, Write.LOAD_OLD | Write.IF_PRESENT), millis(timeout, timeUnit)).number() == Write.WAS_PRESENT;
+        return writing.call(writing.remove(key, Write.LOAD_OLD | Write.IF_PRESENT), millis(timeout, timeUnit))
+                        .number()
+                == Write.WAS_PRESENT;
     }
 
     @Override
@@ -418,7 +438,9 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     @Override
     public void loadAll(Set<K> keys, boolean replaceExistingValues) {
         checkStore();
-        calls.callAll(keys.stream().map(key -> new Load(map.id(), calls.key(key), replaceExistingValues)).toList());
+        calls.callAll(keys.stream()
+                .map(key -> new Load(map.id(), calls.key(key), replaceExistingValues))
+                .toList());
     }
 
     @Override
@@ -478,7 +500,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
 
     @Override
     public <R> @Nullable R aggregate(Aggregator<? super Map.Entry<K, V>, R> aggregator, Predicate<K, V> predicate) {
-        return map.queries().aggregate(requireNonNull(aggregator, "aggregator"), requireNonNull(predicate, "predicate"));
+        return map.queries()
+                .aggregate(requireNonNull(aggregator, "aggregator"), requireNonNull(predicate, "predicate"));
     }
 
     @Override
@@ -503,13 +526,17 @@ public final class MapFront<K, V> implements GridMap<K, V> {
 
     @Override
     public QueryCache<K, V> getQueryCache(String name, Predicate<K, V> predicate, boolean includeValue) {
-        return map.queries().queryCache(requireNonNull(name, "name"), null, requireNonNull(predicate, "predicate"), includeValue);
+        return map.queries()
+                .queryCache(requireNonNull(name, "name"), null, requireNonNull(predicate, "predicate"), includeValue);
     }
 
     @Override
-    public QueryCache<K, V> getQueryCache(String name, MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
+    public QueryCache<K, V> getQueryCache(
+            String name, MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
         requireNonNull(listener, "listener");
-        return map.queries().queryCache(requireNonNull(name, "name"), listener, requireNonNull(predicate, "predicate"), includeValue);
+        return map.queries()
+                .queryCache(
+                        requireNonNull(name, "name"), listener, requireNonNull(predicate, "predicate"), includeValue);
     }
 
     @Override
@@ -523,7 +550,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     }
 
     @Override
-    public UUID addEntryListener(MapListener listener, Predicate<K, V> predicate, @Nullable K key, boolean includeValue) {
+    public UUID addEntryListener(
+            MapListener listener, Predicate<K, V> predicate, @Nullable K key, boolean includeValue) {
         return listen(listener, requireNonNull(predicate, "predicate"), key, includeValue, false);
     }
 
@@ -533,7 +561,8 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     }
 
     @Override
-    public UUID addLocalEntryListener(MapListener listener, Predicate<K, V> predicate, @Nullable K key, boolean includeValue) {
+    public UUID addLocalEntryListener(
+            MapListener listener, Predicate<K, V> predicate, @Nullable K key, boolean includeValue) {
         return listen(listener, requireNonNull(predicate, "predicate"), key, includeValue, true);
     }
 
@@ -595,13 +624,25 @@ public final class MapFront<K, V> implements GridMap<K, V> {
         return writing.processed(keys, calls.callAll(writing.processAll(keys, processor, filter)));
     }
 
-    private UUID listen(MapListener listener, @Nullable Predicate<K, V> predicate, @Nullable K key, boolean includeValue, boolean local) {
-        return map.events().add(requireNonNull(listener, "listener"), predicate, key == null ? null : calls.key(key), includeValue, local);
+    private UUID listen(
+            MapListener listener,
+            @Nullable Predicate<K, V> predicate,
+            @Nullable K key,
+            boolean includeValue,
+            boolean local) {
+        return map.events()
+                .add(
+                        requireNonNull(listener, "listener"),
+                        predicate,
+                        key == null ? null : calls.key(key),
+                        includeValue,
+                        local);
     }
 
     private void checkStore() {
         if (map.store() == null) {
-            throw new IllegalStateException("Map '" + map + "' has nothing to load from: it has no grid.maps." + map + ".map-store");
+            throw new IllegalStateException(
+                    "Map '" + map + "' has nothing to load from: it has no grid.maps." + map + ".map-store");
         }
         UserCode.refuse(map, "loadAll");
     }

@@ -34,11 +34,13 @@ final class MapQueries {
         action.accept(List.copyOf(keySet(predicate, false)), predicate);
     }
 
-    <K, V, R> @Nullable R aggregate(Aggregator<? super Map.Entry<K, V>, R> aggregator, @Nullable Predicate<K, V> predicate) {
+    <K, V, R> @Nullable R aggregate(
+            Aggregator<? super Map.Entry<K, V>, R> aggregator, @Nullable Predicate<K, V> predicate) {
         throw new UnsupportedOperationException();
     }
 
-    <K, V, R> Collection<R> project(Projection<? super Map.Entry<K, V>, R> projection, @Nullable Predicate<K, V> predicate) {
+    <K, V, R> Collection<R> project(
+            Projection<? super Map.Entry<K, V>, R> projection, @Nullable Predicate<K, V> predicate) {
         throw new UnsupportedOperationException();
     }
 
@@ -50,7 +52,8 @@ final class MapQueries {
         throw new UnsupportedOperationException();
     }
 
-    <K, V> QueryCache<K, V> queryCache(String name, @Nullable MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
+    <K, V> QueryCache<K, V> queryCache(
+            String name, @Nullable MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
         throw new UnsupportedOperationException();
     }
 

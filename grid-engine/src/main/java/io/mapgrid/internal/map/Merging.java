@@ -51,9 +51,10 @@ final class Merging {
         shard.entries.forEach(entry -> {
             long now = map.clock().now();
             if (Shard.sequenceOf(entry) > fork && now < entry.expiresAt() && shard.pendingWrite(entry.key()) == null) {
-                send.accept(entry.version() < 0
-                        ? new Load(map.id(), entry.key(), false)
-                        : new Merge(map.id(), entry.key(), Image.of(entry, now), false, fork));
+                send.accept(
+                        entry.version() < 0
+                                ? new Load(map.id(), entry.key(), false)
+                                : new Merge(map.id(), entry.key(), Image.of(entry, now), false, fork));
             }
         });
         for (Bytes key : shard.pending == null ? Set.<Bytes>of() : shard.pending.keys()) {
@@ -76,11 +77,17 @@ final class Merging {
     }
 
     private static void send(MapContext map, List<MapCommand.Keyed> batch) {
-        List<CompletableFuture<Void>> sent = batch.stream().map(command -> map.errands().run(map, command)).toList();
+        List<CompletableFuture<Void>> sent =
+                batch.stream().map(command -> map.errands().run(map, command)).toList();
         map.errands().tick(map.clock().now());
-        List<Throwable> failures = sent.stream().map(done -> done.handle((nothing, failure) -> Optional.ofNullable(failure)).join()).flatMap(Optional::stream).toList();
+        List<Throwable> failures = sent.stream()
+                .map(done -> done.handle((nothing, failure) -> Optional.ofNullable(failure))
+                        .join())
+                .flatMap(Optional::stream)
+                .toList();
         if (!failures.isEmpty()) {
-            log.error("{} entries of map '{}' could not be merged after a split", failures.size(), map, failures.get(0));
+            log.error(
+                    "{} entries of map '{}' could not be merged after a split", failures.size(), map, failures.get(0));
         }
         batch.clear();
     }
@@ -101,7 +108,13 @@ final class Merging {
         long writtenHere = pending != null ? pending.version() : existing != null ? existing.version() : 0;
         if (stored && writtenHere <= merge.fork()) {
             // No conflict, and the store has or must get the other side's change whatever the policy.
-            finish(owner, invocation, key, existing, renewed(merge.image()), merge.dirty() || pending != null ? 0 : Write.MEMORY_ONLY);
+            finish(
+                    owner,
+                    invocation,
+                    key,
+                    existing,
+                    renewed(merge.image()),
+                    merge.dirty() || pending != null ? 0 : Write.MEMORY_ONLY);
             return;
         }
         Image offered = merge.image();
@@ -109,23 +122,27 @@ final class Merging {
             invocation.reply(Result.NO, owner.shard.changedAt);
             return;
         }
-        owner.offload(invocation, key, () -> Optional.ofNullable(decide(owner.map, key, offered, existing)), decided -> {
-            Bytes value = decided.orElse(null);
-            boolean keeps = existing != null ? existing.value().equals(value) : value == null;
-            if (keeps && (!stored || merge.dirty())) {
-                invocation.reply(Result.NO, owner.shard.changedAt);
-            } else {
-                // Where the other side's value has been stored, either may be the row's, so the winner is stored again.
-                Image image = keeps && existing != null ? Image.of(existing, owner.now()) : offered;
-                finish(owner, invocation, key, existing, value == null ? null : renewed(image.with(value)), 0);
-            }
-        });
+        owner.offload(
+                invocation, key, () -> Optional.ofNullable(decide(owner.map, key, offered, existing)), decided -> {
+                    Bytes value = decided.orElse(null);
+                    boolean keeps = existing != null ? existing.value().equals(value) : value == null;
+                    if (keeps && (!stored || merge.dirty())) {
+                        invocation.reply(Result.NO, owner.shard.changedAt);
+                    } else {
+                        // Where the other side's value has been stored, either may be the row's, so the winner is
+                        // stored again.
+                        Image image = keeps && existing != null ? Image.of(existing, owner.now()) : offered;
+                        finish(owner, invocation, key, existing, value == null ? null : renewed(image.with(value)), 0);
+                    }
+                });
     }
 
     private static @Nullable Bytes decide(MapContext map, Bytes key, Image offered, @Nullable Entry existing) {
         @SuppressWarnings("unchecked") // The map's types are the user's word.
-        MergePolicy<Object, Object> policy = (MergePolicy<Object, Object>) map.config().splitBrain().mergePolicy();
-        EntryView<Object, Object> merging = map.viewOf(offered.toEntry(key, offered.version(), map.clock().now()));
+        MergePolicy<Object, Object> policy =
+                (MergePolicy<Object, Object>) map.config().splitBrain().mergePolicy();
+        EntryView<Object, Object> merging =
+                map.viewOf(offered.toEntry(key, offered.version(), map.clock().now()));
         EntryView<Object, Object> held = existing == null ? null : map.viewOf(existing);
         Object value = policy.merge(merging, held);
         if (existing != null && held != null && Objects.equals(value, held.getValue())) {
@@ -136,10 +153,26 @@ final class Merging {
 
     /** With the version of the change that will carry it. */
     private static @Nullable Image renewed(@Nullable Image image) {
-        return image == null ? null : new Image(image.value(), 0, image.createdAgo(), image.updatedAgo(), image.accessedAgo(), image.timeToLive(), image.maxIdle(), image.hits());
+        return image == null
+                ? null
+                : new Image(
+                        image.value(),
+                        0,
+                        image.createdAgo(),
+                        image.updatedAgo(),
+                        image.accessedAgo(),
+                        image.timeToLive(),
+                        image.maxIdle(),
+                        image.hits());
     }
 
-    private static void finish(ShardOwner owner, Invocation invocation, Bytes key, @Nullable Entry existing, @Nullable Image image, int flags) {
+    private static void finish(
+            ShardOwner owner,
+            Invocation invocation,
+            Bytes key,
+            @Nullable Entry existing,
+            @Nullable Image image,
+            int flags) {
         EntryEventType event = image != null ? EntryEventType.MERGED : Mutation.eventOf(existing, null);
         WritePath.run(owner, invocation, new Mutation(key, existing, image, flags, event, Result.YES));
     }

@@ -14,10 +14,23 @@ import org.jspecify.annotations.Nullable;
  * @param event what listeners are told, if anything
  * @param flags the {@link MapCommand.Write} flags {@code MEMORY_ONLY}, {@code UNLOCK} and {@code CLEARING}
  */
-record Mutation(Bytes key, @Nullable Entry old, @Nullable Image image, int flags, @Nullable EntryEventType event, Result result) {
+record Mutation(
+        Bytes key,
+        @Nullable Entry old,
+        @Nullable Image image,
+        int flags,
+        @Nullable EntryEventType event,
+        Result result) {
 
     /** A new value for the key, or with null its removal. */
-    static Mutation of(ShardOwner owner, Bytes key, @Nullable Entry old, @Nullable Bytes value, Lifetime lifetime, int flags, Result result) {
+    static Mutation of(
+            ShardOwner owner,
+            Bytes key,
+            @Nullable Entry old,
+            @Nullable Bytes value,
+            Lifetime lifetime,
+            int flags,
+            Result result) {
         Image image = value == null ? null : owner.map.imageOf(value, old, lifetime);
         boolean quiet = (flags & MapCommand.Write.CLEARING) != 0;
         boolean eviction = value == null && (flags & MapCommand.Write.MEMORY_ONLY) != 0;

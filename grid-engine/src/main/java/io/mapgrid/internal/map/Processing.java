@@ -5,7 +5,6 @@ import io.mapgrid.LockAware;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.map.MapCommand.Process;
-import io.mapgrid.internal.map.MapCommand.Write;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.storage.Entry;
@@ -17,7 +16,8 @@ import org.jspecify.annotations.Nullable;
 final class Processing {
 
     /** @param value what the entry is to hold, if {@code changed} */
-    private record Processed(Result result, boolean changed, @Nullable Bytes value) {}
+    private record Processed(
+            Result result, boolean changed, @Nullable Bytes value) {}
 
     /** The entry as a processor sees it. */
     private static final class ProcessedEntry implements Map.Entry<Object, @Nullable Object>, LockAware {
@@ -77,22 +77,34 @@ final class Processing {
             return;
         }
         boolean locked = owner.shard.isLocked(key, owner.now());
-        owner.offload(invocation, key, () -> run(owner.map, command, old == null ? null : old.value(), locked), processed -> {
-            if (processed.changed()) {
-                WritePath.run(owner, invocation, Mutation.of(owner, key, old, processed.value(), Lifetime.UNCHANGED, 0, processed.result()));
-            } else {
-                invocation.reply(processed.result(), owner.shard.changedAt);
-            }
-        });
+        owner.offload(
+                invocation, key, () -> run(owner.map, command, old == null ? null : old.value(), locked), processed -> {
+                    if (processed.changed()) {
+                        WritePath.run(
+                                owner,
+                                invocation,
+                                Mutation.of(
+                                        owner, key, old, processed.value(), Lifetime.UNCHANGED, 0, processed.result()));
+                    } else {
+                        invocation.reply(processed.result(), owner.shard.changedAt);
+                    }
+                });
     }
 
     private static Processed run(MapContext map, Process command, @Nullable Bytes old, boolean locked) {
         Codec codec = map.codec();
-        ProcessedEntry entry = new ProcessedEntry(codec.decodeKey(command.key()), old == null ? null : codec.decodeValue(old), locked, command.readOnly());
-        if (command.filter() != null && !codec.<Predicate<Object, Object>>decodeFunction(command.filter()).apply(entry)) {
+        ProcessedEntry entry = new ProcessedEntry(
+                codec.decodeKey(command.key()),
+                old == null ? null : codec.decodeValue(old),
+                locked,
+                command.readOnly());
+        if (command.filter() != null
+                && !codec.<Predicate<Object, Object>>decodeFunction(command.filter())
+                        .apply(entry)) {
             return new Processed(Result.NO, false, null);
         }
-        Object returned = codec.<EntryProcessor<Object, Object, Object>>decodeFunction(command.processor()).process(entry);
+        Object returned = codec.<EntryProcessor<Object, Object, Object>>decodeFunction(command.processor())
+                .process(entry);
         Result result = Result.of(1, returned == null ? null : codec.encodeValue(returned));
         if (!entry.changed || (entry.value == null && old == null)) {
             return new Processed(result, false, null);

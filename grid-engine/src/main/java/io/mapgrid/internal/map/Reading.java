@@ -34,7 +34,8 @@ final class Reading<K, V> {
         Bytes encoded = calls.key(key);
         Bytes value = local(encoded);
         if (value == null) {
-            value = calls.call(new Get(map.id(), encoded, Get.Want.VALUE, false)).value();
+            value = calls.call(new Get(map.id(), encoded, Get.Want.VALUE, false))
+                    .value();
         }
         V read = read(value);
         map.counters().gets.end(start);
@@ -63,14 +64,17 @@ final class Reading<K, V> {
 
     boolean containsKey(Object key) {
         map.counters().other();
-        return calls.call(new Get(map.id(), calls.key(key), Get.Want.PRESENCE, false)).number() == 1;
+        return calls.call(new Get(map.id(), calls.key(key), Get.Want.PRESENCE, false))
+                        .number()
+                == 1;
     }
 
     @Nullable
     EntryView<K, V> view(K key) {
         map.counters().other();
         Bytes encoded = calls.key(key);
-        Bytes image = calls.call(new Get(map.id(), encoded, Get.Want.VIEW, false)).value();
+        Bytes image =
+                calls.call(new Get(map.id(), encoded, Get.Want.VIEW, false)).value();
         if (image == null) {
             return null;
         }
@@ -110,7 +114,8 @@ final class Reading<K, V> {
         long now = map.clock().now();
         synchronized (partition) {
             Shard shard = map.shardIn(partition);
-            if (shard == null || (owned ? partition.ownership() == null || !shard.isPlainToRead() : shard.owner != null)) {
+            if (shard == null
+                    || (owned ? partition.ownership() == null || !shard.isPlainToRead() : shard.owner != null)) {
                 return null;
             }
             Entry entry = shard.entries.read(key, now);

@@ -32,7 +32,8 @@ final class Reads {
             owner.map.counters().read(entry != null, now);
         }
         if (entry == null && want != Get.Want.TOUCH && owner.map.store() != null) {
-            if (!owner.turns().isFree(invocation, get.key()) || !owner.loads().isSettled(invocation, get.key(), get.batched())) {
+            if (!owner.turns().isFree(invocation, get.key())
+                    || !owner.loads().isSettled(invocation, get.key(), get.batched())) {
                 return;
             }
             entry = use(owner, get.key(), now);
@@ -89,13 +90,17 @@ final class Reads {
             return needsStore ? null : answer(get.want(), absent ? null : entry, now);
         }
         if (command instanceof Count) {
-            int expired = shard.entries.expired(now, Integer.MAX_VALUE, key -> shard.isLocked(key, now)).size();
+            int expired = shard.entries
+                    .expired(now, Integer.MAX_VALUE, key -> shard.isLocked(key, now))
+                    .size();
             return Result.of(shard.entries.size() - expired, null);
         }
         if (command instanceof Dirty) {
             Out out = new Out();
             if (shard.pending != null) {
-                shard.pending.keys().stream().filter(key -> isOnlyPending(shard, key)).forEach(out::writeBytes);
+                shard.pending.keys().stream()
+                        .filter(key -> isOnlyPending(shard, key))
+                        .forEach(out::writeBytes);
             }
             return Result.of(0, out.toBytes());
         }

@@ -71,7 +71,10 @@ final class Scatter {
                 Shard shard = map.shardIn(partition);
                 synchronized (this) {
                     covered.set(index);
-                    if (shard != null && shard.owner != null && ownership != null && !ownership.isCommitted(shard.changedAt)) {
+                    if (shard != null
+                            && shard.owner != null
+                            && ownership != null
+                            && !ownership.isCommitted(shard.changedAt)) {
                         commits.add(shard.owner.committed());
                     }
                 }
@@ -92,7 +95,10 @@ final class Scatter {
     /** A reader must {@link OwnedShards#read} every partition that it is given. */
     void respond(String topic, Reader reader) {
         readers.put(topic, reader);
-        node.peers().respond(topic, (sender, body) -> CompletableFuture.supplyAsync(() -> answer(reader, body), node.workers()));
+        node.peers()
+                .respond(
+                        topic,
+                        (sender, body) -> CompletableFuture.supplyAsync(() -> answer(reader, body), node.workers()));
     }
 
     /** Waits for the first load, and returns the members' answers. */
@@ -103,8 +109,8 @@ final class Scatter {
         List<Bytes> answers = new ArrayList<>();
         long timeout = member.config().limits().callTimeout().toNanos();
         if (!Safety.await(System.nanoTime() + timeout, () -> askOnce(map, left, topic, question, answers))) {
-            throw new CallTimeoutException(left.cardinality() + " partition(s) of map '" + map + "' could not be read within "
-                    + timeout / 1_000_000 + " ms (grid.limits.call-timeout)");
+            throw new CallTimeoutException(left.cardinality() + " partition(s) of map '" + map
+                    + "' could not be read within " + timeout / 1_000_000 + " ms (grid.limits.call-timeout)");
         }
         return answers;
     }
@@ -128,7 +134,8 @@ final class Scatter {
         }
         BitSet own = byOwner.remove(node.self());
         List<CompletableFuture<Bytes>> asked = new ArrayList<>();
-        byOwner.forEach((owner, indexes) -> asked.add(node.peers().ask(owner, topic, envelope(map, indexes, question))));
+        byOwner.forEach(
+                (owner, indexes) -> asked.add(node.peers().ask(owner, topic, envelope(map, indexes, question))));
         if (own != null) {
             take(answer(Objects.requireNonNull(readers.get(topic)), envelope(map, own, question)), left, answers);
         }
@@ -143,7 +150,11 @@ final class Scatter {
     }
 
     private static Bytes envelope(MapContext map, BitSet partitions, Bytes question) {
-        return new Out(question.length() + 128).writeBytes(map.id()).writeBytes(Bytes.of(partitions.toByteArray())).writeBytes(question).toBytes();
+        return new Out(question.length() + 128)
+                .writeBytes(map.id())
+                .writeBytes(Bytes.of(partitions.toByteArray()))
+                .writeBytes(question)
+                .toBytes();
     }
 
     private static void take(Bytes answer, BitSet left, List<Bytes> answers) {
@@ -161,10 +172,14 @@ final class Scatter {
         OwnedShards shards = new OwnedShards(map, BitSet.valueOf(in.readBytes().toArray()));
         Bytes answer = reader.read(shards, in.readBytes());
         node.flush();
-        long deadline = System.nanoTime() + member.config().limits().callTimeout().toNanos();
+        long deadline =
+                System.nanoTime() + member.config().limits().callTimeout().toNanos();
         boolean sound = shards.commits.stream().allMatch(commit -> Futures.isTrueBy(commit, deadline))
                 && (map.readQuorum() <= 1 || node.holdsLease(map.readQuorum()));
         Bytes covered = sound ? Bytes.of(shards.covered.toByteArray()) : Bytes.EMPTY;
-        return new Out(answer.length() + 64).writeBytes(covered).writeBytes(answer).toBytes();
+        return new Out(answer.length() + 64)
+                .writeBytes(covered)
+                .writeBytes(answer)
+                .toBytes();
     }
 }

@@ -155,12 +155,19 @@ final class Shard {
     /** What the store is to be given for a change that has just been made. */
     Row rowOf(Written written) {
         Image image = written.image();
-        long lives = image == null ? Entry.NEVER : image.toEntry(written.key(), 0, 0).expiresAt();
-        return new Row(written.key(), written.value(), lives == Entry.NEVER ? Row.NEVER : map.clock().wallTime() + lives);
+        long lives =
+                image == null ? Entry.NEVER : image.toEntry(written.key(), 0, 0).expiresAt();
+        return new Row(
+                written.key(),
+                written.value(),
+                lives == Entry.NEVER ? Row.NEVER : map.clock().wallTime() + lives);
     }
 
     private void clear(Cleared cleared) {
-        List<Entry> kept = cleared.kept().stream().map(entries::get).filter(Objects::nonNull).toList();
+        List<Entry> kept = cleared.kept().stream()
+                .map(entries::get)
+                .filter(Objects::nonNull)
+                .toList();
         entries.release();
         if (watcher != null) {
             watcher.cleared();

@@ -64,7 +64,8 @@ final class Shards implements Content {
         if (!map.lane().equals(partition.lane())) {
             invocation.fail(map.disagreement(partition.lane()));
         } else if (shard != null || command instanceof Keyed) {
-            Objects.requireNonNull((shard != null ? shard : shard(command.map())).owner).run(invocation);
+            Objects.requireNonNull((shard != null ? shard : shard(command.map())).owner)
+                    .run(invocation);
         } else if (invocation.hasQuorum(map.quorumFor(command))) {
             invocation.reply(Result.of(command instanceof Page ? -1 : 0, null), 0);
         }
@@ -131,7 +132,10 @@ final class Shards implements Content {
 
     @Override
     public boolean isQuiet() {
-        return !isBusyInBackground() && byMap.values().stream().allMatch(shard -> shard.owner == null || shard.owner.turns().isIdle());
+        return !isBusyInBackground()
+                && byMap.values().stream()
+                        .allMatch(shard ->
+                                shard.owner == null || shard.owner.turns().isIdle());
     }
 
     @Override

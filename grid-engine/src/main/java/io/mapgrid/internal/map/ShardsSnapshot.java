@@ -48,7 +48,9 @@ final class ShardsSnapshot implements Content.Snapshot {
         Shard current = shard;
         if (current != null && cursor >= 0) {
             long now = current.map.clock().now();
-            cursor = current.entries.scan(cursor, ENTRIES_AT_A_TIME,
+            cursor = current.entries.scan(
+                    cursor,
+                    ENTRIES_AT_A_TIME,
                     entry -> into.add(new Written(current.map.id(), entry.key(), Image.of(entry, now), 0)));
         } else if (current != null && !keysWithState.isEmpty()) {
             addState(current, keysWithState.remove(), into);
@@ -81,8 +83,14 @@ final class ShardsSnapshot implements Content.Snapshot {
         }
         if (shard.pending != null) {
             List<Queued.Item> writes = new ArrayList<>();
-            shard.pending.forEachOf(key, write -> writes.add(new Queued.Item(
-                    write.row().value(), write.row().expiresAt(), write.firstVersion(), write.version(), now - write.queuedAt())));
+            shard.pending.forEachOf(
+                    key,
+                    write -> writes.add(new Queued.Item(
+                            write.row().value(),
+                            write.row().expiresAt(),
+                            write.firstVersion(),
+                            write.version(),
+                            now - write.queuedAt())));
             into.add(new Queued(shard.map.id(), key, writes));
         }
     }

@@ -29,14 +29,19 @@ final class Shutdown {
     }
 
     void run() {
-        Safety.await(System.nanoTime() + Math.min(timeout, CALLS_NANOS), () -> node.calls().inFlight() == 0);
+        Safety.await(
+                System.nanoTime() + Math.min(timeout, CALLS_NANOS),
+                () -> node.calls().inFlight() == 0);
         if (!member.config().cluster().alone() && !node.safety().handOver(System.nanoTime() + timeout)) {
             log.warn("This member stops before it has handed over all its partitions (grid.cluster.shutdown-timeout)");
         }
         node.refuseWrites();
-        List<MapContext> stored = member.contexts().stream().filter(map -> map.store() != null).toList();
+        List<MapContext> stored =
+                member.contexts().stream().filter(map -> map.store() != null).toList();
         // Copies that it only backs up count too: their owner may be dying.
-        Safety.await(System.nanoTime() + timeout, () -> stored.stream().filter(this::hasWritesToMake).count() == 0);
+        Safety.await(
+                System.nanoTime() + timeout,
+                () -> stored.stream().filter(this::hasWritesToMake).count() == 0);
         stored.forEach(Shutdown::reportUnwritten);
     }
 
@@ -61,8 +66,11 @@ final class Shutdown {
         List<Bytes> keys = new ArrayList<>();
         map.forEachShard(shard -> keys.addAll(shard.pending == null ? Set.of() : shard.pending.keys()));
         if (!keys.isEmpty()) {
-            log.error("This member stops with changes to map '{}' that its store does not have. Unless another member has"
-                    + " a copy, they are lost: {}", map, Objects.requireNonNull(map.store()).describe(keys, KEYS_NAMED));
+            log.error(
+                    "This member stops with changes to map '{}' that its store does not have. Unless another member has"
+                            + " a copy, they are lost: {}",
+                    map,
+                    Objects.requireNonNull(map.store()).describe(keys, KEYS_NAMED));
         }
     }
 }

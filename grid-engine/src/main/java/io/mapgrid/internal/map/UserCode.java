@@ -48,8 +48,8 @@ final class UserCode {
     static void refuse(MapContext map, String method) {
         Scope scope = SCOPE.get();
         if (scope != null && scope.map() == map) {
-            throw new GridException("An entry processor, interceptor or store of map '" + map + "' cannot call " + method
-                    + " on that map: the call would wait for itself");
+            throw new GridException("An entry processor, interceptor or store of map '" + map + "' cannot call "
+                    + method + " on that map: the call would wait for itself");
         }
     }
 }

@@ -60,7 +60,8 @@ final class WholeMap<K, V> {
 
     Set<K> localKeySet() {
         int[] owned = Arrays.stream(loadedPartitions())
-                .filter(partition -> map.node().isSelf(map.partitions()[partition].route().owner()))
+                .filter(partition ->
+                        map.node().isSelf(map.partitions()[partition].route().owner()))
                 .toArray();
         return Collections.unmodifiableSet(collect(owned, false, new HashSet<>(), this::keyOf));
     }
@@ -155,11 +156,17 @@ final class WholeMap<K, V> {
         if (keys.isEmpty()) {
             return 0;
         }
-        List<Write> writes = keys.stream().map(key -> new Write(map.id(), key, null, flags | Write.CLEARING | Write.SKIP_LOCKED, null, Lifetime.UNCHANGED, 0)).toList();
-        return calls.callAll(writes).stream().filter(result -> result.number() == Write.WAS_PRESENT).count();
+        List<Write> writes = keys.stream()
+                .map(key -> new Write(
+                        map.id(), key, null, flags | Write.CLEARING | Write.SKIP_LOCKED, null, Lifetime.UNCHANGED, 0))
+                .toList();
+        return calls.callAll(writes).stream()
+                .filter(result -> result.number() == Write.WAS_PRESENT)
+                .count();
     }
 
-    private <T, C extends Collection<T>> C collect(int[] partitions, boolean values, C into, Function<Map.Entry<Bytes, Bytes>, T> reader) {
+    private <T, C extends Collection<T>> C collect(
+            int[] partitions, boolean values, C into, Function<Map.Entry<Bytes, Bytes>, T> reader) {
         int limit = map.member().config().limits().queryResultSize();
         long expected = total(calls.callEach(partitions, partition -> new Count(map.id())));
         Pages pages = pages(partitions, values);

@@ -35,8 +35,9 @@ final class WritePath {
             }
             // A clear flushes as it goes, which bounds what it adds.
             if (writer.isFull() && owner.pending().wouldGrow(key) && !mutation.is(Write.CLEARING)) {
-                throw new ReachedMaxSizeException("Refused a write to map '" + map + "': this member already has as many"
-                        + " changes waiting for their stores as grid.limits.pending-writes allows");
+                throw new ReachedMaxSizeException(
+                        "Refused a write to map '" + map + "': this member already has as many"
+                                + " changes waiting for their stores as grid.limits.pending-writes allows");
             }
             flags |= Written.DIRTY;
         } else if (image == null && mutation.old() == null && flags == 0) {
@@ -47,7 +48,13 @@ final class WritePath {
         }
         Written change = new Written(map.id(), key, image, flags);
         long sequence = invocation.commit(change, mutation.result());
-        applied(owner, change, sequence, mutation.old(), mutation.event(), invocation.id().caller());
+        applied(
+                owner,
+                change,
+                sequence,
+                mutation.old(),
+                mutation.event(),
+                invocation.id().caller());
     }
 
     /** Removes an entry from memory on the grid's own account. */
@@ -57,11 +64,23 @@ final class WritePath {
 
     /** Makes a change that no caller asked for. */
     static void append(ShardOwner owner, Written change, @Nullable Entry old, @Nullable EntryEventType event) {
-        applied(owner, change, owner.append(change), old, event, owner.map.node().self());
+        applied(
+                owner,
+                change,
+                owner.append(change),
+                old,
+                event,
+                owner.map.node().self());
     }
 
     /** Tells everything that watches of a change that has just been applied. */
-    static void applied(ShardOwner owner, Written change, long sequence, @Nullable Entry old, @Nullable EntryEventType event, UUID caller) {
+    static void applied(
+            ShardOwner owner,
+            Written change,
+            long sequence,
+            @Nullable Entry old,
+            @Nullable EntryEventType event,
+            UUID caller) {
         MapContext map = owner.map;
         Bytes key = change.key();
         Image image = change.image();

@@ -36,7 +36,12 @@ final class WriteThrough {
     /** Null if an earlier owner began it. */
     private final @Nullable Invocation invocation;
 
-    private WriteThrough(ShardOwner owner, Intended intent, @Nullable Entry old, @Nullable EntryEventType event, @Nullable Invocation invocation) {
+    private WriteThrough(
+            ShardOwner owner,
+            Intended intent,
+            @Nullable Entry old,
+            @Nullable EntryEventType event,
+            @Nullable Invocation invocation) {
         this.owner = owner;
         this.intent = intent;
         this.row = owner.shard.rowOf(intent.change());
@@ -57,7 +62,8 @@ final class WriteThrough {
 
     static void finishInherited(ShardOwner owner, Intended intent) {
         Entry old = owner.shard.entries.get(intent.change().key());
-        WriteThrough write = new WriteThrough(owner, intent, old, Mutation.eventOf(old, intent.change().image()), null);
+        WriteThrough write = new WriteThrough(
+                owner, intent, old, Mutation.eventOf(old, intent.change().image()), null);
         owner.ownership().afterCommit(owner.shard.changedAt, () -> write.submit(false));
     }
 
@@ -73,7 +79,8 @@ final class WriteThrough {
         if (mayCall()) {
             try {
                 Store store = Objects.requireNonNull(owner.map.store());
-                succeed(UserCode.call(owner.map, List.of(row.key()), () -> Optional.ofNullable(store.write(row))).orElse(null));
+                succeed(UserCode.call(owner.map, List.of(row.key()), () -> Optional.ofNullable(store.write(row)))
+                        .orElse(null));
             } catch (Throwable thrown) {
                 fail(thrown);
             }
@@ -88,8 +95,14 @@ final class WriteThrough {
         List<Row> rows = new ArrayList<>(byRow.keySet());
         try {
             if (!rows.isEmpty()) {
-                UserCode.run(map, rows.stream().map(Row::key).toList(), () -> Objects.requireNonNull(map.store())
-                        .writeAll(rows, row -> Objects.requireNonNull(byRow.remove(row)).succeed(null)));
+                UserCode.run(
+                        map,
+                        rows.stream().map(Row::key).toList(),
+                        () -> Objects.requireNonNull(map.store())
+                                .writeAll(
+                                        rows,
+                                        row -> Objects.requireNonNull(byRow.remove(row))
+                                                .succeed(null)));
             }
         } catch (Throwable thrown) {
             byRow.values().forEach(write -> write.fail(thrown));
@@ -107,8 +120,13 @@ final class WriteThrough {
 
     private void succeed(@Nullable Bytes stored) {
         Written intended = intent.change();
-        Image image = intended.image() == null || stored == null ? null : intended.image().with(stored);
-        end(new Written(intended.map(), intended.key(), image, intended.flags()), intent.outcome().result(), event);
+        Image image = intended.image() == null || stored == null
+                ? null
+                : intended.image().with(stored);
+        end(
+                new Written(intended.map(), intended.key(), image, intended.flags()),
+                intent.outcome().result(),
+                event);
     }
 
     private void fail(Throwable thrown) {
@@ -117,9 +135,14 @@ final class WriteThrough {
             return;
         }
         // The earlier owner's call may have got through. Only the store knows, so the entry is left to be loaded.
-        GridException unknown = new OutcomeUnknownException("It is not known whether a write to map '" + owner.map
-                + "' reached the store: its owner left during the call, and repeating the call failed", thrown);
-        end(new Written(owner.map.id(), row.key(), null, 0), owner.map.failure(unknown), old == null ? null : EntryEventType.EVICTED);
+        GridException unknown = new OutcomeUnknownException(
+                "It is not known whether a write to map '" + owner.map
+                        + "' reached the store: its owner left during the call, and repeating the call failed",
+                thrown);
+        end(
+                new Written(owner.map.id(), row.key(), null, 0),
+                owner.map.failure(unknown),
+                old == null ? null : EntryEventType.EVICTED);
     }
 
     private void end(MapChange change, Result result, @Nullable EntryEventType happened) {

@@ -48,19 +48,37 @@ final class Writes {
         boolean eviction = write.value() == null && write.is(Write.MEMORY_ONLY);
         if (interceptors.isEmpty() || eviction || write.is(Write.CLEARING)) {
             Result result = Result.of(outcome, returned);
-            WritePath.run(owner, invocation, Mutation.of(owner, key, old, write.value(), write.lifetime(), write.flags(), result));
+            WritePath.run(
+                    owner,
+                    invocation,
+                    Mutation.of(owner, key, old, write.value(), write.lifetime(), write.flags(), result));
             return;
         }
-        owner.offload(invocation, key, () -> Optional.ofNullable(interceptors.beforeWrite(oldValue, write.value())), intercepted -> {
-            Bytes value = write.value() == null ? null : intercepted.orElseThrow();
-            Bytes answer = write.value() == null && returned != null ? intercepted.orElse(returned) : returned;
-            WritePath.run(owner, invocation, Mutation.of(owner, key, old, value, write.lifetime(), write.flags(), Result.of(outcome, answer)));
-        });
+        owner.offload(
+                invocation,
+                key,
+                () -> Optional.ofNullable(interceptors.beforeWrite(oldValue, write.value())),
+                intercepted -> {
+                    Bytes value = write.value() == null ? null : intercepted.orElseThrow();
+                    Bytes answer = write.value() == null && returned != null ? intercepted.orElse(returned) : returned;
+                    WritePath.run(
+                            owner,
+                            invocation,
+                            Mutation.of(
+                                    owner,
+                                    key,
+                                    old,
+                                    value,
+                                    write.lifetime(),
+                                    write.flags(),
+                                    Result.of(outcome, answer)));
+                });
     }
 
     static void expire(ShardOwner owner, Invocation invocation, Expire expire) {
         Bytes key = expire.key();
-        if (!Locks.mayWrite(owner, invocation, key, expire.holder()) || !owner.loads().isSettled(invocation, key, false)) {
+        if (!Locks.mayWrite(owner, invocation, key, expire.holder())
+                || !owner.loads().isSettled(invocation, key, false)) {
             return;
         }
         Entry old = owner.live(key);
@@ -97,15 +115,19 @@ final class Writes {
         Set<Bytes> kept = new HashSet<>(owner.turns().claimedKeys());
         kept.forEach(inUse::writeBytes);
         if (!clear.destroy()) {
-            shard.locks.keySet().stream().filter(key -> shard.isLocked(key, now)).forEach(kept::add);
+            shard.locks.keySet().stream()
+                    .filter(key -> shard.isLocked(key, now))
+                    .forEach(kept::add);
         }
         kept.removeIf(key -> !shard.entries.contains(key));
-        int expired = shard.entries.expired(now, Integer.MAX_VALUE, kept::contains).size();
+        int expired =
+                shard.entries.expired(now, Integer.MAX_VALUE, kept::contains).size();
         Result result = Result.of(shard.entries.size() - kept.size() - expired, inUse.toBytes());
         owner.loads().invalidateAll();
         long sequence = invocation.commit(new Cleared(owner.map.id(), List.copyOf(kept), clear.destroy()), result);
         owner.map.eviction().changed(owner, null);
-        owner.map.observe(owner, sequence, null, null, null, null, invocation.id().caller());
+        owner.map.observe(
+                owner, sequence, null, null, null, null, invocation.id().caller());
         owner.turns().wakeAll();
     }
 }

@@ -59,14 +59,23 @@ final class Writing {
 
     Process process(Object key, EntryProcessor<?, ?, ?> processor) {
         Bytes encoded = calls.key(key);
-        return new Process(map.id(), encoded, function(processor), null, processor instanceof ReadOnly, false, locking.holder(encoded));
+        return new Process(
+                map.id(),
+                encoded,
+                function(processor),
+                null,
+                processor instanceof ReadOnly,
+                false,
+                locking.holder(encoded));
     }
 
     List<Process> processAll(List<?> keys, EntryProcessor<?, ?, ?> processor, @Nullable Object filter) {
         Bytes function = function(processor);
         Bytes predicate = filter == null ? null : function(filter);
         boolean readOnly = processor instanceof ReadOnly;
-        return keys.stream().map(key -> new Process(map.id(), calls.key(key), function, predicate, readOnly, true, 0)).toList();
+        return keys.stream()
+                .map(key -> new Process(map.id(), calls.key(key), function, predicate, readOnly, true, 0))
+                .toList();
     }
 
     /** What the processors returned, without the nulls. */
@@ -110,7 +119,8 @@ final class Writing {
         }
     }
 
-    <T extends @Nullable Object> CompletableFuture<T> submit(Write write, Calls.Admission admission, Function<Result, T> reader) {
+    <T extends @Nullable Object> CompletableFuture<T> submit(
+            Write write, Calls.Admission admission, Function<Result, T> reader) {
         long start = map.counters().start();
         return calls.submit(write, admission, result -> {
             timerOf(write).end(start);

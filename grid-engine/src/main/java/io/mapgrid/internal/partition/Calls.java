@@ -130,7 +130,8 @@ public final class Calls {
             boolean repeated = call.inDoubt || call.sends > call.rejections;
             call.sends++;
             long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);
-            request = new Request(call.partition.id(), route.epoch(), call.slot, call.number, repeated, patience, call.command);
+            request = new Request(
+                    call.partition.id(), route.epoch(), call.slot, call.number, repeated, patience, call.command);
         }
         if (node.isSelf(owner)) {
             call.partition.onRequest(owner, request);
@@ -206,8 +207,10 @@ public final class Calls {
                 }
             }
             if (overdue) {
-                fail(call, new CallTimeoutException("No answer to " + call.command.describe() + " within " + timeout
-                        + " ms (grid.limits.call-timeout)"));
+                fail(
+                        call,
+                        new CallTimeoutException("No answer to " + call.command.describe() + " within " + timeout
+                                + " ms (grid.limits.call-timeout)"));
             }
         }
         due.sort(Comparator.comparingLong(call -> call.number));

@@ -18,12 +18,17 @@ record Electorate(long term, List<UUID> voters, boolean confirmed) {
 
     boolean isCarriedBy(Collection<UUID> present) {
         long votes = voters.stream().filter(present::contains).count();
-        return 2 * votes > voters.size() || (votes > 0 && 2 * votes == voters.size() && present.contains(voters.get(0)));
+        return 2 * votes > voters.size()
+                || (votes > 0 && 2 * votes == voters.size() && present.contains(voters.get(0)));
     }
 
     /** Those that still bind: the latest confirmed one, and later ones that may have been confirmed out of sight. */
     static List<Electorate> binding(Collection<Electorate> known) {
-        long confirmed = known.stream().filter(Electorate::confirmed).mapToLong(Electorate::term).max().orElse(0);
+        long confirmed = known.stream()
+                .filter(Electorate::confirmed)
+                .mapToLong(Electorate::term)
+                .max()
+                .orElse(0);
         Map<Long, Electorate> byTerm = new TreeMap<>();
         for (Electorate electorate : known) {
             if (electorate.term >= confirmed) {

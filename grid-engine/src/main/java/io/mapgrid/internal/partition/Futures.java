@@ -43,6 +43,8 @@ public final class Futures {
         if (failure instanceof Error error) {
             throw error;
         }
-        throw failure instanceof RuntimeException unchecked ? unchecked : new GridException(failure.toString(), failure);
+        throw failure instanceof RuntimeException unchecked
+                ? unchecked
+                : new GridException(failure.toString(), failure);
     }
 }

@@ -54,7 +54,8 @@ record History(long origin, List<Run> runs) {
     }
 
     void writeTo(Out out) {
-        out.writeLong(origin).writeList(runs, (run, to) -> to.writeLong(run.epoch()).writeLong(run.after()));
+        out.writeLong(origin)
+                .writeList(runs, (run, to) -> to.writeLong(run.epoch()).writeLong(run.after()));
     }
 
     static History read(In in) {

@@ -29,7 +29,8 @@ final class Leader implements Ownership {
     private static final Logger log = LoggerFactory.getLogger(Leader.class);
     private static final long PROBE_AFTER = 200;
 
-    // Past either, writes wait for asynchronous backups too, so that a slow one cannot make this member run out of memory.
+    // Past either, writes wait for asynchronous backups too, so that a slow one cannot make this member run out of
+    // memory.
     private static final int LONG_LOG = 2048;
     private static final long LONG_BACKLOG = 16 << 20;
 
@@ -82,7 +83,10 @@ final class Leader implements Ownership {
 
     long commit(Change change, Outcome outcome) {
         boolean congested = isCongested();
-        boolean direct = synchronous > 0 && !congested && migration.isDone() && !node.isSelf(outcome.call().caller());
+        boolean direct = synchronous > 0
+                && !congested
+                && migration.isDone()
+                && !node.isSelf(outcome.call().caller());
         long sequence = append(change, outcome, direct ? synchronous : Replicate.TO_OWNER, congested);
         if (!direct) {
             reply(outcome.call(), outcome.result(), sequence);
@@ -296,14 +300,16 @@ final class Leader implements Ownership {
 
     private void resend(Follower follower) {
         long now = node.clock().now();
-        if (follower.acked == copy.sequence || (follower.resentFrom == follower.acked && now < follower.resentAt + PROBE_AFTER)) {
+        if (follower.acked == copy.sequence
+                || (follower.resentFrom == follower.acked && now < follower.resentAt + PROBE_AFTER)) {
             return;
         }
         follower.resentFrom = follower.acked;
         follower.resentAt = now;
         for (LogEntry entry : copy.log) {
             if (entry.sequence() > follower.acked) {
-                node.links().add(follower.member, new Replicate(partition.id(), epoch, stable, Replicate.LAZILY, entry));
+                node.links()
+                        .add(follower.member, new Replicate(partition.id(), epoch, stable, Replicate.LAZILY, entry));
             }
         }
         probe(follower);
@@ -330,7 +336,9 @@ final class Leader implements Ownership {
 
     private boolean needsWatching(Follower follower) {
         return follower.getsChanges()
-                && (follower.stage != Follower.Stage.COMPLETE || follower.acked < copy.sequence || follower.toldStable < stable);
+                && (follower.stage != Follower.Stage.COMPLETE
+                        || follower.acked < copy.sequence
+                        || follower.toldStable < stable);
     }
 
     /** Whether every copy has every change, and nothing waits or runs. */
@@ -383,6 +391,9 @@ final class Leader implements Ownership {
     }
 
     int completeCopies() {
-        return 1 + (int) followers.stream().filter(follower -> follower.stage == Follower.Stage.COMPLETE).count();
+        return 1
+                + (int) followers.stream()
+                        .filter(follower -> follower.stage == Follower.Stage.COMPLETE)
+                        .count();
     }
 }

@@ -24,7 +24,8 @@ final class Lease {
      * @param until for each count of members, less one, until when that many vouch for this one
      * @param majorityUntil until when a majority of the electorate does
      */
-    private record State(long term, boolean quorum, int members, boolean confirmed, long from, long majorityUntil, long[] until) {}
+    private record State(
+            long term, boolean quorum, int members, boolean confirmed, long from, long majorityUntil, long[] until) {}
 
     private static final long LONGEST_INTERVAL = 500;
 
@@ -48,7 +49,9 @@ final class Lease {
     boolean isHeldWith(int members) {
         State current = state;
         long now = node.clock().now();
-        return members <= current.until.length && now >= current.from && now < current.majorityUntil
+        return members <= current.until.length
+                && now >= current.from
+                && now < current.majorityUntil
                 && now < current.until[members - 1];
     }
 

@@ -5,7 +5,8 @@ import io.mapgrid.internal.codec.Out;
 import org.jspecify.annotations.Nullable;
 
 /** A change with its place in the partition's sequence, and the call that made it, if one did. */
-record LogEntry(long epoch, long sequence, Change change, @Nullable Outcome outcome) {
+record LogEntry(
+        long epoch, long sequence, Change change, @Nullable Outcome outcome) {
 
     void writeTo(Out out) {
         out.writeLong(epoch).writeLong(sequence).writeBoolean(outcome != null);

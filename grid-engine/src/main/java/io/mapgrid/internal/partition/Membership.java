@@ -43,7 +43,9 @@ final class Membership {
     Membership(Node node, GridConfig config) {
         this.node = node;
         this.config = config;
-        List<MapConfig> maps = Stream.concat(Stream.of("default"), config.mapPatterns().stream()).map(config::map).toList();
+        List<MapConfig> maps = Stream.concat(Stream.of("default"), config.mapPatterns().stream())
+                .map(config::map)
+                .toList();
         this.declaredLanes = maps.stream().map(Lane::of).distinct().toList();
         this.smallestQuorum = maps.stream()
                 .map(MapConfig::splitBrain)
@@ -88,7 +90,8 @@ final class Membership {
         } else if (message instanceof Install install) {
             install(install.table());
         } else if (message instanceof Refused refused && refused.term() == promised) {
-            refuse(new ClusterJoinException("Cannot be a member of cluster '" + config.cluster().name() + "': " + refused.reason()));
+            refuse(new ClusterJoinException(
+                    "Cannot be a member of cluster '" + config.cluster().name() + "': " + refused.reason()));
         } else if (message instanceof Reported reported && coordinator != null) {
             coordinator.onReported(sender, reported);
         } else if (message instanceof Resurvey resurvey && coordinator != null) {
@@ -122,12 +125,24 @@ final class Membership {
         long holdOff = node.lease().freeze(current.members());
         if (node.lease().isConfirmed(term.number())) {
             electorates = Electorate.binding(electorates.stream()
-                    .map(known -> known.term() == term.number() ? new Electorate(known.term(), known.voters(), true) : known)
+                    .map(known ->
+                            known.term() == term.number() ? new Electorate(known.term(), known.voters(), true) : known)
                     .toList());
         }
         List<UUID> lastMembers = term.members().stream().map(Member::id).toList();
-        return new Report(node.localMember(), leaving, term.number(), lastMembers, declaredLanes, servedLanes, smallestQuorum,
-                electorates, holdOff, holdings, custodies, node.registry().items());
+        return new Report(
+                node.localMember(),
+                leaving,
+                term.number(),
+                lastMembers,
+                declaredLanes,
+                servedLanes,
+                smallestQuorum,
+                electorates,
+                holdOff,
+                holdings,
+                custodies,
+                node.registry().items());
     }
 
     private void install(PartitionTable table) {
@@ -153,7 +168,14 @@ final class Membership {
                 .map(assignment -> Lane.ofPartition(assignment.partition()))
                 .distinct()
                 .toList();
-        node.lease().start(next, electorates.stream().filter(known -> known.term() == next.number()).findAny().orElse(null), table.holdOff());
+        node.lease()
+                .start(
+                        next,
+                        electorates.stream()
+                                .filter(known -> known.term() == next.number())
+                                .findAny()
+                                .orElse(null),
+                        table.holdOff());
         node.fills().startTerm(next.number());
         node.install(table);
         // Only now, since hearing a beat tells the others that this member's partitions are ready for the term.
@@ -168,14 +190,20 @@ final class Membership {
 
     private void announce(Term next, PartitionTable table) {
         if (!config.cluster().alone() && !next.members().equals(term.members())) {
-            log.info("Cluster '{}' has {} member(s): {}", config.cluster().name(), next.members().size(),
+            log.info(
+                    "Cluster '{}' has {} member(s): {}",
+                    config.cluster().name(),
+                    next.members().size(),
                     next.members().stream().map(Member::address).toList());
         }
         if (!table.quorum() && joined.isDone()) {
-            log.warn("Too few members are in reach for the maps with a split-brain.minimum-cluster-size; they refuse calls");
+            log.warn(
+                    "Too few members are in reach for the maps with a split-brain.minimum-cluster-size; they refuse calls");
         }
         if (!leaving) {
-            next.lost().forEach((lane, lost) -> log.warn("No copy is in reach of {} partition(s) of the maps with {}", lost.size(), lane));
+            next.lost()
+                    .forEach((lane, lost) ->
+                            log.warn("No copy is in reach of {} partition(s) of the maps with {}", lost.size(), lane));
         }
     }
 

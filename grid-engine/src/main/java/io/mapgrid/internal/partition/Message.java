@@ -25,7 +25,8 @@ sealed interface Message {
      * @param repeated whether an earlier request of this call may have got through
      * @param patience how much longer the command may wait for a key's lock, in milliseconds; -1 for ever
      */
-    record Request(int partition, long epoch, int slot, long number, boolean repeated, long patience, Command command) implements Message {
+    record Request(int partition, long epoch, int slot, long number, boolean repeated, long patience, Command command)
+            implements Message {
         @Override
         public void writeTo(Out out) {
             out.writeInt(partition).writeLong(epoch).writeInt(slot).writeLong(number);
@@ -36,7 +37,14 @@ sealed interface Message {
         }
 
         static Request read(In in, Host host) {
-            return new Request(in.readInt(), in.readLong(), in.readInt(), in.readLong(), in.readBoolean(), in.readLong(), host.readCommand(in.readSection()));
+            return new Request(
+                    in.readInt(),
+                    in.readLong(),
+                    in.readInt(),
+                    in.readLong(),
+                    in.readBoolean(),
+                    in.readLong(),
+                    host.readCommand(in.readSection()));
         }
     }
 
@@ -90,7 +98,8 @@ sealed interface Message {
 
         @Override
         public void writeTo(Out out) {
-            entry.writeTo(out.writeInt(partition).writeLong(epoch).writeLong(stable).writeInt(receipt));
+            entry.writeTo(
+                    out.writeInt(partition).writeLong(epoch).writeLong(stable).writeInt(receipt));
         }
 
         static Replicate read(In in, Host host) {
@@ -102,7 +111,11 @@ sealed interface Message {
     record Probe(int partition, long epoch, long sequence, long stable, long mark) implements Replication {
         @Override
         public void writeTo(Out out) {
-            out.writeInt(partition).writeLong(epoch).writeLong(sequence).writeLong(stable).writeLong(mark);
+            out.writeInt(partition)
+                    .writeLong(epoch)
+                    .writeLong(sequence)
+                    .writeLong(stable)
+                    .writeLong(mark);
         }
 
         static Probe read(In in) {
@@ -123,7 +136,11 @@ sealed interface Message {
 
         @Override
         public void writeTo(Out out) {
-            out.writeInt(partition).writeLong(epoch).writeLong(sequence).writeLong(mark).writeEnum(standing);
+            out.writeInt(partition)
+                    .writeLong(epoch)
+                    .writeLong(sequence)
+                    .writeLong(mark)
+                    .writeEnum(standing);
         }
 
         static Ack read(In in) {
@@ -132,17 +149,33 @@ sealed interface Message {
     }
 
     /** A piece of a partition as it was at {@code sequence}. The last brings the results of recent calls. */
-    record Chunk(int partition, long epoch, long mark, long sequence, History history, List<Change> changes, boolean last, List<Outcome> outcomes)
+    record Chunk(
+            int partition,
+            long epoch,
+            long mark,
+            long sequence,
+            History history,
+            List<Change> changes,
+            boolean last,
+            List<Outcome> outcomes)
             implements Replication {
         @Override
         public void writeTo(Out out) {
-            history.writeTo(out.writeInt(partition).writeLong(epoch).writeLong(mark).writeLong(sequence));
+            history.writeTo(
+                    out.writeInt(partition).writeLong(epoch).writeLong(mark).writeLong(sequence));
             out.writeList(changes, Wire::writeChange).writeBoolean(last).writeList(outcomes, Outcome::writeTo);
         }
 
         static Chunk read(In in, Host host) {
-            return new Chunk(in.readInt(), in.readLong(), in.readLong(), in.readLong(), History.read(in),
-                    in.readList(from -> host.readChange(from.readSection())), in.readBoolean(), in.readList(Outcome::read));
+            return new Chunk(
+                    in.readInt(),
+                    in.readLong(),
+                    in.readLong(),
+                    in.readLong(),
+                    History.read(in),
+                    in.readList(from -> host.readChange(from.readSection())),
+                    in.readBoolean(),
+                    in.readList(Outcome::read));
         }
     }
 

@@ -14,10 +14,8 @@ import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Message.*;
 import java.time.Duration;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -77,7 +75,8 @@ public final class Node {
         this.host = host;
         this.self = transport.self();
         this.workers = new Workers("worker", config.classLoader());
-        this.control = new ScheduledThreadPoolExecutor(1, Workers.threads("control", config.classLoader()), new ThreadPoolExecutor.DiscardPolicy());
+        this.control = new ScheduledThreadPoolExecutor(
+                1, Workers.threads("control", config.classLoader()), new ThreadPoolExecutor.DiscardPolicy());
         this.links = new Links(transport);
         this.calls = new Calls(this, config.limits());
         this.peers = new Peers(this, config.limits().callTimeout());
@@ -112,8 +111,9 @@ public final class Node {
             Futures.join(membership.joined().copy().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS));
         } catch (GridException e) {
             throw e.getCause() instanceof TimeoutException
-                    ? new ClusterJoinException("The members of cluster '" + config.cluster().name() + "' did not all answer within "
-                            + timeout.toMillis() + " ms (grid.cluster.join-timeout)")
+                    ? new ClusterJoinException(
+                            "The members of cluster '" + config.cluster().name() + "' did not all answer within "
+                                    + timeout.toMillis() + " ms (grid.cluster.join-timeout)")
                     : e;
         }
     }
@@ -173,7 +173,10 @@ public final class Node {
         host.tick(now);
         if (now >= forgetAt) {
             forgetAt = now + 1000;
-            results.forgetAbsent(term(), now, Math.max(KEEP_RESULTS, 2 * config.limits().callTimeout().toMillis()));
+            results.forgetAbsent(
+                    term(),
+                    now,
+                    Math.max(KEEP_RESULTS, 2 * config.limits().callTimeout().toMillis()));
         }
     }
 
@@ -246,7 +249,8 @@ public final class Node {
             Arrays.setAll(known, index -> new Partition(this, lane, index));
             Partition[][] more = lanes.clone();
             more[lane.id()] = known;
-            partitions = Stream.concat(partitions.stream(), Arrays.stream(known)).toList();
+            partitions =
+                    Stream.concat(partitions.stream(), Arrays.stream(known)).toList();
             lanes = more;
         }
         return known;
@@ -274,7 +278,9 @@ public final class Node {
     /** Whether the term has caught up with the transport's view, and has been installed whole. */
     boolean isInViewOf(Term term) {
         List<UUID> members = view;
-        return membership.isRunning(term) && members.size() == term.members().size() && members.stream().allMatch(term::contains);
+        return membership.isRunning(term)
+                && members.size() == term.members().size()
+                && members.stream().allMatch(term::contains);
     }
 
     /** From now on callers are put off when they write to a partition of this member's. */
@@ -326,7 +332,11 @@ public final class Node {
     }
 
     public Member localMember() {
-        return new Member(self, transport.address(), config.cluster().zone(), config.cluster().holdsData());
+        return new Member(
+                self,
+                transport.address(),
+                config.cluster().zone(),
+                config.cluster().holdsData());
     }
 
     public Term term() {

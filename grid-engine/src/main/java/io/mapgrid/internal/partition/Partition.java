@@ -83,9 +83,10 @@ public final class Partition {
     }
 
     public GridException noQuorum(String what) {
-        return new SplitBrainProtectionException("Refused " + what + ": the " + node.term().members().size()
-                + " member(s) in reach are fewer than the map's split-brain.minimum-cluster-size, or no majority of"
-                + " the last stable cluster");
+        return new SplitBrainProtectionException(
+                "Refused " + what + ": the " + node.term().members().size()
+                        + " member(s) in reach are fewer than the map's split-brain.minimum-cluster-size, or no majority of"
+                        + " the last stable cluster");
     }
 
     int id() {
@@ -147,7 +148,9 @@ public final class Partition {
 
     synchronized void onReplication(UUID sender, Replication message) {
         Route current = route;
-        if (frozen || current.state() != Route.State.SERVING || message.epoch() < current.epoch()
+        if (frozen
+                || current.state() != Route.State.SERVING
+                || message.epoch() < current.epoch()
                 || Term.ofEpoch(message.epoch()) != Term.ofEpoch(current.epoch())) {
             return;
         }
@@ -216,7 +219,8 @@ public final class Partition {
         if (!owner || assignment.created()) {
             depose();
         }
-        boolean holder = (owner && !assignment.created()) || assignment.backups().containsKey(self);
+        boolean holder =
+                (owner && !assignment.created()) || assignment.backups().containsKey(self);
         Long fork = assignment.diverged().get(self);
         if (copy != null && fork != null) {
             node.host().adoptDiverged(copy.content, fork);

@@ -65,11 +65,14 @@ record PartitionTable(
 
         /** A partition that starts empty starts where it is wanted. */
         Assignment toward(List<UUID> wanted) {
-            return new Assignment(partition, state, created ? wanted.get(0) : owner, created, lost, backups, diverged, wanted);
+            return new Assignment(
+                    partition, state, created ? wanted.get(0) : owner, created, lost, backups, diverged, wanted);
         }
 
         void writeTo(Out out) {
-            out.writeInt(partition).writeEnum(state).writeList(owner == null ? List.of() : List.of(owner), Wire::writeUuid);
+            out.writeInt(partition)
+                    .writeEnum(state)
+                    .writeList(owner == null ? List.of() : List.of(owner), Wire::writeUuid);
             out.writeBoolean(created).writeBoolean(lost);
             writePositions(backups, out);
             writePositions(diverged, out);
@@ -80,12 +83,21 @@ record PartitionTable(
             int partition = in.readInt();
             Route.State state = in.readEnum(Route.State.values());
             List<UUID> owner = in.readList(In::readUuid);
-            return new Assignment(partition, state, owner.isEmpty() ? null : owner.get(0), in.readBoolean(), in.readBoolean(),
-                    readPositions(in), readPositions(in), in.readList(In::readUuid));
+            return new Assignment(
+                    partition,
+                    state,
+                    owner.isEmpty() ? null : owner.get(0),
+                    in.readBoolean(),
+                    in.readBoolean(),
+                    readPositions(in),
+                    readPositions(in),
+                    in.readList(In::readUuid));
         }
 
         private static void writePositions(Map<UUID, Long> positions, Out out) {
-            out.writeList(positions.entrySet(), (entry, to) -> to.writeUuid(entry.getKey()).writeLong(entry.getValue()));
+            out.writeList(
+                    positions.entrySet(),
+                    (entry, to) -> to.writeUuid(entry.getKey()).writeLong(entry.getValue()));
         }
 
         private static Map<UUID, Long> readPositions(In in) {
@@ -110,14 +122,25 @@ record PartitionTable(
 
     void writeTo(Out out) {
         out.writeLong(term).writeList(members, Report::writeMember).writeList(leaving, Wire::writeUuid);
-        out.writeBoolean(merged).writeBoolean(quorum).writeList(electorates, Electorate::writeTo).writeLong(holdOff);
+        out.writeBoolean(merged)
+                .writeBoolean(quorum)
+                .writeList(electorates, Electorate::writeTo)
+                .writeLong(holdOff);
         out.writeList(assignments, Assignment::writeTo).writeList(custodies, Report.Custody::writeTo);
         out.writeList(registry, Registry.Item::writeTo);
     }
 
     static PartitionTable read(In in) {
-        return new PartitionTable(in.readLong(), in.readList(Report::readMember), in.readList(In::readUuid), in.readBoolean(),
-                in.readBoolean(), in.readList(Electorate::read), in.readLong(), in.readList(Assignment::read),
-                in.readList(Report.Custody::read), in.readList(Registry.Item::read));
+        return new PartitionTable(
+                in.readLong(),
+                in.readList(Report::readMember),
+                in.readList(In::readUuid),
+                in.readBoolean(),
+                in.readBoolean(),
+                in.readList(Electorate::read),
+                in.readLong(),
+                in.readList(Assignment::read),
+                in.readList(Report.Custody::read),
+                in.readList(Registry.Item::read));
     }
 }

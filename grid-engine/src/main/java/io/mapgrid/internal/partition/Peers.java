@@ -152,7 +152,9 @@ public final class Peers {
             boolean later = !answer.isDone();
             answer.whenComplete((body, failure) -> {
                 answering.remove(asked);
-                Result result = failure == null ? Result.of(0, body) : Result.failure(node.codec().encodeFailure(Futures.cause(failure)));
+                Result result = failure == null
+                        ? Result.of(0, body)
+                        : Result.failure(node.codec().encodeFailure(Futures.cause(failure)));
                 send(sender, new Answer(notice.id(), result));
                 if (later) {
                     node.flush();
@@ -166,7 +168,8 @@ public final class Peers {
         try {
             return responder != null
                     ? responder.answer(sender, notice.body())
-                    : CompletableFuture.failedFuture(new GridException("This member does not know '" + notice.topic() + "'"));
+                    : CompletableFuture.failedFuture(
+                            new GridException("This member does not know '" + notice.topic() + "'"));
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);
         }
@@ -180,7 +183,8 @@ public final class Peers {
         Bytes body = Objects.requireNonNullElse(answer.result().value(), Bytes.EMPTY);
         if (answer.result().failed()) {
             // Rebuilding an exception may load and run a class of the application's.
-            node.workers().execute(() -> question.completeExceptionally(node.codec().decodeFailure(body)));
+            node.workers()
+                    .execute(() -> question.completeExceptionally(node.codec().decodeFailure(body)));
         } else {
             question.complete(body);
         }
@@ -197,8 +201,10 @@ public final class Peers {
     void tick(long now) {
         for (Question question : questions.values()) {
             if (now >= question.deadline) {
-                fail(question, new CallTimeoutException("Member " + question.member + " did not answer '"
-                        + question.notice.topic() + "' in time (grid.limits.call-timeout)"));
+                fail(
+                        question,
+                        new CallTimeoutException("Member " + question.member + " did not answer '"
+                                + question.notice.topic() + "' in time (grid.limits.call-timeout)"));
             } else if (now >= question.repeatAt && !node.isSelf(question.member)) {
                 question.repeatAt = now + SILENCE;
                 send(question.member, question.notice);

@@ -39,7 +39,10 @@ final class Placement {
         this.pairs = new int[size][size];
         List<UUID> ids = members.stream().map(Member::id).toList();
         for (List<UUID> current : holders) {
-            held.add(current.stream().map(ids::indexOf).filter(index -> index >= 0).toList());
+            held.add(current.stream()
+                    .map(ids::indexOf)
+                    .filter(index -> index >= 0)
+                    .toList());
             wanted.add(new ArrayList<>());
         }
     }
@@ -50,7 +53,8 @@ final class Placement {
         placement.placeOwners();
         placement.placeBackups();
         return placement.wanted.stream()
-                .map(indexes -> indexes.stream().map(index -> members.get(index).id()).toList())
+                .map(indexes ->
+                        indexes.stream().map(index -> members.get(index).id()).toList())
                 .toList();
     }
 
@@ -66,7 +70,9 @@ final class Placement {
         for (int partition = 0; partition < held.size(); partition++) {
             List<Integer> holders = held.get(partition);
             for (int backup : holders) {
-                if (wanted.get(partition).isEmpty() && owned[holders.get(0)] > room[holders.get(0)] && owned[backup] < room[backup]) {
+                if (wanted.get(partition).isEmpty()
+                        && owned[holders.get(0)] > room[holders.get(0)]
+                        && owned[backup] < room[backup]) {
                     owned[holders.get(0)]--;
                     owned[backup]++;
                     wanted.get(partition).add(backup);
@@ -105,10 +111,13 @@ final class Placement {
         for (List<Integer> chosen : wanted) {
             while (chosen.size() < copies) {
                 int owner = chosen.get(0);
-                addBackup(chosen, chosen.size(), byLowest(member -> backups[member] * 4096L + pairs[owner][member]).stream()
-                        .filter(member -> fits(chosen, chosen.size(), member))
-                        .findFirst()
-                        .orElseThrow());
+                addBackup(
+                        chosen,
+                        chosen.size(),
+                        byLowest(member -> backups[member] * 4096L + pairs[owner][member]).stream()
+                                .filter(member -> fits(chosen, chosen.size(), member))
+                                .findFirst()
+                                .orElseThrow());
             }
         }
         boolean moved = true;
@@ -159,7 +168,8 @@ final class Placement {
 
     /** The first backup lies in another zone than the owner, if there is another. */
     private boolean fits(List<Integer> chosen, int rank, int member) {
-        boolean sameZone = Objects.equals(members.get(member).zone(), members.get(chosen.get(0)).zone());
+        boolean sameZone = Objects.equals(
+                members.get(member).zone(), members.get(chosen.get(0)).zone());
         return !chosen.contains(member) && !(zoned && rank == 1 && sameZone);
     }
 
@@ -170,6 +180,9 @@ final class Placement {
     }
 
     private List<Integer> byLowest(ToLongFunction<Integer> measure) {
-        return IntStream.range(0, size).boxed().sorted(Comparator.comparingLong(measure)).toList();
+        return IntStream.range(0, size)
+                .boxed()
+                .sorted(Comparator.comparingLong(measure))
+                .toList();
     }
 }

@@ -27,14 +27,23 @@ public final class Registry {
      * @param personal whether it counts only while its author is a member
      * @param value null once removed
      */
-    record Item(String name, long stamp, UUID author, boolean personal, @Nullable Bytes value) {
+    record Item(
+            String name,
+            long stamp,
+            UUID author,
+            boolean personal,
+            @Nullable Bytes value) {
 
         boolean isAfter(Item other) {
             return stamp != other.stamp ? stamp > other.stamp : author.compareTo(other.author) > 0;
         }
 
         void writeTo(Out out) {
-            out.writeString(name).writeLong(stamp).writeUuid(author).writeBoolean(personal).writeBytes(value);
+            out.writeString(name)
+                    .writeLong(stamp)
+                    .writeUuid(author)
+                    .writeBoolean(personal)
+                    .writeBytes(value);
         }
 
         static Item read(In in) {
@@ -99,7 +108,8 @@ public final class Registry {
     /** By name without the prefix, in the order in which they were written. */
     public synchronized Map<String, Bytes> withPrefix(String prefix) {
         Map<String, Bytes> found = new LinkedHashMap<>();
-        List<Item> matching = new ArrayList<>(items.subMap(prefix, prefix + Character.MAX_VALUE).values());
+        List<Item> matching = new ArrayList<>(
+                items.subMap(prefix, prefix + Character.MAX_VALUE).values());
         matching.sort(Comparator.comparingLong(Item::stamp).thenComparing(Item::author));
         for (Item item : matching) {
             if (item.value() != null) {
@@ -133,7 +143,8 @@ public final class Registry {
     /** Sends on what was written after the survey, which a joining member has missed. */
     void share(List<Item> inTable, Term term) {
         Set<Item> shared = new HashSet<>(inTable);
-        List<Item> missed = items().stream().filter(item -> !shared.contains(item)).toList();
+        List<Item> missed =
+                items().stream().filter(item -> !shared.contains(item)).toList();
         if (!missed.isEmpty() && term.members().size() > 1) {
             tellOthers(missed);
         }
@@ -165,6 +176,7 @@ public final class Registry {
     }
 
     private CompletableFuture<Void> tellOthers(List<Item> written) {
-        return node.peers().askOthers(TOPIC, new Out().writeList(written, Item::writeTo).toBytes());
+        return node.peers()
+                .askOthers(TOPIC, new Out().writeList(written, Item::writeTo).toBytes());
     }
 }

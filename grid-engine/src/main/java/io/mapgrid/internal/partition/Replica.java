@@ -67,7 +67,8 @@ final class Replica {
         Outcome outcome = entry.outcome();
         if (replicate.receipt() > 0 && outcome != null) {
             CallId call = outcome.call();
-            node.toCaller(call.caller(),
+            node.toCaller(
+                    call.caller(),
                     new CallAck(call.slot(), call.number(), replicate.epoch(), replicate.receipt(), outcome.result()));
         }
         ackOwed = true;

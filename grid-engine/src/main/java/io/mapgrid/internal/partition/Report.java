@@ -49,7 +49,8 @@ record Report(
         }
 
         static Holding read(In in) {
-            return new Holding(in.readInt(), in.readLong(), History.read(in), in.readLong(), in.readLong(), in.readBoolean());
+            return new Holding(
+                    in.readInt(), in.readLong(), History.read(in), in.readLong(), in.readLong(), in.readBoolean());
         }
     }
 
@@ -77,9 +78,19 @@ record Report(
 
     static Report decode(Bytes bytes) {
         In in = new In(bytes);
-        return new Report(readMember(in), in.readBoolean(), in.readLong(), in.readList(In::readUuid),
-                in.readList(Report::readLane), in.readList(Report::readLane), in.readInt(), in.readList(Electorate::read),
-                in.readLong(), in.readList(Holding::read), in.readList(Custody::read), in.readList(Registry.Item::read));
+        return new Report(
+                readMember(in),
+                in.readBoolean(),
+                in.readLong(),
+                in.readList(In::readUuid),
+                in.readList(Report::readLane),
+                in.readList(Report::readLane),
+                in.readInt(),
+                in.readList(Electorate::read),
+                in.readLong(),
+                in.readList(Holding::read),
+                in.readList(Custody::read),
+                in.readList(Registry.Item::read));
     }
 
     static void writeMember(Member member, Out out) {

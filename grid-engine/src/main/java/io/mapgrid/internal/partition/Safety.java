@@ -23,7 +23,8 @@ public final class Safety {
         this.node = node;
         node.peers().respond(TOPIC, (sender, body) -> {
             Status status = status();
-            return CompletableFuture.completedFuture(new Out().writeLong(status.isSafe() ? status.term() : 0).toBytes());
+            return CompletableFuture.completedFuture(
+                    new Out().writeLong(status.isSafe() ? status.term() : 0).toBytes());
         });
     }
 
@@ -46,14 +47,16 @@ public final class Safety {
         long deadline = System.nanoTime() + timeout.toNanos();
         return await(deadline, () -> {
             Term term = node.term();
-            return node.isInViewOf(term) && status().isSafe()
+            return node.isInViewOf(term)
+                    && status().isSafe()
                     && term.members().stream().allMatch(member -> isSafe(member, term, deadline));
         });
     }
 
     private boolean isSafe(Member member, Term term, long deadline) {
         long left = Math.max(100, Math.min(2000, (deadline - System.nanoTime()) / 1_000_000));
-        return node.peers().ask(member.id(), TOPIC, Bytes.EMPTY, left)
+        return node.peers()
+                .ask(member.id(), TOPIC, Bytes.EMPTY, left)
                 .handle((answer, failure) -> failure == null && new In(answer).readLong() == term.number())
                 .join();
     }
@@ -74,7 +77,9 @@ public final class Safety {
         Status before = status();
         if (before.lost() > 0 || !before.quorum()) {
             node.onControlThread(node.membership()::acceptLoss);
-            await(System.nanoTime() + timeout.toNanos(), () -> node.isInViewOf(node.term()) && node.term().number() != before.term());
+            await(
+                    System.nanoTime() + timeout.toNanos(),
+                    () -> node.isInViewOf(node.term()) && node.term().number() != before.term());
         }
         return before.lost() - status().lost();
     }

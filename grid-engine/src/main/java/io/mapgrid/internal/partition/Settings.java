@@ -22,7 +22,8 @@ record Settings(int protocol, int partitionCount, long round) {
                     + ". Run releases of MapGrid that are compatible";
         }
         if (partitionCount != cluster.partitionCount) {
-            return "grid.partition-count is " + partitionCount + " here and " + cluster.partitionCount + " in the cluster";
+            return "grid.partition-count is " + partitionCount + " here and " + cluster.partitionCount
+                    + " in the cluster";
         }
         return null;
     }

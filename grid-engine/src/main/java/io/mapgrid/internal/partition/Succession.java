@@ -33,17 +33,28 @@ final class Succession {
     }
 
     /** A guarded partition runs only with a quorum, and on a copy that has all that was ever acknowledged. */
-    static Assignment guarded(int partition, List<Candidate> copies, @Nullable Custody custody, boolean quorum, boolean acceptLoss) {
+    static Assignment guarded(
+            int partition, List<Candidate> copies, @Nullable Custody custody, boolean quorum, boolean acceptLoss) {
         if (!quorum) {
-            return Assignment.idle(partition, Route.State.NO_QUORUM, copies.isEmpty() ? null : tips(copies).get(0).member());
+            return Assignment.idle(
+                    partition,
+                    Route.State.NO_QUORUM,
+                    copies.isEmpty() ? null : tips(copies).get(0).member());
         }
-        List<Candidate> current = copies.stream().filter(candidate -> isCurrent(candidate, custody)).toList();
+        List<Candidate> current = copies.stream()
+                .filter(candidate -> isCurrent(candidate, custody))
+                .toList();
         if (!current.isEmpty()) {
             // What a copy that is not current has of its own was never acknowledged, unless it comes from a cluster
             // that started separately or was given up for lost.
             long origin = tips(current).get(0).copy().history().origin();
-            List<Candidate> strangers = copies.stream().filter(other -> other.copy().history().origin() != origin).toList();
-            return among(partition, current.stream().filter(other -> !strangers.contains(other)).toList(), strangers);
+            List<Candidate> strangers = copies.stream()
+                    .filter(other -> other.copy().history().origin() != origin)
+                    .toList();
+            return among(
+                    partition,
+                    current.stream().filter(other -> !strangers.contains(other)).toList(),
+                    strangers);
         }
         if (custody != null && !acceptLoss) {
             return new Assignment(partition, Route.State.LOST, null, false, true, Map.of(), Map.of(), List.of());
@@ -53,7 +64,9 @@ final class Succession {
 
     /** A holder that never installed the term kept its owner from acknowledging anything in it. */
     private static boolean isCurrent(Candidate candidate, @Nullable Custody custody) {
-        return custody == null || candidate.copy().term() >= custody.term() || custody.holders().contains(candidate.member());
+        return custody == null
+                || candidate.copy().term() >= custody.term()
+                || custody.holders().contains(candidate.member());
     }
 
     private static Assignment created(int partition, boolean lost) {
@@ -72,10 +85,12 @@ final class Succession {
             }
         }
         Map<UUID, Long> diverged = new LinkedHashMap<>();
-        for (Candidate loser : Stream.concat(tips.stream().skip(1), tips(strangers).stream()).toList()) {
+        for (Candidate loser :
+                Stream.concat(tips.stream().skip(1), tips(strangers).stream()).toList()) {
             diverged.put(loser.member(), loser.copy().forkWith(won));
         }
-        return new Assignment(partition, Route.State.SERVING, winner.member(), false, false, backups, diverged, List.of());
+        return new Assignment(
+                partition, Route.State.SERVING, winner.member(), false, false, backups, diverged, List.of());
     }
 
     /** One copy for each line of history that no other copy extends, the strongest first. */

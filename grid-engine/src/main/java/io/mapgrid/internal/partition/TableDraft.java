@@ -31,7 +31,9 @@ final class TableDraft {
         this.reports = reports;
         this.acceptLoss = acceptLoss;
         for (Report report : reports) {
-            int side = (int) reports.stream().filter(other -> other.term() == report.term()).count();
+            int side = (int) reports.stream()
+                    .filter(other -> other.term() == report.term())
+                    .count();
             for (Report.Holding holding : report.holdings()) {
                 copies.computeIfAbsent(holding.partition(), partition -> new ArrayList<>())
                         .add(new Candidate(report.member().id(), holding, side, report.leaving()));
@@ -45,16 +47,26 @@ final class TableDraft {
     PartitionTable finish() {
         List<Member> members = reports.stream().map(Report::member).toList();
         List<UUID> ids = members.stream().map(Member::id).toList();
-        List<UUID> leaving = reports.stream().filter(Report::leaving).map(report -> report.member().id()).toList();
+        List<UUID> leaving = reports.stream()
+                .filter(Report::leaving)
+                .map(report -> report.member().id())
+                .toList();
 
         // Members that started apart from the rest, too few to serve any protected map, must not found a majority.
-        int founders = reports.stream().mapToInt(Report::smallestQuorum).filter(size -> size > 0).min().orElse(0);
-        List<Electorate> electorates = new ArrayList<>(founders == 0 ? List.of() : Electorate.binding(all(Report::electorates)));
+        int founders = reports.stream()
+                .mapToInt(Report::smallestQuorum)
+                .filter(size -> size > 0)
+                .min()
+                .orElse(0);
+        List<Electorate> electorates =
+                new ArrayList<>(founders == 0 ? List.of() : Electorate.binding(all(Report::electorates)));
         boolean founding = electorates.isEmpty() || acceptLoss;
-        boolean carried = !electorates.isEmpty() && electorates.stream().allMatch(electorate -> electorate.isCarriedBy(ids));
+        boolean carried =
+                !electorates.isEmpty() && electorates.stream().allMatch(electorate -> electorate.isCarriedBy(ids));
         boolean quorum = carried || (founding && ids.size() >= founders);
         if (quorum && founders > 0) {
-            List<UUID> staying = ids.stream().filter(id -> !leaving.contains(id)).toList();
+            List<UUID> staying =
+                    ids.stream().filter(id -> !leaving.contains(id)).toList();
             electorates.add(new Electorate(term, staying.isEmpty() ? ids : staying, false));
         }
 
@@ -62,14 +74,25 @@ final class TableDraft {
         Set<Lane> lanes = new LinkedHashSet<>(all(Report::declaredLanes));
         lanes.addAll(served);
         copies.keySet().forEach(partition -> lanes.add(Lane.ofPartition(partition)));
-        List<Member> heirs = members.stream().filter(member -> member.holdsData() && !leaving.contains(member.id())).toList();
+        List<Member> heirs = members.stream()
+                .filter(member -> member.holdsData() && !leaving.contains(member.id()))
+                .toList();
         List<Assignment> assignments = new ArrayList<>();
         for (Lane lane : lanes) {
             assignments.addAll(assign(lane, served.contains(lane), quorum, heirs));
         }
         long holdOff = reports.stream().mapToLong(Report::holdOff).max().orElse(0);
-        return new PartitionTable(term, members, leaving, isMerge(), quorum, electorates, holdOff, assignments,
-                List.copyOf(custodies.values()), Registry.latest(all(Report::registry)));
+        return new PartitionTable(
+                term,
+                members,
+                leaving,
+                isMerge(),
+                quorum,
+                electorates,
+                holdOff,
+                assignments,
+                List.copyOf(custodies.values()),
+                Registry.latest(all(Report::registry)));
     }
 
     private List<Assignment> assign(Lane lane, boolean servedBefore, boolean quorum, List<Member> heirs) {
@@ -82,7 +105,8 @@ final class TableDraft {
                     ? Succession.guarded(id, candidates, custodies.get(id), quorum, acceptLoss)
                     : Succession.available(id, candidates, servedBefore);
             if (assignment.created() && heirs.isEmpty()) {
-                assignment = new Assignment(id, Route.State.VACANT, null, false, assignment.lost(), Map.of(), Map.of(), List.of());
+                assignment = new Assignment(
+                        id, Route.State.VACANT, null, false, assignment.lost(), Map.of(), Map.of(), List.of());
             }
             (assignment.state() == Route.State.SERVING ? serving : assignments).add(assignment);
         }
@@ -100,8 +124,11 @@ final class TableDraft {
 
     /** Whether some member has been through a term without another that was running at the time. */
     private boolean isMerge() {
-        return reports.stream().anyMatch(later -> reports.stream()
-                .anyMatch(other -> other.term() != 0 && other.term() < later.term() && !later.lastMembers().contains(other.member().id())));
+        return reports.stream()
+                .anyMatch(later -> reports.stream()
+                        .anyMatch(other -> other.term() != 0
+                                && other.term() < later.term()
+                                && !later.lastMembers().contains(other.member().id())));
     }
 
     private <T> List<T> all(Function<Report, List<T>> part) {

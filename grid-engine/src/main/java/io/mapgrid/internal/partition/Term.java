@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param merged whether it joins members that had been apart
  * @param lost the indexes of partitions whose every copy has just gone, by lane
  */
-public record Term(long number, List<Member> members, Set<UUID> leaving, boolean merged, Map<Lane, List<Integer>> lost) {
+public record Term(
+        long number, List<Member> members, Set<UUID> leaving, boolean merged, Map<Lane, List<Integer>> lost) {
 
     static final Term NONE = new Term(0, List.of(), Set.of(), false, Map.of());
 

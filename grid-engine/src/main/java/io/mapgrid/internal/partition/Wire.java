@@ -30,7 +30,8 @@ final class Wire {
             new Kind(Answer.class, (in, host) -> new Answer(in.readLong(), Result.read(in))),
             new Kind(Chunk.class, Chunk::read),
             new Kind(Drop.class, (in, host) -> new Drop(in.readInt(), in.readLong())),
-            new Kind(HandOver.class, (in, host) -> new HandOver(in.readInt(), in.readLong(), in.readList(In::readUuid))),
+            new Kind(
+                    HandOver.class, (in, host) -> new HandOver(in.readInt(), in.readLong(), in.readList(In::readUuid))),
             new Kind(Moved.class, (in, host) -> new Moved(in.readInt(), in.readLong(), in.readUuid())),
             new Kind(Beat.class, (in, host) -> new Beat(in.readLong(), in.readLong(), in.readLong(), in.readLong())),
             new Kind(Grant.class, (in, host) -> new Grant(in.readLong(), in.readLong())),

@@ -30,13 +30,14 @@ public final class Workers implements Executor {
     public Workers(String name, ClassLoader loader) {
         HandOff queue = new HandOff();
         // Once the member is closed, what is left is the failing of futures, and that must still happen.
-        pool = new ThreadPoolExecutor(0, MOST_THREADS, 30, TimeUnit.SECONDS, queue, threads(name, loader), (task, self) -> {
-            if (self.isShutdown()) {
-                task.run();
-            } else {
-                queue.add(task);
-            }
-        });
+        pool = new ThreadPoolExecutor(
+                0, MOST_THREADS, 30, TimeUnit.SECONDS, queue, threads(name, loader), (task, self) -> {
+                    if (self.isShutdown()) {
+                        task.run();
+                    } else {
+                        queue.add(task);
+                    }
+                });
     }
 
     static ThreadFactory threads(String name, ClassLoader loader) {

@@ -125,12 +125,18 @@ public final class PendingWrites {
     }
 
     public long oldestQueuedAt() {
-        return chains.values().stream().mapToLong(chain -> chain.first.queuedAt).min().orElse(Long.MAX_VALUE);
+        return chains.values().stream()
+                .mapToLong(chain -> chain.first.queuedAt)
+                .min()
+                .orElse(Long.MAX_VALUE);
     }
 
     /** The keys that the store has refused when given on their own. */
     public List<Bytes> refusedKeys() {
-        return chains.values().stream().filter(chain -> chain.first.refusals > 0).map(chain -> chain.first.row.key()).toList();
+        return chains.values().stream()
+                .filter(chain -> chain.first.refusals > 0)
+                .map(chain -> chain.first.row.key())
+                .toList();
     }
 
     public boolean hasCallsInFlight() {

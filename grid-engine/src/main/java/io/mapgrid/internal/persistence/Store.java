@@ -7,10 +7,9 @@ import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
-
-import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.store.EntryLoader;
+import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStore;
@@ -83,7 +82,8 @@ public final class Store {
             if (opened == null) {
                 opened = (MapLoader<Object, Object>) config.factory().newMapStore(map, config.properties());
                 if (opened == null) {
-                    throw new GridConfigurationException("grid.maps." + map + ".map-store", "the factory returned no store");
+                    throw new GridConfigurationException(
+                            "grid.maps." + map + ".map-store", "the factory returned no store");
                 }
                 if (opened instanceof MapLoaderLifecycleSupport lifecycle) {
                     lifecycle.init(grid, config.properties(), map);
@@ -139,9 +139,11 @@ public final class Store {
         }
         try (AutoCloseable source = keys instanceof AutoCloseable closeable ? closeable : null) {
             Iterator<Object> iterator = keys.iterator();
-            try (AutoCloseable cursor = iterator instanceof AutoCloseable closeable && closeable != source ? closeable : null) {
+            try (AutoCloseable cursor =
+                    iterator instanceof AutoCloseable closeable && closeable != source ? closeable : null) {
                 while (iterator.hasNext()) {
-                    action.accept(codec.encodeKey(Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key")));
+                    action.accept(
+                            codec.encodeKey(Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key")));
                 }
             }
         } catch (Exception e) {
@@ -239,7 +241,8 @@ public final class Store {
         if (open() instanceof MapStore<Object, Object> store) {
             return store;
         }
-        throw new GridException("The store of map '" + map + "' only loads on this member, but another member's writes");
+        throw new GridException(
+                "The store of map '" + map + "' only loads on this member, but another member's writes");
     }
 
     private Row toRow(Bytes key, Object stored) {

@@ -69,7 +69,8 @@ public final class WriteBehind {
     private volatile String lastFailure = "";
 
     /** @param ownedOnMember the pending writes of all maps in the partitions that this member owns */
-    public WriteBehind(String map, Store store, Node node, GridConfig config, AtomicInteger ownedOnMember, Backlogs backlogs) {
+    public WriteBehind(
+            String map, Store store, Node node, GridConfig config, AtomicInteger ownedOnMember, Backlogs backlogs) {
         this.map = Text.printable(map);
         this.store = store;
         this.node = node;
@@ -77,7 +78,9 @@ public final class WriteBehind {
         this.partitions = config.partitionCount();
         this.delay = Math.max(1, store.config().writeDelay().toMillis());
         this.gatherWindow = Math.min(200, delay / 4);
-        this.batchSize = store.config().writeBatchSize() < 2 ? Integer.MAX_VALUE : store.config().writeBatchSize();
+        this.batchSize = store.config().writeBatchSize() < 2
+                ? Integer.MAX_VALUE
+                : store.config().writeBatchSize();
         this.limit = config.limits().pendingWrites();
         this.ownedOnMember = ownedOnMember;
     }
@@ -170,7 +173,8 @@ public final class WriteBehind {
             }
             land(flights);
         }
-        return delivery.storedAny() && (flights.size() >= batchSize || dueAt.get() <= node.clock().now() - gatherWindow);
+        return delivery.storedAny()
+                && (flights.size() >= batchSize || dueAt.get() <= node.clock().now() - gatherWindow);
     }
 
     private void gather(List<Flight> flights, Map<Backlog, CompletableFuture<Boolean>> commits) {
@@ -187,7 +191,8 @@ public final class WriteBehind {
             }
             boolean visited = backlogs.visit(partition, backlog -> {
                 int before = flights.size();
-                due(backlog.pending().take(now, early, batchSize - before, write -> flights.add(new Flight(backlog, write))));
+                due(backlog.pending()
+                        .take(now, early, batchSize - before, write -> flights.add(new Flight(backlog, write))));
                 if (flights.size() > before) {
                     commits.put(backlog, backlog.committed());
                 }
@@ -199,7 +204,8 @@ public final class WriteBehind {
     }
 
     private void land(List<Flight> flights) {
-        Map<Backlog, List<Flight>> byBacklog = flights.stream().collect(Collectors.groupingBy(flight -> flight.backlog));
+        Map<Backlog, List<Flight>> byBacklog =
+                flights.stream().collect(Collectors.groupingBy(flight -> flight.backlog));
         byBacklog.forEach((backlog, landing) -> backlog.resume(
                 () -> {
                     long now = node.clock().now();
@@ -214,7 +220,9 @@ public final class WriteBehind {
                         backlog.confirm(stored);
                     }
                 },
-                () -> landing.stream().filter(flight -> flight.offered).forEach(flight -> backlog.wroteLate(flight.row.key()))));
+                () -> landing.stream()
+                        .filter(flight -> flight.offered)
+                        .forEach(flight -> backlog.wroteLate(flight.row.key()))));
         node.flush();
     }
 
@@ -233,7 +241,11 @@ public final class WriteBehind {
             if (loggedAt == 0 || now - loggedAt >= LOG_INTERVAL) {
                 loggedAt = now;
                 troubled = true;
-                log.warn("The store of map '{}' failed; {} change(s) are kept and will be tried again", map, owned.get(), failure);
+                log.warn(
+                        "The store of map '{}' failed; {} change(s) are kept and will be tried again",
+                        map,
+                        owned.get(),
+                        failure);
             }
         } else if (troubled && delivery.storedAny()) {
             troubled = false;
