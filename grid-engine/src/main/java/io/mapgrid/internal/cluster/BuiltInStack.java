@@ -100,9 +100,9 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
 
     @Override
     public void close() {
+        seeds.close(true);
         channel.close();
         links.cut();
-        seeds.close(true);
     }
 
     @Override
@@ -110,7 +110,7 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
         links.cut();
         GMS membership = channel.getProtocolStack().findProtocol(GMS.class);
         membership.setLeaveTimeout(1);
-        channel.close();
         seeds.close(false);
+        channel.close();
     }
 }

@@ -3,12 +3,22 @@ package io.mapgrid.internal.cluster;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.Arrays;
+import java.util.List;
 import org.jgroups.Address;
 import org.jgroups.BaseMessage;
 import org.jgroups.BytesMessage;
 import org.jgroups.Header;
 import org.jgroups.Message;
 import org.jgroups.ObjectMessage;
+import org.jgroups.protocols.FailureDetection;
+import org.jgroups.protocols.Frag3Header;
+import org.jgroups.protocols.MERGE3;
+import org.jgroups.protocols.PingHeader;
+import org.jgroups.protocols.UnicastHeader3;
+import org.jgroups.protocols.VERIFY_SUSPECT2;
+import org.jgroups.protocols.pbcast.GMS;
+import org.jgroups.protocols.pbcast.NakAckHeader2;
+import org.jgroups.protocols.pbcast.STABLE;
 import org.jgroups.util.Bits;
 import org.jgroups.util.ByteArrayDataInputStream;
 import org.jgroups.util.ByteArrayDataOutputStream;
@@ -26,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * The length counts the whole frame. Addresses and the cluster's name are left out, since the handshake settled them.
- * The kinds are a closed set, so no frame can reach Java deserialization, as JGroups' object messages could.
+ * Kinds and headers are closed sets, so no frame can reach Java deserialization, as JGroups' object messages could.
  */
 final class Frames {
 
@@ -36,6 +46,18 @@ final class Frames {
     private static final byte BYTES = 0;
     private static final byte SEQUENCE_NUMBERS = 1;
     private static final byte DIGEST = 2;
+
+    /** One of each protocol in the built-in stack. */
+    private static final List<Header> HEADERS = List.of(
+            new UnicastHeader3(),
+            new Frag3Header(),
+            new FailureDetection.HeartbeatHeader(),
+            new PingHeader(),
+            new MERGE3.MergeHeader(),
+            new VERIFY_SUSPECT2.VerifyHeader(),
+            new NakAckHeader2(),
+            new STABLE.StableHeader(),
+            new GMS.GmsHeader());
 
     private Frames() {}
 
@@ -80,22 +102,53 @@ final class Frames {
             byte kind = in.readByte();
             Address target = in.readBoolean() ? null : self;
             short flags = in.readShort();
-            Header[] headers = Headers.readHeaders(in);
+            Header[] headers = readHeaders(in);
             Message message = switch (kind) {
                 case BYTES -> new BytesMessage(target, rest(in));
-                case SEQUENCE_NUMBERS -> new ObjectMessage(target, filled(new SeqnoList(), in));
+                case SEQUENCE_NUMBERS -> new ObjectMessage(target, readSequenceNumbers(in));
                 case DIGEST -> new ObjectMessage(target, filled(new Digest(), in));
                 default -> throw new IOException("unknown kind " + kind);
             };
             for (Header header : headers) {
-                if (header != null) {
-                    message.putHeader(header.getProtId(), header);
-                }
+                message.putHeader(header.getProtId(), header);
             }
             return message.setSrc(sender).setFlag(flags, false);
         } catch (IOException | ClassNotFoundException | RuntimeException e) {
             throw (ProtocolException) new ProtocolException("a frame that cannot be read: " + e).initCause(e);
         }
+    }
+
+    private static Header[] readHeaders(ByteArrayDataInputStream in) throws IOException, ClassNotFoundException {
+        int count = in.readUnsignedShort();
+        if (count > HEADERS.size()) {
+            throw new IOException(count + " headers");
+        }
+        Header[] headers = new Header[count];
+        for (int i = 0; i < count; i++) {
+            short protocol = in.readShort();
+            headers[i] = emptyHeader(in.readShort()).setProtId(protocol);
+            headers[i].readFrom(in);
+        }
+        return headers;
+    }
+
+    private static Header emptyHeader(short magic) throws IOException {
+        for (Header known : HEADERS) {
+            if (known.getMagicId() == magic) {
+                return known.create().get();
+            }
+        }
+        throw new IOException("unknown header " + magic);
+    }
+
+    /** The list is a bit set, which makes room for the size that it reads before it reads the bits. */
+    private static Object readSequenceNumbers(ByteArrayDataInputStream in) throws IOException, ClassNotFoundException {
+        int start = in.position();
+        int bits = in.readInt();
+        if (bits > MAX_LENGTH * Byte.SIZE) {
+            throw new IOException("more sequence numbers than a frame holds");
+        }
+        return filled(new SeqnoList(), in.position(start));
     }
 
     private static byte @Nullable [] rest(ByteArrayDataInputStream in) {

@@ -2,6 +2,7 @@ package io.mapgrid.internal.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.ClusterConfig;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -66,8 +67,12 @@ final class Handshake {
 
     static @Nullable SSLContext tlsOf(ClusterConfig cluster) {
         String secret = cluster.secret();
-        if (cluster.sslContext() != null || secret == null) {
+        if (secret == null) {
             return cluster.sslContext();
+        }
+        if (cluster.sslContext() != null) {
+            throw new GridConfigurationException(
+                    "grid.cluster.secret", "has no effect beside grid.cluster.ssl.bundle; keep one of them");
         }
         return SecretIdentity.derive(secret, cluster.name());
     }

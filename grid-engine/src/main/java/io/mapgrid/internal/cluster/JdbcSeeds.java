@@ -29,7 +29,9 @@ final class JdbcSeeds implements Seeds {
     private static final long RENEW_MILLIS = TimeUnit.MINUTES.toMillis(1);
     private static final long STALE_MILLIS = TimeUnit.MINUTES.toMillis(10);
     private static final int STATEMENT_SECONDS = 5;
+    private static final int CLOSE_MILLIS = 2000;
 
+    private final ClusterThreads threads;
     private final DataSource dataSource;
     private final String table;
     private final String cluster;
@@ -41,7 +43,8 @@ final class JdbcSeeds implements Seeds {
     private boolean closed;
 
     /** Asks for the data source on the starting thread, which may hold the locks that making it needs. */
-    JdbcSeeds(ClusterConfig config, IpAddress self) {
+    JdbcSeeds(ClusterConfig config, IpAddress self, ClusterThreads threads) {
+        this.threads = threads;
         // The configuration admits only a plain name, so it can stand in SQL.
         table = config.jdbcTable();
         dataSource = Objects.requireNonNull(config.dataSource()).get();
@@ -71,7 +74,10 @@ final class JdbcSeeds implements Seeds {
     }
 
     @Override
-    public Collection<IpAddress> lookUp() throws SQLException {
+    public synchronized Collection<IpAddress> lookUp() throws SQLException {
+        if (closed) {
+            return List.of();
+        }
         List<IpAddress> found = new ArrayList<>();
         execute("SELECT host, port FROM " + table + " WHERE cluster_name = ?", List.of(cluster), statement -> {
             try (ResultSet rows = statement.executeQuery()) {
@@ -87,7 +93,7 @@ final class JdbcSeeds implements Seeds {
         boolean listed = found.stream()
                 .anyMatch(row -> row.getPort() == port
                         && row.getIpAddress().getHostAddress().equals(host));
-        if (!listed || isDue()) {
+        if (!listed || Math.abs(System.currentTimeMillis() - renewedAt) > RENEW_MILLIS) {
             renew();
         }
         return found;
@@ -98,8 +104,20 @@ final class JdbcSeeds implements Seeds {
         return "grid.cluster.jdbc-table";
     }
 
+    /**
+     * Lets a look-up finish, since closing the channel interrupts it and some embedded databases close their files at
+     * that. A database that does not answer is not waited for.
+     */
     @Override
-    public synchronized void close(boolean withdraw) {
+    public void close(boolean withdraw) {
+        try {
+            threads.start("withdrawal", () -> end(withdraw)).join(CLOSE_MILLIS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private synchronized void end(boolean withdraw) {
         closed = true;
         if (withdraw) {
             try {
@@ -110,14 +128,7 @@ final class JdbcSeeds implements Seeds {
         }
     }
 
-    private synchronized boolean isDue() {
-        return Math.abs(System.currentTimeMillis() - renewedAt) > RENEW_MILLIS;
-    }
-
     private synchronized void renew() throws SQLException {
-        if (closed) {
-            return;
-        }
         long now = System.currentTimeMillis();
         if (update("UPDATE " + table + " SET seen_at = ?" + OWN_ROW, now, cluster, host, port) == 0) {
             String insert = "INSERT INTO " + table + " (cluster_name, host, port, seen_at) VALUES (?, ?, ?, ?)";

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.cluster;
 
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -76,11 +77,13 @@ final class ReliableUnicast extends UNICAST3 {
 
     @Override
     public @Nullable Object down(Event event) {
+        List<Address> before = members;
+        Object result = super.down(event);
         if (event.getType() == Event.VIEW_CHANGE) {
-            org.jgroups.View next = event.getArg();
-            members.stream().filter(member -> !next.containsMember(member)).forEach(this::forget);
+            // Only now, so that a message sent meanwhile is either forgotten here or set to expire.
+            before.stream().filter(member -> !members.contains(member)).forEach(this::forget);
         }
-        return super.down(event);
+        return result;
     }
 
     /** Called some time after the first message to an address that has not become a member since. */

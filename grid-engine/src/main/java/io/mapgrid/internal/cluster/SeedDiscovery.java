@@ -61,8 +61,8 @@ final class SeedDiscovery extends Discovery {
     private final Object election = new Object();
     private boolean founding;
 
-    /** The membership protocol keeps the first answer that it got, and merges later ones into it. */
-    private final Responses outcome = new Responses(false);
+    /** The membership protocol adds later outcomes to this one, and would go on asking a coordinator that died. */
+    private @Nullable Responses firstOutcome;
 
     SeedDiscovery(TcpLinks links, Seeds seeds, Duration joinTimeout) {
         this.links = links;
@@ -81,9 +81,14 @@ final class SeedDiscovery extends Discovery {
     @Override
     public @Nullable Object down(Event event) {
         if (event.getType() == Event.FIND_INITIAL_MBRS) {
-            outcome.clear();
-            PingData coordinator = findCoordinator();
-            return outcome.addResponse(coordinator, true).done();
+            Responses outcome =
+                    new Responses(false).addResponse(findCoordinator(), true).done();
+            if (firstOutcome == null) {
+                firstOutcome = outcome;
+            } else {
+                firstOutcome.clear().done();
+            }
+            return outcome;
         }
         Object result = super.down(event);
         if (event.getType() == Event.VIEW_CHANGE) {

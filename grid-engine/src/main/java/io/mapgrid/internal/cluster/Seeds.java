@@ -13,7 +13,7 @@ interface Seeds {
         return switch (cluster.discovery()) {
             case NONE -> new ListedSeeds(cluster, self);
             case DNS -> new DnsSeeds(cluster, self);
-            case JDBC -> new JdbcSeeds(cluster, self);
+            case JDBC -> new JdbcSeeds(cluster, self, threads);
             case MULTICAST -> new MulticastSeeds(cluster, self, threads);
         };
     }

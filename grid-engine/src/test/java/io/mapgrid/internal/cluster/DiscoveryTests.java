@@ -154,7 +154,8 @@ class DiscoveryTests {
 
         sent.forEach(text -> all.get(0).send(all.get(1), text));
 
-        patiently().untilAsserted(() -> assertThat(List.copyOf(all.get(1).texts)).isEqualTo(sent));
+        patiently()
+                .untilAsserted(() -> assertThat(List.copyOf(all.get(1).texts)).isEqualTo(sent));
         assertThat(all.get(0).port()).isEqualTo(ports.get(0));
         assertThat(outsider.view().members()).containsExactly(outsider.id());
     }

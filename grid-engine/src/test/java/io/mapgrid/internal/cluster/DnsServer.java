@@ -38,7 +38,9 @@ final class DnsServer implements AutoCloseable {
                 for (String host : hosts) {
                     // The question's name, type A, class IN, a time to live, four bytes.
                     answer.putShort((short) 0xC00C).putShort((short) 1).putShort((short) 1);
-                    answer.putInt(30).putShort((short) 4).put(InetAddress.getByName(host).getAddress());
+                    answer.putInt(30)
+                            .putShort((short) 4)
+                            .put(InetAddress.getByName(host).getAddress());
                 }
                 socket.send(new DatagramPacket(answer.array(), answer.position(), question.getSocketAddress()));
             }

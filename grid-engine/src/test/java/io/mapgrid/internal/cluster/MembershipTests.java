@@ -15,6 +15,8 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.jgroups.protocols.pbcast.GMS;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
@@ -99,13 +101,19 @@ class MembershipTests {
     }
 
     @Test
-    void clustersThatFindEachOtherLateMerge() {
-        int port = freePorts(1).get(0);
-        Node early = nodes.create(cluster -> cluster.members(List.of("127.0.0.1:" + port)))
-                .connect();
-        Node late = nodes.found(cluster -> cluster.port(port));
+    void joinerWhoseCoordinatorDiesBeforeAdmittingItJoinsTheSuccessor() {
+        List<Node> all = nodes.cluster(2, cluster -> cluster.failureTimeout(NEVER));
+        Node coordinator = all.remove(0);
+        GMS membership = coordinator.stack().channel().getProtocolStack().findProtocol(GMS.class);
+        membership.suspendViewHandler();
 
-        awaitOneCluster(List.of(early, late));
+        CompletableFuture<Node> joiner = CompletableFuture.supplyAsync(() -> nodes.join(all.get(0), cluster -> {}));
+        patiently().until(() -> coordinator.stack().unicast().getNumReceiveConnections() > 1);
+        Transports.crash(coordinator.transport);
+
+        all.add(joiner.join());
+        assertThat(all.get(1).views.get(0).members())
+                .containsExactly(all.get(0).id(), all.get(1).id());
     }
 
     @Test

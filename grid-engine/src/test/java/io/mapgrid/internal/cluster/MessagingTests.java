@@ -111,7 +111,7 @@ class MessagingTests {
 
         patiently().until(() -> hops.get() == 10_000);
         long byTimer = Duration.ofNanos(System.nanoTime() - start).toMillis() / 100;
-        assertThat(stack(two.get(1)).unicast().getNumAcksSent()).isLessThan(byTimer + 50);
+        assertThat(two.get(1).stack().unicast().getNumAcksSent()).isLessThan(byTimer + 50);
     }
 
     @ParameterizedTest
@@ -150,18 +150,18 @@ class MessagingTests {
             thaw.join();
             received.incrementAndGet();
         };
-        patiently().until(() -> stack(sender).unicast().getNumUnackedMessages() == 0);
+        patiently().until(() -> sender.stack().unicast().getNumUnackedMessages() == 0);
         Bytes message = Bytes.of(noise(size));
         int count = Math.min(100_000, 4 * TEN_MEGABYTES / size);
         try {
             for (int i = 0; i < count; i++) {
                 sender.transport.send(stuck.id(), message);
             }
-            long repeatedBefore = stack(sender).unicast().getNumXmits();
+            long repeatedBefore = sender.stack().unicast().getNumXmits();
             for (int i = 0; i < 10; i++) {
-                stack(sender).unicast().triggerXmit();
+                sender.stack().unicast().triggerXmit();
             }
-            assertThat(stack(sender).unicast().getNumXmits()).isEqualTo(repeatedBefore);
+            assertThat(sender.stack().unicast().getNumXmits()).isEqualTo(repeatedBefore);
             assertThat(sender.transport.backlog(stuck.id())).isBetween((count - 1L) * size, (long) count * size);
 
             sender.send(healthy, "still here");
@@ -182,7 +182,7 @@ class MessagingTests {
         two.get(0).send(gone, "blocks the reader");
         two.get(0).transport.send(gone.id(), Bytes.of(new byte[TEN_MEGABYTES]));
 
-        stack(gone).links().cut();
+        gone.stack().links().cut();
         thaw.complete(null);
         Transports.crash(gone.transport);
 
@@ -207,12 +207,8 @@ class MessagingTests {
         patiently().until(() -> received.get() == 2);
     }
 
-    private static BuiltInStack stack(Node node) {
-        return (BuiltInStack) ((ChannelTransport) node.transport).stack();
-    }
-
     private static Connection connection(Node from, Node to) {
-        return stack(from).links().connectionTo(stack(to).links().listening());
+        return from.stack().links().connectionTo(to.stack().links().listening());
     }
 
     private static byte[] noise(int length) {

@@ -43,7 +43,8 @@ class NetworkNamespaceIT {
 
     private static void inNamespace(String scenario) throws Exception {
         assumeTrue(canMakeNamespace(), "this machine cannot make a network namespace");
-        List<String> command = new ArrayList<>(List.of("unshare", "-rn", "sh", "-c", NETWORK + " && exec \"$@\"", "sh"));
+        List<String> command =
+                new ArrayList<>(List.of("unshare", "-rn", "sh", "-c", NETWORK + " && exec \"$@\"", "sh"));
         command.addAll(NodeProcess.java(Inside.class, "-DfailureTimeout=" + FAILURE_TIMEOUT.toSeconds()));
         command.add(scenario);
         Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
@@ -54,7 +55,10 @@ class NetworkNamespaceIT {
 
     private static boolean canMakeNamespace() throws InterruptedException {
         try {
-            return new ProcessBuilder("unshare", "-rn", "sh", "-c", NETWORK).start().waitFor() == 0;
+            return new ProcessBuilder("unshare", "-rn", "sh", "-c", NETWORK)
+                            .start()
+                            .waitFor()
+                    == 0;
         } catch (IOException noUnshare) {
             return false;
         }
@@ -65,7 +69,9 @@ class NetworkNamespaceIT {
         private Inside() {}
 
         public static void main(String[] arguments) throws Exception {
-            assertThat(NetworkInterface.networkInterfaces()).as("only in a namespace").hasSize(1);
+            assertThat(NetworkInterface.networkInterfaces())
+                    .as("only in a namespace")
+                    .hasSize(1);
             try (Nodes nodes = new Nodes()) {
                 if (arguments[0].equals("multicast")) {
                     multicast(nodes);
@@ -76,8 +82,9 @@ class NetworkNamespaceIT {
         }
 
         private static void multicast(Nodes nodes) throws IOException {
-            List<Node> all = new ArrayList<>(
-                    IntStream.range(0, 3).mapToObj(i -> onMulticast(nodes, nodes.name)).toList());
+            List<Node> all = new ArrayList<>(IntStream.range(0, 3)
+                    .mapToObj(i -> onMulticast(nodes, nodes.name))
+                    .toList());
             inParallel(all, Node::connect);
             awaitOneCluster(all);
             assertThat(all.get(0).transport.address()).as("the private address").startsWith("10.9.0.");
@@ -100,8 +107,10 @@ class NetworkNamespaceIT {
         }
 
         private static Node onMulticast(Nodes nodes, String name) {
-            return nodes.create(cluster ->
-                    cluster.name(name).bindAddress(null).discovery(Discovery.MULTICAST).insecure(true));
+            return nodes.create(cluster -> cluster.name(name)
+                    .bindAddress(null)
+                    .discovery(Discovery.MULTICAST)
+                    .insecure(true));
         }
 
         private static void split(Nodes nodes) throws Exception {
@@ -131,7 +140,10 @@ class NetworkNamespaceIT {
             String rules = "for a in 1 2; do for b in 3 4; do"
                     + " ip rule $0 priority 10 from 10.9.0.$a to 10.9.0.$b blackhole"
                     + " && ip rule $0 priority 10 from 10.9.0.$b to 10.9.0.$a blackhole || exit 1; done; done";
-            assertThat(new ProcessBuilder("sh", "-c", rules, verb).inheritIO().start().waitFor())
+            assertThat(new ProcessBuilder("sh", "-c", rules, verb)
+                            .inheritIO()
+                            .start()
+                            .waitFor())
                     .isZero();
         }
     }

@@ -37,6 +37,10 @@ final class Node implements Transport.Receiver {
         return Addresses.parse(transport.address(), 0).getPort();
     }
 
+    BuiltInStack stack() {
+        return (BuiltInStack) ((ChannelTransport) transport).stack();
+    }
+
     View view() {
         return views.get(views.size() - 1);
     }

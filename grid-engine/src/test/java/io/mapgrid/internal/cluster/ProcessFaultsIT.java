@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -30,10 +31,15 @@ class ProcessFaultsIT {
     @AutoClose
     final Nodes nodes = new Nodes();
 
-    @AutoClose
+    final List<Node> here = new ArrayList<>();
     NodeProcess process;
 
-    final List<Node> here = new ArrayList<>();
+    @AfterEach
+    void endProcess() {
+        if (process != null) {
+            process.close();
+        }
+    }
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
@@ -110,7 +116,8 @@ class ProcessFaultsIT {
     static void timed(String event, Runnable recovery) {
         long start = System.nanoTime();
         recovery.run();
-        System.out.println(event + ": " + Duration.ofNanos(System.nanoTime() - start).toMillis() + " ms");
+        System.out.println(
+                event + ": " + Duration.ofNanos(System.nanoTime() - start).toMillis() + " ms");
     }
 
     private UUID start(boolean processCoordinates, Duration failureTimeout) throws IOException {
@@ -131,7 +138,9 @@ class ProcessFaultsIT {
     }
 
     private void awaitThree() {
-        patiently().until(() -> here.stream().allMatch(node -> node.view().members().size() == 3));
+        patiently()
+                .until(() ->
+                        here.stream().allMatch(node -> node.view().members().size() == 3));
     }
 
     static final class Alone {
@@ -139,7 +148,10 @@ class ProcessFaultsIT {
         private Alone() {}
 
         public static void main(String[] arguments) {
-            new Node(Transports.create(GridConfig.defaults())).connect().transport.close();
+            new Node(Transports.create(GridConfig.defaults()))
+                    .connect()
+                    .transport
+                    .close();
         }
     }
 }

@@ -78,7 +78,9 @@ class ProtectionTests {
     @Test
     void keyFromASecretIsTheSameInEveryRelease() throws Exception {
         // OpenSSL computes the same key from the same PBKDF2 seed.
-        assertThat(HexFormat.of().formatHex(SecretIdentity.keys(SECRET, "shop").getPublic().getEncoded()))
+        assertThat(HexFormat.of()
+                        .formatHex(
+                                SecretIdentity.keys(SECRET, "shop").getPublic().getEncoded()))
                 .isEqualTo("302a300506032b6570032100d287c01753aa99167f210c69d2efe1ca880db822a8abcef196f40ad15e32f94a");
     }
 
@@ -100,7 +102,8 @@ class ProtectionTests {
                     })
                     .start();
 
-            Node second = nodes.create(cluster -> settings.accept(cluster.members(List.of("127.0.0.1:" + relay.getLocalPort()))))
+            Node second = nodes.create(
+                            cluster -> settings.accept(cluster.members(List.of("127.0.0.1:" + relay.getLocalPort()))))
                     .connect();
 
             awaitOneCluster(List.of(first, second));
@@ -133,7 +136,8 @@ class ProtectionTests {
     @ValueSource(ints = {Integer.MAX_VALUE, Frames.MAX_LENGTH + 1, -1, 0, 64})
     void badFrameFromAnAdmittedPeerEndsOnlyItsConnection(int length) throws IOException {
         List<Node> members = nodes.cluster(2);
-        ClusterConfig config = GridConfig.builder().cluster(c -> c.name(nodes.name)).build().cluster();
+        ClusterConfig config =
+                GridConfig.builder().cluster(c -> c.name(nodes.name)).build().cluster();
         byte[] frame = new byte[64];
         new Random(length).nextBytes(frame);
         ByteBuffer.wrap(frame).putInt(length);
@@ -176,7 +180,9 @@ class ProtectionTests {
         members.get(0).send(outsider, "from inside");
 
         String own = "This member (" + outsider.transport.address() + ") cannot join";
-        patiently().untilAsserted(() -> assertThat(log.warnings()).anyMatch(line -> line.contains(own) && line.contains(reason)));
+        patiently()
+                .untilAsserted(
+                        () -> assertThat(log.warnings()).anyMatch(line -> line.contains(own) && line.contains(reason)));
         assertServing(members);
         assertThat(outsider.view().members()).containsExactly(outsider.id());
         assertThat(outsider.texts).isEmpty();
@@ -214,7 +220,8 @@ class ProtectionTests {
     }
 
     private static KeyStore keyStore(Path file) throws Exception {
-        String keytool = Path.of(System.getProperty("java.home"), "bin", "keytool").toString();
+        String keytool =
+                Path.of(System.getProperty("java.home"), "bin", "keytool").toString();
         List<String> command = new ArrayList<>(List.of(keytool, "-keystore", file.toString()));
         command.addAll(List.of("-genkeypair -keyalg EC -dname CN=member -storepass changeit".split(" ")));
         assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
