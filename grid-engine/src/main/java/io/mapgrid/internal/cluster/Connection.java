@@ -38,6 +38,7 @@ final class Connection {
 
     private volatile IpAddress address;
     private volatile Phase phase;
+    private volatile @Nullable Address peerId;
     private volatile @Nullable Thread reader;
 
     // Belong to the reader.
@@ -64,6 +65,12 @@ final class Connection {
     /** Where the peer listens; for an accepted connection that is not yet open, where it came from. */
     IpAddress address() {
         return address;
+    }
+
+    /** Null until the handshake is done. */
+    @Nullable
+    Address peerId() {
+        return peerId;
     }
 
     boolean dialed() {
@@ -126,6 +133,7 @@ final class Connection {
             if (!dialed) {
                 address = peer.address();
             }
+            peerId = peer.id();
             phase = Phase.OPEN;
             links.admitted(this, peer);
             outflow.open(peer, socket.getSendBufferSize(), threads);

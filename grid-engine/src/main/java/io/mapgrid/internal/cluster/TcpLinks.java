@@ -108,7 +108,7 @@ final class TcpLinks extends TP {
     @Override
     protected void handleConnect() {
         threads.start("acceptor-" + listening, this::accept);
-        timer.scheduleWithFixedDelay(this::closeSilent, TICK_MILLIS, TICK_MILLIS, MILLISECONDS, true);
+        timer.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, MILLISECONDS, true);
     }
 
     @Override
@@ -333,6 +333,22 @@ final class TcpLinks extends TP {
             threads.start("reader-" + connection.address(), () -> connection.run(handshake, self, threads));
         } catch (OutOfMemoryError noMoreThreads) {
             connection.close(noMoreThreads);
+        }
+    }
+
+    private void tick() {
+        closeSilent();
+        suspectReplaced();
+    }
+
+    /** A process that restarted may have called first. Repeated, because a view change drops pending suspicions. */
+    private void suspectReplaced() {
+        for (Address member : members) {
+            Connection route = routeTo(member);
+            Address occupant = route == null ? null : route.peerId();
+            if (route != null && occupant != null && !occupant.equals(member)) {
+                suspectAllAt(route.address(), occupant);
+            }
         }
     }
 
