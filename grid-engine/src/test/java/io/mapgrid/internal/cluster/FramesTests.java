@@ -30,7 +30,8 @@ class FramesTests {
     private final Message data = new BytesMessage(SELF, new byte[] {0, 1, 2, 3}, 1, 2)
             .setFlag(Message.Flag.OOB)
             .putHeader(PROTOCOL, UnicastHeader3.createDataHeader(9, (short) 3, true));
-    private final Message missing = new ObjectMessage(SELF, new SeqnoList(200, 1000).add(1001L).add(1150L));
+    private final Message missing =
+            new ObjectMessage(SELF, new SeqnoList(200, 1000).add(1001L).add(1150L));
     private final Message digest = new ObjectMessage(null, new Digest(SENDER, 4, 5))
             .putHeader(PROTOCOL, new GMS.GmsHeader(GMS.GmsHeader.JOIN_REQ, SENDER));
 
