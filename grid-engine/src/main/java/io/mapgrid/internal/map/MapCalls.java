@@ -225,6 +225,7 @@ final class MapCalls {
         return map.codec().encodeValue(Objects.requireNonNull(value, "value"));
     }
 
+    @SuppressWarnings("TypeParameterUnusedInFormals") // The map's types are the user's word.
     <V> @Nullable V decode(@Nullable Bytes value) {
         return value == null ? null : map.codec().decodeValue(value);
     }

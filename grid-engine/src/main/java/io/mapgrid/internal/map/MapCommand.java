@@ -62,7 +62,7 @@ sealed interface MapCommand extends Command {
             case 3 -> new Lock(map, in.readBytes(), in.readLong(), in.readLong(), in.readBoolean());
             case 4 -> new Unlock(map, in.readBytes(), in.readLong(), in.readBoolean());
             case 5 ->
-                new Process(
+                new Execute(
                         map,
                         in.readBytes(),
                         in.readBytes(),
@@ -236,7 +236,7 @@ sealed interface MapCommand extends Command {
      *
      * @param filter if not null, a predicate that the entry must be there for and still match
      */
-    record Process(
+    record Execute(
             Bytes map,
             Bytes key,
             Bytes processor,

@@ -4,7 +4,7 @@ import io.mapgrid.EntryProcessor;
 import io.mapgrid.LockAware;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
-import io.mapgrid.internal.map.MapCommand.Process;
+import io.mapgrid.internal.map.MapCommand.Execute;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.storage.Entry;
@@ -63,9 +63,9 @@ final class Processing {
 
     private Processing() {}
 
-    static void process(ShardOwner owner, Invocation invocation, Process command) {
+    static void process(ShardOwner owner, Invocation invocation, Execute command) {
         Bytes key = command.key();
-        boolean mayRun = command.readOnly() || command.ignoresLock()
+        boolean mayRun = (command.readOnly() || command.ignoresLock())
                 ? owner.turns().isFree(invocation, key)
                 : Locks.mayWrite(owner, invocation, key, command.holder());
         if (!mayRun || (command.filter() == null && !owner.loads().isSettled(invocation, key, false))) {
@@ -91,7 +91,7 @@ final class Processing {
                 });
     }
 
-    private static Processed run(MapContext map, Process command, @Nullable Bytes old, boolean locked) {
+    private static Processed run(MapContext map, Execute command, @Nullable Bytes old, boolean locked) {
         Codec codec = map.codec();
         ProcessedEntry entry = new ProcessedEntry(
                 codec.decodeKey(command.key()),

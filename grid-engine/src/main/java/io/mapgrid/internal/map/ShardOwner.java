@@ -4,7 +4,7 @@ import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.MapChange.*;
 import io.mapgrid.internal.map.MapCommand.*;
-import io.mapgrid.internal.map.MapCommand.Process;
+import io.mapgrid.internal.map.MapCommand.Execute;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Ownership;
 import io.mapgrid.internal.partition.Result;
@@ -73,7 +73,7 @@ final class ShardOwner implements Backlog {
             Locks.lock(this, invocation, lock);
         } else if (command instanceof Unlock unlock) {
             Locks.unlock(this, invocation, unlock);
-        } else if (command instanceof Process process) {
+        } else if (command instanceof Execute process) {
             Processing.process(this, invocation, process);
         } else if (command instanceof Load load) {
             loads.load(invocation, load);
@@ -211,8 +211,8 @@ final class ShardOwner implements Backlog {
         CompletableFuture<Boolean> commit = new CompletableFuture<>();
         commits.add(commit);
         ownership.afterCommit(shard.changedAt, () -> {
-            commits.remove(commit);
             commit.complete(true);
+            commits.removeIf(CompletableFuture::isDone);
         });
         return commit;
     }

@@ -15,7 +15,6 @@ import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -90,7 +89,7 @@ final class WriteThrough {
 
     /** Deletes the rows of several writes of one map in one call. */
     static void deleteAll(MapContext map, List<WriteThrough> batch) {
-        Map<Row, WriteThrough> byRow = new IdentityHashMap<>();
+        IdentityHashMap<Row, WriteThrough> byRow = new IdentityHashMap<>();
         batch.stream().filter(WriteThrough::mayCall).forEach(write -> byRow.put(write.row, write));
         List<Row> rows = new ArrayList<>(byRow.keySet());
         try {

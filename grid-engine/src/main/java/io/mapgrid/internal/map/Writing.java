@@ -4,7 +4,7 @@ import io.mapgrid.EntryProcessor;
 import io.mapgrid.LockLostException;
 import io.mapgrid.ReadOnly;
 import io.mapgrid.internal.codec.Bytes;
-import io.mapgrid.internal.map.MapCommand.Process;
+import io.mapgrid.internal.map.MapCommand.Execute;
 import io.mapgrid.internal.map.MapCommand.Write;
 import io.mapgrid.internal.partition.Call;
 import io.mapgrid.internal.partition.Calls;
@@ -57,9 +57,9 @@ final class Writing {
         return new MapCommand.Expire(map.id(), encoded, lifetime, onlyIfImmortal, locking.holder(encoded));
     }
 
-    Process process(Object key, EntryProcessor<?, ?, ?> processor) {
+    Execute process(Object key, EntryProcessor<?, ?, ?> processor) {
         Bytes encoded = calls.key(key);
-        return new Process(
+        return new Execute(
                 map.id(),
                 encoded,
                 function(processor),
@@ -69,12 +69,12 @@ final class Writing {
                 locking.holder(encoded));
     }
 
-    List<Process> processAll(List<?> keys, EntryProcessor<?, ?, ?> processor, @Nullable Object filter) {
+    List<Execute> processAll(List<?> keys, EntryProcessor<?, ?, ?> processor, @Nullable Object filter) {
         Bytes function = function(processor);
         Bytes predicate = filter == null ? null : function(filter);
         boolean readOnly = processor instanceof ReadOnly;
         return keys.stream()
-                .map(key -> new Process(map.id(), calls.key(key), function, predicate, readOnly, true, 0))
+                .map(key -> new Execute(map.id(), calls.key(key), function, predicate, readOnly, true, 0))
                 .toList();
     }
 

@@ -294,7 +294,7 @@ public final class Node {
 
     /** Leaves a cluster that will not have this member. */
     void abandon(ClusterJoinException reason) {
-        calls.endAll(() -> new ClusterJoinException(reason.getMessage()));
+        calls.endAll(() -> new ClusterJoinException(String.valueOf(reason.getMessage())));
         new Thread(this::close, "mapgrid-close").start();
     }
 

@@ -24,7 +24,7 @@ public final class Safety {
         node.peers().respond(TOPIC, (sender, body) -> {
             Status status = status();
             return CompletableFuture.completedFuture(
-                    new Out().writeLong(status.isSafe() ? status.term() : 0).toBytes());
+                    new Out().writeLong(isSafe(status) ? status.term() : 0).toBytes());
         });
     }
 
@@ -48,9 +48,14 @@ public final class Safety {
         return await(deadline, () -> {
             Term term = node.term();
             return node.isInViewOf(term)
-                    && status().isSafe()
+                    && isSafe(status())
                     && term.members().stream().allMatch(member -> isSafe(member, term, deadline));
         });
+    }
+
+    /** Until a term is confirmed, the crash of one member could still cost the majority of the term before. */
+    private boolean isSafe(Status status) {
+        return status.migrating() == 0 && status.lost() == 0 && node.lease().isConfirmed(status.term());
     }
 
     private boolean isSafe(Member member, Term term, long deadline) {

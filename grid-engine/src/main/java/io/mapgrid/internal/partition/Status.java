@@ -22,8 +22,4 @@ public record Status(long term, int owned, int backedUp, int migrating, int shor
             return new Status(term, owned, backedUp, migrating, shortOfCopies, lost, quorum);
         }
     }
-
-    boolean isSafe() {
-        return migrating == 0 && lost == 0;
-    }
 }

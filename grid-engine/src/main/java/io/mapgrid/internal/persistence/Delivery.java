@@ -3,7 +3,6 @@ package io.mapgrid.internal.persistence;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -84,7 +83,7 @@ final class Delivery {
 
     /** Leaves in the batch what is not done. */
     private boolean deliverTogether(List<Flight> batch) {
-        Map<Row, Flight> byRow = new IdentityHashMap<>(batch.size());
+        IdentityHashMap<Row, Flight> byRow = new IdentityHashMap<>(batch.size());
         List<Row> rows = new ArrayList<>(batch.size());
         for (Flight flight : batch) {
             flight.offered = true;

@@ -1,0 +1,304 @@
+package io.mapgrid.faults;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.partition.Safety;
+import io.mapgrid.store.MapStore;
+import io.mapgrid.store.MapStoreAdapter;
+import io.mapgrid.testing.TestCluster;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * One seed's run: clients on every member while a random schedule of faults plays out, then the history is checked. The
+ * seed fixes the schedule and the clients' choices, but not how the threads interleave.
+ *
+ * <p>The schedule stays within the promises: no more members crash than there are backups before the cluster is safe
+ * again. Unprotected maps are checked only for seeds whose schedule keeps the cluster in one piece.
+ */
+final class Campaign {
+
+    record Verdict(long seed, List<String> schedule, int callsDone, List<String> violations) {
+        @Override
+        public String toString() {
+            return "seed " + seed + " (-Dcampaign.first=" + seed + " -Dcampaign.seeds=1)\n  "
+                    + String.join("\n  ", schedule) + "\n"
+                    + String.join("\n", violations.subList(0, Math.min(5, violations.size())));
+        }
+    }
+
+    private static final int FAULTS = 7;
+    private static final int MINIMUM = 3;
+    private static final long LEASE_MILLIS = 300;
+
+    private final long seed;
+    private final Random random;
+    private final boolean splits;
+    private final int backups;
+    private final List<String> schedule = new ArrayList<>();
+    private final Queue<Operation> history = new ConcurrentLinkedQueue<>();
+    private final Map<String, MapStore<Integer, Long>> stores = new ConcurrentHashMap<>();
+    private final List<CompletableFuture<Void>> clients = new ArrayList<>();
+    private final Set<Grid> crashed = ConcurrentHashMap.newKeySet();
+    private volatile boolean running = true;
+    private volatile boolean storeDown;
+    private TestCluster cluster;
+
+    Campaign(long seed) {
+        this.seed = seed;
+        this.random = new Random(seed * 0x9E3779B97F4A7C15L);
+        this.splits = seed % 4 != 0;
+        this.backups = 1 + random.nextInt(2);
+    }
+
+    Verdict run() {
+        List<String> violations = new ArrayList<>();
+        List<String> checked = splits ? Workload.PROTECTED : Workload.ALL;
+        schedule.add("5 members, " + backups + " backup(s)");
+        try (TestCluster started = TestCluster.of(5, this::configure)) {
+            cluster = started;
+            cluster.members().forEach(this::startClients);
+            for (int i = 0; i < FAULTS; i++) {
+                pause(10, 120);
+                nextFault();
+            }
+            cluster.awaitSafe();
+            running = false;
+            clients.forEach(CompletableFuture::join);
+            readEverything(checked);
+        } catch (RuntimeException | AssertionError e) {
+            StringWriter trace = new StringWriter();
+            e.printStackTrace(new PrintWriter(trace));
+            violations.add(trace.toString());
+        } finally {
+            running = false;
+        }
+        List<Operation> calls = Workload.latest(history).stream()
+                .filter(call -> checked.contains(call.map()))
+                .toList();
+        violations.addAll(HistoryChecker.violations(calls));
+        return new Verdict(
+                seed, schedule, (int) calls.stream().filter(Operation::isDone).count(), violations);
+    }
+
+    /** The clients' time limit is short, and a busy machine may need longer for the last reads. */
+    private void readEverything(List<String> checked) {
+        Grid reader = cluster.addMember(config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(60))));
+        cluster.awaitSafe();
+        Workload.readEverything(reader, checked, this::store, history::add);
+    }
+
+    private void configure(GridConfig.Builder config) {
+        config.partitionCount(11)
+                .cluster(member -> member.lease(Duration.ofMillis(LEASE_MILLIS)))
+                .limits(limits -> limits.callTimeout(Duration.ofMillis(1500)));
+        Workload.configure(config, backups, MINIMUM, this::store);
+    }
+
+    private MapStore<Integer, Long> store(String map) {
+        return stores.computeIfAbsent(map, unused -> new MapStoreAdapter<>() {
+            private final Map<Integer, Long> rows = new ConcurrentHashMap<>();
+
+            @Override
+            public Long load(Integer key) {
+                checkUp();
+                return rows.get(key);
+            }
+
+            @Override
+            public void store(Integer key, Long value) {
+                checkUp();
+                rows.put(key, value);
+                LockSupport.parkNanos(500_000);
+            }
+        });
+    }
+
+    private void checkUp() {
+        if (storeDown) {
+            throw new Workload.StoreDownException("down");
+        }
+    }
+
+    private void startClients(Grid member) {
+        for (int i = 0; i < 2; i++) {
+            Workload workload = new Workload(
+                    member, clients.size() + 1, seed, history::add, () -> running && !crashed.contains(member));
+            clients.add(CompletableFuture.runAsync(workload, task -> new Thread(task, "client").start()));
+        }
+    }
+
+    private void nextFault() {
+        switch (random.nextInt(splits ? 11 : 5)) {
+            case 0 -> crash();
+            case 1 -> stop();
+            case 2 -> crashDuringMigration();
+            case 3 -> loseMessages();
+            case 4 -> storeOutage();
+            case 5, 6 -> pauseMember();
+            case 7, 8 -> split();
+            case 9 -> cutOneWay();
+            default -> splitTwice();
+        }
+        while (cluster.members().size() < 5) {
+            join();
+        }
+    }
+
+    private void join() {
+        note("join");
+        startClients(cluster.addMember());
+    }
+
+    private void crash() {
+        cluster.awaitSafe();
+        for (int i = 1 + random.nextInt(backups); i > 0; i--) {
+            crash(anyMember());
+            pause(0, 15);
+        }
+        pause(0, 200);
+    }
+
+    /** Replies are lost first, so that some call is always caught between taking effect and its caller hearing of it. */
+    private void crash(Grid victim) {
+        note("crash " + nameOf(victim));
+        try (var unused = cluster.drop((from, to, kind) -> kind.equals("Reply") || kind.equals("CallAck"))) {
+            pause(0, 10);
+            crashed.add(victim);
+            cluster.crash(victim);
+        }
+    }
+
+    private void stop() {
+        Grid leaver = anyMember();
+        note("stop " + nameOf(leaver));
+        cluster.stop(leaver);
+    }
+
+    private void crashDuringMigration() {
+        cluster.awaitSafe();
+        stop();
+        cluster.awaitSafe();
+        join();
+        Safety.await(
+                System.nanoTime() + 10_000_000_000L,
+                () -> cluster.anyMember().members().size() == 5);
+        pause(0, 25);
+        crash(random.nextBoolean() ? cluster.member(0) : anyMember());
+    }
+
+    private void loseMessages() {
+        int oneIn = 3 + random.nextInt(20);
+        note("lose one message in " + oneIn + " while a member is replaced");
+        try (var unused =
+                cluster.drop((from, to, kind) -> ThreadLocalRandom.current().nextInt(oneIn) == 0)) {
+            pause(50, 200);
+            CompletableFuture<Void> stopped =
+                    CompletableFuture.runAsync(this::stopLast, task -> new Thread(task).start());
+            pause(50, 300);
+            unused.close();
+            stopped.join();
+        }
+    }
+
+    private void stopLast() {
+        cluster.stop(cluster.member(cluster.members().size() - 1));
+    }
+
+    private void storeOutage() {
+        note("store down");
+        storeDown = true;
+        pause(50, 200);
+        if (random.nextBoolean()) {
+            cluster.awaitSafe();
+            crash(anyMember());
+        }
+        storeDown = false;
+        note("store up");
+    }
+
+    private void pauseMember() {
+        Grid sleeper = anyMember();
+        note("pause " + nameOf(sleeper));
+        cluster.pause(sleeper);
+        pause(0, 100);
+        cluster.detect();
+        pause(20, 2 * LEASE_MILLIS + 100);
+        note("resume, still in its old view");
+        cluster.resumeUnnoticed(sleeper);
+        pause(0, 150);
+        heal();
+    }
+
+    private void split() {
+        splitOff(cluster.members());
+        heal();
+    }
+
+    private void splitTwice() {
+        splitOff(splitOff(cluster.members()));
+        heal();
+    }
+
+    /** Returns the rest. */
+    private List<Grid> splitOff(List<Grid> members) {
+        List<Grid> shuffled = new ArrayList<>(members);
+        Collections.shuffle(shuffled, random);
+        List<Grid> side = shuffled.subList(0, 1 + random.nextInt(2));
+        note("split off " + side.stream().map(Campaign::nameOf).toList());
+        cluster.split(side);
+        pause(0, LEASE_MILLIS + 100);
+        cluster.detect();
+        pause(0, 2 * LEASE_MILLIS + 100);
+        return shuffled.subList(side.size(), shuffled.size());
+    }
+
+    private void cutOneWay() {
+        Grid from = anyMember();
+        Grid to = anyMember();
+        note("cut " + nameOf(from) + " to " + nameOf(to));
+        cluster.cut(from, to);
+        pause(20, LEASE_MILLIS + 100);
+        if (random.nextBoolean()) {
+            cluster.detect();
+            pause(0, 2 * LEASE_MILLIS);
+        }
+        heal();
+    }
+
+    private void heal() {
+        note("heal");
+        cluster.heal();
+    }
+
+    private Grid anyMember() {
+        return cluster.member(random.nextInt(cluster.members().size()));
+    }
+
+    private static String nameOf(Grid member) {
+        return member.localMember().address();
+    }
+
+    private void note(String fault) {
+        schedule.add(System.nanoTime() + " " + fault);
+    }
+
+    /** Part of the schedule: how long a fault lasts. */
+    private void pause(long least, long most) {
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(random.nextLong(least, most)));
+    }
+}

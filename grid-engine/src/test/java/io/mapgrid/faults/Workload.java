@@ -1,0 +1,209 @@
+package io.mapgrid.faults;
+
+import io.mapgrid.CallTimeoutException;
+import io.mapgrid.Grid;
+import io.mapgrid.GridClosedException;
+import io.mapgrid.GridMap;
+import io.mapgrid.LockLostException;
+import io.mapgrid.OutcomeUnknownException;
+import io.mapgrid.PartitionLostException;
+import io.mapgrid.SplitBrainProtectionException;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.faults.Operation.Kind;
+import io.mapgrid.faults.Operation.Status;
+import io.mapgrid.store.MapStore;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** One client: random calls on one member, each recorded before it is made and again when it has ended. */
+final class Workload implements Runnable {
+
+    /** Thrown by a store that is down, before it has done anything. */
+    static final class StoreDownException extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        StoreDownException(String message) {
+            super(message);
+        }
+    }
+
+    static final int KEYS = 12;
+    static final List<String> STORED = List.of("behind", "through");
+    static final List<String> PROTECTED = List.of("registers", "counters", "locks", "behind", "through");
+    static final List<String> ALL = Stream.concat(
+                    PROTECTED.stream(), Stream.of("open-registers", "open-counters", "open-locks"))
+            .toList();
+
+    private final Grid member;
+    private final Random random;
+    private final Consumer<Operation> history;
+    private final BooleanSupplier running;
+    private final long[] lastSeen = new long[ALL.size() * KEYS];
+    private long lastValue;
+
+    /** @param client positive and unique, which makes every value that is written unique */
+    Workload(Grid member, long client, long seed, Consumer<Operation> history, BooleanSupplier running) {
+        this.member = member;
+        this.random = new Random(seed * 7919 + client);
+        this.history = history;
+        this.running = running;
+        this.lastValue = client * 10_000_000;
+    }
+
+    static void configure(
+            GridConfig.Builder config, int backups, int minimum, Function<String, MapStore<Integer, Long>> stores) {
+        config.map("default", map -> map.backupCount(backups).splitBrain(rule -> rule.minimumClusterSize(minimum)))
+                .map("open-*", map -> map.splitBrain(rule -> rule.minimumClusterSize(0)))
+                .map("through", map -> map.mapStore(store -> store.implementation(stores.apply("through"))))
+                .map(
+                        "behind",
+                        map -> map.mapStore(store ->
+                                store.implementation(stores.apply("behind")).writeDelay(Duration.ofMillis(40))));
+    }
+
+    /** Reads every key of the maps, and every row of the stores once the writes behind are flushed. */
+    static void readEverything(
+            Grid member,
+            List<String> maps,
+            Function<String, MapStore<Integer, Long>> stores,
+            Consumer<Operation> history) {
+        member.getMap("behind").flush();
+        for (String name : maps) {
+            for (int key = 0; key < KEYS; key++) {
+                history.accept(begun(name, key, Kind.GET, 0, 0)
+                        .ended(
+                                Status.DONE,
+                                orZero(member.<Integer, Long>getMap(name).get(key))));
+                if (STORED.contains(name)) {
+                    history.accept(begun(name, key, Kind.GET, 0, 0)
+                            .ended(Status.DONE, orZero(stores.apply(name).load(key))));
+                }
+            }
+        }
+    }
+
+    /** Keeps the last word on each call. */
+    static List<Operation> latest(Collection<Operation> records) {
+        Map<List<Object>, Operation> calls = new LinkedHashMap<>();
+        records.forEach(
+                call -> calls.put(List.of(call.map(), call.key(), call.kind(), call.argument(), call.start()), call));
+        return List.copyOf(calls.values());
+    }
+
+    @Override
+    public void run() {
+        try {
+            while (running.getAsBoolean()) {
+                int index = random.nextInt(ALL.size());
+                GridMap<Integer, Long> map = member.getMap(ALL.get(index));
+                int key = random.nextInt(KEYS);
+                if (map.getName().endsWith("counters")) {
+                    count(map, key);
+                } else if (map.getName().endsWith("locks")) {
+                    hold(map, key % 4);
+                } else {
+                    useRegister(map, key, index * KEYS + key);
+                }
+                LockSupport.parkNanos(random.nextInt(3_000_000));
+            }
+        } catch (GridClosedException gone) {
+            // The member has stopped, and its client with it.
+        }
+    }
+
+    private void useRegister(GridMap<Integer, Long> map, int key, int slot) {
+        long value = ++lastValue;
+        long expected = Math.max(1, lastSeen[slot]);
+        // A row that a deposed owner writes late can be mended only from an entry, so stored keys are never removed.
+        switch (random.nextInt(STORED.contains(map.getName()) ? 7 : 8)) {
+            case 0, 1, 2 ->
+                lastSeen[slot] =
+                        call(map, key, Kind.GET, 0, 0, () -> map.get(key)).result();
+            case 3, 4 -> call(map, key, Kind.PUT, value, 0, () -> map.put(key, value));
+            case 5 -> call(map, key, Kind.PUT_IF_ABSENT, value, 0, () -> map.putIfAbsent(key, value));
+            case 6 ->
+                call(
+                        map,
+                        key,
+                        Kind.COMPARE_AND_SET,
+                        value,
+                        expected,
+                        () -> map.replace(key, expected, value) ? 1L : 0L);
+            default -> call(map, key, Kind.REMOVE, 0, 0, () -> map.remove(key));
+        }
+    }
+
+    private void count(GridMap<Integer, Long> map, int key) {
+        if (random.nextInt(4) == 0) {
+            call(map, key, Kind.GET, 0, 0, () -> map.get(key));
+        } else {
+            call(
+                    map,
+                    key,
+                    Kind.INCREMENT,
+                    ++lastValue,
+                    0,
+                    () -> map.executeOnKey(key, entry -> entry.setValue(orZero(entry.getValue()) + 1)));
+        }
+    }
+
+    private void hold(GridMap<Integer, Long> map, int key) {
+        long hold = ++lastValue;
+        Operation lock = call(map, key, Kind.LOCK, hold, 0, () -> {
+            if (!map.tryLock(key, 20, TimeUnit.MILLISECONDS)) {
+                throw new LockLostException("taken");
+            }
+            return map.getFencingToken(key);
+        });
+        if (lock.isDone()) {
+            LockSupport.parkNanos(random.nextInt(3_000_000));
+            call(map, key, Kind.FENCED_WRITE, hold, 0, () -> map.put(key, hold));
+            call(map, key, Kind.UNLOCK, hold, 0, () -> {
+                map.unlock(key);
+                return 1L;
+            });
+        }
+    }
+
+    private Operation call(
+            GridMap<Integer, Long> map, int key, Kind kind, long argument, long expected, Callable<Long> call) {
+        Operation operation = begun(map.getName(), key, kind, argument, expected);
+        history.accept(operation);
+        try {
+            operation = operation.ended(Status.DONE, orZero(call.call()));
+        } catch (OutcomeUnknownException e) {
+            operation = operation.ended(Status.UNKNOWN, 0);
+        } catch (SplitBrainProtectionException
+                | PartitionLostException
+                | CallTimeoutException
+                | GridClosedException
+                | LockLostException
+                | IllegalMonitorStateException
+                | StoreDownException e) {
+            operation = operation.ended(Status.REFUSED, 0);
+        } catch (Exception e) {
+            throw new AssertionError("Unexpected failure of " + operation.toLine(), e);
+        }
+        history.accept(operation);
+        return operation;
+    }
+
+    private static Operation begun(String map, int key, Kind kind, long argument, long expected) {
+        return new Operation(map, key, kind, argument, expected, 0, Status.UNKNOWN, System.nanoTime(), Long.MAX_VALUE);
+    }
+
+    private static long orZero(Long value) {
+        return value == null ? 0 : value;
+    }
+}
