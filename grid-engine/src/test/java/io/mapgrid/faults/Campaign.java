@@ -137,7 +137,12 @@ final class Campaign {
     private void startClients(Grid member) {
         for (int i = 0; i < 2; i++) {
             Workload workload = new Workload(
-                    member, clients.size() + 1, seed, history::add, () -> running && !crashed.contains(member));
+                    member,
+                    Workload.ALL,
+                    clients.size() + 1,
+                    seed,
+                    history::add,
+                    () -> running && !crashed.contains(member));
             clients.add(CompletableFuture.runAsync(workload, task -> new Thread(task, "client").start()));
         }
     }

@@ -41,11 +41,12 @@ final class Workload implements Runnable {
     static final int KEYS = 12;
     static final List<String> STORED = List.of("behind", "through");
     static final List<String> PROTECTED = List.of("registers", "counters", "locks", "behind", "through");
-    static final List<String> ALL = Stream.concat(
-                    PROTECTED.stream(), Stream.of("open-registers", "open-counters", "open-locks"))
-            .toList();
+    static final List<String> OPEN = List.of("open-registers", "open-counters", "open-locks");
+    static final List<String> ALL =
+            Stream.concat(PROTECTED.stream(), OPEN.stream()).toList();
 
     private final Grid member;
+    private final List<String> maps;
     private final Random random;
     private final Consumer<Operation> history;
     private final BooleanSupplier running;
@@ -53,8 +54,15 @@ final class Workload implements Runnable {
     private long lastValue;
 
     /** @param client positive and unique, which makes every value that is written unique */
-    Workload(Grid member, long client, long seed, Consumer<Operation> history, BooleanSupplier running) {
+    Workload(
+            Grid member,
+            List<String> maps,
+            long client,
+            long seed,
+            Consumer<Operation> history,
+            BooleanSupplier running) {
         this.member = member;
+        this.maps = maps;
         this.random = new Random(seed * 7919 + client);
         this.history = history;
         this.running = running;
@@ -105,8 +113,8 @@ final class Workload implements Runnable {
     public void run() {
         try {
             while (running.getAsBoolean()) {
-                int index = random.nextInt(ALL.size());
-                GridMap<Integer, Long> map = member.getMap(ALL.get(index));
+                int index = random.nextInt(maps.size());
+                GridMap<Integer, Long> map = member.getMap(maps.get(index));
                 int key = random.nextInt(KEYS);
                 if (map.getName().endsWith("counters")) {
                     count(map, key);

@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.AtomicLong;
 final class SimulatedNetwork {
 
     interface Filter {
-        boolean drops(UUID from, UUID to, String kind);
+        boolean drops(UUID from, UUID to, Map.Entry<String, Bytes> frame);
     }
 
     private record Cut(UUID from, UUID to) {}
@@ -197,7 +197,7 @@ final class SimulatedNetwork {
         }
         ByteArrayOutputStream kept = new ByteArrayOutputStream();
         for (Map.Entry<String, Bytes> frame : Frames.of(message)) {
-            if (filters.stream().noneMatch(filter -> filter.drops(from, to, frame.getKey()))) {
+            if (filters.stream().noneMatch(filter -> filter.drops(from, to, frame))) {
                 kept.writeBytes(frame.getValue().toArray());
             }
         }

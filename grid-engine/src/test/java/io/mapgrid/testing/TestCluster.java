@@ -4,6 +4,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.Transports;
+import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.partition.Safety;
 import java.io.IOException;
@@ -205,9 +206,17 @@ public final class TestCluster implements AutoCloseable {
     }
 
     public Dropping drop(MessageFilter filter) {
-        return network.filter((from, to, kind) ->
-                byId.containsKey(from) && byId.containsKey(to) && filter.matches(byId.get(from), byId.get(to), kind))
-                ::run;
+        return network.filter((from, to, frame) -> byId.containsKey(from)
+                && byId.containsKey(to)
+                && filter.matches(byId.get(from), byId.get(to), frame.getKey()))::run;
+    }
+
+    /** Shows the listener every frame that is sent, by kind. */
+    public void tap(Consumer<Map.Entry<String, Bytes>> listener) {
+        network.filter((from, to, frame) -> {
+            listener.accept(frame);
+            return false;
+        });
     }
 
     /** Moves every member's clock. */
@@ -257,7 +266,7 @@ public final class TestCluster implements AutoCloseable {
                 .orElseThrow();
     }
 
-    private static List<Integer> freePorts() {
+    public static List<Integer> freePorts() {
         Set<Integer> ports = new LinkedHashSet<>();
         while (ports.size() < PORTS) {
             try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {

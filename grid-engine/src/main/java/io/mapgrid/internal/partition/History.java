@@ -21,7 +21,7 @@ record History(long origin, List<Run> runs) {
 
     /** Later origins start higher, so that fencing tokens rise even when a partition is lost. */
     static History startingIn(long epoch) {
-        return new History(epoch, List.of(new Run(epoch, Term.round(Term.ofEpoch(epoch)) << 32)));
+        return new History(epoch, List.of(new Run(epoch, roundOf(epoch) << 32)));
     }
 
     Run last() {
@@ -47,6 +47,20 @@ record History(long origin, List<Run> runs) {
             }
         }
         return 0;
+    }
+
+    /** The last sequence number written in a round before the one in which the other history was created empty, or 0. */
+    long endBefore(History other, long sequence) {
+        for (int i = runs.size() - 1; i >= 0; i--) {
+            if (roundOf(runs.get(i).epoch()) < roundOf(other.origin)) {
+                return endOf(i, sequence);
+            }
+        }
+        return 0;
+    }
+
+    private static long roundOf(long epoch) {
+        return Term.round(Term.ofEpoch(epoch));
     }
 
     private long endOf(int run, long sequence) {

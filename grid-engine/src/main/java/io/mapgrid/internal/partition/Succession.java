@@ -87,7 +87,9 @@ final class Succession {
         Map<UUID, Long> diverged = new LinkedHashMap<>();
         for (Candidate loser :
                 Stream.concat(tips.stream().skip(1), tips(strangers).stream()).toList()) {
-            diverged.put(loser.member(), loser.copy().forkWith(won));
+            // A copy that began empty shares nothing with the winner, but the moment of the split is still known.
+            long split = won.history().endBefore(loser.copy().history(), won.sequence());
+            diverged.put(loser.member(), Math.max(split, loser.copy().forkWith(won)));
         }
         return new Assignment(
                 partition, Route.State.SERVING, winner.member(), false, false, backups, diverged, List.of());

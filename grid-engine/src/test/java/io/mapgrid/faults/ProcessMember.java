@@ -1,0 +1,118 @@
+package io.mapgrid.faults;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.store.MapStore;
+import io.mapgrid.store.MapStoreAdapter;
+import java.io.BufferedReader;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/**
+ * A member and its clients in a process of their own. It writes each call to a file before making it, so the history
+ * survives a kill, and answers each command on its standard input with one line.
+ */
+final class ProcessMember {
+
+    private ProcessMember() {}
+
+    /** Arguments: the shared folder, this member's number, its port, and all members' ports. */
+    public static void main(String[] args) throws IOException {
+        Path folder = Path.of(args[0]);
+        int number = Integer.parseInt(args[1]);
+        List<String> members =
+                Arrays.stream(args).skip(3).map(port -> "127.0.0.1:" + port).toList();
+        Function<String, MapStore<Integer, Long>> stores = map -> new FolderStore(folder, map);
+        GridConfig.Builder config = GridConfig.builder()
+                .serialization(types -> types.allowPackage("io.mapgrid.faults"))
+                .cluster(cluster -> cluster.name("faults")
+                        .port(Integer.parseInt(args[2]))
+                        .portCount(1)
+                        .members(members));
+        Workload.configure(config, 1, 2, stores);
+        AtomicBoolean running = new AtomicBoolean(true);
+        List<CompletableFuture<Void>> clients = new ArrayList<>();
+        try (OutputStream file =
+                        new FileOutputStream(folder.resolve("history-" + number).toFile());
+                Grid grid = Grid.start(config.build())) {
+            Consumer<Operation> history = call -> write(file, call);
+            for (int i = 1; i <= 3; i++) {
+                List<String> maps = i == 1 ? Workload.OPEN : Workload.PROTECTED;
+                clients.add(CompletableFuture.runAsync(
+                        new Workload(grid, maps, number * 3L + i, 1, history, running::get), task -> {
+                            Thread thread = new Thread(task);
+                            thread.setDaemon(true);
+                            thread.start();
+                        }));
+            }
+            BufferedReader commands = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+            for (String command = commands.readLine(); command != null; command = commands.readLine()) {
+                clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
+                if (command.equals("rest")) {
+                    running.set(false);
+                    clients.forEach(CompletableFuture::join);
+                } else if (command.equals("read")) {
+                    Workload.readEverything(grid, Workload.PROTECTED, stores, history);
+                }
+                System.out.println("answer " + grid.members().size() + " " + grid.awaitSafe(Duration.ofMillis(100)));
+            }
+        }
+    }
+
+    private static synchronized void write(OutputStream file, Operation call) {
+        try {
+            file.write((call.toLine() + "\n").getBytes(StandardCharsets.UTF_8));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** A row is a file, replaced in one step. */
+    private static final class FolderStore extends MapStoreAdapter<Integer, Long> {
+        private final Path folder;
+        private final String map;
+
+        FolderStore(Path folder, String map) {
+            this.folder = folder;
+            this.map = map;
+        }
+
+        @Override
+        public Long load(Integer key) {
+            try {
+                return Long.valueOf(Files.readString(folder.resolve(map + "-" + key)));
+            } catch (NoSuchFileException absent) {
+                return null;
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+
+        @Override
+        public void store(Integer key, Long value) {
+            try {
+                Path next = Files.writeString(folder.resolve(UUID.randomUUID() + ".row"), value.toString());
+                Files.move(next, folder.resolve(map + "-" + key), StandardCopyOption.ATOMIC_MOVE);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+    }
+}
