@@ -10,7 +10,6 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TimeZone;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
@@ -65,7 +64,8 @@ final class AllowedTypes {
     private final Map<String, Class<?>> loaded = new ConcurrentHashMap<>();
 
     AllowedTypes(List<String> packages, List<Serializer<?>> serializers, ClassLoader loader) {
-        this.prefixes = Stream.concat(packages.stream().map(name -> name.replaceFirst("\\.\\*+$", "")), BUILT_IN.stream())
+        this.prefixes = Stream.concat(
+                        packages.stream().map(name -> name.replaceFirst("\\.\\*+$", "")), BUILT_IN.stream())
                 .toList();
         this.serializers = serializers;
         this.loader = loader;
@@ -77,7 +77,8 @@ final class AllowedTypes {
 
     /** The application's serializer for exactly this class, or else its first for a supertype. */
     @SuppressWarnings("unchecked")
-    @Nullable Serializer<Object> serializerFor(Class<?> type) {
+    @Nullable
+    Serializer<Object> serializerFor(Class<?> type) {
         Serializer<?> found = null;
         for (int i = 0; i < serializers.size(); i++) {
             Serializer<?> serializer = serializers.get(i);

@@ -161,7 +161,8 @@ public final class Codec {
         int tag = in.readByte();
         return finish(
                 tag == Tag.CUSTOM
-                        ? allowed.serializerNamed(in.readString()).read(in.readBytes().toArray())
+                        ? allowed.serializerNamed(in.readString())
+                                .read(in.readBytes().toArray())
                         : Scalar.read(tag, in),
                 in);
     }

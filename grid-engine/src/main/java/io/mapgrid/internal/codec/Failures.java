@@ -120,7 +120,8 @@ final class Failures {
                         message == null ? null : message.substring(0, Math.min(message.length(), MAX_MESSAGE)),
                         frames.subList(0, Math.min(frames.size(), MAX_FRAMES))));
             } catch (RuntimeException | StackOverflowError e) {
-                chain.add(new Outline(type, "(describing it threw " + e.getClass().getName() + ")", List.of()));
+                chain.add(
+                        new Outline(type, "(describing it threw " + e.getClass().getName() + ")", List.of()));
                 break;
             }
         }

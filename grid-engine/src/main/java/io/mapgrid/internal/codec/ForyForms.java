@@ -1,29 +1,37 @@
 package io.mapgrid.internal.codec;
 
 import java.io.Serializable;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.LinkedList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.fory.Fory;
 import org.apache.fory.context.ReadContext;
 import org.apache.fory.context.WriteContext;
 import org.apache.fory.resolver.TypeResolver;
+import org.apache.fory.serializer.ArraySerializers;
 import org.apache.fory.serializer.Serializer;
+import org.apache.fory.serializer.UnknownClass;
 import org.apache.fory.serializer.collection.CollectionSerializer;
 import org.apache.fory.serializer.collection.MapSerializer;
 import org.jspecify.annotations.Nullable;
 
 /** Teaches Fory the types that it would get wrong. Fory requires a collection's serializer to extend its own. */
-@SuppressWarnings({"rawtypes", "unchecked"})
+@SuppressWarnings({"rawtypes", "unchecked", "JdkObsolete"})
 final class ForyForms {
 
     private ForyForms() {}
@@ -32,10 +40,26 @@ final class ForyForms {
         TypeResolver types = fory.getTypeResolver();
         Class<?> listOfMany = List.of().getClass();
         types.registerInternalSerializer(listOfMany, new UnmodifiableList(types, listOfMany));
+        for (Collection<?> view : List.of(
+                new ArrayList<>().subList(0, 0),
+                new LinkedList<>().subList(0, 0),
+                Arrays.asList(1, 2).subList(0, 0),
+                ConcurrentHashMap.newKeySet())) {
+            // Fory would send all of the collection that lies behind the view.
+            types.registerInternalSerializer(view.getClass(), new PlainCollection(types, view.getClass()));
+        }
+        // Fory's forms lose the offset of an hour that a zone has twice, and a locale's script and extensions.
+        for (Class<?> type : List.of(ZonedDateTime.class, Locale.class)) {
+            types.registerInternalSerializer(type, new ScalarForm(types, type));
+        }
         fory.registerSerializerFactory((resolver, type) -> formOf(resolver, type, allowed));
     }
 
     private static @Nullable Serializer<?> formOf(TypeResolver types, Class<?> type, AllowedTypes allowed) {
+        if (type.isArray() && UnknownClass.isUnknowClass(type)) {
+            // The array of a removed field: Fory would store its real elements in an array of placeholders.
+            return new ArraySerializers.ObjectArraySerializer(types, Object[].class);
+        }
         boolean collection = Collection.class.isAssignableFrom(type);
         boolean map = Map.class.isAssignableFrom(type);
         StandIn standIn = StandIn.of(type, allowed);
@@ -45,7 +69,7 @@ final class ForyForms {
             }
             return map ? new MapStandIn(types, type, standIn) : new ObjectStandIn(types, type, standIn);
         }
-        boolean view = Shape.isJdk(type) && (!Serializable.class.isAssignableFrom(type) || isRangeView(type));
+        boolean view = Shape.isJdk(type) && (!Serializable.class.isAssignableFrom(type) || isSerializableView(type));
         if (view || Hibernate.isCollection(type)) {
             if (collection) {
                 return new PlainCollection(types, type);
@@ -55,9 +79,9 @@ final class ForyForms {
         return null;
     }
 
-    private static boolean isRangeView(Class<?> type) {
+    private static boolean isSerializableView(Class<?> type) {
         Class<?> owner = type.getEnclosingClass();
-        return owner != null && (SortedMap.class.isAssignableFrom(owner) || owner.getName().endsWith("ConcurrentHashMap"));
+        return owner != null && (SortedMap.class.isAssignableFrom(owner) || owner == ConcurrentHashMap.class);
     }
 
     /** A view of another collection, or Hibernate's wrapper: only the elements travel. */
@@ -81,6 +105,8 @@ final class ForyForms {
             Collection plain;
             if (SortedSet.class.isAssignableFrom(type)) {
                 plain = new TreeSet((Comparator) context.readRef());
+            } else if (type == ConcurrentHashMap.KeySetView.class) {
+                plain = ConcurrentHashMap.newKeySet();
             } else {
                 plain = Set.class.isAssignableFrom(type) ? new LinkedHashSet() : new ArrayList();
             }
@@ -137,6 +163,31 @@ final class ForyForms {
         }
     }
 
+    private static final class ScalarForm extends Serializer {
+        private final Scalar scalar;
+
+        ScalarForm(TypeResolver types, Class<?> type) {
+            super(types.getConfig(), type, false, true);
+            this.scalar = Objects.requireNonNull(Scalar.of(type));
+        }
+
+        @Override
+        public void write(WriteContext context, Object value) {
+            Out out = new Out();
+            scalar.write(value, out);
+            context.getBuffer().writeVarUInt32(out.size());
+            context.getBuffer().writeBytes(out.toBytes().array(), 0, out.size());
+        }
+
+        @Override
+        public Object read(ReadContext context) {
+            int length = context.getBuffer().readVarUInt32();
+            context.getBuffer().checkReadableBytes(length);
+            In in = new In(Bytes.of(context.getBuffer().readBytes(length)));
+            return type.cast(Scalar.read(in.readByte(), in));
+        }
+    }
+
     private static final class ObjectStandIn extends Serializer {
         private final StandIn standIn;
 
@@ -152,7 +203,7 @@ final class ForyForms {
 
         @Override
         public Object read(ReadContext context) {
-            return readStandIn(context, standIn);
+            return standIn.unpack(context.readRef());
         }
     }
 
@@ -171,7 +222,7 @@ final class ForyForms {
 
         @Override
         public Object read(ReadContext context) {
-            return readStandIn(context, standIn);
+            return standIn.unpack(context.readRef());
         }
     }
 
@@ -190,11 +241,7 @@ final class ForyForms {
 
         @Override
         public Object read(ReadContext context) {
-            return readStandIn(context, standIn);
+            return standIn.unpack(context.readRef());
         }
-    }
-
-    private static Object readStandIn(ReadContext context, StandIn standIn) {
-        return standIn.unpack(context.readRef());
     }
 }

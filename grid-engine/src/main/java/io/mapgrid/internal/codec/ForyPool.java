@@ -1,6 +1,8 @@
 package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
+import java.lang.reflect.Field;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.apache.fory.Fory;
 import org.apache.fory.exception.DeserializationException;
@@ -9,6 +11,7 @@ import org.apache.fory.logging.LogLevel;
 import org.apache.fory.logging.LoggerFactory;
 import org.apache.fory.memory.MemoryBuffer;
 import org.apache.fory.resolver.SharedRegistry;
+import org.apache.fory.serializer.UnknownClass;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +32,8 @@ final class ForyPool {
     /** No object that a reader builds takes more heap than this for each byte that it reads. */
     private static final int HEAP_PER_BYTE = 128;
 
-    private static final int SLOTS = Integer.highestOneBit(Math.max(16, 4 * Runtime.getRuntime().availableProcessors()));
+    private static final int SLOTS =
+            Integer.highestOneBit(Math.max(16, 4 * Runtime.getRuntime().availableProcessors()));
 
     /** Slots lie a cache line apart. */
     private static final int SPACING = 16;
@@ -38,20 +42,24 @@ final class ForyPool {
 
     static {
         LoggerFactory.useSlf4jLogging(true);
-        LoggerFactory.setLogLevel(Math.min(LoggerFactory.getLogLevel(), LogLevel.WARN_LEVEL));
+        // Its warnings advise on Fory's own API, which an application cannot reach from here.
+        LoggerFactory.setLogLevel(Math.min(LoggerFactory.getLogLevel(), LogLevel.ERROR_LEVEL));
     }
 
     private final AllowedTypes allowed;
     private final Limits limits;
     private final Mode mode;
+    private final ClassLoader contextLoader;
     private final long heapBudget;
     private final SharedRegistry registry = new SharedRegistry();
+    private final Map<?, ?> otherVersions = otherVersionsIn(registry);
     private final AtomicReferenceArray<@Nullable Instance> free = new AtomicReferenceArray<>(SLOTS * SPACING);
 
     ForyPool(AllowedTypes allowed, Limits limits, Mode mode) {
         this.allowed = allowed;
         this.limits = limits;
         this.mode = mode;
+        this.contextLoader = new ArrayAwareLoader(allowed.loader());
         this.heapBudget = Math.max(64L << 20, 16L * limits.valueSize());
     }
 
@@ -60,16 +68,35 @@ final class ForyPool {
         return bytes.length() > heapBudget / HEAP_PER_BYTE;
     }
 
+    /** Whether any bytes read so far were written by another version of a class. */
+    boolean hasMetOtherVersions() {
+        return !otherVersions.isEmpty();
+    }
+
+    /** Fory has no accessor for these. If they are out of reach, it is safe to suppose that there is one. */
+    private static Map<?, ?> otherVersionsIn(SharedRegistry registry) {
+        try {
+            Field field = SharedRegistry.class.getDeclaredField("remoteTypeDefById");
+            field.setAccessible(true);
+            return (Map<?, ?>) field.get(registry);
+        } catch (ReflectiveOperationException | RuntimeException e) {
+            return Map.of("unknown", e);
+        }
+    }
+
     Bytes write(Object value) {
         Instance instance = take();
         MemoryBuffer buffer = instance.output;
         buffer.writerIndex(0);
         buffer.writeByte((byte) Tag.FORY);
+        ClassLoader callers = swapLoader(contextLoader);
         try {
             instance.fory.serialize(buffer, value);
         } catch (RuntimeException e) {
             // The instance is dropped: a class that failed half-way through its set-up stays half set up.
-            throw instance.explain("Cannot write a " + value.getClass().getName(), e);
+            throw instance.explain("Cannot write a " + value.getClass().getName(), "", e);
+        } finally {
+            swapLoader(callers);
         }
         try {
             limits.checkValueSize(buffer.writerIndex());
@@ -86,17 +113,30 @@ final class ForyPool {
         Instance instance = take();
         MemoryBuffer buffer = MemoryBuffer.fromByteArray(bytes.array(), bytes.offset() + 1, bytes.length() - 1);
         Object value;
+        ClassLoader callers = swapLoader(contextLoader);
         try {
             value = instance.fory.deserialize(buffer);
         } catch (RuntimeException e) {
-            throw instance.explain("Cannot read the value", e);
+            throw instance.explain(
+                    "Cannot read the value",
+                    ". Its class may have changed in a way that cannot be bridged, such as a field's type",
+                    e);
         } finally {
+            swapLoader(callers);
             give(instance);
         }
         if (value == null || buffer.remaining() != 0) {
             throw new In.MalformedException("The bytes are not exactly one value");
         }
         return value;
+    }
+
+    /** The code that Fory generates finds classes that are not public through the thread's context loader. */
+    private static @Nullable ClassLoader swapLoader(@Nullable ClassLoader wanted) {
+        Thread thread = Thread.currentThread();
+        ClassLoader previous = thread.getContextClassLoader();
+        thread.setContextClassLoader(wanted);
+        return previous;
     }
 
     private Instance take() {
@@ -125,6 +165,18 @@ final class ForyPool {
 
     private static int home() {
         return (int) Thread.currentThread().getId();
+    }
+
+    /** That code also asks for array classes by name, which an ordinary loader does not answer. */
+    private static final class ArrayAwareLoader extends ClassLoader {
+        ArrayAwareLoader(ClassLoader application) {
+            super(application);
+        }
+
+        @Override
+        protected Class<?> findClass(String name) throws ClassNotFoundException {
+            return Class.forName(name, false, getParent());
+        }
     }
 
     private final class Instance {
@@ -158,14 +210,15 @@ final class ForyPool {
         }
 
         private boolean admit(String name) {
-            boolean admitted = allowed.allowsMention(name);
+            // Fory names its placeholders for the types of fields that it skips.
+            boolean admitted = name.contains(UnknownClass.class.getName()) || allowed.allowsMention(name);
             if (!admitted) {
                 refused = name;
             }
             return admitted;
         }
 
-        GridSerializationException explain(String action, RuntimeException failure) {
+        GridSerializationException explain(String action, String hint, RuntimeException failure) {
             // This wrapper's message prints every object read so far: half-built, and the application's data.
             Throwable cause = failure instanceof DeserializationException && failure.getCause() != null
                     ? failure.getCause()
@@ -190,7 +243,7 @@ final class ForyPool {
                 }
                 root = root.getCause();
             }
-            return new GridSerializationException(action + ": " + root, cause);
+            return new GridSerializationException(action + ": " + root + hint, cause);
         }
 
         /** A writer that goes deeper than a reader may runs off the end of Fory's table of levels. */

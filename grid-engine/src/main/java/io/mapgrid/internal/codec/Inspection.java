@@ -60,10 +60,31 @@ final class Inspection {
         if (kind == Kind.FLAT || kind == Kind.SCALAR) {
             return true;
         }
-        Walk walk = new Walk();
+        Walk walk = new Walk(false);
         walk.visit(value, 1, null, false);
         // With shared objects the depth depends on the order of the visits, and Fory's order is not ours.
         return !walk.blind && !(walk.shared && walk.seen.size() > limits.nesting());
+    }
+
+    /**
+     * Refuses a value that was read from another version of its classes, if a placeholder is left in it or a field
+     * holds what it cannot. Before Java 25 Fory stores into fields without the JVM's check of their types.
+     */
+    void checkRead(Object value) {
+        if (!value.getClass().isRecord() || planFor(value.getClass()).kind() != Kind.FLAT) {
+            new Walk(true).visit(value, 1, null, false);
+        }
+    }
+
+    private static void checkFieldTypes(Object value) {
+        for (Field field : Shape.of(value.getClass()).fields()) {
+            Object held = field.getType().isPrimitive() ? null : Shape.valueOf(field, value);
+            if (held != null && !field.getType().isInstance(held)) {
+                throw new GridSerializationException(
+                        "Cannot read the value: a " + held.getClass().getName() + where(field)
+                                + " does not fit, since the field's type has changed");
+            }
+        }
     }
 
     private Plan planFor(Class<?> type) {
@@ -121,6 +142,11 @@ final class Inspection {
         boolean shared;
         boolean blind;
         long leastBytes;
+        private final boolean justRead;
+
+        Walk(boolean justRead) {
+            this.justRead = justRead;
+        }
 
         /** A container in a field shares the level of the field's owner, so a tree is as deep as it looks. */
         void visit(@Nullable Object value, int depth, @Nullable Field within, boolean inField) {
@@ -141,6 +167,9 @@ final class Inspection {
             }
             int level = inField && isContainer(value.getClass()) ? depth - 1 : depth;
             limits.checkNesting(level);
+            if (justRead) {
+                checkFieldTypes(value);
+            }
             if (plan.kind() == Kind.FLAT) {
                 return;
             }

@@ -44,7 +44,8 @@ final class KeyReader {
         this.limits = limits;
     }
 
-    @Nullable Object read() throws ReflectiveOperationException {
+    @Nullable
+    Object read() throws ReflectiveOperationException {
         return read(Object.class, 1);
     }
 

@@ -109,7 +109,8 @@ final class KeyWriter {
         for (T item : items) {
             int from = out.size();
             writer.accept(item);
-            encoded.add(Bytes.of(Bytes.of(out.toBytes().array(), from, out.size() - from).toArray()));
+            encoded.add(Bytes.of(
+                    Bytes.of(out.toBytes().array(), from, out.size() - from).toArray()));
         }
         Collections.sort(encoded);
         out.truncate(start);

@@ -48,7 +48,12 @@ final class ObjectGraphs {
 
     Object read(Bytes bytes, boolean function) {
         try {
-            return (function ? functions : values).read(bytes);
+            ForyPool pool = function ? functions : values;
+            Object value = pool.read(bytes);
+            if (pool.hasMetOtherVersions()) {
+                inspection.checkRead(value);
+            }
+            return value;
         } catch (GridSerializationException e) {
             if (e.getCause() instanceof ClassNotFoundException) {
                 return readWithoutMissingClasses(bytes, e);
@@ -61,7 +66,7 @@ final class ObjectGraphs {
     private Object readWithoutMissingClasses(Bytes bytes, GridSerializationException missing) {
         try {
             Object value = lenient.read(bytes);
-            inspection.check(value);
+            inspection.checkRead(value);
             return value;
         } catch (RuntimeException e) {
             throw missing;

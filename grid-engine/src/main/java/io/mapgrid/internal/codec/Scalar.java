@@ -46,7 +46,7 @@ final class Scalar {
     private static final int ILL_FORMED_STRING = 0x3F;
     private static final Pattern URI_ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
 
-    private static final Map<Class<?>, Scalar> BY_TYPE = new IdentityHashMap<>();
+    private static final IdentityHashMap<Class<?>, Scalar> BY_TYPE = new IdentityHashMap<>();
     private static final Map<Integer, Function<In, ?>> UNUSUAL =
             Map.of(WIDE_LONG, Scalar::readWide, ILL_FORMED_STRING, Scalar::readChars);
     private static final @Nullable Scalar[] BY_TAG = new Scalar[Tag.WHOLE_STRING];
@@ -91,12 +91,14 @@ final class Scalar {
         define(
                 0x16,
                 OffsetTime.class,
-                (v, out) -> writeOffset(v.getOffset(), out.writeLong(v.toLocalTime().toNanoOfDay())),
+                (v, out) ->
+                        writeOffset(v.getOffset(), out.writeLong(v.toLocalTime().toNanoOfDay())),
                 in -> OffsetTime.of(readTime(in), readOffset(in)));
         define(
                 0x17,
                 ZonedDateTime.class,
-                (v, out) -> writeInstant(v.toInstant(), out).writeString(v.getZone().getId()),
+                (v, out) ->
+                        writeInstant(v.toInstant(), out).writeString(v.getZone().getId()),
                 in -> ZonedDateTime.ofInstant(readInstant(in), ZoneId.of(in.readString())));
         define(0x18, ZoneOffset.class, Scalar::writeOffset, Scalar::readOffset);
         Scalar region =
@@ -240,7 +242,9 @@ final class Scalar {
             String user = uri.getRawUserInfo() == null ? "" : uri.getRawUserInfo() + "@";
             String port = uri.getPort() < 0 ? "" : ":" + uri.getPort();
             text.replace(
-                    at, at + uri.getRawAuthority().length(), user + uri.getHost().toLowerCase(Locale.ROOT) + port);
+                    at,
+                    at + uri.getRawAuthority().length(),
+                    user + uri.getHost().toLowerCase(Locale.ROOT) + port);
         }
         return URI.create(
                 URI_ESCAPE.matcher(text).replaceAll(escape -> escape.group().toUpperCase(Locale.ROOT)));

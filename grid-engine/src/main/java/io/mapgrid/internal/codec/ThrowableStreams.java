@@ -46,7 +46,8 @@ final class ThrowableStreams {
     }
 
     /** Null if it is too large to be worth sending. */
-    @Nullable Bytes write(Throwable failure) throws IOException {
+    @Nullable
+    Bytes write(Throwable failure) throws IOException {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream(4096);
         try (ObjectOutputStream out = new Writer(bytes)) {
             out.writeObject(failure);

@@ -1,0 +1,161 @@
+package io.mapgrid.internal.codec;
+
+import static io.mapgrid.internal.codec.Samples.CODEC;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+import example.shop.Shop;
+import example.shop.Shop.Box;
+import example.shop.Shop.Tree;
+import example.shopping.Outsider;
+import io.mapgrid.GridSerializationException;
+import java.io.File;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.Test;
+
+class RefusalTests {
+
+    private static final String ALLOWED = "grid.serialization.allowed-packages";
+    private static final String NESTING = "grid.limits.nesting";
+    private static final Codec GENEROUS = Samples.codec(
+            config -> config.serialization(s -> s.allowPackage("example")).limits(limits -> limits.nesting(1000)));
+
+    private static final List<Object> OUTSIDERS = List.of(
+            new Outsider("x"),
+            Outsider.Mood.CALM,
+            Outsider.class,
+            new Outsider[0],
+            new Box(Map.of(1, Optional.of(new Outsider("x")))));
+
+    @Test
+    void classOutsideTheAllowedPackagesIsNotWritten() {
+        for (Object value : OUTSIDERS) {
+            assertRefused(() -> CODEC.encodeValue(value), Outsider.class.getName(), ALLOWED);
+            assertRefused(() -> CODEC.encodeKey(value), Outsider.class.getName(), ALLOWED);
+        }
+    }
+
+    @Test
+    void classOutsideTheAllowedPackagesIsNotRead() {
+        for (Object value : OUTSIDERS) {
+            Bytes asValue = GENEROUS.encodeValue(value);
+            Bytes asKey = GENEROUS.encodeKey(value);
+
+            assertThat(GENEROUS.<Object>decodeValue(asValue)).isEqualTo(value);
+            assertRefused(() -> CODEC.decodeValue(asValue), Outsider.class.getName(), ALLOWED);
+            assertRefused(() -> CODEC.decodeKey(asKey), Outsider.class.getName(), ALLOWED);
+        }
+    }
+
+    @Test
+    void jdkClassThatIsNoValueIsRefusedWithItsField() {
+        assertRefused(() -> CODEC.encodeValue(new Box(new File("x"))), "java.io.File", "Shop$Box.content", ALLOWED);
+        assertRefused(() -> CODEC.encodeValue(List.of(Thread.currentThread())), "java.lang.Thread", ALLOWED);
+    }
+
+    @Test
+    void lambdaOfAClassThatIsNotAllowedIsNeitherWrittenNorRead() {
+        Bytes bytes = GENEROUS.encodeFunction(Outsider.Maker.lambda());
+
+        assertRefused(() -> CODEC.encodeFunction(Outsider.Maker.lambda()), "Outsider$Maker", ALLOWED);
+        assertRefused(() -> CODEC.decodeFunction(bytes), "Outsider$Maker", ALLOWED);
+        assertRefused(() -> CODEC.encodeFunction(Shop.add(new Outsider("x"))), Outsider.class.getName(), ALLOWED);
+    }
+
+    @Test
+    void sizeLimitsAreExactAndNameTheirSettings() {
+        Codec codec = Samples.codec(config -> config.limits(l -> l.keySize(100).valueSize(1000)));
+
+        assertThat(codec.encodeKey("k".repeat(99)).length()).isEqualTo(100);
+        assertThat(codec.encodeValue(new byte[999]).length()).isEqualTo(1000);
+        assertRefused(() -> codec.encodeKey("k".repeat(100)), "grid.limits.key-size");
+        assertRefused(() -> codec.encodeKey("å".repeat(50)), "grid.limits.key-size");
+        assertRefused(() -> codec.encodeKey(Collections.nCopies(Integer.MAX_VALUE, 1)), "grid.limits.key-size");
+        assertRefused(() -> codec.encodeValue(new byte[1000]), "grid.limits.value-size");
+        assertRefused(() -> codec.encodeValue(new Box(new long[500])), "grid.limits.value-size");
+    }
+
+    @Test
+    void valueThatWouldFillTheHeapIsRefusedBeforeItIsWritten() {
+        List<String> hundredGigabytes = new ArrayList<>(Collections.nCopies(100_000, "x".repeat(1 << 20)));
+
+        assertRefused(() -> CODEC.encodeValue(hundredGigabytes), "grid.limits.value-size");
+    }
+
+    @Test
+    void nestingIsAllowedUpToItsLimit() {
+        for (UnaryOperator<Object> wrap : List.<UnaryOperator<Object>>of(Box::new, List::of, Optional::of)) {
+            Object deepest = nest(200, wrap);
+
+            assertThat(CODEC.<Object>decodeValue(CODEC.encodeValue(deepest))).isEqualTo(deepest);
+            assertThat(CODEC.<Object>decodeKey(CODEC.encodeKey(deepest))).isEqualTo(deepest);
+            for (int depth : new int[] {201, 100_000}) {
+                assertRefused(() -> CODEC.encodeValue(nest(depth, wrap)), NESTING);
+                assertRefused(() -> CODEC.encodeKey(nest(depth, wrap)), NESTING);
+            }
+        }
+    }
+
+    @Test
+    void collectionInAFieldIsNoLevelOfItsOwn() {
+        Object tree = nest(200, child -> new Tree(child instanceof Tree inner ? List.of(inner) : List.of()));
+
+        assertThat(CODEC.<Object>decodeValue(CODEC.encodeValue(tree))).isEqualTo(tree);
+        assertThat(CODEC.<Object>decodeFunction(CODEC.encodeFunction(tree))).isEqualTo(tree);
+        assertRefused(() -> CODEC.encodeValue(new Box(tree)), NESTING);
+    }
+
+    @Test
+    void bytesThatNestTooDeeplyAreNotRead() {
+        Object deep = nest(700, Box::new);
+        Bytes asValue = GENEROUS.encodeValue(deep);
+        Bytes asKey = GENEROUS.encodeKey(deep);
+
+        assertRefused(() -> CODEC.decodeValue(asValue), NESTING);
+        assertRefused(() -> CODEC.decodeKey(asKey), NESTING);
+    }
+
+    @Test
+    void graphThatIsDeepInOnlyOneOrderOfVisitsIsRefused() {
+        List<Shop.Node> nodes = Stream.generate(Shop.Node::new).limit(2000).toList();
+        for (int i = 1; i < nodes.size(); i++) {
+            nodes.get(i).next = nodes.get(i - 1);
+        }
+        Map<Object, Object> shallowByKeys = new LinkedHashMap<>();
+        shallowByKeys.put("last", nodes.get(nodes.size() - 1));
+        shallowByKeys.put(nodes, "all");
+
+        assertThat(CODEC.<List<?>>decodeValue(CODEC.encodeValue(nodes))).hasSameSizeAs(nodes);
+        assertRefused(() -> CODEC.encodeValue(shallowByKeys), NESTING);
+    }
+
+    @Test
+    void keyThatContainsItselfIsRefused() {
+        Shop.Node node = new Shop.Node();
+        node.next = node;
+
+        assertRefused(() -> CODEC.encodeKey(node), NESTING);
+    }
+
+    private static Object nest(int depth, UnaryOperator<Object> wrap) {
+        Object value = 1;
+        for (int i = 0; i < depth; i++) {
+            value = wrap.apply(value);
+        }
+        return value;
+    }
+
+    private static void assertRefused(ThrowingCallable call, String... words) {
+        assertThatExceptionOfType(GridSerializationException.class)
+                .isThrownBy(call)
+                .withMessageContainingAll(words);
+    }
+}
