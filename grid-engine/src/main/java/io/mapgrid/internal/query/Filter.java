@@ -137,7 +137,7 @@ public final class Filter {
                         || Arrays.stream(type.getInterfaces()).anyMatch(parent -> isSubtype(parent, name)));
     }
 
-    private static Predicate<@Nullable Object> valueTest(OnAttribute leaf) {
+    static Predicate<@Nullable Object> valueTest(OnAttribute leaf) {
         if (leaf instanceof Compare compare) {
             Operand operand = new Operand(compare.operand());
             return switch (compare.operator()) {

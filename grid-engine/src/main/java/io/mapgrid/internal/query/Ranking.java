@@ -1,6 +1,5 @@
 package io.mapgrid.internal.query;
 
-import io.mapgrid.QueryException;
 import io.mapgrid.internal.query.Selection.Order;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -18,8 +17,7 @@ public final class Ranking {
     /** An entry with the attributes that it is sorted by, read once. */
     private record Ranked(Candidate entry, @Nullable Object[] attributes) {}
 
-    private final List<Order> orders;
-    private final List<AttributePath> paths;
+    private final Sorting sorting;
     private final @Nullable Comparator<Map.Entry<Object, Object>> comparator;
     private final long capacity;
     private final @Nullable Ranked anchor;
@@ -31,9 +29,7 @@ public final class Ranking {
             @Nullable Comparator<Map.Entry<Object, Object>> comparator,
             @Nullable Candidate anchor,
             long capacity) {
-        this.orders = orders;
-        this.paths =
-                orders.stream().map(o -> AttributePath.parse(o.attribute())).toList();
+        this.sorting = new Sorting(orders);
         this.comparator = comparator;
         this.capacity = capacity;
         this.anchor = anchor == null ? null : rank(anchor);
@@ -63,32 +59,13 @@ public final class Ranking {
     }
 
     private Ranked rank(Candidate entry) {
-        @Nullable Object[] attributes = new Object[paths.size()];
-        for (int i = 0; i < attributes.length; i++) {
-            Object value = paths.get(i).read(entry);
-            if (value != null) {
-                value = Kind.of(value).canonical(value);
-                if (!(value instanceof Comparable<?>)) {
-                    throw new QueryException("Cannot sort by '" + paths.get(i) + "': "
-                            + value.getClass().getName()
-                            + " is not Comparable; give a comparator or another attribute");
-                }
-            }
-            attributes[i] = orders.get(i).ignoreCase() && value instanceof String text ? Kind.lowerCase(text) : value;
-        }
-        return new Ranked(entry, attributes);
+        return new Ranked(entry, sorting.attributesOf(entry));
     }
 
     private int compare(Ranked left, Ranked right) {
         int result = comparator == null ? 0 : comparator.compare(left.entry(), right.entry());
-        for (int i = 0; result == 0 && i < orders.size(); i++) {
-            Object a = left.attributes()[i];
-            Object b = right.attributes()[i];
-            if (a == null || b == null) {
-                result = Boolean.compare(b == null, a == null) * (orders.get(i).nullsFirst() ? 1 : -1);
-            } else {
-                result = orders.get(i).descending() ? compareValues(b, a) : compareValues(a, b);
-            }
+        if (result == 0) {
+            result = sorting.compare(left.attributes(), right.attributes());
         }
         if (result == 0) {
             result = compareValues(left.entry().getKey(), right.entry().getKey());
