@@ -1,0 +1,31 @@
+spring:
+  application:
+    name: shop
+  mvc:
+    problemdetails:
+      enabled: true
+
+server:
+  address: 127.0.0.1
+
+grid:
+  maps:
+    products:
+      # A write returns once it is in the table.
+      map-store:
+        jdbc:
+          table: products
+          type: io.mapgrid.sample.Product
+        initial-mode: eager
+    orders:
+      # A write returns once it is on two members, and reaches the table within two seconds.
+      map-store:
+        jdbc:
+          table: orders
+          type: io.mapgrid.sample.Order
+        write-delay: 2s
+    quotes:
+      time-to-live: 10m
+      eviction:
+        policy: lru
+        size: 10000
