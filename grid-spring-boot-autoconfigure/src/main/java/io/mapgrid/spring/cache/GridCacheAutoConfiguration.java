@@ -2,7 +2,6 @@ package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridConfigurationException;
-import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.GridAutoConfiguration;
 import io.mapgrid.spring.internal.properties.GridProperties;
 import io.mapgrid.spring.internal.properties.GridSettings;
@@ -50,7 +49,6 @@ public final class GridCacheAutoConfiguration {
     GridCacheManager cacheManager(
             ConfigurableApplicationContext context,
             Grid grid,
-            GridConfig config,
             CacheProperties cacheProperties,
             ObjectProvider<GridSettings> boundSettings,
             ObjectProvider<CacheManagerCustomizer<?>> customizers) {
@@ -62,7 +60,7 @@ public final class GridCacheAutoConfiguration {
             throw settings.located(new GridConfigurationException(
                     "grid.cache.transaction-aware", "needs org.springframework:spring-tx on the class path"));
         }
-        GridCacheManager manager = new GridCacheManager(grid, config);
+        GridCacheManager manager = new GridCacheManager(grid);
         manager.setCacheNames(cacheProperties.getCacheNames());
         manager.setAllowNullValues(Objects.requireNonNullElse(cache.allowNullValues(), true));
         manager.setTransactionAware(transactionAware);

@@ -1,7 +1,6 @@
 package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
-import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.internal.cache.GridCache;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -24,17 +23,15 @@ import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 public final class GridCacheManager implements CacheManager {
 
     private final Grid grid;
-    private final GridConfig config;
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
     private final List<Consumer<? super Cache>> observers = new ArrayList<>();
     private volatile List<String> fixedNames = List.of();
     private volatile boolean allowNullValues = true;
     private volatile boolean transactionAware;
 
-    /** The caches of a member, which was started with this configuration. */
-    public GridCacheManager(Grid grid, GridConfig config) {
+    /** The caches of a member, as {@link Grid#start} returned it. */
+    public GridCacheManager(Grid grid) {
         this.grid = grid;
-        this.config = config;
     }
 
     /** Offers these caches and no others. With none, which is the default, any name is a cache. */
@@ -77,7 +74,7 @@ public final class GridCacheManager implements CacheManager {
         if (existing != null) {
             return existing;
         }
-        Cache plain = new GridCache(name, grid, config, allowNullValues);
+        Cache plain = new GridCache(name, grid, allowNullValues);
         Cache cache = transactionAware ? Transactions.aware(plain) : plain;
         caches.put(name, cache);
         observers.forEach(observer -> observer.accept(cache));

@@ -1,10 +1,10 @@
 package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.EntryProcessor;
-import io.mapgrid.Grid;
-import io.mapgrid.GridMap;
 import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.MapFront;
 import java.time.Duration;
 import java.util.Map;
 import java.util.UUID;
@@ -28,17 +28,17 @@ final class Claims {
     private static final long FIRST_PAUSE_MILLIS = 2;
     private static final long LONGEST_PAUSE_MILLIS = 50;
 
-    private final Grid grid;
-    private final GridMap<Object, UUID> holders;
+    private final GridMember grid;
+    private final MapFront<Object, UUID> holders;
     private final Duration patience;
 
     /** For each key that this member is loading or trying to, the end of that attempt. */
     private final Map<Object, CompletableFuture<@Nullable Void>> attempts = new ConcurrentHashMap<>();
 
-    Claims(Grid grid, String cacheName, Duration patience) {
+    Claims(GridMember grid, String cacheName) {
         this.grid = grid;
         this.holders = grid.getMap(GridConfig.RESERVED_PREFIX + "loads." + cacheName);
-        this.patience = patience;
+        this.patience = grid.config().limits().callTimeout();
     }
 
     /**
@@ -90,7 +90,7 @@ final class Claims {
 
     private CompletableFuture<@Nullable UUID> submit(Object key, EntryProcessor<Object, UUID, UUID> change) {
         try {
-            return holders.submitToKey(key, change).toCompletableFuture();
+            return holders.nonBlocking().process(key, change);
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);
         }

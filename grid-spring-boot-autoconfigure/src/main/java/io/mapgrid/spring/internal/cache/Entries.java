@@ -1,13 +1,14 @@
 package io.mapgrid.spring.internal.cache;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
-import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.MapConfig;
+import io.mapgrid.internal.map.AsyncMap;
+import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.Lifetime;
+import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.internal.partition.Futures;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
 
@@ -19,15 +20,22 @@ import org.springframework.cache.support.NullValue;
  */
 final class Entries {
 
-    private final GridMap<Object, Object> values;
-    private final @Nullable GridMap<Object, Object> nulls;
-    private final MapConfig config;
+    private final MapFront<Object, Object> values;
+    private final @Nullable MapFront<Object, Object> nulls;
+    private final Lifetime ofNull;
 
-    Entries(Grid grid, MapConfig config) {
-        this.config = config;
-        this.values = grid.getMap(config.name());
-        this.nulls =
-                config.mapStore() == null ? null : grid.getMap(GridConfig.RESERVED_PREFIX + "nulls." + config.name());
+    Entries(GridMember member, String name) {
+        MapConfig config = member.config().map(name);
+        this.values = open(member, name);
+        this.nulls = config.mapStore() == null ? null : open(member, GridConfig.RESERVED_PREFIX + "nulls." + name);
+        this.ofNull =
+                new Lifetime(config.timeToLive().toMillis(), config.maxIdle().toMillis());
+    }
+
+    private static MapFront<Object, Object> open(GridMember member, String name) {
+        MapFront<Object, Object> map = member.getMap(name);
+        map.markAsCache();
+        return map;
     }
 
     GridMap<Object, Object> map() {
@@ -40,50 +48,35 @@ final class Entries {
         return value != null || nulls == null ? value : nulls.get(key);
     }
 
-    CompletionStage<@Nullable Object> getAsync(Object key) {
-        GridMap<Object, Object> aside = nulls;
-        CompletionStage<@Nullable Object> found = values.getAsync(key);
-        return aside == null
-                ? found
-                : found.thenCompose(
-                        value -> value != null ? CompletableFuture.completedFuture(value) : aside.getAsync(key));
+    CompletableFuture<@Nullable Object> getAsync(Object key) {
+        CompletableFuture<@Nullable Object> found = values.nonBlocking().get(key);
+        if (nulls == null) {
+            return found;
+        }
+        AsyncMap<Object, Object> aside = nulls.nonBlocking();
+        return found.thenCompose(value -> value != null ? found : aside.get(key));
     }
 
     void put(Object key, Object value) {
         if (nulls == null) {
             values.set(key, value);
         } else if (value instanceof NullValue) {
-            values.evict(key);
-            nulls.set(
-                    key,
-                    value,
-                    config.timeToLive().toMillis(),
-                    MILLISECONDS,
-                    config.maxIdle().toMillis(),
-                    MILLISECONDS);
+            Futures.join(putAsync(key, value));
         } else {
             values.set(key, value);
             nulls.delete(key);
         }
     }
 
-    /** Fills a key that was just found absent. */
-    CompletionStage<Void> fillAsync(Object key, Object value) {
-        GridMap<Object, Object> aside = nulls;
-        if (aside == null) {
-            return values.setAsync(key, value);
+    CompletableFuture<?> putAsync(Object key, Object value) {
+        AsyncMap<Object, Object> main = values.nonBlocking();
+        if (nulls == null) {
+            return main.set(key, value, Lifetime.UNCHANGED);
         }
+        AsyncMap<Object, Object> aside = nulls.nonBlocking();
         return value instanceof NullValue
-                ? aside.setAsync(
-                        key,
-                        value,
-                        config.timeToLive().toMillis(),
-                        MILLISECONDS,
-                        config.maxIdle().toMillis(),
-                        MILLISECONDS)
-                : values.setAsync(key, value)
-                        .thenCompose(done -> aside.removeAsync(key))
-                        .thenAccept(old -> {});
+                ? main.evict(key).thenCompose(done -> aside.set(key, value, ofNull))
+                : main.set(key, value, Lifetime.UNCHANGED).thenCompose(done -> aside.evict(key));
     }
 
     @Nullable
@@ -96,20 +89,14 @@ final class Entries {
             return existing;
         }
         return value instanceof NullValue
-                ? nulls.putIfAbsent(
-                        key,
-                        value,
-                        config.timeToLive().toMillis(),
-                        MILLISECONDS,
-                        config.maxIdle().toMillis(),
-                        MILLISECONDS)
+                ? Futures.join(nulls.nonBlocking().putIfAbsent(key, value, ofNull))
                 : values.putIfAbsent(key, value);
     }
 
-    /** Drops the key from memory. A store keeps its row. */
+    /** Drops the key from memory; a store keeps its row. {@code GridMap.evict} would pass over a locked key. */
     boolean evict(Object key) {
         boolean hadNull = nulls != null && nulls.evict(key);
-        return values.evict(key) || hadNull;
+        return Futures.join(values.nonBlocking().evict(key)) || hadNull;
     }
 
     void evictAll() {

@@ -4,7 +4,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridException;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
-import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.map.GridMember;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -38,12 +38,11 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private final AtomicBoolean warned = new AtomicBoolean();
 
     /** Makes no call to the grid. */
-    public GridCache(String name, Grid grid, GridConfig config, boolean allowNullValues) {
+    public GridCache(String name, Grid grid, boolean allowNullValues) {
         super(allowNullValues);
         this.name = name;
-        this.entries = SingletonSupplier.of(() -> new Entries(grid, config.map(name)));
-        this.claims = SingletonSupplier.of(
-                () -> new Claims(grid, name, config.limits().callTimeout()));
+        this.entries = SingletonSupplier.of(() -> new Entries((GridMember) grid, name));
+        this.claims = SingletonSupplier.of(() -> new Claims((GridMember) grid, name));
         this.writes = new DeferredWrites(name);
     }
 
@@ -163,7 +162,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
                     counters.misses.increment();
                     return loader.get()
                             .thenCompose(value -> entries.obtain()
-                                    .fillAsync(key, toStoreValue(value))
+                                    .putAsync(key, toStoreValue(value))
                                     .thenRun(counters.puts::increment)
                                     .thenApply(stored -> value));
                 })

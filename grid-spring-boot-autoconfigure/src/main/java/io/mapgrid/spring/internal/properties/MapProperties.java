@@ -133,10 +133,10 @@ public record MapProperties(
      * @param minimumClusterSize Number of members that must be in reach for the map to serve. With 0, it serves on
      *     every side of a split.
      * @param protectOn Which calls are refused below the minimum size.
-     * @param lockMinimumClusterSize Number of members that must be in reach for the map's locks. Defaults to minimum-
-     *     cluster-size.
-     * @param mergePolicy What settles each entry when a split heals: put-if-absent, latest-update, higher-hits, pass-
-     *     through, discard, or the bean name or class name of a MergePolicy.
+     * @param lockMinimumClusterSize Number of members that must be in reach for the map's locks. Defaults to
+     *     minimum-cluster-size.
+     * @param mergePolicy What settles each entry when a split heals: put-if-absent, latest-update, higher-hits,
+     *     pass-through, discard, or the bean name or class name of a MergePolicy.
      */
     public record SplitBrain(
             @Nullable Integer minimumClusterSize,
