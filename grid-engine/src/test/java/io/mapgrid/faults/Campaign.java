@@ -100,6 +100,10 @@ final class Campaign {
         Grid reader = cluster.addMember(config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(60))));
         cluster.awaitSafe();
         Workload.readEverything(reader, checked, this::store, history::add);
+        Workload.readLedger(reader, "ledger", history);
+        if (!splits) {
+            cluster.members().forEach(member -> Workload.readLedger(member, "open-ledger", history));
+        }
     }
 
     private void configure(GridConfig.Builder config) {
@@ -135,7 +139,7 @@ final class Campaign {
     }
 
     private void startClients(Grid member) {
-        for (int i = 0; i < 2; i++) {
+        for (int i = 0; i < 3; i++) {
             Workload workload = new Workload(
                     member,
                     Workload.ALL,
@@ -143,7 +147,8 @@ final class Campaign {
                     seed,
                     history::add,
                     () -> running && !crashed.contains(member));
-            clients.add(CompletableFuture.runAsync(workload, task -> new Thread(task, "client").start()));
+            clients.add(CompletableFuture.runAsync(
+                    i == 0 ? workload::runWithoutWaiting : workload, task -> new Thread(task, "client").start()));
         }
     }
 
@@ -178,8 +183,17 @@ final class Campaign {
         pause(0, 200);
     }
 
-    /** Replies are lost first, so that some call is always caught between taking effect and its caller hearing of it. */
+    /** Messages go astray first, so that some call is caught half-way. */
     private void crash(Grid victim) {
+        if (random.nextBoolean()) {
+            note("crash " + nameOf(victim) + ", whose last messages come late or never");
+            try (var unused = cluster.hold(victim)) {
+                pause(10, 40);
+                crashed.add(victim);
+                cluster.crash(victim);
+            }
+            return;
+        }
         note("crash " + nameOf(victim));
         try (var unused = cluster.drop((from, to, kind) -> kind.equals("Reply") || kind.equals("CallAck"))) {
             pause(0, 10);
@@ -267,6 +281,11 @@ final class Campaign {
         note("split off " + side.stream().map(Campaign::nameOf).toList());
         cluster.split(side);
         pause(0, LEASE_MILLIS + 100);
+        if (random.nextBoolean() && members.size() == cluster.members().size()) {
+            note("only the others notice");
+            cluster.expel(side);
+            pause(0, 2 * LEASE_MILLIS + 100);
+        }
         cluster.detect();
         pause(0, 2 * LEASE_MILLIS + 100);
         return shuffled.subList(side.size(), shuffled.size());

@@ -78,6 +78,10 @@ final class Linearizability {
                             taken.get(passed, Math.max(passed, taken.length())),
                             state.takenUnknown(),
                             value));
+                    if (done.get(i).kind() == Operation.Kind.GET) {
+                        // A read that fits now changes nothing, so no order is lost by taking it.
+                        return List.of(next.get(next.size() - 1));
+                    }
                 }
             }
         }

@@ -8,7 +8,6 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -91,7 +90,7 @@ class ProcessCampaignTest {
         awaitCluster(3, -1);
         members[0].ask("read");
 
-        List<Operation> history = history();
+        List<Operation> history = ProcessMember.histories(folder);
         List<Operation> checked = history.stream()
                 .filter(call -> Workload.PROTECTED.contains(call.map()))
                 .toList();
@@ -163,18 +162,6 @@ class ProcessCampaignTest {
                 .redirectError(folder.resolve("log-" + started).toFile())
                 .start();
         members[member] = new Running(process, process.inputReader(StandardCharsets.UTF_8));
-    }
-
-    private List<Operation> history() throws IOException {
-        List<Operation> records = new ArrayList<>();
-        for (int member = 1; member <= started; member++) {
-            String text = Files.readString(folder.resolve("history-" + member));
-            text.substring(0, text.lastIndexOf('\n') + 1)
-                    .lines()
-                    .map(Operation::parse)
-                    .forEach(records::add);
-        }
-        return Workload.latest(records);
     }
 
     /** For the record only: a test cannot hold a shared machine to a time. */

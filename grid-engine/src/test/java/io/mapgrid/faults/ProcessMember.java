@@ -70,10 +70,29 @@ final class ProcessMember {
                     clients.forEach(CompletableFuture::join);
                 } else if (command.equals("read")) {
                     Workload.readEverything(grid, Workload.PROTECTED, stores, history);
+                    List<Operation> all = new ArrayList<>(histories(folder));
+                    int written = all.size();
+                    Workload.readLedger(grid, "ledger", all);
+                    all.subList(written, all.size()).forEach(history);
                 }
                 System.out.println("answer " + grid.members().size() + " " + grid.awaitSafe(Duration.ofMillis(100)));
             }
         }
+    }
+
+    /** What all the members, dead ones too, have recorded. */
+    static List<Operation> histories(Path folder) throws IOException {
+        List<Operation> records = new ArrayList<>();
+        try (var files = Files.newDirectoryStream(folder, "history-*")) {
+            for (Path file : files) {
+                String text = Files.readString(file);
+                text.substring(0, text.lastIndexOf('\n') + 1)
+                        .lines()
+                        .map(Operation::parse)
+                        .forEach(records::add);
+            }
+        }
+        return Workload.latest(records);
     }
 
     private static synchronized void write(OutputStream file, Operation call) {

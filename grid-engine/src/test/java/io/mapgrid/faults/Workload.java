@@ -11,6 +11,7 @@ import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.faults.Operation.Kind;
 import io.mapgrid.faults.Operation.Status;
+import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.store.MapStore;
 import java.time.Duration;
 import java.util.Collection;
@@ -19,11 +20,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** One client: random calls on one member, each recorded before it is made and again when it has ended. */
@@ -40,8 +45,8 @@ final class Workload implements Runnable {
 
     static final int KEYS = 12;
     static final List<String> STORED = List.of("behind", "through");
-    static final List<String> PROTECTED = List.of("registers", "counters", "locks", "behind", "through");
-    static final List<String> OPEN = List.of("open-registers", "open-counters", "open-locks");
+    static final List<String> PROTECTED = List.of("registers", "counters", "locks", "ledger", "behind", "through");
+    static final List<String> OPEN = List.of("open-registers", "open-counters", "open-locks", "open-ledger");
     static final List<String> ALL =
             Stream.concat(PROTECTED.stream(), OPEN.stream()).toList();
 
@@ -66,12 +71,13 @@ final class Workload implements Runnable {
         this.random = new Random(seed * 7919 + client);
         this.history = history;
         this.running = running;
-        this.lastValue = client * 10_000_000;
+        this.lastValue = client * 1_000_000;
     }
 
     static void configure(
             GridConfig.Builder config, int backups, int minimum, Function<String, MapStore<Integer, Long>> stores) {
         config.map("default", map -> map.backupCount(backups).splitBrain(rule -> rule.minimumClusterSize(minimum)))
+                .map("open-ledger", map -> map.readBackupData(true).splitBrain(rule -> rule.minimumClusterSize(0)))
                 .map("open-*", map -> map.splitBrain(rule -> rule.minimumClusterSize(0)))
                 .map("through", map -> map.mapStore(store -> store.implementation(stores.apply("through"))))
                 .map(
@@ -118,6 +124,9 @@ final class Workload implements Runnable {
                 int key = random.nextInt(KEYS);
                 if (map.getName().endsWith("counters")) {
                     count(map, key);
+                } else if (map.getName().endsWith("ledger")) {
+                    long entry = ++lastValue;
+                    callAsync(map, (int) entry, Kind.PUT, entry, () -> map.putAsync((int) entry, entry));
                 } else if (map.getName().endsWith("locks")) {
                     hold(map, key % 4);
                 } else {
@@ -127,6 +136,44 @@ final class Workload implements Runnable {
             }
         } catch (GridClosedException gone) {
             // The member has stopped, and its client with it.
+        }
+    }
+
+    /** Never waits for an answer, so it goes on calling a member that has lost touch, when other clients are stuck. */
+    void runWithoutWaiting() {
+        try {
+            while (running.getAsBoolean()) {
+                GridMap<Integer, Long> map = member.getMap(maps.get(random.nextInt(maps.size())));
+                int key = random.nextInt(KEYS);
+                long entry = ++lastValue;
+                if (map.getName().endsWith("ledger")) {
+                    callAsync(map, (int) entry, Kind.PUT, entry, () -> map.putAsync((int) entry, entry));
+                } else if (!map.getName().endsWith("locks")) {
+                    callAsync(map, key, Kind.GET, entry, () -> map.getAsync(key));
+                }
+                LockSupport.parkNanos(random.nextInt(3_000_000));
+            }
+        } catch (GridClosedException gone) {
+            // The member has stopped, and its client with it.
+        }
+    }
+
+    /** Reads the keys of a ledger, each of which is written once, so that a lost write is not hidden by a later one. */
+    static void readLedger(Grid member, String name, Collection<Operation> history) {
+        List<Operation> reads = history.stream()
+                .filter(call -> call.map().equals(name))
+                .map(Operation::key)
+                .distinct()
+                .map(key -> begun(name, key, Kind.GET, 0, 0))
+                .toList();
+        GridMap<Integer, Long> map = member.getMap(name);
+        if (name.startsWith("open")) {
+            // One by one, since only those reads use the member's backup copies.
+            reads.forEach(read -> history.add(read.ended(Status.DONE, orZero(map.get(read.key())))));
+        } else {
+            Map<Integer, Long> found =
+                    map.getAll(reads.stream().map(Operation::key).collect(Collectors.toSet()));
+            reads.forEach(read -> history.add(read.ended(Status.DONE, orZero(found.get(read.key())))));
         }
     }
 
@@ -188,10 +235,24 @@ final class Workload implements Runnable {
             GridMap<Integer, Long> map, int key, Kind kind, long argument, long expected, Callable<Long> call) {
         Operation operation = begun(map.getName(), key, kind, argument, expected);
         history.accept(operation);
+        operation = ended(operation, call);
+        history.accept(operation);
+        return operation;
+    }
+
+    private void callAsync(
+            GridMap<Integer, Long> map, int key, Kind kind, long argument, Supplier<CompletionStage<Long>> call) {
+        Operation operation = begun(map.getName(), key, kind, argument, 0);
+        history.accept(operation);
+        CompletableFuture<Long> answer = call.get().toCompletableFuture();
+        answer.whenComplete((value, failure) -> history.accept(ended(operation, () -> Futures.join(answer))));
+    }
+
+    private static Operation ended(Operation operation, Callable<Long> outcome) {
         try {
-            operation = operation.ended(Status.DONE, orZero(call.call()));
+            return operation.ended(Status.DONE, orZero(outcome.call()));
         } catch (OutcomeUnknownException e) {
-            operation = operation.ended(Status.UNKNOWN, 0);
+            return operation.ended(Status.UNKNOWN, 0);
         } catch (SplitBrainProtectionException
                 | PartitionLostException
                 | CallTimeoutException
@@ -199,12 +260,10 @@ final class Workload implements Runnable {
                 | LockLostException
                 | IllegalMonitorStateException
                 | StoreDownException e) {
-            operation = operation.ended(Status.REFUSED, 0);
+            return operation.ended(Status.REFUSED, 0);
         } catch (Exception e) {
             throw new AssertionError("Unexpected failure of " + operation.toLine(), e);
         }
-        history.accept(operation);
-        return operation;
     }
 
     private static Operation begun(String map, int key, Kind kind, long argument, long expected) {

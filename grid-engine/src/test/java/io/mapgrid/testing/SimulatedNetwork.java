@@ -15,10 +15,13 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Stands in for JGroups: a thread for each busy link, and views that change when the test says so. A cut link loses its
@@ -38,6 +41,7 @@ final class SimulatedNetwork {
         private final TestClock clock;
         private final Map<UUID, Link> links = new ConcurrentHashMap<>();
         private volatile Receiver receiver;
+        private volatile CountDownLatch held = new CountDownLatch(0);
         private View view;
 
         Endpoint(String address, TestClock clock) {
@@ -100,6 +104,7 @@ final class SimulatedNetwork {
         final Queue<Bytes> queue = new ConcurrentLinkedQueue<>();
         final AtomicInteger waiting = new AtomicInteger();
         final AtomicLong bytes = new AtomicLong();
+        boolean late;
 
         Link(Endpoint from, Endpoint to) {
             this.from = from;
@@ -114,11 +119,26 @@ final class SimulatedNetwork {
             }
         }
 
+        /** Of a held member's links, some deliver late, even if it has crashed by then. */
+        private boolean awaitRelease() {
+            if (from.held.getCount() > 0) {
+                try {
+                    from.held.await();
+                } catch (InterruptedException e) {
+                    throw new IllegalStateException(e);
+                }
+                late = ThreadLocalRandom.current().nextBoolean();
+                LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(10_000_000));
+            }
+            return late;
+        }
+
         private void deliver() {
             do {
+                boolean straggles = awaitRelease();
                 to.clock.awaitRunning();
                 Bytes message = queue.remove();
-                if (endpoints.contains(to) && endpoints.contains(from)) {
+                if (endpoints.contains(to) && (endpoints.contains(from) || straggles)) {
                     to.receiver.receive(from.id, message);
                 }
                 bytes.addAndGet(-message.length());
@@ -154,6 +174,12 @@ final class SimulatedNetwork {
         cuts.add(new Cut(from, to));
     }
 
+    Runnable hold(UUID member) {
+        CountDownLatch held = new CountDownLatch(1);
+        endpoints.stream().filter(endpoint -> endpoint.id.equals(member)).forEach(endpoint -> endpoint.held = held);
+        return held::countDown;
+    }
+
     void mend() {
         cuts.clear();
     }
@@ -164,9 +190,14 @@ final class SimulatedNetwork {
     }
 
     /** Groups the members that all hear each other, oldest first. A paused member is left out, and is not told. */
-    synchronized void detect() {
+    void detect() {
+        detect(Set.of());
+    }
+
+    /** The unaware are left out like paused members. */
+    synchronized void detect(Set<UUID> unaware) {
         List<Endpoint> left = new ArrayList<>(endpoints);
-        left.removeIf(endpoint -> endpoint.clock.isPaused());
+        left.removeIf(endpoint -> endpoint.clock.isPaused() || unaware.contains(endpoint.id));
         while (!left.isEmpty()) {
             List<Endpoint> group = new ArrayList<>();
             for (Endpoint candidate : left) {

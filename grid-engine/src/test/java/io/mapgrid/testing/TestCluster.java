@@ -22,6 +22,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -30,7 +31,7 @@ import java.util.stream.IntStream;
  */
 public final class TestCluster implements AutoCloseable {
 
-    /** Undoes {@link #drop}. */
+    /** Undoes {@link #drop} or {@link #hold}. */
     public interface Dropping extends AutoCloseable {
         @Override
         void close();
@@ -203,6 +204,16 @@ public final class TestCluster implements AutoCloseable {
     /** Installs the views that failure detection and merging would come to. */
     public void detect() {
         network.detect();
+    }
+
+    /** The others install views without these members, which are not told. */
+    public void expel(List<Grid> unaware) {
+        network.detect(unaware.stream().map(member -> member.localMember().id()).collect(Collectors.toSet()));
+    }
+
+    /** Keeps what the member sends on the way. If it crashes meanwhile, some of that still arrives afterwards. */
+    public Dropping hold(Grid member) {
+        return network.hold(member.localMember().id())::run;
     }
 
     public Dropping drop(MessageFilter filter) {

@@ -37,6 +37,12 @@ record Image(
         return new Image(other, version, createdAgo, updatedAgo, accessedAgo, timeToLive, maxIdle, hits);
     }
 
+    /** As it will be that much later. */
+    Image after(long millis) {
+        return new Image(
+                value, version, createdAgo + millis, updatedAgo + millis, accessedAgo, timeToLive, maxIdle, hits);
+    }
+
     Entry toEntry(Bytes key, long entryVersion, long now) {
         return new Entry(
                 key,

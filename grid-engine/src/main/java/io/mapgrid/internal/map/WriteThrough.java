@@ -29,6 +29,7 @@ final class WriteThrough {
     private final ShardOwner owner;
     private final Intended intent;
     private final Row row;
+    private final long startedAt;
     private final @Nullable Entry old;
     private final @Nullable EntryEventType event;
 
@@ -44,6 +45,7 @@ final class WriteThrough {
         this.owner = owner;
         this.intent = intent;
         this.row = owner.shard.rowOf(intent.change());
+        this.startedAt = owner.now();
         this.old = old;
         this.event = event;
         this.invocation = invocation;
@@ -122,6 +124,10 @@ final class WriteThrough {
         Image image = intended.image() == null || stored == null
                 ? null
                 : intended.image().with(stored);
+        if (image != null && Objects.requireNonNull(owner.map.store()).keepsExpiry()) {
+            // The row has been told when it expires, and the entry must not outlive it.
+            image = image.after(owner.now() - startedAt);
+        }
         end(
                 new Written(intended.map(), intended.key(), image, intended.flags()),
                 intent.outcome().result(),
