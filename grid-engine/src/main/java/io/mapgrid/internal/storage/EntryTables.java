@@ -21,6 +21,11 @@ public final class EntryTables implements AutoCloseable {
         return new EntryTable(records, format == InMemoryFormat.OBJECT);
     }
 
+    /** The most native memory that an entry of this size can take. */
+    public static long nativeFootprint(int keyAndValueBytes) {
+        return NativeMemory.worstFootprint((long) RecordLayout.LONGEST_HEADER + keyAndValueBytes);
+    }
+
     /** The native memory that entries may take. */
     public long nativeCap() {
         NativeMemory memory = nativeMemory;

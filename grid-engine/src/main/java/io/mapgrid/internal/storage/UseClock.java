@@ -30,12 +30,12 @@ final class UseClock {
         return tick << COUNT_BITS | Math.min(count(stamp, tick) + 1, MOST_USES);
     }
 
-    /** Lower for the less frequently used entry, and among equals for the less recently used. */
-    long frequencyRank(long stamp) {
-        return (long) count(stamp, ticks.get()) << TICK_BITS | recencyRank(stamp);
+    /** How often the entry has been used, as of now. */
+    int count(long stamp) {
+        return count(stamp, ticks.get());
     }
 
-    static long recencyRank(long stamp) {
+    static long tickOf(long stamp) {
         return stamp >>> COUNT_BITS;
     }
 
@@ -49,7 +49,7 @@ final class UseClock {
 
     private int count(long stamp, long tick) {
         int bits = ageBits;
-        long ages = (tick >>> bits) - (recencyRank(stamp) >>> bits);
+        long ages = (tick >>> bits) - (tickOf(stamp) >>> bits);
         return (int) (stamp & MOST_USES) >>> (int) Math.min(ages, COUNT_BITS);
     }
 }
