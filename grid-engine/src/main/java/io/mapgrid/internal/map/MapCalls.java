@@ -173,11 +173,12 @@ final class MapCalls {
         }
     }
 
-    /** Whatever came of a write, this member's near cache must not outlive it. */
+    /** Whatever came of a write, this member's near cache must not outlive it, nor its map be left too large. */
     private void ended(MapCommand.Keyed command) {
         if (command.writes() || command instanceof MapCommand.Load) {
             map.nearCache().written(command.key());
         }
+        map.eviction().callEnded(command.key());
     }
 
     /** Reads an internal future's result on a thread where users' code may run. */

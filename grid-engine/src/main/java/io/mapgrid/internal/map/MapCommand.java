@@ -100,7 +100,11 @@ sealed interface MapCommand extends Command {
             VIEW,
             /** Nothing, but it counts as a use. Never loads. */
             TOUCH,
-            LOCK
+            LOCK,
+            /** The value for a near cache; see {@link NearCaching#COPYABLE}. */
+            COPY,
+            /** The same, and the caller is told of the map's changes from now on. */
+            WATCHED_COPY
         }
 
         private static final Want[] WANTS = Want.values();

@@ -1,49 +1,332 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.ReachedMaxSizeException;
+import io.mapgrid.config.EvictionConfig;
 import io.mapgrid.config.EvictionPolicy;
+import io.mapgrid.config.InMemoryFormat;
+import io.mapgrid.config.MaxSizePolicy;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.storage.Entry;
+import io.mapgrid.internal.storage.EntryTable;
+import io.mapgrid.internal.storage.EntryTables;
+import io.mapgrid.internal.storage.Evictor;
+import io.mapgrid.internal.storage.OwnedShards;
+import io.mapgrid.internal.storage.SizeLimit;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps one map within its limit on this member. */
+/**
+ * Keeps one map within its limit on this member.
+ *
+ * <p>The thread that made the map too large evicts as soon as it has left the partition's monitor, before it sends its
+ * answer. A write waits for its room first in two cases: when native memory is full, since it may have to be refused,
+ * and when a user's comparator must run on a worker, which writers would otherwise outrun.
+ */
 final class MapEviction {
 
     private final MapContext map;
+    private final Evictions evictions;
+    private final boolean isNative;
+    private final Evictor.Rule configured;
+    private final ClusterCount clusterCount;
+    private final AtomicBoolean trimming = new AtomicBoolean();
 
-    MapEviction(MapContext map) {
+    /** Null until the map has a policy, so that other maps pay nothing. */
+    private volatile @Nullable Evictor evictor;
+
+    private volatile boolean uncounted;
+
+    MapEviction(MapContext map, Evictions evictions) {
         this.map = map;
+        this.evictions = evictions;
+        this.isNative = map.config().inMemoryFormat() == InMemoryFormat.NATIVE;
+        this.clusterCount = new ClusterCount(map);
+        EvictionConfig config = map.config().eviction();
+        this.configured = new Evictor.Rule(
+                new SizeLimit(config.maxSizePolicy(), config.size()), config.policy(), UserOrder.of(map));
+        if (evicts(configured)) {
+            evictor = newEvictor(configured);
+        }
     }
 
-    /** Under the monitor: whether the write may go ahead. If not, the invocation has been answered or will be run again. */
-    boolean admit(ShardOwner owner, Invocation invocation, Bytes key, Bytes value) {
-        if (!hasRoom(owner, key, value)) {
-            throw noRoom();
+    /** Under the monitor: whether the write may go ahead now. If not, it goes on or fails once room has been made. */
+    boolean admit(ShardOwner owner, Invocation invocation, Mutation mutation, Bytes value) {
+        Evictor current = evictor;
+        Bytes key = mutation.key();
+        Entry old = mutation.old();
+        int partition = owner.shard.partition.index();
+        int added = old == null ? 1 : 0;
+        long needed = isNative ? footprint(key, value) - (old == null ? 0 : footprint(key, old.value())) : 0;
+        if (needed > 0 && needed > evictions.freeNativeMemory()) {
+            // The entry that is replaced may be among the evictable ones, and must not be counted twice.
+            if (!evictions.couldFree(nativeEvictor() != null ? footprint(key, value) : needed)) {
+                throw noRoom();
+            }
+            owner.offload(invocation, key, () -> evictions.free(needed), freed -> {
+                if (!freed) {
+                    throw noRoom();
+                }
+                // Another write may have taken the room.
+                WritePath.run(owner, invocation, mutation);
+            });
+            return false;
+        }
+        if (current != null && current.rule().order() != null && current.isOver(partition, added)) {
+            Callable<Boolean> makeRoom = () -> {
+                current.trim(partition, added, key, Runnable::run);
+                return true;
+            };
+            owner.offload(invocation, key, makeRoom, made -> WritePath.admitted(owner, invocation, mutation));
+            return false;
         }
         return true;
     }
 
+    /** Under the monitor: whether a loaded value may be kept. Any room that it needs is made just afterwards. */
     boolean hasRoom(ShardOwner owner, Bytes key, Bytes value) {
-        return owner.shard.entries.hasRoomFor(key.length() + value.length());
+        return owner.shard.entries.hasRoomFor(key.length() + value.length())
+                || evictions.couldFree(footprint(key, value));
+    }
+
+    private static long footprint(Bytes key, Bytes value) {
+        return EntryTables.nativeFootprint(key.length() + value.length());
     }
 
     ReachedMaxSizeException noRoom() {
-        return new ReachedMaxSizeException("No native memory is left for map '" + map + "' (grid.native-memory-size)");
+        EntryTables tables = map.member().tables();
+        return new ReachedMaxSizeException("Refused an entry of map '" + map + "': " + tables.nativeUsed() + " of "
+                + tables.nativeCap() + " bytes of native memory are in use, and eviction cannot free enough. Raise"
+                + " grid.native-memory-size, or give native maps an eviction.policy");
     }
 
     /** Under the monitor, after a change to the key, or with null to the whole shard. */
-    void changed(ShardOwner owner, @Nullable Bytes key) {}
+    void changed(ShardOwner owner, @Nullable Bytes key) {
+        Evictor current = evictor;
+        int partition = owner.shard.partition.index();
+        if (current != null) {
+            boolean grew = current.count(partition, owner.shard.entries);
+            if (key == null) {
+                clusterCount.forgetOthers();
+            } else if (grew && current.isOver(partition, 0)) {
+                map.node().afterwards(() -> trimAfterWrite(current, partition, key));
+            }
+        }
+        if (isNative) {
+            evictions.returnToCapAfterwards();
+        }
+    }
+
+    /**
+     * On a caller whose call has ended. A worker may have made the change and not yet the room, and the caller must not
+     * find the map over its limit.
+     */
+    void callEnded(Bytes key) {
+        Evictor current = evictor;
+        if (current == null) {
+            return;
+        }
+        Partition partition = map.partitionOf(key);
+        // The answer is given before the change is counted, both under this monitor.
+        synchronized (partition) {
+            if (!current.isOver(partition.index(), 0)) {
+                return;
+            }
+        }
+        trimAfterWrite(current, partition.index(), key);
+        map.node().flush();
+    }
+
+    private void trimAfterWrite(Evictor current, int partition, Bytes key) {
+        if (current.rule().order() == null) {
+            current.trim(partition, 0, key, this::onWorker);
+        } else {
+            trimInBackground(current);
+        }
+    }
 
     /** Under the monitor: this member owns the shard from now on. */
-    void gained(ShardOwner owner) {}
+    void gained(ShardOwner owner) {
+        Evictor current = evictor;
+        if (current != null) {
+            current.count(owner.shard.partition.index(), owner.shard.entries);
+        }
+    }
 
-    void lost(ShardOwner owner) {}
+    void lost(ShardOwner owner) {
+        Evictor current = evictor;
+        if (current != null) {
+            current.forget(owner.shard.partition.index());
+        }
+    }
 
     void setMaxSize(int maxSize, EvictionPolicy policy) {
-        throw new UnsupportedOperationException();
+        evictions.maxSizes().set(map, maxSize, policy);
     }
 
     boolean trySetMaxSize(int maxSize, EvictionPolicy policy) {
-        throw new UnsupportedOperationException();
+        return evictions.maxSizes().setIfAbsent(map, maxSize, policy);
+    }
+
+    /** From the registry, which tells of one change at a time: a limit set at run time, or with null none. */
+    void registered(MaxSizes.@Nullable Setting setting) {
+        Evictor.Rule rule = setting == null
+                ? configured
+                : new Evictor.Rule(
+                        new SizeLimit(MaxSizePolicy.CLUSTER_WIDE, setting.maxSize()),
+                        setting.policy(),
+                        setting.policy() == EvictionPolicy.NONE ? configured.order() : null);
+        clusterCount.setLimit(rule.limit());
+        Evictor current = evictor;
+        if (current != null) {
+            current.setRule(rule);
+        } else if (evicts(rule)) {
+            evictor = newEvictor(rule);
+            uncounted = true;
+        }
+    }
+
+    /** With no monitor held: the entries that this member owns, counted now if the limit is new. */
+    long countOwned() {
+        Evictor current = evictor;
+        if (uncounted) {
+            map.forEachShard(shard -> {
+                if (shard.owner != null) {
+                    gained(shard.owner);
+                }
+            });
+            uncounted = false;
+        }
+        return current == null ? 0 : current.ownedEntries();
+    }
+
+    /** On the control thread: catches up with what no write will, such as a new partition or a released lock. */
+    void tick(long now) {
+        Evictor current = evictor;
+        if (current != null) {
+            clusterCount.tick(now, countOwned());
+            if (current.isOver()) {
+                trimInBackground(current);
+            }
+        }
+    }
+
+    /** On a worker. */
+    void trimAll() {
+        Evictor current = evictor;
+        if (current != null) {
+            current.trimAll(map.node()::flush);
+        }
+    }
+
+    private void trimInBackground(Evictor current) {
+        if (trimming.compareAndSet(false, true)) {
+            onWorker(() -> {
+                try {
+                    current.trimAll(map.node()::flush);
+                } finally {
+                    trimming.set(false);
+                }
+            });
+        }
+    }
+
+    private void onWorker(Runnable task) {
+        map.node().workers().execute(() -> {
+            task.run();
+            map.node().flush();
+        });
+    }
+
+    SizeLimit limit() {
+        Evictor current = evictor;
+        return (current == null ? configured : current.rule()).limit();
+    }
+
+    ClusterCount clusterCount() {
+        return clusterCount;
+    }
+
+    /** The evictor, if the map's entries are in native memory and may be given up for others. */
+    @Nullable
+    Evictor nativeEvictor() {
+        Evictor current = evictor;
+        return isNative && current != null && evicts(current.rule()) ? current : null;
+    }
+
+    /** About how much memory the map takes on this member, backups included. */
+    long bytesHeld() {
+        Evictor current = evictor;
+        return current == null ? 0 : current.ownedBytes() * copies();
+    }
+
+    private int copies() {
+        return Math.min(map.lane().copies(), evictions.dataMembers());
+    }
+
+    private static boolean evicts(Evictor.Rule rule) {
+        return rule.order() != null || rule.policy() != EvictionPolicy.NONE;
+    }
+
+    private Evictor newEvictor(Evictor.Rule rule) {
+        clusterCount.setLimit(rule.limit());
+        return new Evictor(map.config().eviction(), rule, map.partitions().length, this::visit, new Gauges());
+    }
+
+    private void visit(int index, Consumer<OwnedShards.Shard> visitor) {
+        Partition partition = map.partitions()[index];
+        synchronized (partition) {
+            ShardOwner owner = map.ownerIn(partition);
+            if (owner != null) {
+                visitor.accept(new Owned(owner));
+            }
+        }
+    }
+
+    private record Owned(ShardOwner owner) implements OwnedShards.Shard {
+        @Override
+        public EntryTable entries() {
+            return owner.shard.entries;
+        }
+
+        @Override
+        public boolean isEvictable(Bytes key) {
+            return owner.isEvictable(key);
+        }
+
+        @Override
+        public boolean evict(Bytes key) {
+            return owner.evict(key);
+        }
+    }
+
+    private final class Gauges implements SizeLimit.Gauges {
+        @Override
+        public int copies() {
+            return MapEviction.this.copies();
+        }
+
+        @Override
+        public long share() {
+            return clusterCount.share();
+        }
+
+        @Override
+        public long freeHeap() {
+            return evictions.freeHeap();
+        }
+
+        @Override
+        public long nativeCap() {
+            return map.member().tables().nativeCap();
+        }
+
+        @Override
+        public long nativeUsed() {
+            return map.member().tables().nativeUsed();
+        }
     }
 }

@@ -22,14 +22,20 @@ final class Reading<K, V> {
 
     private final MapContext map;
     private final MapCalls calls;
+    private final @Nullable NearReading<K, V> near;
 
     Reading(MapContext map) {
         this.map = map;
         this.calls = map.calls();
+        this.near = map.nearCache().reading();
     }
 
     @Nullable
     V get(Object key) {
+        return near != null ? near.get(key) : fetch(key);
+    }
+
+    private @Nullable V fetch(Object key) {
         long start = map.counters().start();
         Bytes encoded = calls.key(key);
         Bytes value = local(encoded);
@@ -43,6 +49,9 @@ final class Reading<K, V> {
     }
 
     CompletableFuture<@Nullable V> getAsync(Object key, Admission admission) {
+        if (near != null) {
+            return near.getAsync(key, admission);
+        }
         long start = map.counters().start();
         return calls.submit(new Get(map.id(), calls.key(key), Get.Want.VALUE, false), admission, result -> {
             map.counters().gets.end(start);
@@ -51,12 +60,18 @@ final class Reading<K, V> {
     }
 
     Map<K, V> getAll(Collection<K> keys) {
+        if (near != null) {
+            return near.getAll(keys);
+        }
         List<K> ordered = new ArrayList<>(keys);
         long start = map.counters().start();
         return found(ordered, calls.callAll(gets(ordered)), start);
     }
 
     CompletableFuture<Map<K, V>> getAllAsync(Collection<K> keys, Admission admission) {
+        if (near != null) {
+            return near.getAllAsync(keys, admission);
+        }
         List<K> ordered = new ArrayList<>(keys);
         long start = map.counters().start();
         return calls.submitAll(gets(ordered), admission, results -> found(ordered, results, start));

@@ -41,7 +41,10 @@ final class Reads {
         if (entry != null && want == Get.Want.IMAGE) {
             entry = shard.entries.get(get.key());
         }
-        invocation.reply(answer(want, entry, now), entry == null ? shard.changedAt : Shard.sequenceOf(entry));
+        Result result = entry != null && (want == Get.Want.COPY || want == Get.Want.WATCHED_COPY)
+                ? owner.map.nearCache().answer(owner, get, invocation.id().caller(), entry, now)
+                : answer(want, entry, now);
+        invocation.reply(result, entry == null ? shard.changedAt : Shard.sequenceOf(entry));
     }
 
     /** The live entry as it was, after counting a use of it. */
@@ -67,7 +70,7 @@ final class Reads {
             return Result.NO;
         }
         return switch (want) {
-            case VALUE -> Result.of(1, entry.value());
+            case VALUE, COPY, WATCHED_COPY -> Result.of(1, entry.value());
             case IMAGE, VIEW -> {
                 Out out = new Out(entry.value().length() + 48);
                 Image.of(entry, now).writeTo(out);

@@ -19,12 +19,17 @@ final class WritePath {
 
     /** Takes a mutation to the store, to memory, to the backups and to the observers, and answers the invocation. */
     static void run(ShardOwner owner, Invocation invocation, Mutation mutation) {
+        Image image = mutation.image();
+        if (image == null || owner.map.eviction().admit(owner, invocation, mutation, image.value())) {
+            admitted(owner, invocation, mutation);
+        }
+    }
+
+    /** The rest of {@link #run}, once there is room for the value. */
+    static void admitted(ShardOwner owner, Invocation invocation, Mutation mutation) {
         MapContext map = owner.map;
         Bytes key = mutation.key();
         Image image = mutation.image();
-        if (image != null && !map.eviction().admit(owner, invocation, key, image.value())) {
-            return;
-        }
         int flags = mutation.is(Write.UNLOCK) ? Written.UNLOCK : 0;
         Store store = map.store();
         if (store != null && store.isWritable() && !mutation.is(Write.MEMORY_ONLY)) {
@@ -93,6 +98,7 @@ final class WritePath {
         }
         map.counters().changed(event);
         map.eviction().changed(owner, key);
+        map.nearCache().changed(owner, key);
         map.observe(owner, sequence, event, key, old == null ? null : old.value(), change.value(), caller);
         if (change.is(Written.UNLOCK)) {
             owner.turns().wake(key);

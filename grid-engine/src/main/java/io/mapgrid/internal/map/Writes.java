@@ -126,6 +126,7 @@ final class Writes {
         owner.loads().invalidateAll();
         long sequence = invocation.commit(new Cleared(owner.map.id(), List.copyOf(kept), clear.destroy()), result);
         owner.map.eviction().changed(owner, null);
+        owner.map.nearCache().changed(owner, null);
         owner.map.observe(
                 owner, sequence, null, null, null, null, invocation.id().caller());
         owner.turns().wakeAll();
