@@ -6,8 +6,11 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.internal.member.GridLifecycle;
 import io.mapgrid.spring.internal.member.MemberSettings;
 import io.mapgrid.spring.internal.member.Schema;
+import io.mapgrid.spring.internal.member.StartUpLine;
 import io.mapgrid.spring.internal.member.Stores;
 import io.mapgrid.spring.internal.properties.GridSettings;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -30,6 +33,8 @@ import org.springframework.context.annotation.Lazy;
 @Conditional(OnGridEnabledCondition.class)
 @ConditionalOnMissingBean(Grid.class)
 public final class GridAutoConfiguration {
+
+    private static final Logger log = LoggerFactory.getLogger(GridAutoConfiguration.class);
 
     GridAutoConfiguration() {}
 
@@ -62,7 +67,9 @@ public final class GridAutoConfiguration {
     @Bean(GridLifecycle.GRID_BEAN)
     Grid grid(GridConfig config, GridSettings settings) {
         try {
-            return Grid.start(config);
+            Grid grid = Grid.start(config);
+            log.info("{}", StartUpLine.of(grid, config.cluster()));
+            return grid;
         } catch (GridConfigurationException e) {
             throw settings.located(e);
         }

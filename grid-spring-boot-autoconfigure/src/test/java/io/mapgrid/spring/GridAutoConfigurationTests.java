@@ -3,6 +3,8 @@ package io.mapgrid.spring;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.config.GridConfig;
@@ -16,11 +18,17 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
+import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.context.annotation.ComponentScan;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 
 class GridAutoConfigurationTests {
 
@@ -49,6 +57,31 @@ class GridAutoConfigurationTests {
                                 .serialization()
                                 .allowedPackages())
                         .containsExactlyInAnyOrder("io.mapgrid.spring", "com.acme.scanned"));
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void membersFindEachOtherThroughTheApplicationsDatabaseAndSaySo(CapturedOutput output) {
+        DataSource database = new DriverManagerDataSource("jdbc:h2:mem:discovery;DB_CLOSE_DELAY=-1");
+        Logger logger = (Logger) LoggerFactory.getLogger(GridAutoConfiguration.class);
+        logger.setLevel(Level.INFO);
+        ApplicationContextRunner member = runner.withBean(DataSource.class, () -> database)
+                .withPropertyValues(
+                        "spring.application.name=shop",
+                        "grid.cluster.discovery=jdbc",
+                        "grid.cluster.bind-address=127.0.0.1",
+                        "grid.cluster.port=0",
+                        "grid.cluster.secret=known to the members only");
+        try {
+            member.run(first -> member.run(second -> Applications.awaitMembers(second, 2)));
+        } finally {
+            logger.setLevel(null);
+        }
+
+        assertThat(output)
+                .contains(
+                        "in cluster 'shop'; it finds the others through the table mapgrid_members, with a shared secret")
+                .doesNotContain("known to the members only");
     }
 
     @Test
