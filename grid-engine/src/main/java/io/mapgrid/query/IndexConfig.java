@@ -1,5 +1,7 @@
 package io.mapgrid.query;
 
+import io.mapgrid.QueryException;
+import io.mapgrid.internal.query.AttributePath;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -16,7 +18,8 @@ public final class IndexConfig {
     /**
      * An index that is named after its type and attributes.
      *
-     * @throws IllegalArgumentException if there is no attribute, or one is blank or given twice
+     * @throws IllegalArgumentException if there is no attribute, one is not a path or is given twice, or
+     *     a composite index has {@code [any]}
      */
     public IndexConfig(IndexType type, String... attributes) {
         this(Objects.requireNonNull(type, "type"), List.of(attributes), null);
@@ -29,9 +32,22 @@ public final class IndexConfig {
         if (new HashSet<>(attributes).size() < attributes.size()) {
             throw new IllegalArgumentException("An index names an attribute twice: " + attributes);
         }
+        for (String attribute : attributes) {
+            if (pathOf(attribute).isMultiValued() && attributes.size() > 1) {
+                throw new IllegalArgumentException("A composite index cannot have [any] in an attribute: " + attributes);
+            }
+        }
         this.type = type;
         this.attributes = attributes;
         this.name = name != null ? name : type.name().toLowerCase(Locale.ROOT) + "_" + String.join("_", attributes);
+    }
+
+    private static AttributePath pathOf(String attribute) {
+        try {
+            return AttributePath.parse(attribute);
+        } catch (QueryException e) {
+            throw new IllegalArgumentException(e.getMessage(), e);
+        }
     }
 
     /**

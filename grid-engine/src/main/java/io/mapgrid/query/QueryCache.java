@@ -1,5 +1,7 @@
 package io.mapgrid.query;
 
+import io.mapgrid.event.MapListener;
+import java.util.UUID;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
@@ -56,12 +58,47 @@ public interface QueryCache<K, V> {
     /** A snapshot of the values whose entries match. */
     Collection<V> values(Predicate<K, V> predicate);
 
+    /** Aggregates all entries of the cache. */
+    default <R> @Nullable R aggregate(Aggregator<? super Map.Entry<K, V>, R> aggregator) {
+        return aggregate(aggregator, Predicates.alwaysTrue());
+    }
+
+    /** Aggregates the entries that match. */
+    <R> @Nullable R aggregate(Aggregator<? super Map.Entry<K, V>, R> aggregator, Predicate<K, V> predicate);
+
+    /** Projects all entries of the cache. */
+    default <R> Collection<R> project(Projection<? super Map.Entry<K, V>, R> projection) {
+        return project(projection, Predicates.alwaysTrue());
+    }
+
+    /** Projects the entries that match. */
+    <R> Collection<R> project(Projection<? super Map.Entry<K, V>, R> projection, Predicate<K, V> predicate);
+
+    /** Listens to this cache: an entry that comes to match is added, and one that no longer does is removed. */
+    UUID addEntryListener(MapListener listener, boolean includeValue);
+
+    /** Listens to one key of this cache. */
+    UUID addEntryListener(MapListener listener, K key, boolean includeValue);
+
+    /** Listens to the entries of this cache that match. In a cache without values, the predicate may test only keys. */
+    UUID addEntryListener(MapListener listener, Predicate<K, V> predicate, boolean includeValue);
+
+    /** Listens to one key of this cache, while its entry matches. */
+    UUID addEntryListener(MapListener listener, Predicate<K, V> predicate, K key, boolean includeValue);
+
+    /** Stops a listener, and returns whether it was there. */
+    boolean removeEntryListener(UUID id);
+
     /** Indexes this cache, not its map. */
     default void addIndex(IndexType type, String... attributes) {
         addIndex(new IndexConfig(type, attributes));
     }
 
-    /** Indexes this cache, not its map. */
+    /**
+     * Indexes this cache, not its map.
+     *
+     * @throws IllegalStateException if the cache holds no values
+     */
     void addIndex(IndexConfig config);
 
     /** Compares the cache with its map now, and returns whether it could be brought up to date. */

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.GridClosedException;
 import io.mapgrid.internal.codec.Bytes;
@@ -200,6 +201,11 @@ final class FirstLoad {
 
     /** Loads every key that the store names, holding one batch for each member at a time. */
     void loadAll(boolean replace) {
+        map.queries().coverage().during(() -> loadNamedKeys(replace));
+    }
+
+    private boolean loadNamedKeys(boolean replace) {
+        AtomicBoolean named = new AtomicBoolean();
         Store store = Objects.requireNonNull(map.store());
         List<Load> batch = new ArrayList<>();
         long[] keysAndLogTime = {0, map.clock().now() + LOG_INTERVAL};
@@ -218,13 +224,14 @@ final class FirstLoad {
         UserCode.run(
                 map,
                 List.of(),
-                () -> store.forEachKey(key -> {
+                () -> named.set(store.forEachKey(key -> {
                     batch.add(new Load(map.id(), key, replace));
                     if (batch.size() == batchSize) {
                         send.run();
                     }
-                }));
+                })));
         send.run();
         log.info("Loaded map '{}': {} keys", map, keysAndLogTime[0]);
+        return named.get();
     }
 }

@@ -173,6 +173,9 @@ final class MapContext {
             @Nullable Bytes old,
             @Nullable Bytes value,
             UUID caller) {
+        if (store != null && (key == null || type == EntryEventType.EVICTED || type == EntryEventType.EXPIRED)) {
+            queries.coverage().dropped();
+        }
         if (!observers.isEmpty()) {
             ObservedChange change =
                     new ObservedChange(owner.shard.partition.index(), sequence, type, key, old, value, caller);

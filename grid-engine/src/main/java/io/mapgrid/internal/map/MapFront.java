@@ -1,5 +1,7 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.internal.query.Selectable;
+import io.mapgrid.internal.query.Selection;
 import static java.util.Objects.requireNonNull;
 
 import io.mapgrid.EntryProcessor;
@@ -36,7 +38,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** {@link GridMap}: each method says which command it is, or which part of the map answers it, and no more. */
-public final class MapFront<K, V> implements GridMap<K, V> {
+public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
 
     /** Removes the entry that it is run on. */
     private enum Remover implements EntryProcessor<Object, Object, Object> {
@@ -515,19 +517,29 @@ public final class MapFront<K, V> implements GridMap<K, V> {
     }
 
     @Override
+    public List<Map.Entry<K, V>> select(Selection selection) {
+        return map.queries().select(selection);
+    }
+
+    @Override
+    public long count(Predicate<?, ?> predicate) {
+        return map.queries().count(predicate);
+    }
+
+    @Override
     public void addIndex(IndexConfig indexConfig) {
-        map.queries().addIndex(requireNonNull(indexConfig, "indexConfig"));
+        map.queries().indexes().add(requireNonNull(indexConfig, "indexConfig"));
     }
 
     @Override
     public @Nullable QueryCache<K, V> getQueryCache(String name) {
-        return map.queries().queryCache(requireNonNull(name, "name"));
+        return map.queries().caches().get(requireNonNull(name, "name"));
     }
 
     @Override
     public QueryCache<K, V> getQueryCache(String name, Predicate<K, V> predicate, boolean includeValue) {
         return map.queries()
-                .queryCache(requireNonNull(name, "name"), null, requireNonNull(predicate, "predicate"), includeValue);
+                .caches().get(requireNonNull(name, "name"), null, requireNonNull(predicate, "predicate"), includeValue);
     }
 
     @Override
@@ -535,7 +547,7 @@ public final class MapFront<K, V> implements GridMap<K, V> {
             String name, MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
         requireNonNull(listener, "listener");
         return map.queries()
-                .queryCache(
+                .caches().get(
                         requireNonNull(name, "name"), listener, requireNonNull(predicate, "predicate"), includeValue);
     }
 

@@ -1,71 +1,338 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.IndexStats;
-import io.mapgrid.event.MapListener;
+import io.mapgrid.QueryException;
+import io.mapgrid.QueryResultSizeExceededException;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.Condition;
+import io.mapgrid.internal.query.Conditions;
+import io.mapgrid.internal.query.Findings;
+import io.mapgrid.internal.query.Harvest;
+import io.mapgrid.internal.query.Inquiry.Want;
+import io.mapgrid.internal.query.Inquiry.Window;
+import io.mapgrid.internal.query.Inquiry;
+import io.mapgrid.internal.query.Paging;
+import io.mapgrid.internal.query.PartitionScope;
+import io.mapgrid.internal.query.QueryableStore;
+import io.mapgrid.internal.query.Ranking;
+import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Aggregator;
-import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Projection;
-import io.mapgrid.query.QueryCache;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One map's queries, indexes and query caches. */
+/** One map's queries on the caller's side: it asks the owners, and merges and decodes what they found. */
+@SuppressWarnings("unchecked") // The map's types are the user's word.
 final class MapQueries {
 
+    /** A predicate taken apart. */
+    private record Target(Condition condition, int[] partitions, @Nullable Paging<Object, Object> paging) {}
+
+    /** Where no result has to be held whole, more matches than this are fetched a partition at a time. */
+    private static final int AT_ONCE = 100_000;
+
+    private static final int KEY_BATCH = 1000;
+
+    private final MapContext map;
+    private final Codec codec;
+    private final int[] allPartitions;
+    private final MapIndexes indexes;
+    private final Coverage coverage;
+    private final QueryCaches caches;
+    private final LongAdder queries = new LongAdder();
+    private final LongAdder indexedQueries = new LongAdder();
+
+    MapQueries(MapContext map) {
+        this.map = map;
+        this.codec = map.codec();
+        this.allPartitions = map.calls().allPartitions();
+        this.indexes = new MapIndexes(map);
+        this.coverage = new Coverage(map);
+        this.caches = new QueryCaches(map);
+    }
+
     <K, V> Set<K> keySet(Predicate<K, V> predicate, boolean local) {
-        throw new UnsupportedOperationException();
+        Target target = target(predicate, local ? ownedPartitions() : allPartitions);
+        Set<K> keys = new LinkedHashSet<>();
+        if (target.paging() != null) {
+            page(target, target.paging(), false).forEach(entry -> keys.add((K) entry.getKey()));
+        } else {
+            Findings.forEachItem(ask(target, Want.KEYS, null), in -> keys.add(codec.decodeKey(in.readBytes())));
+        }
+        return Collections.unmodifiableSet(keys);
     }
 
     <K, V> Collection<V> values(Predicate<K, V> predicate) {
-        throw new UnsupportedOperationException();
+        Target target = target(predicate, allPartitions);
+        List<V> values = new ArrayList<>();
+        if (target.paging() != null) {
+            page(target, target.paging(), true).forEach(entry -> values.add((V) entry.getValue()));
+        } else {
+            Findings.forEachItem(ask(target, Want.VALUES, null), in -> values.add(codec.decodeValue(in.readBytes())));
+        }
+        return Collections.unmodifiableList(values);
     }
 
     <K, V> Set<Map.Entry<K, V>> entrySet(Predicate<K, V> predicate) {
-        throw new UnsupportedOperationException();
+        Target target = target(predicate, allPartitions);
+        Set<Map.Entry<K, V>> entries = new LinkedHashSet<>();
+        Consumer<Candidate> add = entry -> entries.add((Map.Entry<K, V>) Harvest.detached(entry));
+        if (target.paging() != null) {
+            page(target, target.paging(), false).forEach(add);
+        } else {
+            Findings.forEachItem(ask(target, Want.ENTRIES, null), in -> add.accept(entry(in)));
+        }
+        return Collections.unmodifiableSet(entries);
     }
 
     /** Passes on the keys that match, a batch at a time, with what each entry must still match when its turn comes. */
     <K, V> void forEachKeyBatch(Predicate<K, V> predicate, BiConsumer<List<K>, Predicate<K, V>> action) {
-        action.accept(List.copyOf(keySet(predicate, false)), predicate);
+        Target target = unpaged(predicate, "removeAll or executeOnEntries");
+        Predicate<K, V> filter = (Predicate<K, V>) (Predicate<?, ?>) target.condition();
+        askWithoutLimit(target.condition(), target.partitions(), Want.KEYS, false, found -> {
+            List<K> keys = new ArrayList<>();
+            Findings.forEachItem(found, in -> keys.add(codec.decodeKey(in.readBytes())));
+            for (int from = 0; from < keys.size(); from += KEY_BATCH) {
+                action.accept(keys.subList(from, Math.min(keys.size(), from + KEY_BATCH)), filter);
+            }
+        });
     }
 
     <K, V, R> @Nullable R aggregate(
             Aggregator<? super Map.Entry<K, V>, R> aggregator, @Nullable Predicate<K, V> predicate) {
-        throw new UnsupportedOperationException();
+        Target target = unpaged(predicate == null ? Conditions.ALL : predicate, "aggregate");
+        Bytes function = codec.encodeFunction(aggregator);
+        Aggregator<?, R> total = codec.decodeFunction(function);
+        Findings.forEachItem(
+                ask(target, Want.AGGREGATE, function), in -> total.combine(codec.decodeFunction(in.readBytes())));
+        total.onCombinationFinished();
+        return total.aggregate();
     }
 
     <K, V, R> Collection<R> project(
             Projection<? super Map.Entry<K, V>, R> projection, @Nullable Predicate<K, V> predicate) {
-        throw new UnsupportedOperationException();
+        Target target = target(predicate == null ? Conditions.ALL : predicate, allPartitions);
+        List<R> results = new ArrayList<>();
+        if (target.paging() != null) {
+            page(target, target.paging(), false).forEach(entry -> results.add((R) Harvest.project(projection, entry)));
+        } else {
+            Findings.forEachItem(
+                    ask(target, Want.PROJECT, codec.encodeFunction(projection)),
+                    in -> results.add(map.calls().decode(in.readNullableBytes())));
+        }
+        return Collections.unmodifiableList(results);
     }
 
-    void addIndex(IndexConfig index) {
-        throw new UnsupportedOperationException();
+    <K, V> List<Map.Entry<K, V>> select(Selection selection) {
+        long offset = selection.offset();
+        long end = offset + Math.min(selection.limit(), Long.MAX_VALUE - offset);
+        Window window = new Window(selection.order(), null, null, null, end);
+        Inquiry inquiry = windowed(selection.condition(), window);
+        List<Findings> found = askIfComplete(inquiry);
+        if (found != null) {
+            return merge(inquiry, window, found, offset).stream()
+                    .map(entry -> (Map.Entry<K, V>) Harvest.detached(entry))
+                    .toList();
+        }
+        int limit = (int) Math.min(selection.limit(), inquiry.most() + 1);
+        List<Map.Entry<K, V>> rows = this.<K, V>flushedStore().select(selection.window(offset, limit));
+        if (rows.size() > inquiry.most()) {
+            throw inquiry.tooMany();
+        }
+        return rows;
     }
 
-    <K, V> @Nullable QueryCache<K, V> queryCache(String name) {
-        throw new UnsupportedOperationException();
+    long count(Predicate<?, ?> predicate) {
+        Condition condition = Conditions.of(predicate);
+        List<Findings> found = askIfComplete(new Inquiry(Want.COUNT, encode(condition), null, 0, false, null));
+        return found != null ? Findings.count(found) : flushedStore().count(condition);
     }
 
-    <K, V> QueryCache<K, V> queryCache(
-            String name, @Nullable MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
-        throw new UnsupportedOperationException();
+    /** Passes on all that match, in one go or else a partition at a time. */
+    void askWithoutLimit(Condition condition, int[] partitions, Want want, boolean lenient, Consumer<List<Findings>> action) {
+        Bytes encoded = encode(condition);
+        List<Findings> all;
+        try {
+            all = ask(partitions, new Inquiry(want, encoded, null, AT_ONCE, lenient, null));
+        } catch (QueryResultSizeExceededException tooManyAtOnce) {
+            for (int partition : partitions) {
+                action.accept(ask(new int[] {partition}, new Inquiry(want, encoded, null, Long.MAX_VALUE, lenient, null)));
+            }
+            return;
+        }
+        action.accept(all);
+    }
+
+    /** The owners' findings, or null if the map may lack rows of its store. */
+    private @Nullable List<Findings> askIfComplete(Inquiry inquiry) {
+        if (map.store() != null && coverage.doubt() != null) {
+            return null;
+        }
+        map.firstLoad().await();
+        if (coverage.lacksRows()) {
+            return null;
+        }
+        List<Findings> found = ask(allPartitions, inquiry);
+        return coverage.lacksRows() || found.stream().anyMatch(Findings::lacksRows) ? null : found;
+    }
+
+    private <K, V> QueryableStore<K, V> flushedStore() {
+        map.member().checkOpen();
+        Object store = Objects.requireNonNull(map.store()).open();
+        if (!(store instanceof QueryableStore<?, ?>)) {
+            throw new QueryException("Map '" + map + "' may hold only some rows of its store, as "
+                    + Objects.requireNonNullElse(coverage.doubt(), "loadAllKeys returned null or entries have left memory since the last loadAll")
+                    + ", and " + store.getClass().getName() + " cannot answer queries. Use map-store.jdbc or"
+                    + " map-store.mongo, or keep every row in the map");
+        }
+        Flushing.flush(map);
+        return (QueryableStore<K, V>) store;
+    }
+
+    private List<Candidate> page(Target target, Paging<Object, Object> paging, boolean byValue) {
+        Comparator<?> comparator = paging.getComparator();
+        Map.Entry<Integer, Map.Entry<Object, Object>> anchor = paging.nearestAnchor(byValue);
+        long skipped = (paging.getPage() - (anchor == null ? 0L : anchor.getKey() + 1L)) * paging.getPageSize();
+        Window window = new Window(
+                comparator == null && byValue ? List.of(Order.by("this", false)) : List.of(),
+                comparator == null ? null : codec.encodeFunction(comparator),
+                anchor == null ? null : codec.encodeKey(anchor.getValue().getKey()),
+                anchor == null ? null : codec.encodeValue(anchor.getValue().getValue()),
+                skipped + paging.getPageSize());
+        Inquiry inquiry = windowed(target.condition(), window);
+        List<Candidate> page = merge(inquiry, window, ask(target.partitions(), inquiry), skipped);
+        if (!page.isEmpty()) {
+            // A copy of its own, since the caller may change the one in the result.
+            Candidate last = page.get(page.size() - 1);
+            paging.anchorAt(codec.decodeKey(last.keyBytes()), codec.decodeValue(last.valueBytes()));
+        }
+        return page;
+    }
+
+    /** Owners do not sort for a window that holds more than they may send anyway. */
+    private Inquiry windowed(Condition condition, Window window) {
+        boolean cuts = window.size() <= resultLimit() || window.anchorKey() != null;
+        return new Inquiry(Want.ENTRIES, encode(condition), null, resultLimit(), false, cuts ? window : null);
+    }
+
+    private List<Candidate> merge(Inquiry inquiry, Window window, List<Findings> found, long skipped) {
+        if (Math.min(window.size(), Findings.count(found)) > inquiry.most()) {
+            throw inquiry.tooMany();
+        }
+        Ranking ranking = window.newRanking(codec);
+        Findings.forEachItem(found, in -> ranking.offer(entry(in)));
+        return ranking.sorted().stream().skip(skipped).toList();
+    }
+
+    private List<Findings> ask(Target target, Want want, @Nullable Bytes function) {
+        Inquiry inquiry = new Inquiry(want, encode(target.condition()), function, resultLimit(), false, null);
+        List<Findings> found = ask(target.partitions(), inquiry);
+        if (Findings.count(found) > inquiry.most()) {
+            throw inquiry.tooMany();
+        }
+        return found;
+    }
+
+    private List<Findings> ask(int[] partitions, Inquiry inquiry) {
+        map.counters().other();
+        return map.member().scatter().ask(map, partitions, Queries.TOPIC, inquiry.toBytes()).stream()
+                .map(Findings::read)
+                .toList();
+    }
+
+    private Target target(Predicate<?, ?> predicate, int[] within) {
+        Predicate<?, ?> rest = predicate;
+        int[] partitions = within;
+        Paging<Object, Object> paging = null;
+        while (true) {
+            if (rest instanceof PartitionScope<?, ?> scope) {
+                BitSet wanted = new BitSet();
+                scope.keys().forEach(key -> wanted.set(map.partitionOf(codec.encodeKey(key)).index()));
+                partitions = Arrays.stream(partitions).filter(wanted::get).toArray();
+                rest = scope.target();
+            } else if (rest instanceof Paging<?, ?> pages && paging == null) {
+                paging = (Paging<Object, Object>) pages;
+                rest = pages.target();
+            } else {
+                return new Target(Conditions.of(rest), partitions, paging);
+            }
+        }
+    }
+
+    private Target unpaged(Predicate<?, ?> predicate, String method) {
+        Target target = target(predicate, allPartitions);
+        if (target.paging() != null) {
+            throw new IllegalArgumentException("A paging predicate cannot be used with " + method);
+        }
+        return target;
+    }
+
+    private int[] ownedPartitions() {
+        return Arrays.stream(allPartitions)
+                .filter(index -> map.node().isSelf(map.partitions()[index].route().owner()))
+                .toArray();
+    }
+
+    private Bytes encode(Condition condition) {
+        Conditions.checkNesting(condition, map.member().config().limits().nesting());
+        return codec.encodeFunction(condition);
+    }
+
+    private Candidate entry(In in) {
+        return new Candidate(codec, in.readBytes(), in.readBytes());
+    }
+
+    private long resultLimit() {
+        return map.member().config().limits().queryResultSize();
+    }
+
+    /** On an owner, for each inquiry that it answered. */
+    void counted(boolean usedIndex) {
+        queries.increment();
+        if (usedIndex) {
+            indexedQueries.increment();
+        }
     }
 
     long queryCount() {
-        return 0;
+        return queries.sum();
     }
 
     long indexedQueryCount() {
-        return 0;
+        return indexedQueries.sum();
     }
 
     Map<String, IndexStats> indexStats() {
-        return Map.of();
+        return indexes.stats();
+    }
+
+    MapIndexes indexes() {
+        return indexes;
+    }
+
+    Coverage coverage() {
+        return coverage;
+    }
+
+    QueryCaches caches() {
+        return caches;
     }
 }

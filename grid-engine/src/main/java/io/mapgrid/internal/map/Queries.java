@@ -1,11 +1,54 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.internal.query.Inquiry;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
 /** The member's part in answering queries. */
 final class Queries implements Feature {
 
-    Queries(GridMember member) {}
+    static final String TOPIC = "query";
+
+    /** The maps that have indexes or a store, which are all that need a tick. */
+    private final Set<MapQueries> tended = ConcurrentHashMap.newKeySet();
+
+    private final GridMember member;
+    private int mapsSeen;
+
+    Queries(GridMember member) {
+        this.member = member;
+        member.scatter().respond(TOPIC, (shards, question) -> new Answering(shards, Inquiry.read(question)).run());
+        member.watch(MapIndexes.KIND, (map, name, value) -> {
+            map.queries().indexes().registered(name, value);
+            tended.add(map.queries());
+        });
+        member.watch(Coverage.KIND, (map, item, value) -> map.queries().coverage().registered(value));
+    }
 
     MapQueries forMap(MapContext map) {
-        return new MapQueries();
+        return new MapQueries(map);
+    }
+
+    @Override
+    public void tick(long now) {
+        int maps = member.contexts().size();
+        if (maps != mapsSeen) {
+            mapsSeen = maps;
+            for (MapContext map : member.contexts()) {
+                if (map.store() != null || !map.config().indexes().isEmpty()) {
+                    tended.add(map.queries());
+                }
+            }
+        }
+        for (MapQueries queries : tended) {
+            queries.indexes().tick(now);
+            queries.coverage().tick();
+        }
+    }
+
+    @Override
+    public void destroyed(MapContext map) {
+        map.queries().coverage().forget();
+        map.queries().caches().destroyAll();
     }
 }

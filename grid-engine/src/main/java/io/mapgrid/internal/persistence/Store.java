@@ -131,11 +131,11 @@ public final class Store {
         return rows;
     }
 
-    /** Streams the store's keys, and closes what they came from. */
-    public void forEachKey(Consumer<Bytes> action) {
+    /** Streams the store's keys, and closes what they came from. False if the store does not name its keys. */
+    public boolean forEachKey(Consumer<Bytes> action) {
         Iterable<Object> keys = counted(loads, 0, () -> open().loadAllKeys());
         if (keys == null) {
-            return;
+            return false;
         }
         try (AutoCloseable source = keys instanceof AutoCloseable closeable ? closeable : null) {
             Iterator<Object> iterator = keys.iterator();
@@ -149,6 +149,7 @@ public final class Store {
         } catch (Exception e) {
             throw Futures.rethrow(e);
         }
+        return true;
     }
 
     /** Stores or deletes one row, and returns the value that the map is to keep. */

@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 /** An entry as a query sees it: key and value are decoded when first asked for, and JSON is parsed once. */
 public final class Candidate implements Map.Entry<Object, Object> {
 
+    private record ParsedJson(Object value, Json.Node document) {}
+
     private final Codec codec;
     private final Bytes keyBytes;
     private final Bytes valueBytes;
@@ -20,6 +22,24 @@ public final class Candidate implements Map.Entry<Object, Object> {
         this.codec = codec;
         this.keyBytes = key;
         this.valueBytes = value;
+    }
+
+    /** Starts from what {@link #worthKeeping} gave an earlier query. */
+    public void restore(Object kept) {
+        if (kept instanceof ParsedJson parsed) {
+            value = parsed.value();
+            document = parsed.document();
+        } else {
+            value = kept;
+        }
+    }
+
+    /** What this query decoded or parsed that the map's settings say to keep for the next, or null. */
+    public @Nullable Object worthKeeping(boolean values, boolean documents) {
+        if (value instanceof JsonValue && documents) {
+            return document == null ? null : new ParsedJson(value, document);
+        }
+        return values ? value : null;
     }
 
     public Bytes keyBytes() {

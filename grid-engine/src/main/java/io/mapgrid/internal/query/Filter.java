@@ -66,6 +66,11 @@ public final class Filter {
         return root.passes(entry);
     }
 
+    /** Whether it may look at an entry's value, and not only at its key. */
+    public boolean readsValues() {
+        return guarded || !valuePaths.isEmpty();
+    }
+
     /** The error that any value of this class causes, or null. */
     @Nullable
     QueryException mismatchWith(Class<?> valueClass) {

@@ -28,6 +28,9 @@ final class Index {
     /** For each attribute, a bit for each kind it has had: those are the kinds that an operand must be read as. */
     private final int[] kinds;
 
+    /** Rows whose attributes could not be read. Every look-up proposes them, and then fails or not as a scan would. */
+    private final Set<Row> unreadable = new HashSet<>();
+
     Index(IndexDefinition definition) {
         this.definition = definition;
         this.kinds = new int[definition.attributes().size()];
@@ -38,7 +41,11 @@ final class Index {
         }
     }
 
-    void add(Object keys, Row row) {
+    void add(@Nullable Object keys, Row row) {
+        if (keys == null) {
+ unreadable.add(row);
+ return;
+}
         for (Object key : each(keys)) {
             for (int column = 0; column < kinds.length; column++) {
                 kinds[column] |= IndexKeys.kindBit(definition.isComposite() ? ((List<?>) key).get(column) : key);
@@ -53,7 +60,11 @@ final class Index {
         return rows;
     }
 
-    void remove(Object keys, Row row) {
+    void remove(@Nullable Object keys, Row row) {
+        if (keys == null) {
+ unreadable.remove(row);
+ return;
+}
         for (Object key : each(keys)) {
             rowsByKey.computeIfPresent(key, (same, rows) -> {
                 if (rows.size() == 1) {
@@ -71,6 +82,9 @@ final class Index {
 
     /** Adds the rows that may match, and says false as soon as they are more than the hits have room for. */
     boolean find(Lookup lookup, Hits hits) {
+        if (!unreadable.isEmpty() && !hits.add(unreadable)) {
+ return false;
+}
         Range range = lookup.range();
         if (range == null && !definition.isComposite()) {
             for (Object key : lookup.equalities().get(0).keys(kinds[0])) {

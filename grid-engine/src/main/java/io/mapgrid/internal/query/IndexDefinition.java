@@ -1,5 +1,9 @@
 package io.mapgrid.internal.query;
 
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import java.util.ArrayList;
@@ -12,18 +16,26 @@ import java.util.concurrent.atomic.LongAdder;
 /** What the shards of one index share on a member: how to read an entry's index keys, and the count of queries. */
 public final class IndexDefinition {
 
+    private static final Logger log = LoggerFactory.getLogger(IndexDefinition.class);
+
+    private final AtomicBoolean warned = new AtomicBoolean();
     private final IndexConfig config;
     private final List<AttributePath> paths;
     private final List<String> attributes;
     private final LongAdder queries = new LongAdder();
 
-    /** @throws IllegalArgumentException if a composite index has an attribute with many values */
     public IndexDefinition(IndexConfig config) {
         this.config = config;
         this.paths = config.getAttributes().stream().map(AttributePath::parse).toList();
         this.attributes = paths.stream().map(AttributePath::toString).toList();
-        if (isComposite() && paths.stream().anyMatch(AttributePath::isMultiValued)) {
-            throw new IllegalArgumentException("The composite index " + config + " cannot have [any] in an attribute");
+    }
+
+    /** @throws IllegalArgumentException if another index has the same name */
+    public static void checkName(IndexConfig config, List<IndexDefinition> known) {
+        for (IndexDefinition index : known) {
+            if (index.config.getName().equals(config.getName()) && !index.config.equals(config)) {
+                throw new IllegalArgumentException("Cannot add the index " + config + ": there is already " + index.config);
+            }
         }
     }
 
@@ -55,8 +67,19 @@ public final class IndexDefinition {
         return paths.get(0).isMultiValued();
     }
 
-    /** The entry's {@linkplain IndexKeys index key}; for an index on {@code [any]}, a set of them. */
-    Object keysOf(Map.Entry<?, ?> entry) {
+    /** The entry's {@linkplain IndexKeys index key}, or for {@code [any]} a set of them; null if it cannot be read. */
+    @Nullable Object keysOf(Map.Entry<?, ?> entry) {
+        try {
+            return read(entry);
+        } catch (RuntimeException | LinkageError | StackOverflowError e) {
+            if (!warned.getAndSet(true)) {
+                log.warn("The index {} cannot read an entry, so each query through it tests that entry: {}", config, e.toString());
+            }
+            return null;
+        }
+    }
+
+    private Object read(Map.Entry<?, ?> entry) {
         if (isComposite()) {
             List<Object> columns = new ArrayList<>(paths.size());
             paths.forEach(path -> columns.add(IndexKeys.of(path.read(entry))));

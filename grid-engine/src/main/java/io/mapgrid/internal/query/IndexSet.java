@@ -17,9 +17,9 @@ public final class IndexSet {
     static final class Row {
         private final Bytes key;
         private final Class<?> valueClass;
-        private final Object[] indexKeys;
+        private final @Nullable Object[] indexKeys;
 
-        private Row(Bytes key, Class<?> valueClass, Object[] indexKeys) {
+        private Row(Bytes key, Class<?> valueClass, @Nullable Object[] indexKeys) {
             this.key = key;
             this.valueClass = valueClass;
             this.indexKeys = indexKeys;
@@ -34,7 +34,7 @@ public final class IndexSet {
     private final Map<Bytes, Row> rows = new HashMap<>();
     private final Map<Class<?>, Integer> valueClasses = new HashMap<>(2);
 
-    /** Entries that could not be read. Each is proposed to every query, which then fails or not as a scan would. */
+    /** Entries that could not be decoded. Each is proposed to every query, which then fails or not as a scan would. */
     private final Set<Bytes> unreadable = new HashSet<>();
 
     public IndexSet(List<IndexDefinition> definitions) {
@@ -51,9 +51,6 @@ public final class IndexSet {
         Row row;
         try {
             row = new Row(key.compact(), entry.getValue().getClass(), new Object[indexes.length]);
-            for (int i = 0; i < indexes.length; i++) {
-                row.indexKeys[i] = definitions.get(i).keysOf(entry);
-            }
         } catch (RuntimeException | LinkageError | StackOverflowError leftToQueries) {
             unreadable.add(key.compact());
             return;
@@ -61,6 +58,7 @@ public final class IndexSet {
         rows.put(row.key, row);
         valueClasses.merge(row.valueClass, 1, Integer::sum);
         for (int i = 0; i < indexes.length; i++) {
+            row.indexKeys[i] = definitions.get(i).keysOf(entry);
             indexes[i].add(row.indexKeys[i], row);
         }
     }
@@ -79,8 +77,7 @@ public final class IndexSet {
 
     /** The distinct keys of all entries that may match, or null if every entry must be tested. */
     public @Nullable Collection<Bytes> propose(Search search) {
-        // Indexes are only ever added, so a plan that was made for fewer of them still names the right ones.
-        if (search.plan == null || search.indexes.size() > indexes.length) {
+        if (search.plan == null || !search.indexes.equals(definitions)) {
             return null;
         }
         for (Class<?> valueClass : valueClasses.keySet()) {

@@ -1,0 +1,125 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.Findings;
+import io.mapgrid.internal.query.Harvest.Part;
+import io.mapgrid.internal.query.Harvest;
+import io.mapgrid.internal.query.Inquiry;
+import io.mapgrid.internal.query.Search;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** An owner's work on one inquiry. It starts on one thread, and shares out the shards if they turn out to be large. */
+final class Answering {
+
+    /** Fewer entries than this are tested sooner than another thread would be of use. */
+    private static final int ENTRIES_PER_THREAD = 50_000;
+
+    private static final int MOST_THREADS = Math.min(8, Runtime.getRuntime().availableProcessors());
+
+    private final Scatter.OwnedShards shards;
+    private final MapContext map;
+    private final Inquiry inquiry;
+    private final Search search;
+    private final int[] partitions;
+    private final long[] sequences;
+    private final AtomicInteger next = new AtomicInteger();
+    private final Harvest.Budget budget = new Harvest.Budget();
+
+    Answering(Scatter.OwnedShards shards, Inquiry inquiry) {
+        this.shards = shards;
+        this.map = shards.map();
+        this.inquiry = inquiry;
+        this.search = new Search(map.codec().decodeFunction(inquiry.condition()), map.queries().indexes().definitions());
+        this.partitions = shards.partitions();
+        this.sequences = new long[map.partitions().length];
+    }
+
+    Bytes run() {
+        Harvest own = new Harvest(inquiry, map.codec(), budget);
+        long expected = (long) searchNext(own) * partitions.length;
+        List<Share> shares = new ArrayList<>();
+        while (shares.size() + 1 < Math.min(MOST_THREADS, expected / ENTRIES_PER_THREAD)) {
+            Share share = new Share();
+            shares.add(share);
+            map.node().workers().execute(share);
+        }
+        List<Part> parts = new ArrayList<>(List.of(searchRest(own)));
+        for (Share share : shares) {
+            // One that no worker has started is not waited for: every worker might be waiting likewise.
+            if (share.started.getAndSet(true)) {
+                parts.add(Futures.join(share.part));
+            }
+        }
+        map.queries().counted(search.usedIndex());
+        return new Findings(parts, Findings.pack(sequences), map.queries().coverage().lacksRows()).toBytes();
+    }
+
+    private Part searchRest(Harvest harvest) {
+        try {
+            while (next.get() < partitions.length) {
+                searchNext(harvest);
+            }
+            return harvest.finish();
+        } finally {
+            // After a failure, the other threads stop too.
+            next.set(partitions.length);
+        }
+    }
+
+    /** Returns how many entries it tested. */
+    private int searchNext(Harvest harvest) {
+        int position = next.getAndIncrement();
+        if (position >= partitions.length) {
+            return 0;
+        }
+        int partition = partitions[position];
+        ShardIndex index = search.canUseIndex() ? map.queries().indexes().in(map.partitions()[partition]) : null;
+        ShardReading reading = index != null ? index.read(search, shards) : shards.read(partition, ShardReading::ofAll);
+        if (reading == null) {
+            return 0;
+        }
+        sequences[partition] = reading.sequence();
+        if (reading.size() > 0) {
+            reading.forEach(candidate -> {
+                if (matches(candidate)) {
+                    harvest.add(candidate);
+                }
+            });
+        }
+        return reading.size();
+    }
+
+    private boolean matches(Candidate candidate) {
+        try {
+            return search.matches(candidate);
+        } catch (RuntimeException e) {
+            if (inquiry.lenient()) {
+                return false;
+            }
+            throw e;
+        }
+    }
+
+    private final class Share implements Runnable {
+        final AtomicBoolean started = new AtomicBoolean();
+        final CompletableFuture<Part> part = new CompletableFuture<>();
+
+        @Override
+        public void run() {
+            if (!started.getAndSet(true)) {
+                try {
+                    part.complete(searchRest(new Harvest(inquiry, map.codec(), budget)));
+                } catch (RuntimeException | Error e) {
+                    part.completeExceptionally(e);
+                }
+                map.node().flush();
+            }
+        }
+    }
+}

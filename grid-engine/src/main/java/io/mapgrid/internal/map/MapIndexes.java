@@ -1,0 +1,141 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.IndexStats;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.query.IndexDefinition;
+import io.mapgrid.query.IndexConfig;
+import io.mapgrid.query.IndexType;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/** A map's indexes on this member: which there are, and the worker that keeps the owned shards' nearly up to date. */
+final class MapIndexes {
+
+    static final String KIND = "index";
+
+    private static final long SWEEP_INTERVAL = 1000;
+
+    private record Stats(long queries, long entries) implements IndexStats {
+        @Override
+        public long getQueryCount() {
+            return queries;
+        }
+
+        @Override
+        public long getEntryCount() {
+            return entries;
+        }
+    }
+
+    private final MapContext map;
+    private final AtomicBoolean sweeping = new AtomicBoolean();
+    private volatile List<IndexDefinition> definitions;
+    private volatile boolean hurried;
+    private long sweepAt = Long.MIN_VALUE;
+
+    MapIndexes(MapContext map) {
+        this.map = map;
+        this.definitions = map.config().indexes().stream().distinct().map(IndexDefinition::new).toList();
+    }
+
+    List<IndexDefinition> definitions() {
+        return definitions;
+    }
+
+    /** Returns when every member knows of the index. A query that comes before it is built builds its own part. */
+    void add(IndexConfig index) {
+        map.member().checkOpen();
+        IndexDefinition.checkName(index, definitions);
+        Bytes value = new Out()
+                .writeEnum(index.getType())
+                .writeList(index.getAttributes(), (attribute, out) -> out.writeString(attribute))
+                .toBytes();
+        Futures.join(map.node().registry().publish(map.definition(KIND, index.getName()), value));
+    }
+
+    /** The registry calls this one change at a time. An index of this member's configuration keeps its name. */
+    void registered(String name, @Nullable Bytes value) {
+        IndexConfig added = value == null ? null : read(name, new In(value));
+        if (map.config().indexes().stream().anyMatch(index -> index.getName().equals(name))
+                || definitions.stream().anyMatch(index -> index.config().equals(added))) {
+            return;
+        }
+        List<IndexDefinition> next = new ArrayList<>(definitions);
+        next.removeIf(index -> index.config().getName().equals(name));
+        if (added != null) {
+            next.add(new IndexDefinition(added));
+        }
+        definitions = List.copyOf(next);
+        hurry();
+    }
+
+    private static IndexConfig read(String name, In in) {
+        return new IndexConfig(in.readEnum(IndexType.values()), in.readList(In::readString).toArray(String[]::new))
+                .withName(name);
+    }
+
+    /** The shard's index, made if need be. Null where this member does not own a shard, or the map has no indexes. */
+    @Nullable
+    ShardIndex in(Partition partition) {
+        synchronized (partition) {
+            Shard shard = map.shardIn(partition);
+            if (shard == null) {
+                return null;
+            }
+            if (shard.owner == null || definitions.isEmpty()) {
+                shard.watcher = null;
+            } else if (shard.watcher == null) {
+                shard.watcher = new ShardIndex(this, shard);
+            }
+            return (ShardIndex) shard.watcher;
+        }
+    }
+
+    /** Has the next tick start a sweep. */
+    void hurry() {
+        hurried = true;
+    }
+
+    void tick(long now) {
+        if ((hurried || (now >= sweepAt && !definitions.isEmpty())) && sweeping.compareAndSet(false, true)) {
+            hurried = false;
+            sweepAt = now + SWEEP_INTERVAL;
+            map.node().workers().execute(this::sweep);
+        }
+    }
+
+    private void sweep() {
+        try {
+            for (Partition partition : map.partitions()) {
+                ShardIndex index = map.member().isClosing() ? null : in(partition);
+                if (index != null) {
+                    index.catchUp(definitions);
+                }
+            }
+        } finally {
+            sweeping.set(false);
+        }
+    }
+
+    Map<String, IndexStats> stats() {
+        Map<String, IndexStats> stats = new LinkedHashMap<>();
+        if (!definitions.isEmpty()) {
+            LongAdder owned = new LongAdder();
+            map.forEachShard(shard -> owned.add(shard.owner == null ? 0 : shard.entries.size()));
+            for (IndexDefinition index : definitions) {
+                stats.put(index.config().getName(), new Stats(index.queryCount(), owned.sum()));
+            }
+        }
+        return Collections.unmodifiableMap(stats);
+    }
+}
