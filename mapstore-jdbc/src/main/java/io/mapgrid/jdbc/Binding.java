@@ -3,7 +3,6 @@ package io.mapgrid.jdbc;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.time.LocalDateTime;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -51,13 +50,10 @@ final class Binding {
         this.conversion = found;
     }
 
-    /** MySQL's boolean is a small integer, and its timestamp can also be read as the session's clock time. */
+    /** MySQL's boolean is a small integer. */
     private static SqlType sqlTypeFor(Dialect dialect, Column column, Class<?> javaType) {
         if (dialect == Dialect.MYSQL && column.type() == SqlType.BOOLEAN && javaType != Boolean.class) {
             return SqlType.INTEGER;
-        }
-        if (dialect == Dialect.MYSQL && column.type() == SqlType.ZONED_TIMESTAMP && javaType == LocalDateTime.class) {
-            return SqlType.TIMESTAMP;
         }
         return column.type();
     }
@@ -101,7 +97,8 @@ final class Binding {
         }
         if (!javaType.isInstance(present)) {
             return byActualType
-                    .computeIfAbsent(declarable(present), type -> new Binding(table, column, ResolvableType.forClass(type)))
+                    .computeIfAbsent(
+                            declarable(present), type -> new Binding(table, column, ResolvableType.forClass(type)))
                     .sameCarrier(this)
                     .toColumn(present);
         }

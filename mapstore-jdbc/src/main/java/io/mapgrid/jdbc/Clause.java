@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 
-/** A piece of a WHERE clause, with the values of its placeholders. */
+/** A piece of SQL, with the values of its placeholders. */
 record Clause(String sql, List<Parameter> parameters) {
 
     static final Clause ALWAYS = of("1 = 1");
@@ -47,12 +47,22 @@ record Clause(String sql, List<Parameter> parameters) {
         return join(clauses, " OR ", NEVER, ALWAYS);
     }
 
+    Clause within(String before, String after) {
+        return new Clause(before + sql + after, parameters);
+    }
+
+    Clause not() {
+        if (equals(ALWAYS) || equals(NEVER)) {
+            return equals(ALWAYS) ? NEVER : ALWAYS;
+        }
+        return new Clause("NOT (" + sql + ")", parameters);
+    }
+
     private static Clause join(List<Clause> clauses, String operator, Clause neutral, Clause decisive) {
         if (clauses.contains(decisive)) {
             return decisive;
         }
-        List<Clause> parts =
-                clauses.stream().filter(c -> !c.equals(neutral)).toList();
+        List<Clause> parts = clauses.stream().filter(c -> !c.equals(neutral)).toList();
         if (parts.size() <= 1) {
             return parts.isEmpty() ? neutral : parts.get(0);
         }

@@ -12,6 +12,7 @@ import java.util.stream.Stream;
  * @param sql its quoted name
  * @param typeName the database's name for its type
  * @param jdbcType its type in {@link java.sql.Types}
+ * @param precision its digits or characters; zero if it has no limit
  * @param defaulted whether the database supplies a value when an insert leaves it out
  * @param computed whether the database always supplies its value
  * @param labels the values of an enum
@@ -23,6 +24,7 @@ record Column(
         SqlType type,
         String typeName,
         int jdbcType,
+        int precision,
         boolean nullable,
         boolean defaulted,
         boolean computed,

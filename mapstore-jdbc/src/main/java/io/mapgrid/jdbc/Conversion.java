@@ -100,12 +100,15 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
         }
         return switch (sqlType) {
             case TEXT, PADDED_TEXT, ENUM, TEXT_FORM ->
-                target.isEnum() ? byName(column, target) : target == JsonValue.class ? jsonText() : FROM_TEXT.get(target);
+                target.isEnum()
+                        ? byName(column, target)
+                        : target == JsonValue.class ? jsonText() : FROM_TEXT.get(target);
             case JSON -> target == JsonValue.class ? jsonText() : json(type);
             case NATIVE_UUID -> target == String.class ? of(UUID::toString, UUID::fromString) : null;
             case INTEGER -> FROM_LONG.get(target);
             case DECIMAL -> fromDecimal(target);
-            case FLOAT -> target == Double.class ? of((Float n) -> Double.valueOf(n.toString()), Double::floatValue) : null;
+            case FLOAT ->
+                target == Double.class ? of((Float n) -> Double.valueOf(n.toString()), Double::floatValue) : null;
             case DOUBLE -> target == Float.class ? of(Double::floatValue, Float::doubleValue) : null;
             case DATE ->
                 target == java.sql.Date.class
@@ -183,20 +186,20 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
     }
 
     private static @Nullable Conversion fromArray(Column column, ResolvableType type) {
-        Class<?> stored =
-                switch (SqlType.elementTypeName(column)) {
-                    case "text", "varchar", "character varying" -> String.class;
-                    case "int4", "integer" -> Integer.class;
-                    case "int8", "bigint" -> Long.class;
-                    case "float8", "double precision" -> Double.class;
-                    case "numeric" -> BigDecimal.class;
-                    case "bool", "boolean" -> Boolean.class;
-                    case "uuid" -> UUID.class;
-                    default -> null;
-                };
+        Class<?> stored = switch (SqlType.elementTypeName(column)) {
+            case "text", "varchar", "character varying" -> String.class;
+            case "int4", "integer" -> Integer.class;
+            case "int8", "bigint" -> Long.class;
+            case "float8", "double precision" -> Double.class;
+            case "numeric" -> BigDecimal.class;
+            case "bool", "boolean" -> Boolean.class;
+            case "uuid" -> UUID.class;
+            default -> null;
+        };
         Class<?> target = type.toClass();
-        Class<?> element =
-                target.isArray() ? target.getComponentType() : type.asCollection().resolveGeneric(0);
+        Class<?> element = target.isArray()
+                ? target.getComponentType()
+                : type.asCollection().resolveGeneric(0);
         if (stored == null || (element != null && element != stored)) {
             return null;
         }

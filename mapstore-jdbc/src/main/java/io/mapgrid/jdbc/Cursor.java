@@ -7,6 +7,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,22 +34,19 @@ final class Cursor<T> implements Iterator<T>, Closeable {
 
     private final Database database;
     private final String task;
-    private final String select;
-    private final Clause clause;
+    private final Clause select;
     private final Reader<T> reader;
 
-    private @Nullable Connection connection;
+    private @Nullable Session session;
     private @Nullable PreparedStatement statement;
     private @Nullable ResultSet rows;
     private @Nullable T next;
-    private boolean autoCommit;
     private boolean closed;
 
-    Cursor(Database database, String task, String select, Clause clause, Reader<T> reader) {
+    Cursor(Database database, String task, Clause select, Reader<T> reader) {
         this.database = database;
         this.task = task;
         this.select = select;
-        this.clause = clause;
         this.reader = reader;
     }
 
@@ -82,17 +83,22 @@ final class Cursor<T> implements Iterator<T>, Closeable {
         return result;
     }
 
+    /** The caller must close the stream. */
+    Stream<T> stream() {
+        return StreamSupport.stream(Spliterators.spliteratorUnknownSize(this, Spliterator.ORDERED), false)
+                .onClose(this::close);
+    }
+
     private ResultSet open() throws SQLException {
-        Connection opened = database.connect();
-        connection = opened;
-        // PostgreSQL streams only inside a transaction, and MySQL's own driver only with this odd fetch size.
-        autoCommit = opened.getAutoCommit();
-        opened.setAutoCommit(false);
+        session = database.borrow();
+        database.prepareForScan(session);
+        Connection opened = session.connection();
+        // MySQL's own driver streams only with this odd fetch size.
         boolean rowByRow = opened.getMetaData().getDriverName().startsWith("MySQL Connector");
-        PreparedStatement query = opened.prepareStatement(select + " WHERE " + clause.sql());
+        PreparedStatement query = opened.prepareStatement(select.sql());
         statement = query;
         query.setFetchSize(rowByRow ? Integer.MIN_VALUE : FETCH_SIZE);
-        clause.bind(query);
+        select.bind(query);
         return query.executeQuery();
     }
 
@@ -104,10 +110,9 @@ final class Cursor<T> implements Iterator<T>, Closeable {
         closed = true;
         JdbcUtils.closeResultSet(rows);
         JdbcUtils.closeStatement(statement);
-        if (connection != null) {
-            try (Connection used = connection) {
-                used.rollback();
-                used.setAutoCommit(autoCommit);
+        if (session != null) {
+            try {
+                session.close();
             } catch (SQLException e) {
                 log.debug("{}: the connection did not close cleanly", task, e);
             }

@@ -19,15 +19,19 @@ import org.springframework.jdbc.support.SQLExceptionTranslator;
 /**
  * Lends connections for one store call each.
  *
- * <p>It does not use {@code JdbcTemplate}, which would join a transaction that the thread happens to have. The grid
- * runs a call on the caller's thread only when that member owns the key, so a rollback would undo some writes and not
- * others, and none in the map.
+ * <p>It does not use {@code JdbcTemplate}, which would join a transaction that the thread happens to have. A rollback
+ * could then undo a write in the table, but not in the map.
  */
 final class Database {
 
     @FunctionalInterface
-    interface Work<T extends @Nullable Object> {
+    interface Work<T> {
         T run(Connection connection) throws SQLException;
+    }
+
+    @FunctionalInterface
+    interface Change {
+        void apply(Connection connection) throws SQLException;
     }
 
     private static final SQLExceptionTranslator TRANSLATOR = new SQLExceptionSubclassTranslator();
@@ -36,6 +40,8 @@ final class Database {
     private final @Nullable HikariConfig ownPool;
     private final int timeoutSeconds;
     private volatile DataSource dataSource;
+    private volatile boolean limitsSilence;
+    private volatile boolean needsUtc;
     private int users;
 
     private Database(DataSource dataSource, @Nullable HikariConfig ownPool, Duration timeout) {
@@ -91,63 +97,79 @@ final class Database {
         }
     }
 
-    /** A connection that the caller must close. */
-    Connection connect() throws SQLException {
-        return dataSource.getConnection();
-    }
-
-    PreparedStatement prepare(Connection connection, String sql) throws SQLException {
-        PreparedStatement statement = connection.prepareStatement(sql);
-        statement.setQueryTimeout(timeoutSeconds);
-        return statement;
-    }
-
-    /** Runs the checks of start-up, where any failure is one of configuration. */
-    <T> T inspect(Work<T> work) {
-        try (Connection connection = connect()) {
-            return connection.getAutoCommit() ? work.run(connection) : committed(connection, work);
+    /** Runs the checks of start-up, where any failure is one of configuration, and adapts to what they find. */
+    RowMapping inspect(Settings settings) {
+        try (Session session = borrow()) {
+            session.begin();
+            Table table = new TableInspector(session.connection()).inspect(settings.table());
+            RowMapping mapping = new MappingPlanner(settings, table, session.connection()).plan();
+            // A pool takes the refusal of a network timeout for a broken connection, so no other driver is asked.
+            limitsSilence =
+                    timeoutSeconds > 0 && (table.dialect() == Dialect.POSTGRESQL || table.dialect() == Dialect.MYSQL);
+            needsUtc = table.dialect() == Dialect.MYSQL
+                    && mapping.columns().stream().anyMatch(column -> column.type() == SqlType.ZONED_TIMESTAMP);
+            return mapping;
         } catch (SQLException e) {
             throw Settings.refusal(
                     ownPool == null ? "data-source" : "url", "cannot inspect the table: " + e.getMessage(), e);
         }
     }
 
-    /** Runs statements that need no transaction around them, which saves the round trip of a commit. */
-    <T> T call(String task, Work<T> work) {
-        try (Connection connection = connect()) {
-            return connection.getAutoCommit() ? work.run(connection) : committed(connection, work);
+    /** A session that the caller must close. */
+    Session borrow() throws SQLException {
+        return new Session(dataSource.getConnection());
+    }
+
+    /** For a query that takes as long as the table is large. PostgreSQL streams only inside a transaction. */
+    void prepareForScan(Session session) throws SQLException {
+        if (needsUtc) {
+            session.useUtcOnMySql();
+        }
+        session.begin();
+    }
+
+    /** Reads given keys. */
+    <T> T read(String task, Work<T> work) {
+        try (Session session = borrow()) {
+            prepareForKeys(session);
+            if (!session.connection().getAutoCommit()) {
+                session.begin();
+            }
+            return work.run(session.connection());
         } catch (SQLException e) {
             throw translate(task, e);
         }
     }
 
-    <T> T transaction(String task, Work<T> work) {
-        try (Connection connection = connect()) {
-            if (!connection.getAutoCommit()) {
-                return committed(connection, work);
-            }
-            connection.setAutoCommit(false);
-            try (Restore ignored = () -> connection.setAutoCommit(true)) {
-                return committed(connection, work);
-            }
+    /**
+     * Even one statement gets a transaction. If it committed itself, a slow server could run it after this member had
+     * given up or died, and over a newer write of the same key.
+     */
+    void write(String task, Change change) {
+        try (Session session = borrow()) {
+            prepareForKeys(session);
+            session.begin();
+            change.apply(session.connection());
+            session.connection().commit();
         } catch (SQLException e) {
             throw translate(task, e);
         }
     }
 
-    private static <T> T committed(Connection connection, Work<T> work) throws SQLException {
-        try {
-            T result = work.run(connection);
-            connection.commit();
-            return result;
-        } catch (Throwable failure) {
-            try {
-                connection.rollback();
-            } catch (SQLException e) {
-                failure.addSuppressed(e);
-            }
-            throw failure;
+    private void prepareForKeys(Session session) throws SQLException {
+        if (limitsSilence) {
+            session.limitSilence((int) Math.min(Integer.MAX_VALUE, 2000L * timeoutSeconds));
         }
+        if (needsUtc) {
+            session.useUtcOnMySql();
+        }
+    }
+
+    /** A statement on given keys. */
+    PreparedStatement prepare(Connection connection, String sql) throws SQLException {
+        PreparedStatement statement = connection.prepareStatement(sql);
+        statement.setQueryTimeout(timeoutSeconds);
+        return statement;
     }
 
     static DataAccessException translate(String task, SQLException failure) {
@@ -157,11 +179,5 @@ final class Database {
                 : failure;
         DataAccessException translated = TRANSLATOR.translate(task, null, cause);
         return translated != null ? translated : new UncategorizedSQLException(task, null, cause);
-    }
-
-    /** A step that must run last without hiding an earlier failure. */
-    private interface Restore extends AutoCloseable {
-        @Override
-        void close() throws SQLException;
     }
 }

@@ -168,9 +168,7 @@ public sealed interface JdbcMapStore<K, V> extends MapLoader<K, V>, MapLoaderLif
                     table, type, keyType, keyColumns, Map.copyOf(columns), ignored, expiryColumn, readOnly);
             Database database = database();
             try {
-                RowMapping mapping = database.inspect(connection -> new MappingPlanner(
-                                settings, new TableInspector(connection).inspect(settings.table()), connection)
-                        .plan());
+                RowMapping mapping = database.inspect(settings);
                 if (readOnly) {
                     return expiryColumn == null
                             ? new TableLoader<>(database, mapping)

@@ -49,7 +49,8 @@ final class MappingPlanner {
         }
         if (!settings.readOnly()) {
             available.stream()
-                    .filter(column -> !keyColumns.contains(column) && !value.columns().contains(column))
+                    .filter(column ->
+                            !keyColumns.contains(column) && !value.columns().contains(column))
                     .forEach(this::requireOptional);
         }
         return new RowMapping(table, key, value, expiry);

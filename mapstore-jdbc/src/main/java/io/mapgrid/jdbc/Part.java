@@ -1,5 +1,6 @@
 package io.mapgrid.jdbc;
 
+import io.mapgrid.internal.query.AttributePath;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
@@ -14,6 +15,22 @@ record Part(Shape shape, List<Binding> bindings, List<String> properties) {
 
     List<Column> columns() {
         return bindings.stream().map(Binding::column).toList();
+    }
+
+    /** The binding of the column that holds just this attribute, or null if none does. */
+    @Nullable
+    Binding find(List<AttributePath.Step> steps) {
+        int index = -1;
+        if (steps.isEmpty() && shape instanceof Shape.Single) {
+            index = 0;
+        } else if (steps.size() == 1 && steps.get(0) instanceof AttributePath.Name named) {
+            index = properties.indexOf(named.name());
+        } else if (steps.size() == 1
+                && steps.get(0) instanceof AttributePath.Position position
+                && shape instanceof Shape.Positional) {
+            index = position.index();
+        }
+        return index >= 0 && index < bindings.size() ? bindings.get(index) : null;
     }
 
     /** Reads the object from the columns that start at the index. */

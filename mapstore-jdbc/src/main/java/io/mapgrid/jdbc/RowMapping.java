@@ -57,20 +57,37 @@ final class RowMapping {
         return value;
     }
 
-    @Nullable
-    Binding expiry() {
-        return expiry;
-    }
-
     /** The columns of {@link #toRow}: those of the key, and then the others. */
     List<Binding> written() {
         return written;
     }
 
+    /** All that are read: those of the key, of the value, and of the expiry. */
+    List<Column> columns() {
+        return Column.concat(
+                Column.concat(key.columns(), value.columns()), expiry == null ? List.of() : List.of(expiry.column()));
+    }
+
     /** The query whose rows {@link #readKey} and {@link #readValue} understand. */
     String select() {
-        return "SELECT " + Column.sqlList(Column.concat(key.columns(), value.columns()))
-                + (expiry == null ? "" : ", " + expiry.column().sql()) + " FROM " + table.sql();
+        return "SELECT " + Column.sqlList(columns()) + " FROM " + table.sql();
+    }
+
+    /** A row is an entry if it has a whole key and a value, and has not expired by now. */
+    Clause isEntry() {
+        List<Clause> clauses = new ArrayList<>();
+        for (Column column :
+                Column.concat(key.columns(), value.shape() instanceof Shape.Single ? value.columns() : List.of())) {
+            if (column.nullable()) {
+                clauses.add(Clause.of(column.sql() + " IS NOT NULL"));
+            }
+        }
+        if (expiry != null) {
+            String column = expiry.column().sql();
+            Object now = Objects.requireNonNull(toExpiryColumn(expiry, System.currentTimeMillis()));
+            clauses.add(Clause.of("(" + column + " IS NULL OR " + column + " > ?)", Clause.Parameter.of(expiry, now)));
+        }
+        return Clause.all(clauses);
     }
 
     Object readKey(ResultSet row) throws SQLException {
@@ -80,16 +97,21 @@ final class RowMapping {
     /** Null if the value is a single column, and that is null. */
     @Nullable
     Object readValue(ResultSet row) throws SQLException {
-        int first = key.bindings().size() + 1;
-        Object plain = value.read(row, first);
+        Object plain = readPlainValue(row);
         if (expiry == null || plain == null) {
             return plain;
         }
-        Object time = expiry.read(row, first + value.bindings().size());
+        Object time = expiry.read(row, key.bindings().size() + value.bindings().size() + 1);
         if (time == null) {
             return new MetadataAwareValue<>(plain);
         }
         return new MetadataAwareValue<>(plain, time instanceof Instant moment ? millis(moment) : (Long) time);
+    }
+
+    /** The value without its expiry. */
+    @Nullable
+    Object readPlainValue(ResultSet row) throws SQLException {
+        return value.read(row, key.bindings().size() + 1);
     }
 
     /** PostgreSQL's {@code infinity} is beyond what a long can count. */
@@ -137,7 +159,7 @@ final class RowMapping {
         return row;
     }
 
-    static @Nullable Object toExpiryColumn(Binding expiry, long millis) {
+    private static @Nullable Object toExpiryColumn(Binding expiry, long millis) {
         return expiry.toColumn(expiry.javaType() == Long.class ? (Object) millis : Instant.ofEpochMilli(millis));
     }
 

@@ -19,6 +19,8 @@ import org.springframework.util.ReflectionUtils;
 /** Takes a key or a value apart into one part for each of its columns, and puts it together again. */
 sealed interface Shape {
 
+    Class<?> type();
+
     /** @throws IllegalArgumentException if the object does not have this shape */
     @Nullable
     Object[] split(Object whole);
@@ -37,20 +39,21 @@ sealed interface Shape {
                         && !field.isSynthetic()
                         // JPA and Spring Data each have such an annotation.
                         && Arrays.stream(field.getAnnotations())
-                                .noneMatch(a -> a.annotationType().getSimpleName().equals("Transient")));
+                                .noneMatch(
+                                        a -> a.annotationType().getSimpleName().equals("Transient")));
         return fields;
     }
 
     private static <T> T require(Class<T> type, Object whole) {
         if (!type.isInstance(whole)) {
-            throw new IllegalArgumentException(
-                    "expected " + type.getName() + " but got " + whole.getClass().getName());
+            throw new IllegalArgumentException("expected " + type.getName() + " but got "
+                    + whole.getClass().getName());
         }
         return type.cast(whole);
     }
 
     /** One column holds the whole object. */
-    record Single(Class<?> type) implements Shape {
+    record Single(@Override Class<?> type) implements Shape {
 
         @Override
         public @Nullable Object[] split(Object whole) {
@@ -65,6 +68,11 @@ sealed interface Shape {
 
     /** A list with an element for each column. */
     record Positional(List<Class<?>> types) implements Shape {
+
+        @Override
+        public Class<?> type() {
+            return List.class;
+        }
 
         @Override
         public @Nullable Object[] split(Object whole) {
@@ -99,6 +107,11 @@ sealed interface Shape {
             @Nullable Object[] parts = new Object[columns.size()];
             row.forEach((name, part) -> parts[position(String.valueOf(name))] = part);
             return parts;
+        }
+
+        @Override
+        public Class<?> type() {
+            return Map.class;
         }
 
         private int position(String name) {
@@ -151,6 +164,11 @@ sealed interface Shape {
                     type, components.stream().map(RecordComponent::getType).toArray(Class<?>[]::new));
         }
 
+        @Override
+        public Class<?> type() {
+            return type;
+        }
+
         private static @Nullable Object blank(Class<?> type) {
             return type == Optional.class
                     ? Optional.empty()
@@ -168,6 +186,11 @@ sealed interface Shape {
         @Override
         public @Nullable Object[] split(Object whole) {
             require(type, whole);
+            if (whole.getClass() != type
+                    && fieldsOf(whole.getClass()).size() > fieldsOf(type).size()) {
+                throw new IllegalArgumentException(
+                        whole.getClass().getName() + " adds fields to " + type.getName() + ", which would be lost");
+            }
             @Nullable Object[] parts = new Object[fields.length];
             for (int i = 0; i < parts.length; i++) {
                 parts[i] = ReflectionUtils.getField(fields[i], whole);

@@ -14,8 +14,11 @@ import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Calendar;
+import java.util.GregorianCalendar;
 import java.util.List;
 import java.util.Locale;
+import java.util.TimeZone;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -92,21 +95,20 @@ enum SqlType {
 
     @Nullable
     Object read(Dialect dialect, ResultSet row, int index) throws SQLException {
-        Object value =
-                switch (this) {
-                    case TEXT, ENUM, JSON, TEXT_FORM -> row.getString(index);
-                    case PADDED_TEXT -> unpadded(row.getString(index));
-                    case BOOLEAN -> row.getBoolean(index);
-                    case INTEGER -> row.getLong(index);
-                    case DECIMAL -> row.getBigDecimal(index);
-                    case FLOAT -> row.getFloat(index);
-                    case DOUBLE -> row.getDouble(index);
-                    case BINARY -> row.getBytes(index);
-                    case ARRAY -> elements(row.getArray(index));
-                    case ZONED_TIMESTAMP ->
-                        dialect == Dialect.MYSQL ? inUtc(row.getTimestamp(index)) : row.getObject(index, carrier);
-                    case NATIVE_UUID, DATE, TIME, TIMESTAMP, UNSUPPORTED -> row.getObject(index, carrier);
-                };
+        Object value = switch (this) {
+            case TEXT, ENUM, JSON, TEXT_FORM -> row.getString(index);
+            case PADDED_TEXT -> unpadded(row.getString(index));
+            case BOOLEAN -> row.getBoolean(index);
+            case INTEGER -> row.getLong(index);
+            case DECIMAL -> row.getBigDecimal(index);
+            case FLOAT -> row.getFloat(index);
+            case DOUBLE -> row.getDouble(index);
+            case BINARY -> row.getBytes(index);
+            case ARRAY -> elements(row.getArray(index));
+            case ZONED_TIMESTAMP ->
+                dialect == Dialect.MYSQL ? inUtc(row.getTimestamp(index, utc())) : row.getObject(index, carrier);
+            case NATIVE_UUID, DATE, TIME, TIMESTAMP, UNSUPPORTED -> row.getObject(index, carrier);
+        };
         return row.wasNull() ? null : value;
     }
 
@@ -134,7 +136,12 @@ enum SqlType {
                         statement.getConnection().createArrayOf(elementTypeName(column), ((List<?>) value).toArray()));
             case ZONED_TIMESTAMP ->
                 statement.setObject(
-                        index, dialect == Dialect.MYSQL ? Timestamp.from(((OffsetDateTime) value).toInstant()) : value);
+                        index,
+                        dialect == Dialect.MYSQL
+                                ? ((OffsetDateTime) value)
+                                        .withOffsetSameInstant(ZoneOffset.UTC)
+                                        .toLocalDateTime()
+                                : value);
             case NATIVE_UUID, DATE, TIME, TIMESTAMP, UNSUPPORTED -> statement.setObject(index, value);
         }
     }
@@ -171,6 +178,11 @@ enum SqlType {
 
     private static @Nullable List<Object> elements(@Nullable Array array) throws SQLException {
         return array == null ? null : new ArrayList<>(Arrays.asList((Object[]) array.getArray()));
+    }
+
+    /** A {@link Session} on MySQL is in UTC. */
+    private static Calendar utc() {
+        return new GregorianCalendar(TimeZone.getTimeZone(ZoneOffset.UTC));
     }
 
     private static @Nullable OffsetDateTime inUtc(@Nullable Timestamp timestamp) {

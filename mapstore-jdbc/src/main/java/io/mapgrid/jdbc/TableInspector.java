@@ -52,7 +52,9 @@ final class TableInspector {
         if (!primaryKey.isEmpty()) {
             uniqueKeys.add(Set.copyOf(primaryKey));
         }
-        return new Table(name, sql, dialect, List.copyOf(columns.values()), primaryKey, uniqueKeys);
+        boolean unicode =
+                dialect != Dialect.POSTGRESQL || strings("SHOW server_encoding").contains("UTF8");
+        return new Table(name, sql, dialect, unicode, List.copyOf(columns.values()), primaryKey, uniqueKeys);
     }
 
     private Location locate(String name) throws SQLException {
@@ -112,6 +114,7 @@ final class TableInspector {
                                 type,
                                 typeName.toLowerCase(Locale.ROOT),
                                 jdbcType,
+                                described.getPrecision(i),
                                 declared.nullable(),
                                 declared.defaulted(),
                                 declared.computed(),

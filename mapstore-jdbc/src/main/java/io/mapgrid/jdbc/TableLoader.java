@@ -1,22 +1,23 @@
 package io.mapgrid.jdbc;
 
 import io.mapgrid.Grid;
-import io.mapgrid.jdbc.Clause.Parameter;
+import io.mapgrid.internal.query.Condition;
+import io.mapgrid.internal.query.QueryableStore;
+import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class TableLoader<V> implements JdbcMapStore<Object, V> permits TableLoader.Expiring, TableStore {
+sealed class TableLoader<V> implements JdbcMapStore<Object, V>, QueryableStore<Object, Object>
+        permits TableLoader.Expiring, TableStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */
     static final class Expiring extends TableLoader<MetadataAwareValue<Object>> implements EntryLoader<Object, Object> {
@@ -29,12 +30,14 @@ sealed class TableLoader<V> implements JdbcMapStore<Object, V> permits TableLoad
     final RowMapping mapping;
     private final String select;
     private final String reading;
+    private final TableQueries queries;
 
     TableLoader(Database database, RowMapping mapping) {
         this.database = database;
         this.mapping = mapping;
         this.select = mapping.select();
         this.reading = "Reading table " + mapping.table().name();
+        this.queries = new TableQueries(database, mapping);
     }
 
     @Override
@@ -62,7 +65,7 @@ sealed class TableLoader<V> implements JdbcMapStore<Object, V> permits TableLoad
         Map<List<Object>, Object> wanted = new HashMap<>();
         keys.forEach(key -> wanted.put(mapping.identity(key), key));
         List<Clause> chunks = KeyClauses.chunks(mapping, keys);
-        return database.call(reading, connection -> {
+        return database.read(reading, connection -> {
             for (Clause chunk : chunks) {
                 try (PreparedStatement statement = database.prepare(connection, select + " WHERE " + chunk.sql())) {
                     chunk.bind(statement);
@@ -84,25 +87,18 @@ sealed class TableLoader<V> implements JdbcMapStore<Object, V> permits TableLoad
     @Override
     public Iterable<Object> loadAllKeys() {
         String keys = "SELECT " + Column.sqlList(mapping.key().columns()) + " FROM "
-                + mapping.table().sql();
-        return () -> new Cursor<>(database, reading, keys, isEntry(), mapping::readKey);
+                + mapping.table().sql() + " WHERE ";
+        return () -> new Cursor<>(database, reading, mapping.isEntry().within(keys, ""), mapping::readKey);
     }
 
-    /** A row is an entry if it has a whole key and has not expired. */
-    private Clause isEntry() {
-        List<Clause> clauses = new ArrayList<>();
-        for (Column column : mapping.key().columns()) {
-            if (column.nullable()) {
-                clauses.add(Clause.of(column.sql() + " IS NOT NULL"));
-            }
-        }
-        Binding expiry = mapping.expiry();
-        if (expiry != null) {
-            String column = expiry.column().sql();
-            Object now = Objects.requireNonNull(RowMapping.toExpiryColumn(expiry, System.currentTimeMillis()));
-            clauses.add(Clause.of("(" + column + " IS NULL OR " + column + " > ?)", Parameter.of(expiry, now)));
-        }
-        return Clause.all(clauses);
+    @Override
+    public List<Map.Entry<Object, Object>> select(Selection selection) {
+        return queries.select(selection);
+    }
+
+    @Override
+    public long count(Condition condition) {
+        return queries.count(condition);
     }
 
     @Override

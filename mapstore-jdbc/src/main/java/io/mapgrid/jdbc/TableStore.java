@@ -3,9 +3,7 @@ package io.mapgrid.jdbc;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.EntryStore;
 import io.mapgrid.store.MapStore;
-import java.sql.Connection;
 import java.sql.PreparedStatement;
-import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -45,7 +43,7 @@ sealed class TableStore<V> extends TableLoader<V> implements MapStore<Object, V>
     public void storeAll(Map<Object, V> entries) {
         List<@Nullable Object[]> rows = new ArrayList<>(entries.size());
         entries.forEach((key, value) -> rows.add(mapping.toRow(key, value)));
-        run(writing, rows.size(), connection -> upserts.write(connection, rows));
+        database.write(writing, connection -> upserts.write(connection, rows));
     }
 
     @Override
@@ -56,7 +54,7 @@ sealed class TableStore<V> extends TableLoader<V> implements MapStore<Object, V>
     @Override
     public void deleteAll(Collection<Object> keys) {
         List<Clause> chunks = KeyClauses.chunks(mapping, keys);
-        run(deleting, chunks.size(), connection -> {
+        database.write(deleting, connection -> {
             for (Clause chunk : chunks) {
                 String sql = "DELETE FROM " + mapping.table().sql() + " WHERE " + chunk.sql();
                 try (PreparedStatement statement = database.prepare(connection, sql)) {
@@ -65,21 +63,5 @@ sealed class TableStore<V> extends TableLoader<V> implements MapStore<Object, V>
                 }
             }
         });
-    }
-
-    private void run(String task, int steps, Change change) {
-        Database.Work<Boolean> work = connection -> {
-            change.apply(connection);
-            return true;
-        };
-        if (steps == 1) {
-            database.call(task, work);
-        } else if (steps > 1) {
-            database.transaction(task, work);
-        }
-    }
-
-    private interface Change {
-        void apply(Connection connection) throws SQLException;
     }
 }

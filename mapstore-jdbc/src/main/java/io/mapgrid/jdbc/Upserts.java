@@ -46,7 +46,8 @@ final class Upserts {
 
     /** Writes what {@link RowMapping#toRow} gave. */
     void write(Connection connection, List<@Nullable Object[]> rows) throws SQLException {
-        for (Map.Entry<BitSet, List<@Nullable Object[]>> group : byOmittedColumns(rows).entrySet()) {
+        for (Map.Entry<BitSet, List<@Nullable Object[]>> group :
+                byOmittedColumns(rows).entrySet()) {
             layouts.computeIfAbsent(group.getKey(), Layout::new).write(connection, group.getValue());
         }
     }

@@ -5,6 +5,9 @@ import static io.mapgrid.mongo.IdMapping.ID;
 import com.mongodb.client.model.Filters;
 import com.mongodb.client.model.Projections;
 import io.mapgrid.Grid;
+import io.mapgrid.internal.query.Condition;
+import io.mapgrid.internal.query.QueryableStore;
+import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import java.util.ArrayList;
@@ -13,14 +16,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
-import org.bson.BsonDateTime;
 import org.bson.BsonDocument;
 import org.bson.BsonValue;
-import org.bson.conversions.Bson;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class CollectionLoader<V> implements MongoMapStore<Object, V>
+sealed class CollectionLoader<V> implements MongoMapStore<Object, V>, QueryableStore<Object, Object>
         permits CollectionLoader.Expiring, CollectionStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */
@@ -35,10 +36,12 @@ sealed class CollectionLoader<V> implements MongoMapStore<Object, V>
 
     final Server server;
     final DocumentMapping mapping;
+    private final CollectionQueries queries;
 
     CollectionLoader(Server server, DocumentMapping mapping) {
         this.server = server;
         this.mapping = mapping;
+        this.queries = new CollectionQueries(server, mapping);
     }
 
     @Override
@@ -86,21 +89,18 @@ sealed class CollectionLoader<V> implements MongoMapStore<Object, V>
     @Override
     public Iterable<Object> loadAllKeys() {
         return () -> new Cursor<>(
-                server.untimed().find(isEntry()).projection(Projections.include(ID)),
+                server.untimed().find(mapping.isEntry()).projection(Projections.include(ID)),
                 document -> mapping.ids().toKey(DocumentMapping.idOf(document)));
     }
 
-    /** A document is an entry if it has a value and has not expired. */
-    private Bson isEntry() {
-        List<Bson> filters = new ArrayList<>();
-        if (mapping.form() == DocumentMapping.Form.SIMPLE) {
-            filters.add(Filters.ne(DocumentMapping.VALUE, null));
-        }
-        String expiry = mapping.expiryField();
-        if (expiry != null) {
-            filters.add(Filters.not(Filters.lte(expiry, new BsonDateTime(System.currentTimeMillis()))));
-        }
-        return filters.isEmpty() ? Filters.empty() : Filters.and(filters);
+    @Override
+    public List<Map.Entry<Object, Object>> select(Selection selection) {
+        return queries.select(selection);
+    }
+
+    @Override
+    public long count(Condition condition) {
+        return queries.count(condition);
     }
 
     @Override

@@ -1,12 +1,15 @@
 package io.mapgrid.mongo;
 
-import com.mongodb.MongoException;
 import com.mongodb.client.FindIterable;
 import com.mongodb.client.MongoCursor;
 import java.io.Closeable;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import java.util.Spliterator;
+import java.util.Spliterators;
 import java.util.function.Function;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.bson.BsonDocument;
 
 /** Streams the documents of a query, holding a thousand at a time. */
@@ -19,20 +22,18 @@ final class Cursor<T> implements Iterator<T>, Closeable {
 
     Cursor(FindIterable<BsonDocument> query, Function<BsonDocument, T> reader) {
         this.reader = reader;
-        try {
-            this.documents = query.batchSize(BATCH_SIZE).cursor();
-        } catch (MongoException e) {
-            throw Server.translate(e);
-        }
+        this.documents = Server.translating(query.batchSize(BATCH_SIZE)::cursor);
+    }
+
+    /** The caller must close the stream. */
+    Stream<T> stream() {
+        return StreamSupport.stream(Spliterators.spliteratorUnknownSize(this, Spliterator.ORDERED), false)
+                .onClose(this::close);
     }
 
     @Override
     public boolean hasNext() {
-        try {
-            return documents.hasNext();
-        } catch (MongoException e) {
-            throw Server.translate(e);
-        }
+        return Server.translating(documents::hasNext);
     }
 
     @Override

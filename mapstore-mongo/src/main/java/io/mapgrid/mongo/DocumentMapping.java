@@ -9,6 +9,7 @@ import com.mongodb.client.model.UpdateOptions;
 import com.mongodb.client.model.WriteModel;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -107,7 +108,7 @@ final class DocumentMapping {
 
     /** With $eq, an id that is itself a document cannot be taken for an operator. */
     BsonDocument filterFor(Object key) {
-        return new BsonDocument(ID, new BsonDocument("$eq", ids.toId(key)));
+        return Match.where(ID, "$eq", ids.toId(key));
     }
 
     WriteModel<BsonDocument> upsert(Object key, Object entryValue) {
@@ -199,27 +200,46 @@ final class DocumentMapping {
         }
     }
 
+    /** A document is an entry if it has a value and has not expired by now. */
+    BsonDocument isEntry() {
+        BsonDocument empty = form == Form.SIMPLE ? Match.nullOrMissing(VALUE) : Match.NEVER;
+        BsonDocument expired = expiryField == null
+                ? Match.NEVER
+                : Match.where(expiryField, "$lte", new BsonDateTime(System.currentTimeMillis()));
+        return Match.not(Match.any(List.of(empty, expired)));
+    }
+
     /** Null if the value is a single field, and that is missing. */
     @Nullable
     Object toValue(BsonDocument stored) {
+        Object value = toPlainValue(stored);
+        if (expiryField == null || value == null) {
+            return value;
+        }
+        BsonValue expiry = stored.get(expiryField);
+        if (expiry == null || expiry.isNull()) {
+            return new MetadataAwareValue<>(value);
+        }
+        if (!expiry.isDateTime()) {
+            throw new DataRetrievalFailureException("The field " + expiryField + " of the document " + idOf(stored)
+                    + " in collection " + collection + " is not a date (see " + Settings.key("expiry-field") + ")");
+        }
+        return new MetadataAwareValue<>(value, expiry.asDateTime().getValue());
+    }
+
+    /** The value without its expiry. */
+    @Nullable
+    Object toPlainValue(BsonDocument stored) {
         try {
             Document document = objects.decode(stored);
             if (expiryField != null) {
                 document.remove(expiryField);
             }
-            Object value =
-                    switch (form) {
-                        case DOCUMENT -> document;
-                        case OBJECT -> objects.fromDocument(document, type);
-                        case SIMPLE -> objects.fromSimple(document.get(VALUE), type);
-                    };
-            if (expiryField == null || value == null) {
-                return value;
-            }
-            BsonValue expiry = stored.get(expiryField);
-            return expiry == null || expiry.isNull()
-                    ? new MetadataAwareValue<>(value)
-                    : new MetadataAwareValue<>(value, expiry.asDateTime().getValue());
+            return switch (form) {
+                case DOCUMENT -> document;
+                case OBJECT -> objects.fromDocument(document, type);
+                case SIMPLE -> objects.fromSimple(document.get(VALUE), type);
+            };
         } catch (RuntimeException e) {
             throw new DataRetrievalFailureException(
                     "Cannot read the document " + idOf(stored) + " of collection " + collection + " as "

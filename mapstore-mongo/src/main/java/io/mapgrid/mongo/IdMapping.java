@@ -61,10 +61,6 @@ final class IdMapping {
         return type;
     }
 
-    boolean hexIsObjectId() {
-        return hexIsObjectId;
-    }
-
     BsonValue toId(Object key) {
         if (type == null ? !SELF_DESCRIBING.contains(key.getClass()) : !type.isInstance(key)) {
             throw new IllegalArgumentException("Not a key for collection " + collection + ": expected "

@@ -1,5 +1,7 @@
 package io.mapgrid.mongo;
 
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.time.OffsetDateTime;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
@@ -23,7 +25,10 @@ import org.bson.codecs.configuration.CodecConfigurationException;
 import org.bson.codecs.configuration.CodecRegistries;
 import org.bson.codecs.configuration.CodecRegistry;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.ResolvableType;
 import org.springframework.data.convert.ConverterBuilder;
+import org.springframework.data.core.TypeInformation;
+import org.springframework.data.mapping.Association;
 import org.springframework.data.mongodb.core.convert.MappingMongoConverter;
 import org.springframework.data.mongodb.core.convert.MongoCustomConversions;
 import org.springframework.data.mongodb.core.convert.MongoCustomConversions.BigDecimalRepresentation;
@@ -118,7 +123,8 @@ final class ObjectMapping {
             if (property.isAssociation()) {
                 throw Settings.refusal(setting, below + " refers to another document, which a map store cannot follow");
             }
-            if (!property.isMap() || !property.getTypeInformation().getTypeArguments().isEmpty()) {
+            if (!property.isMap()
+                    || !property.getTypeInformation().getTypeArguments().isEmpty()) {
                 check(leafType(property), below, setting, seen);
             }
         }
@@ -135,15 +141,13 @@ final class ObjectMapping {
     private List<MongoPersistentProperty> describe(Class<?> type, String path, String setting) {
         try {
             MongoPersistentEntity<?> entity = entity(type);
-            if (entity.getInstanceCreatorMetadata() == null
-                    && !java.lang.reflect.Modifier.isAbstract(type.getModifiers())) {
+            if (entity.getInstanceCreatorMetadata() == null && !Modifier.isAbstract(type.getModifiers())) {
                 throw new IllegalArgumentException("it needs one constructor, or one without parameters");
             }
             List<MongoPersistentProperty> properties = new ArrayList<>();
             entity.forEach(properties::add);
             entity.doWithAssociations(
-                    (org.springframework.data.mapping.Association<MongoPersistentProperty> association) ->
-                            properties.add(association.getInverse()));
+                    (Association<MongoPersistentProperty> association) -> properties.add(association.getInverse()));
             return properties;
         } catch (RuntimeException e) {
             throw Settings.refusal(setting, path + " cannot be mapped" + culprit(type) + ": " + e.getMessage(), e);
@@ -152,13 +156,12 @@ final class ObjectMapping {
 
     /** Spring Data names the field of the JDK that it could not open, not the user's field that led there. */
     private String culprit(Class<?> type) {
-        for (java.lang.reflect.Field field : type.getDeclaredFields()) {
+        for (Field field : type.getDeclaredFields()) {
             Class<?> held = field.getType();
-            if (!java.lang.reflect.Modifier.isStatic(field.getModifiers()) && !isSimple(held)) {
+            if (!Modifier.isStatic(field.getModifiers()) && !isSimple(held)) {
                 try {
-                    context.getPersistentEntity(org.springframework.data.core.TypeInformation.of(
-                                    org.springframework.core.ResolvableType.forField(field))
-                            .getRequiredActualType());
+                    context.getPersistentEntity(
+                            TypeInformation.of(ResolvableType.forField(field)).getRequiredActualType());
                 } catch (RuntimeException e) {
                     return " because of its property " + field.getName() + ", a " + held.getName();
                 }

@@ -11,6 +11,7 @@ import com.mongodb.client.model.Projections;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.bson.BsonDocument;
 import org.bson.codecs.configuration.CodecRegistry;
 import org.jspecify.annotations.Nullable;
@@ -108,11 +109,7 @@ final class Server {
 
     /** Runs a call on given keys. */
     <T> T call(Function<MongoCollection<BsonDocument>, T> work) {
-        try {
-            return work.apply(timed());
-        } catch (MongoException e) {
-            throw translate(e);
-        }
+        return translating(() -> work.apply(timed()));
     }
 
     private MongoCollection<BsonDocument> timed() {
@@ -121,12 +118,16 @@ final class Server {
                 : collection.withTimeout(Math.max(1, timeout.toMillis()), TimeUnit.MILLISECONDS);
     }
 
-    static DataAccessException translate(MongoException failure) {
-        DataAccessException translated =
-                MongoExceptionTranslator.DEFAULT_EXCEPTION_TRANSLATOR.translateExceptionIfPossible(failure);
-        return translated != null
-                ? translated
-                : new UncategorizedMongoDbException(String.valueOf(failure.getMessage()), failure);
+    static <T> T translating(Supplier<T> work) {
+        try {
+            return work.get();
+        } catch (MongoException e) {
+            DataAccessException translated =
+                    MongoExceptionTranslator.DEFAULT_EXCEPTION_TRANSLATOR.translateExceptionIfPossible(e);
+            throw translated != null
+                    ? translated
+                    : new UncategorizedMongoDbException(String.valueOf(e.getMessage()), e);
+        }
     }
 
     @Override

@@ -73,7 +73,7 @@ public abstract class PushDown<F> {
 
     protected abstract long countRows(F filter);
 
-    protected abstract boolean hasRows(F filter);
+    protected abstract boolean mayHaveRows(F filter);
 
     /** @see QueryableStore#select */
     public final List<Map.Entry<Object, Object>> select(Selection selection) {
@@ -90,7 +90,7 @@ public abstract class PushDown<F> {
             }
         }
         boolean whole = offset == 0 && limit == Selection.UNLIMITED;
-        if (bounds.isExact() || (!whole && !hasRows(doubtful(bounds)))) {
+        if (bounds.isExact() || (!whole && !mayHaveRows(doubtful(bounds)))) {
             try (var rows = rows(bounds.certain(), selection.order(), offset, limit)) {
                 return rows.toList();
             }
@@ -114,8 +114,8 @@ public abstract class PushDown<F> {
     }
 
     /** The test for values that are known beforehand, such as the constants of an enum. */
-    public static Predicate<Object> valueTest(OnAttribute test) {
-        return Filter.valueTest(test)::test;
+    public static Predicate<@Nullable Object> valueTest(OnAttribute test) {
+        return Filter.valueTest(test);
     }
 
     /** The code points that equal this one when case is ignored. The first is the one in lower case. */

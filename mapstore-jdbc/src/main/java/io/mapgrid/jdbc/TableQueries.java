@@ -1,0 +1,131 @@
+package io.mapgrid.jdbc;
+
+import io.mapgrid.internal.query.AttributePath;
+import io.mapgrid.internal.query.Condition.OnAttribute;
+import io.mapgrid.internal.query.PushDown;
+import io.mapgrid.internal.query.Selection;
+import io.mapgrid.internal.query.Selection.Order;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the grid's queries on the table. An attribute's name only ever selects one of the mapped columns. */
+final class TableQueries extends PushDown<Clause> {
+
+    private static final int MOST_PARAMETERS = 30_000;
+    private static final int MOST_PORTABLE_PARAMETERS = 1000;
+
+    private final Database database;
+    private final RowMapping mapping;
+    private final Table table;
+    private final String task;
+
+    TableQueries(Database database, RowMapping mapping) {
+        super(mapping.value().shape().type());
+        this.database = database;
+        this.mapping = mapping;
+        this.table = mapping.table();
+        this.task = "Querying table " + table.name();
+    }
+
+    @Override
+    protected Clause all(List<Clause> filters) {
+        return Clause.all(filters);
+    }
+
+    @Override
+    protected Clause any(List<Clause> filters) {
+        return Clause.any(filters);
+    }
+
+    @Override
+    protected Clause not(Clause filter) {
+        return filter.not();
+    }
+
+    @Override
+    protected @Nullable Bounds<Clause> translate(AttributePath path, OnAttribute test) {
+        QueriedColumn column = column(path);
+        return column == null ? null : column.translate(test);
+    }
+
+    @Override
+    protected boolean isTooLarge(Clause filter) {
+        return filter.parameters().size()
+                > (table.dialect() == Dialect.PORTABLE ? MOST_PORTABLE_PARAMETERS : MOST_PARAMETERS);
+    }
+
+    @Override
+    protected boolean canSort(Clause filter, List<Order> order) {
+        return order.stream().allMatch(by -> sortTerm(by) != null);
+    }
+
+    @Override
+    protected Stream<Map.Entry<Object, Object>> rows(Clause filter, List<Order> order, long offset, int limit) {
+        List<String> terms = new ArrayList<>();
+        order.forEach(by -> terms.add(Objects.requireNonNull(sortTerm(by))));
+        for (Binding key : mapping.key().bindings()) {
+            String term = new QueriedColumn(table, key).sortExpression();
+            terms.add(term != null ? term : key.column().sql());
+        }
+        String tail = " ORDER BY " + String.join(", ", terms);
+        boolean windowed = table.dialect() != Dialect.PORTABLE && (offset > 0 || limit != Selection.UNLIMITED);
+        if (windowed) {
+            tail += window(offset, limit);
+        }
+        Clause select = entries(filter).within(mapping.select() + " WHERE ", tail);
+        Stream<Map.Entry<Object, Object>> rows = new Cursor<>(database, task, select, this::entry).stream();
+        return windowed ? rows : rows.skip(offset).limit(limit);
+    }
+
+    @Override
+    protected long countRows(Clause filter) {
+        Clause count = entries(filter).within("SELECT COUNT(*) FROM " + table.sql() + " WHERE ", "");
+        try (Cursor<Long> rows = new Cursor<>(database, task, count, row -> row.getLong(1))) {
+            return rows.next();
+        }
+    }
+
+    /** Not every database can stop at the first row, and a doubt only sends the query the slower way. */
+    @Override
+    protected boolean mayHaveRows(Clause filter) {
+        if (table.dialect() == Dialect.PORTABLE) {
+            return true;
+        }
+        Clause any = entries(filter).within("SELECT 1 FROM " + table.sql() + " WHERE ", window(0, 1));
+        try (Cursor<Boolean> rows = new Cursor<>(database, task, any, row -> true)) {
+            return rows.hasNext();
+        }
+    }
+
+    private String window(long offset, int limit) {
+        return table.dialect() == Dialect.H2
+                ? " OFFSET " + offset + " ROWS FETCH FIRST " + limit + " ROWS ONLY"
+                : " LIMIT " + limit + " OFFSET " + offset;
+    }
+
+    private Clause entries(Clause filter) {
+        return Clause.all(List.of(mapping.isEntry(), filter));
+    }
+
+    private Map.@Nullable Entry<Object, Object> entry(ResultSet row) throws SQLException {
+        Object key = mapping.readKey(row);
+        Object value = mapping.readPlainValue(row);
+        return value == null ? null : Map.entry(key, value);
+    }
+
+    private @Nullable String sortTerm(Order order) {
+        QueriedColumn column = column(AttributePath.parse(order.attribute()));
+        return column == null ? null : column.sortTerm(order);
+    }
+
+    private @Nullable QueriedColumn column(AttributePath path) {
+        Binding binding = (path.isOnKey() ? mapping.key() : mapping.value()).find(path.steps());
+        return binding == null ? null : new QueriedColumn(table, binding);
+    }
+}

@@ -1,0 +1,86 @@
+package io.mapgrid.mongo;
+
+import io.mapgrid.internal.query.Condition.IsNull;
+import io.mapgrid.internal.query.Condition.OnAttribute;
+import io.mapgrid.internal.query.PushDown.Bounds;
+import io.mapgrid.internal.query.Selection.Order;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.bson.BsonDocument;
+import org.bson.BsonString;
+import org.bson.BsonType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says in a filter what a test of one field means.
+ *
+ * <p>A collection has no schema, and the mapping reads "5" into an int as gladly as 5. So the server decides only where
+ * the field has a type that the test was translated for; any other document possibly matches, and is tested in Java.
+ *
+ * @param type the class of the property, or null if the field is read as whatever it holds
+ * @param irregular the documents in which the field does not tell the attribute's value
+ */
+record QueriedField(
+        ObjectMapping objects, String name, @Nullable Class<?> type, BsonDocument irregular) {
+
+    /** Arrays are left out, since asking for them would keep the server from using an index. */
+    private static final Set<BsonType> VALUE_TYPES = EnumSet.of(
+            BsonType.DOUBLE,
+            BsonType.STRING,
+            BsonType.DOCUMENT,
+            BsonType.BINARY,
+            BsonType.OBJECT_ID,
+            BsonType.BOOLEAN,
+            BsonType.DATE_TIME,
+            BsonType.INT32,
+            BsonType.TIMESTAMP,
+            BsonType.INT64,
+            BsonType.DECIMAL128);
+
+    @Nullable
+    Bounds<BsonDocument> translate(OnAttribute test) {
+        if (test instanceof IsNull) {
+            // An empty text converts to null for a number, an enum and others.
+            boolean converted = type != null && type != String.class;
+            BsonDocument empty = converted ? Match.where(name, "$eq", new BsonString("")) : Match.NEVER;
+            return bounds(Match.nullOrMissing(name), empty);
+        }
+        List<BsonDocument> matches = new ArrayList<>();
+        Set<BsonType> others = EnumSet.copyOf(VALUE_TYPES);
+        for (StoredType stored : StoredType.of(type)) {
+            BsonDocument match = stored.translate(this, test);
+            if (match != null) {
+                matches.add(Match.all(List.of(match, Match.hasType(name, stored.bsonTypes()))));
+                others.removeAll(stored.bsonTypes());
+            }
+        }
+        return matches.isEmpty() ? null : bounds(Match.any(matches), Match.hasType(name, others));
+    }
+
+    private Bounds<BsonDocument> bounds(BsonDocument match, BsonDocument undecided) {
+        return new Bounds<>(
+                Match.any(List.of(match, undecided, irregular)),
+                Match.all(List.of(match, Match.not(Match.any(List.of(isArray(), irregular))))));
+    }
+
+    /** The documents that the server would sort otherwise than a scan, or null if that may be any. */
+    @Nullable
+    BsonDocument misplacedBy(Order order) {
+        List<StoredType> stored = StoredType.of(type);
+        if (type == null || stored.isEmpty() || !stored.get(0).canSort() || order.nullsFirst() == order.descending()) {
+            return null;
+        }
+        if (order.ignoreCase() && stored.get(0) == StoredType.TEXT) {
+            return null;
+        }
+        Set<BsonType> others = EnumSet.copyOf(VALUE_TYPES);
+        others.removeAll(stored.get(0).bsonTypes());
+        return Match.any(List.of(Match.hasType(name, others), stored.get(0).isNaN(name), isArray(), irregular));
+    }
+
+    private BsonDocument isArray() {
+        return Match.hasType(name, List.of(BsonType.ARRAY));
+    }
+}

@@ -1,0 +1,238 @@
+package io.mapgrid.mongo;
+
+import io.mapgrid.internal.query.Condition.Compare;
+import io.mapgrid.internal.query.Condition.In;
+import io.mapgrid.internal.query.Condition.Like;
+import io.mapgrid.internal.query.Condition.OnAttribute;
+import io.mapgrid.internal.query.Condition.Operator;
+import io.mapgrid.internal.query.Kind;
+import io.mapgrid.internal.query.Numbers;
+import io.mapgrid.internal.query.PushDown;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.math.RoundingMode;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Date;
+import java.util.List;
+import java.util.UUID;
+import org.bson.BsonArray;
+import org.bson.BsonDateTime;
+import org.bson.BsonDecimal128;
+import org.bson.BsonDocument;
+import org.bson.BsonDouble;
+import org.bson.BsonInt64;
+import org.bson.BsonObjectId;
+import org.bson.BsonRegularExpression;
+import org.bson.BsonString;
+import org.bson.BsonType;
+import org.bson.BsonValue;
+import org.bson.types.Decimal128;
+import org.bson.types.ObjectId;
+import org.jspecify.annotations.Nullable;
+
+/** The ways in which a kind of attribute is stored such that the server can test it as a scan would. */
+enum StoredType {
+    TEXT(Kind.TEXT, BsonType.STRING),
+    /** A String id that looks like an ObjectId, and is stored as one. */
+    HEX_TEXT(Kind.TEXT, BsonType.OBJECT_ID),
+    BOOLEAN(Kind.BOOLEAN, BsonType.BOOLEAN),
+    INTEGER(Kind.NUMBER, BsonType.INT32, BsonType.INT64),
+    DOUBLE(Kind.NUMBER, BsonType.DOUBLE),
+    DECIMAL(Kind.NUMBER, BsonType.DECIMAL128),
+    INSTANT(Kind.INSTANT, BsonType.DATE_TIME),
+    DATE_TIME(Kind.DATE_TIME, BsonType.DATE_TIME),
+    /** Read as the day in UTC, whatever its time. */
+    DATE(Kind.DATE, BsonType.DATE_TIME),
+    IDENTIFIER(Kind.IDENTIFIER, BsonType.BINARY),
+    OBJECT_ID(Kind.OTHER, BsonType.OBJECT_ID);
+
+    private static final long WHOLE_DOUBLES = 1L << 53;
+    private static final int DECIMAL_DIGITS = 34;
+    private static final long DAY = 86_400_000;
+
+    /**
+     * The stored values that equal an operand: from {@code first} to {@code last}. For an operand that falls between
+     * two stored values, {@code first} is the one above it and {@code last} the one below.
+     */
+    private record Span(BsonValue first, BsonValue last, boolean isEmpty) {
+        static Span of(BsonValue value) {
+            return new Span(value, value, false);
+        }
+    }
+
+    private final Kind kind;
+
+    @SuppressWarnings("ImmutableEnumChecker") // From List.of.
+    private final List<BsonType> bsonTypes;
+
+    StoredType(Kind kind, BsonType... bsonTypes) {
+        this.kind = kind;
+        this.bsonTypes = List.of(bsonTypes);
+    }
+
+    /** The first is the usual one. For null, those that are read as themselves. */
+    static List<StoredType> of(@Nullable Class<?> type) {
+        if (type == null) {
+            return List.of(TEXT, BOOLEAN, INTEGER, DOUBLE, INSTANT, OBJECT_ID);
+        }
+        if (type == String.class) {
+            return List.of(TEXT, HEX_TEXT);
+        }
+        if (List.of(Long.class, Integer.class, Short.class, Byte.class).contains(type)) {
+            return List.of(INTEGER);
+        }
+        return Arrays.stream(values()).filter(stored -> stored.holds(type)).toList();
+    }
+
+    private boolean holds(Class<?> type) {
+        return switch (this) {
+            case TEXT -> type.isEnum();
+            case BOOLEAN -> type == Boolean.class;
+            case DOUBLE -> type == Double.class;
+            case DECIMAL -> type == BigDecimal.class || type == BigInteger.class;
+            case INSTANT -> type == Instant.class || type == Date.class;
+            case DATE_TIME -> type == LocalDateTime.class;
+            case DATE -> type == LocalDate.class;
+            case IDENTIFIER -> type == UUID.class;
+            case OBJECT_ID -> type == ObjectId.class;
+            case HEX_TEXT, INTEGER -> false;
+        };
+    }
+
+    List<BsonType> bsonTypes() {
+        return bsonTypes;
+    }
+
+    /** Older forms of UUID have their bytes in another order, and two times of one day would not be a tie. */
+    boolean canSort() {
+        return this != IDENTIFIER && this != DATE;
+    }
+
+    /** To the server NaN is the least number, and to a scan the greatest. */
+    BsonDocument isNaN(String field) {
+        return this == DOUBLE ? Match.where(field, "$eq", new BsonDouble(Double.NaN)) : Match.NEVER;
+    }
+
+    /** A filter that is right for documents in which the field has this type, or null if there is none. */
+    @Nullable
+    BsonDocument translate(QueriedField field, OnAttribute test) {
+        if (test instanceof In in) {
+            return oneOf(field, in.operands());
+        }
+        if (test instanceof Compare compare) {
+            return this == IDENTIFIER || this == HEX_TEXT ? null : compare(field, compare);
+        }
+        if (kind != Kind.TEXT) {
+            return Match.NEVER;
+        }
+        String regex = this == TEXT && test instanceof Like like ? LikeRegex.of(like) : null;
+        return regex == null ? null : new BsonDocument(field.name(), new BsonRegularExpression(regex, "s"));
+    }
+
+    private @Nullable BsonDocument oneOf(QueriedField field, List<Object> operands) {
+        BsonArray points = new BsonArray();
+        List<BsonDocument> matches = new ArrayList<>();
+        for (Object given : operands) {
+            Object operand = coerce(given);
+            if (operand == null) {
+                continue;
+            }
+            Span span = span(field, operand);
+            if (span == null) {
+                return null;
+            }
+            if (span.first().equals(span.last())) {
+                points.add(span.first());
+            } else if (!span.isEmpty()) {
+                matches.add(Match.all(List.of(
+                        Match.where(field.name(), "$gte", span.first()),
+                        Match.where(field.name(), "$lte", span.last()))));
+            }
+        }
+        matches.add(points.isEmpty() ? Match.NEVER : Match.where(field.name(), "$in", points));
+        return Match.any(matches);
+    }
+
+    private @Nullable BsonDocument compare(QueriedField field, Compare compare) {
+        Object operand = coerce(compare.operand());
+        if (operand == null) {
+            return Match.NEVER;
+        }
+        Span span = span(field, operand);
+        if (span == null) {
+            return null;
+        }
+        String name = field.name();
+        BsonDocument match = switch (compare.operator()) {
+            case LESS -> Match.where(name, "$lt", span.first());
+            case LESS_OR_EQUAL -> Match.where(name, "$lte", span.last());
+            case GREATER -> Match.where(name, "$gt", span.last());
+            case GREATER_OR_EQUAL -> Match.where(name, "$gte", span.first());
+            case EQUAL, NOT_EQUAL -> throw new IllegalArgumentException("Equality comes as In");
+        };
+        return compare.operator() == Operator.GREATER || compare.operator() == Operator.GREATER_OR_EQUAL
+                ? Match.any(List.of(match, isNaN(name)))
+                : Match.all(List.of(match, Match.not(isNaN(name))));
+    }
+
+    /** Null for an operand that no value of this type equals or is ordered with. */
+    private @Nullable Object coerce(Object given) {
+        Object operand = kind.coerce(given);
+        if (this == HEX_TEXT) {
+            return operand instanceof String text && IdMapping.isObjectIdText(text) ? new ObjectId(text) : null;
+        }
+        return this != OBJECT_ID || operand instanceof ObjectId ? operand : null;
+    }
+
+    /** Null if BSON cannot express the operand. */
+    private @Nullable Span span(QueriedField field, Object operand) {
+        try {
+            return switch (this) {
+                case TEXT -> PushDown.isSendable((String) operand) ? Span.of(new BsonString((String) operand)) : null;
+                case HEX_TEXT, OBJECT_ID -> Span.of(new BsonObjectId((ObjectId) operand));
+                case BOOLEAN, IDENTIFIER -> Span.of(field.objects().toSimple(operand));
+                case INTEGER, DECIMAL -> ofDecimal(Numbers.toDecimal((Number) operand));
+                case DOUBLE -> ofDouble(operand);
+                case INSTANT -> ofInstant((Instant) operand);
+                case DATE_TIME -> ofInstant(((LocalDateTime) operand).toInstant(ZoneOffset.UTC));
+                case DATE -> {
+                    long start = Math.multiplyExact(((LocalDate) operand).toEpochDay(), DAY);
+                    yield new Span(new BsonDateTime(start), new BsonDateTime(Math.addExact(start, DAY - 1)), false);
+                }
+            };
+        } catch (ArithmeticException | DateTimeException outOfRange) {
+            return null;
+        }
+    }
+
+    private @Nullable Span ofDecimal(@Nullable BigDecimal number) {
+        if (number == null || number.precision() > DECIMAL_DIGITS || Math.abs((long) number.scale()) > DECIMAL_DIGITS) {
+            return null;
+        }
+        if (this == DECIMAL) {
+            return Span.of(new BsonDecimal128(new Decimal128(number)));
+        }
+        long above = number.setScale(0, RoundingMode.CEILING).longValueExact();
+        long below = number.setScale(0, RoundingMode.FLOOR).longValueExact();
+        return new Span(new BsonInt64(above), new BsonInt64(below), above != below);
+    }
+
+    private static @Nullable Span ofDouble(Object number) {
+        boolean fits = number instanceof Long whole
+                ? whole >= -WHOLE_DOUBLES && whole <= WHOLE_DOUBLES
+                : number instanceof Double real && Double.isFinite(real);
+        return fits ? Span.of(new BsonDouble(((Number) number).doubleValue())) : null;
+    }
+
+    private static Span ofInstant(Instant instant) {
+        long below = instant.toEpochMilli();
+        boolean between = instant.getNano() % 1_000_000 != 0;
+        return new Span(new BsonDateTime(between ? Math.addExact(below, 1) : below), new BsonDateTime(below), between);
+    }
+}
