@@ -28,6 +28,13 @@
     </dependency>
 
     <dependency>
+      <groupId>io.mapgrid</groupId>
+      <artifactId>grid-engine</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>de.bwaldvogel</groupId>
       <artifactId>mongo-java-server</artifactId>
       <version>${mongo-java-server.version}</version>

@@ -1,0 +1,70 @@
+package io.mapgrid.mongo;
+
+import com.mongodb.client.MongoClient;
+import com.mongodb.client.MongoClients;
+import com.mongodb.client.MongoCollection;
+import de.bwaldvogel.mongo.MongoServer;
+import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
+import io.mapgrid.store.MapStore;
+import java.util.UUID;
+import org.bson.Document;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+
+/**
+ * The real driver, and a collection that lasts for one test. The server is mongo-java-server, a stand-in that speaks
+ * the wire protocol, unless the system property {@value #URI_PROPERTY} names a real one.
+ */
+abstract class MongoFixture {
+
+    static final String URI_PROPERTY = "mapgrid.test.mongo.uri";
+    static final String DATABASE = "mapgrid_test";
+
+    private static MongoServer standIn;
+    static String uri;
+    static MongoClient client;
+
+    final String name = "c_" + UUID.randomUUID();
+
+    @BeforeAll
+    static void connect() {
+        uri = System.getProperty(URI_PROPERTY);
+        if (uri == null) {
+            standIn = new MongoServer(new MemoryBackend());
+            standIn.bind("127.0.0.1", 0);
+            uri = "mongodb://127.0.0.1:" + standIn.getLocalAddress().getPort();
+        }
+        client = MongoClients.create(uri);
+    }
+
+    @AfterEach
+    void dropCollection() {
+        raw().drop();
+    }
+
+    @AfterAll
+    static void disconnect() {
+        client.close();
+        if (standIn != null) {
+            standIn.shutdownNow();
+        }
+    }
+
+    static boolean isRealServer() {
+        return standIn == null;
+    }
+
+    MongoCollection<Document> raw() {
+        return client.getDatabase(DATABASE).getCollection(name);
+    }
+
+    MongoMapStore.Builder builder() {
+        return MongoMapStore.builder().client(client).database(DATABASE).collection(name);
+    }
+
+    @SuppressWarnings("unchecked")
+    static MapStore<Object, Object> store(MongoMapStore.Builder builder) {
+        return (MapStore<Object, Object>) builder.build();
+    }
+}
