@@ -1,0 +1,65 @@
+package io.mapgrid.behaviour;
+
+import static io.mapgrid.behaviour.Fixtures.entries;
+import static io.mapgrid.behaviour.Fixtures.newName;
+import static io.mapgrid.behaviour.Fixtures.total;
+import static io.mapgrid.behaviour.Waiting.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
+
+import io.mapgrid.GridMap;
+import io.mapgrid.LocalMapStats;
+import io.mapgrid.testing.TestCluster;
+import java.time.Duration;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+@Timeout(value = 120, threadMode = SEPARATE_THREAD)
+class DestroyTests {
+
+    private static final Stores STORES = new Stores();
+
+    @AutoClose
+    private static final TestCluster CLUSTER = TestCluster.of(
+            3,
+            grid -> grid.map(
+                    "stored-*",
+                    map -> map.mapStore(store -> store.factory(STORES).writeDelay(Duration.ofHours(1)))));
+
+    private final String name = newName("doomed");
+    private final GridMap<Integer, String> map = CLUSTER.member(0).getMap(name);
+
+    @Test
+    void aDestroyedMapLeavesNothingForItsSuccessor() {
+        map.putAll(entries(100, "v"));
+        map.lock(1);
+        map.addInterceptor(new InterceptorTests.AppendOnPut("!"));
+        CLUSTER.member(0).getMap(name + "x").set(1, "another map's");
+
+        CLUSTER.member(1).getMap(name).destroy();
+
+        assertThat(total(CLUSTER, name, LocalMapStats::getOwnedEntryCount)).isZero();
+        assertThat(total(CLUSTER, name, LocalMapStats::getBackupEntryCount)).isZero();
+        GridMap<Integer, String> successor = CLUSTER.member(2).getMap(name);
+        assertThat(successor.isLocked(1)).isFalse();
+        successor.set(1, "new");
+        assertThat(map.entrySet()).containsExactly(Map.entry(1, "new"));
+        assertThat(CLUSTER.member(0).getMap(name + "x").size()).isEqualTo(1);
+    }
+
+    @Test
+    void destroyingAMapKeepsItsRowsAndItsPendingWrites() {
+        RecordingStore store = new RecordingStore();
+        GridMap<Integer, String> stored = CLUSTER.member(0).getMap(STORES.register("stored", store));
+        stored.set(1, "written");
+        stored.flush();
+        stored.set(2, "pending");
+
+        stored.destroy();
+
+        CLUSTER.advance(Duration.ofHours(1));
+        eventually().untilAsserted(() -> assertThat(store.rows).isEqualTo(Map.of(1, "written", 2, "pending")));
+    }
+}
