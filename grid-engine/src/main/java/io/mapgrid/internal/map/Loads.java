@@ -97,7 +97,7 @@ final class Loads {
     }
 
     private void await(Invocation invocation, Bytes key, boolean batched) {
-        invocation.suspend(false);
+        invocation.suspend(null);
         Loading loading = inFlight.get(key);
         if (loading == null) {
             loading = new Loading(this, key);

@@ -110,7 +110,7 @@ final class ShardOwner implements Backlog {
 
     /** Claims the key, runs {@code work} on a worker, and then {@code next} under the monitor, or fails the invocation. */
     <T> void offload(Invocation invocation, Bytes key, Callable<T> work, Consumer<T> next) {
-        invocation.suspend(false);
+        invocation.suspend(null);
         turns.claim(key);
         map.node().workers().execute(() -> {
             Runnable ending;

@@ -60,7 +60,7 @@ final class Turns {
     }
 
     void await(Invocation invocation, Bytes key, boolean forLock) {
-        invocation.suspend(forLock);
+        invocation.suspend(forLock ? owner::wakeAt : null);
         waiting.computeIfAbsent(key, unused -> new ArrayDeque<>(2)).add(invocation);
     }
 

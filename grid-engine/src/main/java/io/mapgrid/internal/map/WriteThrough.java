@@ -54,7 +54,7 @@ final class WriteThrough {
 
     static void start(ShardOwner owner, Invocation invocation, Written change, Mutation mutation) {
         Intended intent = new Intended(change, new Outcome(invocation.id(), mutation.result()));
-        invocation.suspend(false);
+        invocation.suspend(null);
         owner.loads().invalidate(change.key());
         WriteThrough write = new WriteThrough(owner, intent, mutation.old(), mutation.event(), invocation);
         boolean batched = mutation.is(MapCommand.Write.CLEARING);

@@ -1,6 +1,8 @@
 package io.mapgrid.internal.partition;
 
 import io.mapgrid.internal.partition.Message.*;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** A call as the owner sees it. It is answered once, under the partition's monitor. */
 public final class Invocation {
@@ -20,7 +22,7 @@ public final class Invocation {
 
     // Set once it has had to wait.
     private long heardAt;
-    private boolean waitsForLock;
+    private @Nullable LongConsumer lockReview;
     private boolean over;
 
     Invocation(Node node, Leader leader, CallId id, Request request) {
@@ -76,9 +78,13 @@ public final class Invocation {
         return false;
     }
 
-    /** Must be called before the invocation is left unanswered, so that a repeated request is not run beside it. */
-    public void suspend(boolean forLock) {
-        waitsForLock = forLock;
+    /**
+     * Must be called before the invocation is left unanswered, so that a repeated request is not run beside it.
+     *
+     * @param lockReview if it waits for a lock, has it run again by a given time, as its caller may lose patience
+     */
+    public void suspend(@Nullable LongConsumer lockReview) {
+        this.lockReview = lockReview;
         if (heardAt == 0) {
             heardAt = node.clock().now();
             node.results().markRunning(id, leader.copy(), this);
@@ -118,8 +124,8 @@ public final class Invocation {
         heardAt = node.clock().now();
         epoch = request.epoch();
         patience = request.patience();
-        if (waitsForLock) {
-            leader.wakeAt(patientUntil(heardAt));
+        if (lockReview != null) {
+            lockReview.accept(patientUntil(heardAt));
             node.toCaller(id.caller(), new Waiting(id.slot(), id.number()));
         }
         return true;
