@@ -5,7 +5,7 @@ import java.util.UUID;
 /**
  * A key's lock. Re-entry is counted by the holder's member.
  *
- * @param holder that member's number for this acquisition
+ * @param holder that member's number for this acquisition; negative if {@code compute} or its kin made it
  * @param token the sequence number of the change that granted it
  * @param expiresAt on this member's clock
  */

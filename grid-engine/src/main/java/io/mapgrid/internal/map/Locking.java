@@ -51,7 +51,7 @@ final class Locking {
 
     private Result acquire(Bytes key, long patience, long lease, boolean reads) {
         Hold held = hold(key);
-        long holder = held != null ? held.holder() : HOLDERS.incrementAndGet();
+        long holder = held != null ? held.holder() : reads ? -HOLDERS.incrementAndGet() : HOLDERS.incrementAndGet();
         Result result;
         try {
             result = calls.call(new Lock(map.id(), key, holder, lease, reads), patience);

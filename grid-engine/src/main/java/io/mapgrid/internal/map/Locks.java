@@ -40,6 +40,16 @@ final class Locks {
         return lock == null;
     }
 
+    /** As {@link #mayWrite} for a command that ignores users' locks. It still waits for a function, which is atomic. */
+    static boolean mayWriteDespiteLock(ShardOwner owner, Invocation invocation, Bytes key, long holder) {
+        KeyLock lock = current(owner, key);
+        if (lock != null && lock.holder() < 0 && !lock.isHeldBy(invocation.id().caller(), holder)) {
+            await(owner, invocation, key);
+            return false;
+        }
+        return owner.turns().isFree(invocation, key);
+    }
+
     static void lock(ShardOwner owner, Invocation invocation, Lock command) {
         Bytes key = command.key();
         if (!owner.turns().isFree(invocation, key)) {

@@ -65,9 +65,11 @@ final class Processing {
 
     static void process(ShardOwner owner, Invocation invocation, Execute command) {
         Bytes key = command.key();
-        boolean mayRun = (command.readOnly() || command.ignoresLock())
+        boolean mayRun = command.readOnly()
                 ? owner.turns().isFree(invocation, key)
-                : Locks.mayWrite(owner, invocation, key, command.holder());
+                : command.ignoresLock()
+                        ? Locks.mayWriteDespiteLock(owner, invocation, key, command.holder())
+                        : Locks.mayWrite(owner, invocation, key, command.holder());
         if (!mayRun || (command.filter() == null && !owner.loads().isSettled(invocation, key, false))) {
             return;
         }

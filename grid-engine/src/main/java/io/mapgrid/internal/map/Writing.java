@@ -74,7 +74,8 @@ final class Writing {
         Bytes predicate = filter == null ? null : function(filter);
         boolean readOnly = processor instanceof ReadOnly;
         return keys.stream()
-                .map(key -> new Execute(map.id(), calls.key(key), function, predicate, readOnly, true, 0))
+                .map(calls::key)
+                .map(key -> new Execute(map.id(), key, function, predicate, readOnly, true, locking.holder(key)))
                 .toList();
     }
 
