@@ -139,7 +139,7 @@ final class Locking {
         boolean released = false;
         try {
             V old = calls.decode(locked.value());
-            Update<V> update = function.apply(old);
+            Update<V> update = UserCode.asFunction(() -> function.apply(old));
             if (!update.changes() || (old == null && update.value() == null)) {
                 return old;
             }

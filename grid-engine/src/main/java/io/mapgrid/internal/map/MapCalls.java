@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.CallTimeoutException;
 import io.mapgrid.GridException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Call;
@@ -49,6 +50,9 @@ final class MapCalls {
 
     /** An interrupt ends the wait for a lock, and no other: the caller still learns what came of the call. */
     Result call(MapCommand.Keyed command, long patience) {
+        if (patience == Call.FOR_EVER && command.writes() && UserCode.holdsKeys()) {
+            return callFromUserCode(command);
+        }
         prepare();
         Call call = start(command, patience, Admission.ALWAYS);
         node.flush();
@@ -70,6 +74,21 @@ final class MapCalls {
         } finally {
             ended(command);
         }
+    }
+
+    /** The lock's holder may be waiting for the very code that makes this call, so the wait has to end. */
+    private Result callFromUserCode(MapCommand.Keyed command) {
+        long patience = map.member().config().limits().callTimeout().toMillis();
+        Result result = call(command, patience);
+        if (result.number() != MapCommand.Write.LOCKED) {
+            return result;
+        }
+        if (Thread.currentThread().isInterrupted()) {
+            throw new GridException("Interrupted while waiting for a lock in map '" + map + "'");
+        }
+        throw new CallTimeoutException("A function, processor or store waited " + patience + " ms"
+                + " (grid.limits.call-timeout) for a locked key of map '" + map
+                + "'. The lock's holder may be waiting for it in turn");
     }
 
     /** The future completes on a worker, or at once on this thread. {@code reader} runs there too. */

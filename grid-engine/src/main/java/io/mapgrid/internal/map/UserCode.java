@@ -4,6 +4,7 @@ import io.mapgrid.GridException;
 import io.mapgrid.internal.codec.Bytes;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Knows which keys the users' code on this thread is running for, so that a call that would wait for itself is refused. */
@@ -13,7 +14,25 @@ final class UserCode {
 
     private static final ThreadLocal<@Nullable Scope> SCOPE = new ThreadLocal<>();
 
+    /** How many functions of {@code compute} and its kin this thread is inside. */
+    private static final ThreadLocal<int[]> FUNCTIONS = ThreadLocal.withInitial(() -> new int[1]);
+
     private UserCode() {}
+
+    static <T> T asFunction(Supplier<T> function) {
+        int[] depth = FUNCTIONS.get();
+        depth[0]++;
+        try {
+            return function.get();
+        } finally {
+            depth[0]--;
+        }
+    }
+
+    /** Whether others wait for the users' code on this thread, so that a wait of its own could close a circle. */
+    static boolean holdsKeys() {
+        return isRunning() || FUNCTIONS.get()[0] > 0;
+    }
 
     static <T> T call(MapContext map, List<Bytes> keys, Callable<T> code) throws Exception {
         SCOPE.set(new Scope(map, keys));
