@@ -1,11 +1,6 @@
 package io.mapgrid;
 
-/**
- * A copy of an entry and of what the grid knows about it. Times are milliseconds since the epoch.
- *
- * <p>Creation time and hits are kept only where {@code per-entry-stats-enabled} is set or a policy needs them. A figure
- * that is not kept is -1.
- */
+/** A copy of an entry and of what the grid knows about it. Times are milliseconds since the epoch. */
 public interface EntryView<K, V> {
 
     /** The entry's key. */
@@ -29,7 +24,7 @@ public interface EntryView<K, V> {
     /** When the entry was last read or written. */
     long getLastAccessTime();
 
-    /** When the store last confirmed the entry's value, or 0 if it has not. */
+    /** Always -1: the grid does not keep when an entry was stored. */
     long getLastStoredTime();
 
     /** When the entry was last written. */

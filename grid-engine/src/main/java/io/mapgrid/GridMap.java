@@ -30,6 +30,8 @@ import org.jspecify.annotations.Nullable;
  * returned does not change the map. Keys are the same if their content is; values are the same if their bytes are, or
  * else by {@code equals}. A null key or value gets a {@link NullPointerException}.
  *
+ * <p>A map equals only itself: {@code equals}, {@code hashCode} and {@code toString} read no entries.
+ *
  * <p><b>Failures.</b> A write that returned is on its owner and all synchronous backups. A call takes effect once,
  * however often the grid retries it; where that cannot be known, it throws {@link OutcomeUnknownException}. User code
  * that throws fails the call with its own exception and leaves the entry unchanged.

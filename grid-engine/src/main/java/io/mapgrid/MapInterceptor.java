@@ -4,7 +4,8 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sees, changes or vetoes the reads and writes of a map, on the member that owns the key.
+ * Sees, changes or vetoes the reads and writes of a map. Writes are intercepted on the key's owner, and reads on the
+ * caller.
  *
  * <p>Interceptors run in the order in which they were added, each on the result of the one before. An exception from an
  * {@code intercept} method fails the call and changes nothing.

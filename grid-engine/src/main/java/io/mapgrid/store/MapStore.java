@@ -18,8 +18,8 @@ public interface MapStore<K, V> extends MapLoader<K, V> {
     /**
      * Inserts or updates several entries.
      *
-     * <p>If this throws, the entries that it removed from {@code map} count as stored. The rest are tried again up to
-     * three times, about a second apart, and then one by one through {@link #store}.
+     * <p>If this throws, the entries that it removed from {@code map} count as stored, and the rest go one by one
+     * through {@link #store}. If it removed none, the batch is first tried again up to three times, a second apart.
      */
     void storeAll(Map<K, V> map);
 
