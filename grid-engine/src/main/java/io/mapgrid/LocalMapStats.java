@@ -102,7 +102,7 @@ public interface LocalMapStats {
     /** Events delivered to this member's listeners. */
     long getEventOperationCount();
 
-    /** Events dropped because a listener's queue was full. */
+    /** Events that this member's listeners missed, because a queue was full or a message was lost. */
     long getDroppedEventCount();
 
     /** Queries run on this member's entries. */

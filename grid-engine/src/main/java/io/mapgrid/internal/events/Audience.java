@@ -52,7 +52,8 @@ public final class Audience {
         }
 
         Interest interestIn(@Nullable Bytes key) {
-            Interest inKey = key == null ? null : slices[Interests.sliceOf(key)].byKey().get(key);
+            Interest inKey =
+                    key == null ? null : slices[Interests.sliceOf(key)].byKey().get(key);
             return inKey == null ? inAnyKey : inAnyKey.plus(inKey);
         }
 

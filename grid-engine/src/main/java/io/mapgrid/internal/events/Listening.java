@@ -1,5 +1,9 @@
 package io.mapgrid.internal.events;
 
+import static io.mapgrid.event.EntryEventType.ADDED;
+import static io.mapgrid.event.EntryEventType.REMOVED;
+import static io.mapgrid.event.EntryEventType.UPDATED;
+
 import io.mapgrid.Member;
 import io.mapgrid.event.EntryAddedListener;
 import io.mapgrid.event.EntryEvent;
@@ -22,9 +26,6 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import static io.mapgrid.event.EntryEventType.ADDED;
-import static io.mapgrid.event.EntryEventType.REMOVED;
-import static io.mapgrid.event.EntryEventType.UPDATED;
 
 /** Turns notices into the events of one user's listener, if they pass its predicate. */
 public final class Listening implements Recipient<ChangeNotice> {

@@ -28,6 +28,7 @@ public final class Subscriptions {
     private final List<Subscription> ofAnyKey = new CopyOnWriteArrayList<>();
     private final Map<Bytes, List<Subscription>> byKey = new ConcurrentHashMap<>();
     private final Map<Integer, Set<Subscription>> bySlice = new HashMap<>();
+    private volatile boolean closed;
 
     public Subscriptions(UUID self, Publisher publisher) {
         this.self = self;
@@ -41,6 +42,9 @@ public final class Subscriptions {
         byId.put(subscription.id(), subscription);
         (key == null ? ofAnyKey : byKey.computeIfAbsent(key, unused -> new CopyOnWriteArrayList<>())).add(subscription);
         bySlice.computeIfAbsent(slice, unused -> new HashSet<>()).add(subscription);
+        if (closed) {
+            subscription.mailbox().end();
+        }
         return publish(slice);
     }
 
@@ -67,7 +71,8 @@ public final class Subscriptions {
                 .whenComplete((nothing, failure) -> mayHaveMissed());
     }
 
-    public void endAll() {
+    public void close() {
+        closed = true;
         byId.values().forEach(subscription -> subscription.mailbox().end());
     }
 
@@ -110,7 +115,8 @@ public final class Subscriptions {
         if (key == null) {
             ofAnyKey.remove(subscription);
         } else {
-            byKey.computeIfPresent(key, (unused, ofKey) -> ofKey.remove(subscription) && ofKey.isEmpty() ? null : ofKey);
+            byKey.computeIfPresent(
+                    key, (unused, ofKey) -> ofKey.remove(subscription) && ofKey.isEmpty() ? null : ofKey);
         }
         return slice;
     }

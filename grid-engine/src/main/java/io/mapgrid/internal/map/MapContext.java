@@ -172,13 +172,14 @@ final class MapContext {
             @Nullable Bytes key,
             @Nullable Bytes old,
             @Nullable Bytes value,
+            @Nullable Bytes offered,
             UUID caller) {
         if (store != null && (key == null || type == EntryEventType.EVICTED || type == EntryEventType.EXPIRED)) {
             queries.coverage().dropped();
         }
         if (!observers.isEmpty()) {
             ObservedChange change =
-                    new ObservedChange(owner.shard.partition.index(), sequence, type, key, old, value, caller);
+                    new ObservedChange(owner.shard.partition.index(), sequence, type, key, old, value, offered, caller);
             owner.ownership().announce(sequence, () -> observers.forEach(observer -> observer.observe(change)));
         }
     }

@@ -12,8 +12,8 @@ import io.mapgrid.internal.events.ChangeNotice;
 import io.mapgrid.internal.events.Interest;
 import io.mapgrid.internal.events.Listening;
 import io.mapgrid.internal.events.Mailbox;
-import io.mapgrid.internal.events.Recipient.Loss;
 import io.mapgrid.internal.events.Recipient;
+import io.mapgrid.internal.events.Recipient.Loss;
 import io.mapgrid.internal.events.Subscription;
 import io.mapgrid.internal.events.Subscriptions;
 import io.mapgrid.internal.events.Tally;
@@ -81,7 +81,8 @@ final class MapEvents implements ChangeObserver {
 
     Listening listening(MapListener listener, @Nullable Predicate<?, ?> predicate, boolean includeValue) {
         if (predicate != null) {
-            Conditions.checkNesting(Conditions.of(predicate), map.member().config().limits().nesting());
+            Conditions.checkNesting(
+                    Conditions.of(predicate), map.member().config().limits().nesting());
         }
         return new Listening(source, listener, predicate == null ? null : Filter.of(predicate), includeValue);
     }
@@ -142,7 +143,7 @@ final class MapEvents implements ChangeObserver {
                 change.key(),
                 change.oldValue(),
                 change.value(),
-                null,
+                change.offered(),
                 change.caller(),
                 0));
     }
@@ -183,7 +184,8 @@ final class MapEvents implements ChangeObserver {
             subscriptions.mayHaveMissed();
         }
         for (int partition : term.lost().getOrDefault(map.lane(), List.of())) {
-            MapPartitionLostEvent event = new MapPartitionLostEvent(map.name(), map.node().localMember(), partition);
+            MapPartitionLostEvent event =
+                    new MapPartitionLostEvent(map.name(), map.node().localMember(), partition);
             lossListeners.values().forEach(mailbox -> mailbox.offer(event, 0));
         }
     }
@@ -199,7 +201,7 @@ final class MapEvents implements ChangeObserver {
     }
 
     void close() {
-        subscriptions.endAll();
+        subscriptions.close();
     }
 
     Arrivals arrivals() {

@@ -173,7 +173,9 @@ final class Merging {
             @Nullable Entry existing,
             @Nullable Image image,
             int flags) {
+        Image merging = ((Merge) invocation.command()).image();
+        Bytes offered = image == null || merging == null ? null : merging.value();
         EntryEventType event = image != null ? EntryEventType.MERGED : Mutation.eventOf(existing, null);
-        WritePath.run(owner, invocation, new Mutation(key, existing, image, flags, event, Result.YES));
+        WritePath.run(owner, invocation, new Mutation(key, existing, image, flags, event, Result.YES, offered));
     }
 }

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param image null to remove the entry
  * @param event what listeners are told, if anything
  * @param flags the {@link MapCommand.Write} flags {@code MEMORY_ONLY}, {@code UNLOCK} and {@code CLEARING}
+ * @param offered what the losing side of a split offered, if this is a merge
  */
 record Mutation(
         Bytes key,
@@ -20,7 +21,18 @@ record Mutation(
         @Nullable Image image,
         int flags,
         @Nullable EntryEventType event,
-        Result result) {
+        Result result,
+        @Nullable Bytes offered) {
+
+    Mutation(
+            Bytes key,
+            @Nullable Entry old,
+            @Nullable Image image,
+            int flags,
+            @Nullable EntryEventType event,
+            Result result) {
+        this(key, old, image, flags, event, result, null);
+    }
 
     /** A new value for the key, or with null its removal. */
     static Mutation of(

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param type null for a change that listeners are not told of, such as a new lifetime or a part of a clear
  * @param key null when the whole shard was cleared
+ * @param offered what the losing side of a split offered, if the change is a merge
  * @param caller the member that asked for it
  */
 record ObservedChange(
@@ -19,4 +20,5 @@ record ObservedChange(
         @Nullable Bytes key,
         @Nullable Bytes oldValue,
         @Nullable Bytes value,
+        @Nullable Bytes offered,
         UUID caller) {}

@@ -59,6 +59,7 @@ final class WritePath {
                 sequence,
                 mutation.old(),
                 mutation.event(),
+                mutation.offered(),
                 invocation.id().caller());
     }
 
@@ -75,6 +76,7 @@ final class WritePath {
                 owner.append(change),
                 old,
                 event,
+                null,
                 owner.map.node().self());
     }
 
@@ -85,6 +87,7 @@ final class WritePath {
             long sequence,
             @Nullable Entry old,
             @Nullable EntryEventType event,
+            @Nullable Bytes offered,
             UUID caller) {
         MapContext map = owner.map;
         Bytes key = change.key();
@@ -99,7 +102,7 @@ final class WritePath {
         map.counters().changed(event);
         map.eviction().changed(owner, key);
         map.nearCache().changed(owner, key);
-        map.observe(owner, sequence, event, key, old == null ? null : old.value(), change.value(), caller);
+        map.observe(owner, sequence, event, key, old == null ? null : old.value(), change.value(), offered, caller);
         if (change.is(Written.UNLOCK)) {
             owner.turns().wake(key);
         }

@@ -32,6 +32,7 @@ final class WriteThrough {
     private final long startedAt;
     private final @Nullable Entry old;
     private final @Nullable EntryEventType event;
+    private final @Nullable Bytes offered;
 
     /** Null if an earlier owner began it. */
     private final @Nullable Invocation invocation;
@@ -41,6 +42,7 @@ final class WriteThrough {
             Intended intent,
             @Nullable Entry old,
             @Nullable EntryEventType event,
+            @Nullable Bytes offered,
             @Nullable Invocation invocation) {
         this.owner = owner;
         this.intent = intent;
@@ -48,6 +50,7 @@ final class WriteThrough {
         this.startedAt = owner.now();
         this.old = old;
         this.event = event;
+        this.offered = offered;
         this.invocation = invocation;
         owner.turns().claim(row.key());
     }
@@ -56,7 +59,8 @@ final class WriteThrough {
         Intended intent = new Intended(change, new Outcome(invocation.id(), mutation.result()));
         invocation.suspend(null);
         owner.loads().invalidate(change.key());
-        WriteThrough write = new WriteThrough(owner, intent, mutation.old(), mutation.event(), invocation);
+        WriteThrough write =
+                new WriteThrough(owner, intent, mutation.old(), mutation.event(), mutation.offered(), invocation);
         boolean batched = mutation.is(MapCommand.Write.CLEARING);
         owner.ownership().afterCommit(owner.append(intent), () -> write.submit(batched));
     }
@@ -64,7 +68,7 @@ final class WriteThrough {
     static void finishInherited(ShardOwner owner, Intended intent) {
         Entry old = owner.shard.entries.get(intent.change().key());
         WriteThrough write = new WriteThrough(
-                owner, intent, old, Mutation.eventOf(old, intent.change().image()), null);
+                owner, intent, old, Mutation.eventOf(old, intent.change().image()), null, null);
         owner.ownership().afterCommit(owner.shard.changedAt, () -> write.submit(false));
     }
 
@@ -157,7 +161,7 @@ final class WriteThrough {
                     ? invocation.commit(change, result)
                     : owner.ownership().append(change, new Outcome(call, result));
             if (change instanceof Written written) {
-                WritePath.applied(owner, written, sequence, old, happened, call.caller());
+                WritePath.applied(owner, written, sequence, old, happened, offered, call.caller());
             }
         };
         owner.resume(() -> owner.turns().release(row.key(), record), () -> owner.wroteLate(row.key()));

@@ -128,7 +128,7 @@ final class Writes {
         owner.map.eviction().changed(owner, null);
         owner.map.nearCache().changed(owner, null);
         owner.map.observe(
-                owner, sequence, null, null, null, null, invocation.id().caller());
+                owner, sequence, null, null, null, null, null, invocation.id().caller());
         owner.turns().wakeAll();
     }
 }
