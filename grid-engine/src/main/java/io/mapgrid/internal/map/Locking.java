@@ -41,6 +41,11 @@ final class Locking {
         return hold == null ? 0 : hold.holder();
     }
 
+    /** A number for a hold that belongs to no thread. */
+    static long newHolder() {
+        return HOLDERS.incrementAndGet();
+    }
+
     void lock(Bytes key, long lease) {
         acquire(key, Call.FOR_EVER, lease, false);
     }
@@ -188,7 +193,7 @@ final class Locking {
         holds.clear();
     }
 
-    private void releaseLater(Bytes key, long holder) {
+    void releaseLater(Bytes key, long holder) {
         map.errands().runAt(map.clock().now() + SETTLE, map, new Unlock(map.id(), key, holder, false));
     }
 

@@ -68,8 +68,8 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
         this.reading = new Reading<>(map);
         this.writing = new Writing(map, locking);
         this.whole = new WholeMap<>(map);
-        this.async = new AsyncMap<>(map, reading, writing, Admission.WAIT);
-        this.nonBlocking = new AsyncMap<>(map, reading, writing, Admission.REFUSE);
+        this.async = new AsyncMap<>(map, reading, writing, locking, Admission.WAIT);
+        this.nonBlocking = new AsyncMap<>(map, reading, writing, locking, Admission.REFUSE);
     }
 
     public AsyncMap<K, V> nonBlocking() {

@@ -62,7 +62,7 @@ public final class Calls {
      * @param patience how long the command may wait for a key's lock, in milliseconds
      */
     public Call start(Partition partition, Command command, long patience, Admission admission) {
-        int permits = admission == Admission.ALWAYS ? 0 : Math.min(maxPermits, 1 + command.size() / BYTES_PER_PERMIT);
+        int permits = admission == Admission.ALWAYS ? 0 : Math.min(maxPermits, permitsFor(command.size()));
         Call call = new Call(partition, command, permits);
         if (permits > 0 && !room.tryAcquire(permits) && !(admission == Admission.WAIT && awaitRoom(permits))) {
             call.completeExceptionally(new ReachedMaxSizeException("Refused " + command.describe()
@@ -76,6 +76,11 @@ public final class Calls {
         register(call);
         send(call, now);
         return call;
+    }
+
+    /** How many of {@code grid.limits.calls-in-flight} a command of this size counts as. */
+    public static int permitsFor(int size) {
+        return 1 + size / BYTES_PER_PERMIT;
     }
 
     /** Tells a call that waits for a lock to give up. It may still turn out to have succeeded. */

@@ -1,0 +1,334 @@
+package io.mapgrid.reactive;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.mapgrid.EntryProcessor;
+import io.mapgrid.GridMap;
+import io.mapgrid.config.EvictionPolicy;
+import io.mapgrid.event.EntryEvent;
+import io.mapgrid.event.MapListener;
+import io.mapgrid.internal.map.AsyncMap;
+import io.mapgrid.internal.map.Lifetime;
+import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.query.Predicate;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/**
+ * A {@link GridMap} for reactive code. Its methods mean what their namesakes there mean, and a null result is an empty
+ * {@code Mono}.
+ *
+ * <p>Nothing happens before a subscription, and each subscription makes the call anew. Cancelling does not take a call
+ * back. No method blocks: where the map's asynchronous methods would wait because too many calls are in flight, these
+ * signal {@link io.mapgrid.ReachedMaxSizeException}.
+ *
+ * <p>A time to live or max-idle time of 0 is for ever, and a negative one is the map's default. A write that names no
+ * time keeps the entry's.
+ */
+public final class ReactiveGridMap<K, V> {
+
+    private final GridMap<K, V> map;
+    private final AsyncMap<K, V> async;
+
+    private ReactiveGridMap(MapFront<K, V> map) {
+        this.map = map;
+        this.async = map.nonBlocking();
+    }
+
+    /**
+     * A view of the map, which is cheap to make and holds nothing.
+     *
+     * @throws IllegalArgumentException if the map is a wrapper or proxy, and not as {@code Grid.getMap} returned it
+     */
+    public static <K, V> ReactiveGridMap<K, V> of(GridMap<K, V> map) {
+        if (requireNonNull(map, "map") instanceof MapFront<K, V> front) {
+            return new ReactiveGridMap<>(front);
+        }
+        throw new IllegalArgumentException("A ReactiveGridMap needs a map as Grid.getMap returns it, not a "
+                + map.getClass().getName());
+    }
+
+    /** The map's name. */
+    public String getName() {
+        return map.getName();
+    }
+
+    /** The key's value, loaded from the store if need be. */
+    public Mono<V> get(K key) {
+        return lazily(() -> async.get(key));
+    }
+
+    /** The values of those keys that have one. */
+    public Mono<Map<K, V>> getAll(Set<K> keys) {
+        return lazily(() -> async.getAll(keys));
+    }
+
+    /** As {@link #get}, but it is no use of the entry: its idle time runs on, and eviction takes no note. */
+    public Mono<V> getWithTTLOnly(K key) {
+        return lazily(() -> async.peek(key));
+    }
+
+    /** As {@link #getWithTTLOnly}, for several keys. */
+    public Mono<Map<K, V>> getAllWithTTLOnly(Set<K> keys) {
+        return lazily(() -> async.peekAll(keys));
+    }
+
+    /** Whether the key has a value, in memory or in the store. */
+    public Mono<Boolean> containsKey(K key) {
+        return lazily(() -> async.containsKey(key));
+    }
+
+    /** How many entries are in memory. */
+    public Mono<Integer> size() {
+        return lazily(async::size);
+    }
+
+    /**
+     * The entries in memory, fetched a few pages at a time as they are requested. One that stays in the map throughout
+     * comes exactly once, also while partitions move.
+     */
+    public Flux<Map.Entry<K, V>> entries() {
+        return Flux.defer(() -> {
+            AsyncMap.Cursor<K, V> cursor = async.cursor();
+            return ReactiveGridMap.<Iterable<Map.Entry<K, V>>>lazily(cursor::next)
+                    .repeat(() -> !cursor.isFinished())
+                    .concatMapIterable(page -> page, 1);
+        });
+    }
+
+    /** Sets the value, and emits the one before. */
+    public Mono<V> put(K key, V value) {
+        return lazily(() -> async.put(key, value, Lifetime.UNCHANGED));
+    }
+
+    /** Sets the value with a time to live, and emits the one before. */
+    public Mono<V> put(K key, V value, long ttl, TimeUnit ttlUnit) {
+        return put(key, value, ttl, ttlUnit, -1, MILLISECONDS);
+    }
+
+    /** Sets the value with a time to live and a max-idle time, and emits the one before. */
+    public Mono<V> put(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+        return lazily(() -> async.put(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+    }
+
+    /** Sets the value without fetching the one before, and emits whether the key is new to the map's memory. */
+    public Mono<Boolean> fastPut(K key, V value) {
+        return lazily(() -> async.setAndTellIfNew(key, value, Lifetime.UNCHANGED));
+    }
+
+    /** As {@link #fastPut(Object, Object)}, with a time to live. */
+    public Mono<Boolean> fastPut(K key, V value, long ttl, TimeUnit ttlUnit) {
+        return fastPut(key, value, ttl, ttlUnit, -1, MILLISECONDS);
+    }
+
+    /** As {@link #fastPut(Object, Object)}, with a time to live and a max-idle time. */
+    public Mono<Boolean> fastPut(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+        return lazily(() -> async.setAndTellIfNew(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+    }
+
+    /** Sets the value unless the key has one, which it then emits. */
+    public Mono<V> putIfAbsent(K key, V value) {
+        return lazily(() -> async.putIfAbsent(key, value, Lifetime.UNCHANGED));
+    }
+
+    /** As {@link #putIfAbsent(Object, Object)}, with a time to live. */
+    public Mono<V> putIfAbsent(K key, V value, long ttl, TimeUnit ttlUnit) {
+        return putIfAbsent(key, value, ttl, ttlUnit, -1, MILLISECONDS);
+    }
+
+    /** As {@link #putIfAbsent(Object, Object)}, with a time to live and a max-idle time. */
+    public Mono<V> putIfAbsent(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+        return lazily(() -> async.putIfAbsent(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+    }
+
+    /** Sets the value unless the key has one, and emits whether it did. */
+    public Mono<Boolean> fastPutIfAbsent(K key, V value) {
+        return lazily(() -> async.setIfAbsent(key, value, Lifetime.UNCHANGED));
+    }
+
+    /** As {@link #fastPutIfAbsent(Object, Object)}, with a time to live and a max-idle time. */
+    public Mono<Boolean> fastPutIfAbsent(
+            K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+        return lazily(() -> async.setIfAbsent(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+    }
+
+    /** Puts each of the entries. It is not atomic: after an error, some may have been put. */
+    public Mono<Void> putAll(Map<? extends K, ? extends V> entries) {
+        return lazily(() -> async.putAll(entries, Lifetime.UNCHANGED));
+    }
+
+    /** As {@link #putAll(Map)}, with a time to live. */
+    public Mono<Void> putAll(Map<? extends K, ? extends V> entries, long ttl, TimeUnit ttlUnit) {
+        return lazily(() -> async.putAll(entries, Lifetime.of(ttl, ttlUnit, -1, MILLISECONDS)));
+    }
+
+    /**
+     * Emits the key's value, after setting it to the function's result if it had none. The function runs on a worker and
+     * under the key's lock, so it may block, and callers on all members share one run. If it returns null, nothing is
+     * set.
+     */
+    public Mono<V> computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> function) {
+        return lazily(() -> async.computeIfAbsent(key, Lifetime.UNCHANGED, function));
+    }
+
+    /** As {@link #computeIfAbsent(Object, Function)}, with a time to live for a computed value. */
+    public Mono<V> computeIfAbsent(K key, Duration ttl, Function<? super K, ? extends @Nullable V> function) {
+        return lazily(() -> async.computeIfAbsent(key, new Lifetime(millis(ttl), Lifetime.DEFAULT), function));
+    }
+
+    /** Sets the value if the key has one, which it then emits. */
+    public Mono<V> replace(K key, V value) {
+        return lazily(() -> async.replace(key, value));
+    }
+
+    /** Sets the value if the key has the expected one, and emits whether it did. */
+    public Mono<Boolean> replace(K key, V expected, V value) {
+        return lazily(() -> async.compareAndSet(key, expected, requireNonNull(value, "value")));
+    }
+
+    /** Removes the entry, and emits its value. */
+    public Mono<V> remove(K key) {
+        return lazily(() -> async.remove(key));
+    }
+
+    /** Removes the entry if it has the expected value, and emits whether it did. */
+    public Mono<Boolean> remove(K key, V expected) {
+        return lazily(() -> async.compareAndSet(key, expected, null));
+    }
+
+    /** Removes the entry without fetching its value, and emits whether the map's memory had it. */
+    public Mono<Boolean> fastRemove(K key) {
+        return lazily(() -> async.delete(key));
+    }
+
+    /** Runs the processor on the key's owner, and emits its result. */
+    public <R> Mono<R> executeOnKey(K key, EntryProcessor<K, V, R> processor) {
+        return lazily(() -> async.process(key, processor));
+    }
+
+    /** Removes every entry that is not locked, from the store too. */
+    public Mono<Void> clear() {
+        return onWorker(map::clear);
+    }
+
+    /** Frees the map's memory and ends its listeners on every member. The store is left as it is. */
+    public Mono<Void> destroy() {
+        return onWorker(map::destroy);
+    }
+
+    /** Gives the entry these lifetimes, from now, and emits whether there is such an entry. */
+    public Mono<Boolean> expireEntry(K key, Duration ttl, Duration maxIdle) {
+        return Mono.defer(() -> expireEntries(Set.of(key), ttl, maxIdle)).map(count -> count == 1);
+    }
+
+    /** As {@link #expireEntry}, with amounts and units. */
+    public Mono<Boolean> updateEntryExpiration(K key, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
+        return lazily(() -> async.expire(Set.of(key), Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit), false)
+                .thenApply(count -> count == 1));
+    }
+
+    /** Gives the entries these lifetimes, from now, and emits how many there are. */
+    public Mono<Integer> expireEntries(Set<K> keys, Duration ttl, Duration maxIdle) {
+        return lazily(() -> async.expire(keys, new Lifetime(millis(ttl), millis(maxIdle)), false));
+    }
+
+    /** Gives the entry these lifetimes if it has neither, and emits whether it did. */
+    public Mono<Boolean> expireEntryIfNotSet(K key, Duration ttl, Duration maxIdle) {
+        return Mono.defer(() -> expireEntriesIfNotSet(Set.of(key), ttl, maxIdle))
+                .map(count -> count == 1);
+    }
+
+    /** Gives these lifetimes to those of the entries that have neither, and emits their number. */
+    public Mono<Integer> expireEntriesIfNotSet(Set<K> keys, Duration ttl, Duration maxIdle) {
+        return lazily(() -> async.expire(keys, new Lifetime(millis(ttl), millis(maxIdle)), true));
+    }
+
+    /**
+     * The milliseconds until the entry expires by its time to live or, unless it is used, its max-idle time; -1 if it
+     * never does, and -2 if it is not in memory.
+     */
+    public Mono<Long> remainTimeToLive(K key) {
+        return lazily(() -> async.timeLeft(key));
+    }
+
+    /** See {@link GridMap#setMaxSize(int)}. */
+    public Mono<Void> setMaxSize(int maxSize) {
+        return onWorker(() -> map.setMaxSize(maxSize));
+    }
+
+    /** See {@link GridMap#setMaxSize(int, EvictionPolicy)}. */
+    public Mono<Void> setMaxSize(int maxSize, EvictionPolicy policy) {
+        return onWorker(() -> map.setMaxSize(maxSize, policy));
+    }
+
+    /** See {@link GridMap#trySetMaxSize(int)}. */
+    public Mono<Boolean> trySetMaxSize(int maxSize) {
+        return lazily(() -> async.onWorker(() -> map.trySetMaxSize(maxSize)));
+    }
+
+    /** See {@link GridMap#trySetMaxSize(int, EvictionPolicy)}. */
+    public Mono<Boolean> trySetMaxSize(int maxSize, EvictionPolicy policy) {
+        return lazily(() -> async.onWorker(() -> map.trySetMaxSize(maxSize, policy)));
+    }
+
+    /** Adds a listener to the whole map, with values, and emits its id once every member knows of it. */
+    public Mono<UUID> addListener(MapListener listener) {
+        return lazily(() -> async.addListener(listener, true));
+    }
+
+    /** Removes a listener that was added on this member, and emits whether there was one with that id. */
+    public Mono<Boolean> removeListener(UUID id) {
+        return Mono.fromSupplier(() -> async.removeListener(id));
+    }
+
+    /**
+     * The changes to single entries, with values and in order for each key; a clear is not among them. It has every
+     * change that this member asks for after subscribing, and those of other members from one round trip later.
+     *
+     * <p>Writers never wait for a subscriber. Events that it has not requested are queued, and if there are more than
+     * {@code grid.limits.listener-queue-size} the flux ends with a {@link io.mapgrid.GridException}. It completes when
+     * the map is destroyed or the member closed.
+     */
+    public Flux<EntryEvent<K, V>> events() {
+        return EventFlux.of(async, null, null);
+    }
+
+    /** As {@link #events()}, for the entries that match. */
+    public Flux<EntryEvent<K, V>> events(Predicate<K, V> predicate) {
+        return Flux.defer(() -> EventFlux.of(async, null, requireNonNull(predicate, "predicate")));
+    }
+
+    /** As {@link #events()}, for one key. */
+    public Flux<EntryEvent<K, V>> eventsOf(K key) {
+        return Flux.defer(() -> EventFlux.of(async, requireNonNull(key, "key"), null));
+    }
+
+    private Mono<Void> onWorker(Runnable call) {
+        return lazily(() -> async.onWorker(() -> {
+                    call.run();
+                    return true;
+                }))
+                .then();
+    }
+
+    /** The future is not cancelled with the subscriber, since a call of several steps must reach its end. */
+    private static <T> Mono<T> lazily(Supplier<? extends CompletableFuture<? extends @Nullable T>> call) {
+        return Mono.fromFuture(call, true);
+    }
+
+    private static long millis(Duration time) {
+        long millis = MILLISECONDS.convert(time);
+        return millis == 0 ? Lifetime.millis(time.toNanos(), NANOSECONDS) : Lifetime.millis(millis, MILLISECONDS);
+    }
+}
