@@ -27,7 +27,7 @@ public final class EntryTable {
 
     private final HashSlots slots = new HashSlots();
     private final Records records;
-    private final boolean keepsDecoded;
+    private final boolean objectFormat;
 
     /** Lower bounds: a read does not move an idle deadline here until the old one has come. */
     private @Nullable Deadlines deadlines;
@@ -36,9 +36,9 @@ public final class EntryTable {
     private @Nullable UseClock useClock;
     private long[] stamps = {};
 
-    EntryTable(Records records, boolean keepsDecoded) {
+    EntryTable(Records records, boolean objectFormat) {
         this.records = records;
-        this.keepsDecoded = keepsDecoded;
+        this.objectFormat = objectFormat;
     }
 
     public @Nullable Entry get(Bytes key) {
@@ -123,12 +123,12 @@ public final class EntryTable {
         return slots.size();
     }
 
-    /** An estimate that falls with each removal. A decoded value counts as much again as its record. */
+    /** An estimate that falls with each removal. In the object format each record counts twice. */
     public long heapBytes() {
         int perSlot = BYTES_PER_SLOT
                 + (deadlines == null ? 0 : Deadlines.BYTES_PER_SLOT)
                 + (useClock == null ? 0 : Long.BYTES);
-        return records.heapBytes() * (keepsDecoded ? 2 : 1) + (long) size() * perSlot;
+        return records.heapBytes() * (objectFormat ? 2 : 1) + (long) size() * perSlot;
     }
 
     public long nativeBytes() {
@@ -184,9 +184,9 @@ public final class EntryTable {
         return slot == NONE ? null : decoded[slot];
     }
 
-    /** Keeps a decoded value if this table has the object format and the entry still has that version. */
+    /** Keeps a decoded value if this table is on the heap and the entry still has that version. */
     public void keepDecoded(Bytes key, long version, Object value) {
-        int slot = keepsDecoded ? find(key) : NONE;
+        int slot = records instanceof HeapRecords ? find(key) : NONE;
         if (slot != NONE && RecordLayout.version(header(slot)) == version) {
             if (decoded == null) {
                 decoded = new Object[slots.capacity()];

@@ -75,7 +75,7 @@ class EntryTableTests {
             } else if (known != null) {
                 table.keepDecoded(key, known.version(), "current " + step);
                 table.keepDecoded(key, known.version() - 1, "stale");
-                if (format == InMemoryFormat.OBJECT) {
+                if (format != InMemoryFormat.NATIVE) {
                     decoded.put(key, "current " + step);
                 }
             }
