@@ -19,7 +19,6 @@ public record Interest(int kinds, int withOldValue, int withValue) {
     /** What it takes to keep a copy of the map: every change to a shard, silent or not, with its new value. */
     public static final Interest EVERY_CHANGE = new Interest(~WHOLE_MAP, 0, ~WHOLE_MAP);
 
-    @SuppressWarnings("EnumOrdinal") // Types cross the network by ordinal too.
     static int kindOf(@Nullable EntryEventType type) {
         return type == null ? 1 : 2 << type.ordinal();
     }
