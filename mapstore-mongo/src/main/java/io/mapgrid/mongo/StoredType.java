@@ -232,7 +232,7 @@ enum StoredType {
 
     private static Span ofInstant(Instant instant) {
         long below = instant.toEpochMilli();
-        boolean between = instant.getNano() % 1_000_000 != 0;
+        boolean between = instant.isAfter(Instant.ofEpochMilli(below));
         return new Span(new BsonDateTime(between ? Math.addExact(below, 1) : below), new BsonDateTime(below), between);
     }
 }
