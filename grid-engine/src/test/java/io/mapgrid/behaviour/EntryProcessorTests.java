@@ -104,6 +104,8 @@ class EntryProcessorTests {
         assertThat(result(map.submitToKeys(Set.of(2, 9), new Peek(false)))).isEqualTo(Map.of(2, 20));
         assertThat(map.executeOnKeys(Set.of(), new Increment())).isEmpty();
         assertThat(map.executeOnEntries(new Increment())).isEqualTo(Map.of(1, 12, 2, 21, 3, 31, 4, 2));
+        assertThat(map.executeOnEntries(new Increment(), entry -> entry.getValue() > 20))
+                .isEqualTo(Map.of(2, 22, 3, 32));
         assertThat(map.get(1)).isEqualTo(12);
     }
 

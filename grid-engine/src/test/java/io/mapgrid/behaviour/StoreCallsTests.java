@@ -79,6 +79,7 @@ class StoreCallsTests {
                 row("remove, matching", "delete | load delete | load", (m, k) -> m.remove(k, "old")),
                 row("remove, not matching", "| load | load", (m, k) -> m.remove(k, "other")),
                 row("delete", "delete | delete | delete", GridMap::delete),
+                row("removeAll", "delete | |", (m, k) -> m.removeAll(e -> e.getKey() == k)),
                 row("evict", "| |", GridMap::evict),
                 row("compute", "store | load store | load store", (m, k) -> m.compute(k, (key, old) -> "new")),
                 row("compute to null", "delete | load delete | load", (m, k) -> m.compute(k, (key, old) -> null)),
@@ -109,6 +110,10 @@ class StoreCallsTests {
                         "submitToKeys",
                         "store | load store | load store",
                         (m, k) -> result(m.submitToKeys(Set.of(k), e -> e.setValue("new")))),
+                row(
+                        "executeOnEntries, matching",
+                        "store | |",
+                        (m, k) -> m.executeOnEntries(e -> e.setValue("new"), e -> e.getKey() == k)),
                 row("loadAll of keys, replacing", "loadAll | loadAll | loadAll", (m, k) -> m.loadAll(Set.of(k), true)),
                 row("loadAll of keys, keeping", "| loadAll | loadAll", (m, k) -> m.loadAll(Set.of(k), false)),
                 row("the lock methods", "| |", (m, k) -> {
@@ -128,6 +133,7 @@ class StoreCallsTests {
                 whole("localKeySet", "", GridMap::localKeySet),
                 whole("values", "", GridMap::values),
                 whole("entrySet", "", GridMap::entrySet),
+                whole("a query", "", m -> m.values(e -> true)),
                 whole("iterator", "", m -> m.iterator().next()),
                 whole("forEach", "", m -> m.forEach((key, value) -> {})),
                 whole("replaceAll", "store[1]", m -> m.replaceAll((key, value) -> "new")),
