@@ -1,0 +1,5 @@
+package io.mapgrid.spring.data.mixed;
+
+import org.springframework.data.repository.CrudRepository;
+
+public interface Visits extends CrudRepository<Visit, Long> {}

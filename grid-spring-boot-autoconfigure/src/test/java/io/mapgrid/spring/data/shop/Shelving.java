@@ -1,0 +1,5 @@
+package io.mapgrid.spring.data.shop;
+
+public interface Shelving {
+    String shelf();
+}

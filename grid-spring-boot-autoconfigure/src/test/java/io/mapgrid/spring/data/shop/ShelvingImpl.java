@@ -1,0 +1,8 @@
+package io.mapgrid.spring.data.shop;
+
+class ShelvingImpl implements Shelving {
+    @Override
+    public String shelf() {
+        return "top";
+    }
+}
