@@ -265,6 +265,21 @@ class SplitTest {
     }
 
     @Test
+    void policyAppliesEvenIfTheLargerSideWroteNothing() {
+        try (TestCluster cluster = cluster(3, map -> map.backupCount(2))) {
+            GridMap<Integer, String> few = cluster.member(0).getMap("m");
+            few.set(1, "before");
+            splitOff(cluster, 1);
+            few.set(1, "few");
+
+            cluster.heal();
+            cluster.awaitSafe();
+
+            assertThat(few.get(1)).isEqualTo("before");
+        }
+    }
+
+    @Test
     void pendingWritesOfBothSidesSurviveAMergeAndTheLoserOverwritesNothing() {
         try (TestCluster cluster = cluster(
                 3, map -> map.mapStore(store -> store.implementation(table).writeDelay(Duration.ofHours(1))))) {

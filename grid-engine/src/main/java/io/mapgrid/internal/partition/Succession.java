@@ -8,15 +8,20 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which of a partition's copies carries on, which follow it, and which must be merged into it. */
 final class Succession {
 
-    /** @param side how many of the members present come from the same term as the holder */
-    record Candidate(UUID member, Holding copy, int side, boolean leaving) {}
+    /**
+     * @param side how many of the members present come from the same term as the holder
+     * @param apart whether the largest such side has been running without it
+     */
+    record Candidate(UUID member, Holding copy, int side, boolean apart, boolean leaving) {}
 
     private static final Comparator<Candidate> STRONGEST = Comparator.comparingInt(Candidate::side)
             .thenComparingLong(candidate -> candidate.copy().term())
@@ -29,7 +34,15 @@ final class Succession {
 
     /** An unguarded partition always runs: on the best copy there is, or else empty. */
     static Assignment available(int partition, List<Candidate> copies, boolean servedBefore) {
-        return copies.isEmpty() ? created(partition, servedBefore) : among(partition, copies, List.of());
+        if (copies.isEmpty()) {
+            return created(partition, servedBefore);
+        }
+        // What the smaller side of a split wrote goes through the merge policy, even if the larger side wrote nothing.
+        Map<Boolean, List<Candidate>> byApart = copies.stream().collect(Collectors.partitioningBy(Candidate::apart));
+        List<Candidate> larger = Objects.requireNonNull(byApart.get(false));
+        return larger.stream().allMatch(candidate -> candidate.copy().isBlank())
+                ? among(partition, copies, List.of())
+                : among(partition, larger, Objects.requireNonNull(byApart.get(true)));
     }
 
     /** A guarded partition runs only with a quorum, and on a copy that has all that was ever acknowledged. */
@@ -89,7 +102,9 @@ final class Succession {
                 Stream.concat(tips.stream().skip(1), tips(strangers).stream()).toList()) {
             // A copy that began empty shares nothing with the winner, but the moment of the split is still known.
             long split = won.history().endBefore(loser.copy().history(), won.sequence());
-            diverged.put(loser.member(), Math.max(split, loser.copy().forkWith(won)));
+            if (!isContainedIn(loser.copy(), won)) {
+                diverged.put(loser.member(), Math.max(split, loser.copy().forkWith(won)));
+            }
         }
         return new Assignment(
                 partition, Route.State.SERVING, winner.member(), false, false, backups, diverged, List.of());

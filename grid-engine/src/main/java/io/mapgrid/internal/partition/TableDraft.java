@@ -5,6 +5,7 @@ import io.mapgrid.internal.partition.PartitionTable.Assignment;
 import io.mapgrid.internal.partition.Report.Custody;
 import io.mapgrid.internal.partition.Succession.Candidate;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -30,13 +31,17 @@ final class TableDraft {
         this.partitionCount = partitionCount;
         this.reports = reports;
         this.acceptLoss = acceptLoss;
+        Report leading = reports.stream()
+                .max(Comparator.comparing((Report report) -> report.term() != 0)
+                        .thenComparingInt(this::sideOf)
+                        .thenComparingLong(Report::term))
+                .orElseThrow();
         for (Report report : reports) {
-            int side = (int) reports.stream()
-                    .filter(other -> other.term() == report.term())
-                    .count();
+            int side = sideOf(report);
+            boolean apart = !leading.lastMembers().contains(report.member().id());
             for (Report.Holding holding : report.holdings()) {
                 copies.computeIfAbsent(holding.partition(), partition -> new ArrayList<>())
-                        .add(new Candidate(report.member().id(), holding, side, report.leaving()));
+                        .add(new Candidate(report.member().id(), holding, side, apart, report.leaving()));
             }
             for (Custody custody : report.custodies()) {
                 custodies.merge(custody.partition(), custody, (a, b) -> a.term() >= b.term() ? a : b);
@@ -129,6 +134,11 @@ final class TableDraft {
                         .anyMatch(other -> other.term() != 0
                                 && other.term() < later.term()
                                 && !later.lastMembers().contains(other.member().id())));
+    }
+
+    private int sideOf(Report report) {
+        return (int)
+                reports.stream().filter(other -> other.term() == report.term()).count();
     }
 
     private <T> List<T> all(Function<Report, List<T>> part) {
