@@ -1,5 +1,8 @@
 package io.mapgrid.spring.data;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.mapgrid.Grid;
 import io.mapgrid.spring.GridAutoConfiguration;
 import io.mapgrid.spring.GridConfigCustomizer;
@@ -34,8 +37,6 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class GridRepositoriesAutoConfigurationTests {
 
@@ -47,16 +48,21 @@ class GridRepositoriesAutoConfigurationTests {
 
     private final ApplicationContextRunner runner = new ApplicationContextRunner()
             .withUserConfiguration(Mixed.class)
-            .withConfiguration(AutoConfigurations.of(GridAutoConfiguration.class, GridRepositoriesAutoConfiguration.class));
+            .withConfiguration(
+                    AutoConfigurations.of(GridAutoConfiguration.class, GridRepositoriesAutoConfiguration.class));
 
     @Test
     void claimsOnlyWhatIsMarkedAsTheGrids() {
-        runner.run(context -> assertThat(context).hasSingleBean(Parts.class).doesNotHaveBean(Visits.class).doesNotHaveBean(Books.class));
+        runner.run(context -> assertThat(context)
+                .hasSingleBean(Parts.class)
+                .doesNotHaveBean(Visits.class)
+                .doesNotHaveBean(Books.class));
     }
 
     @Test
     void backsOffWithoutAGridOrWithoutSpringData() {
-        runner.withPropertyValues("grid.enabled=false").run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(Parts.class));
+        runner.withPropertyValues("grid.enabled=false")
+                .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(Parts.class));
         runner.withClassLoader(new FilteredClassLoader("org.springframework.data"))
                 .run(context -> assertThat(context).hasSingleBean(Grid.class).doesNotHaveBean("parts"));
     }
@@ -65,28 +71,41 @@ class GridRepositoriesAutoConfigurationTests {
     @ValueSource(classes = {Mixed.class, Explicit.class})
     void livesBesideJpaRepositories(Class<?> configuration) {
         runner.withUserConfiguration(configuration)
-                .withConfiguration(AutoConfigurations.of(DataSourceAutoConfiguration.class, HibernateJpaAutoConfiguration.class, DataJpaRepositoriesAutoConfiguration.class))
+                .withConfiguration(AutoConfigurations.of(
+                        DataSourceAutoConfiguration.class,
+                        HibernateJpaAutoConfiguration.class,
+                        DataJpaRepositoriesAutoConfiguration.class))
                 .withPropertyValues("spring.jpa.hibernate.ddl-auto=create")
                 .run(context -> {
                     context.getBean(Visits.class).save(new Visit());
                     context.getBean(Parts.class).save(new Part(1, "bolt"));
 
-                    assertThat(new JdbcTemplate(context.getBean(DataSource.class)).queryForObject("select count(*) from visit", Long.class)).isEqualTo(1);
-                    assertThat(context.getBean(Grid.class).getMap("parts").keySet()).containsOnly(1L);
+                    assertThat(new JdbcTemplate(context.getBean(DataSource.class))
+                                    .queryForObject("select count(*) from visit", Long.class))
+                            .isEqualTo(1);
+                    assertThat(context.getBean(Grid.class).getMap("parts").keySet())
+                            .containsOnly(1L);
                     assertThat(context.containsBean("books")).isEqualTo(configuration == Explicit.class);
                 });
     }
 
     @Test
     void queriesCoverEveryRowWhenTheMapHasRoomForFew() {
-        EmbeddedDatabase database = new EmbeddedDatabaseBuilder().setType(EmbeddedDatabaseType.H2).generateUniqueName(true).build();
+        EmbeddedDatabase database = new EmbeddedDatabaseBuilder()
+                .setType(EmbeddedDatabaseType.H2)
+                .generateUniqueName(true)
+                .build();
         JdbcTemplate table = new JdbcTemplate(database);
         table.execute("create table parts (id bigint primary key, name varchar(20))");
         table.execute("insert into parts select x, 'part ' || x from system_range(1, 100)");
 
         runner.withBean(DataSource.class, () -> database)
-                .withPropertyValues("grid.maps.parts.map-store.jdbc.table=parts", "grid.maps.parts.map-store.jdbc.type=" + Part.class.getName(),
-                        "grid.maps.parts.map-store.write-delay=1h", "grid.maps.parts.eviction.policy=lru", "grid.maps.parts.eviction.size=10")
+                .withPropertyValues(
+                        "grid.maps.parts.map-store.jdbc.table=parts",
+                        "grid.maps.parts.map-store.jdbc.type=" + Part.class.getName(),
+                        "grid.maps.parts.map-store.write-delay=1h",
+                        "grid.maps.parts.eviction.policy=lru",
+                        "grid.maps.parts.eviction.size=10")
                 .run(context -> {
                     Parts parts = context.getBean(Parts.class);
                     assertThat(parts.count()).isEqualTo(100);
@@ -94,21 +113,29 @@ class GridRepositoriesAutoConfigurationTests {
 
                     parts.save(new Part(101, "part 9 again"));
 
-                    assertThat(parts.findByNameStartingWithOrderByIdDesc("part 9", Limit.of(3))).extracting(Part::id).containsExactly(101L, 99L, 98L);
+                    assertThat(parts.findByNameStartingWithOrderByIdDesc("part 9", Limit.of(3)))
+                            .extracting(Part::id)
+                            .containsExactly(101L, 99L, 98L);
                     assertThat(parts.deleteByIdGreaterThan(50)).isEqualTo(51);
                     assertThat(parts.count()).isEqualTo(50);
                     parts.deleteAll();
                 });
 
-        assertThat(table.queryForObject("select count(*) from parts", Long.class)).isZero();
+        assertThat(table.queryForObject("select count(*) from parts", Long.class))
+                .isZero();
         database.shutdown();
     }
 
     @Test
     void refusesAQueryThatAStoreOfTheUsersCouldOnlyAnswerInPart() {
-        runner.withBean(GridConfigCustomizer.class, () -> config -> config.map("parts", map -> map.mapStore(store -> store.implementation(new MapStoreAdapter<>()))))
+        runner.withBean(
+                        GridConfigCustomizer.class,
+                        () -> config -> config.map(
+                                "parts", map -> map.mapStore(store -> store.implementation(new MapStoreAdapter<>()))))
                 .withPropertyValues("grid.maps.parts.time-to-live=1h")
-                .run(context -> assertThatThrownBy(context.getBean(Parts.class)::count).isInstanceOf(InvalidDataAccessApiUsageException.class).hasMessageContaining("parts"));
+                .run(context -> assertThatThrownBy(context.getBean(Parts.class)::count)
+                        .isInstanceOf(InvalidDataAccessApiUsageException.class)
+                        .hasMessageContaining("parts"));
     }
 
     interface UnknownProperty extends GridRepository<Part, Long> {
@@ -161,6 +188,10 @@ class GridRepositoriesAutoConfigurationTests {
     @MethodSource("unservable")
     void methodThatCannotBeServedStopsStartUp(Class<?> repository, String reason) {
         runner.withBean("broken", GridRepositoryFactoryBean.class, repository)
-                .run(context -> assertThat(context).getFailure().hasStackTraceContaining(repository.getDeclaredMethods()[0].getName()).rootCause().hasMessageContaining(reason));
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasStackTraceContaining(repository.getDeclaredMethods()[0].getName())
+                        .rootCause()
+                        .hasMessageContaining(reason));
     }
 }

@@ -1,5 +1,9 @@
 package io.mapgrid.spring.data;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.query.IndexType;
@@ -42,9 +46,6 @@ import org.springframework.data.domain.Page;
 import org.springframework.data.domain.PageRequest;
 import org.springframework.data.domain.Slice;
 import org.springframework.data.domain.Sort;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 /** Two applications in one cluster, over real sockets. */
 class GridRepositoryTests {
@@ -92,13 +93,20 @@ class GridRepositoryTests {
         }
         a = application(port, port);
         b = application(0, port);
-        await().atMost(Duration.ofMinutes(1)).until(() -> a.getBean(Grid.class).members().size() == 2);
+        await().atMost(Duration.ofMinutes(1))
+                .until(() -> a.getBean(Grid.class).members().size() == 2);
         books = b.getBean(Books.class);
     }
 
     private static ConfigurableApplicationContext application(int port, int seed) {
-        return new SpringApplicationBuilder(Shop.class).web(WebApplicationType.NONE).registerShutdownHook(false)
-                .properties("spring.main.banner-mode=off", "grid.cluster.name=repositories", "grid.cluster.port=" + port, "grid.cluster.members=127.0.0.1:" + seed)
+        return new SpringApplicationBuilder(Shop.class)
+                .web(WebApplicationType.NONE)
+                .registerShutdownHook(false)
+                .properties(
+                        "spring.main.banner-mode=off",
+                        "grid.cluster.name=repositories",
+                        "grid.cluster.port=" + port,
+                        "grid.cluster.members=127.0.0.1:" + seed)
                 .run();
     }
 
@@ -111,11 +119,33 @@ class GridRepositoryTests {
     @BeforeEach
     void fill() {
         books.deleteAll();
-        a.getBean(Books.class).saveAll(List.of(
-                new Book(1L, "Tides", 100, new BigDecimal("9.50"), true, List.of("sea"), new Book.Author("north")),
-                new Book(2L, "100% Wool", 200, new BigDecimal("20"), false, List.of("craft", "sea"), new Book.Author("south")),
-                new Book(3L, "tides", 300, null, true, List.of(), null),
-                new Book(4L, "1000 Knots", 400, new BigDecimal("40"), false, List.of("craft"), new Book.Author("north"))));
+        a.getBean(Books.class)
+                .saveAll(List.of(
+                        new Book(
+                                1L,
+                                "Tides",
+                                100,
+                                new BigDecimal("9.50"),
+                                true,
+                                List.of("sea"),
+                                new Book.Author("north")),
+                        new Book(
+                                2L,
+                                "100% Wool",
+                                200,
+                                new BigDecimal("20"),
+                                false,
+                                List.of("craft", "sea"),
+                                new Book.Author("south")),
+                        new Book(3L, "tides", 300, null, true, List.of(), null),
+                        new Book(
+                                4L,
+                                "1000 Knots",
+                                400,
+                                new BigDecimal("40"),
+                                false,
+                                List.of("craft"),
+                                new Book.Author("north"))));
     }
 
     @Test
@@ -141,11 +171,13 @@ class GridRepositoryTests {
         assertThat(ids(books.findByTitleEndingWith("ts"))).containsOnly(4L);
         assertThat(ids(books.findByTitleLike("100%"))).containsOnly(2L, 4L);
         assertThat(ids(books.findByTitleMatches("\\d{4} .*"))).containsOnly(4L);
-        assertThat(ids(books.findByTitleInIgnoreCase(List.of("TIDES", "1000 knots")))).containsOnly(1L, 3L, 4L);
+        assertThat(ids(books.findByTitleInIgnoreCase(List.of("TIDES", "1000 knots"))))
+                .containsOnly(1L, 3L, 4L);
         assertThat(books.findByTitleInIgnoreCase(List.of())).isEmpty();
         assertThat(ids(books.findByPagesNotIn(100, 400))).containsOnly(2L, 3L);
         assertThat(ids(books.findByPagesBetween(200, 300))).containsOnly(2L, 3L);
-        assertThat(ids(books.findByPagesGreaterThanAndLentTrueOrPriceLessThanEqual(200, 9.5))).containsOnly(1L, 3L);
+        assertThat(ids(books.findByPagesGreaterThanAndLentTrueOrPriceLessThanEqual(200, 9.5)))
+                .containsOnly(1L, 3L);
         assertThat(ids(books.findByPriceIsNull())).containsOnly(3L);
         assertThat(ids(books.findByTagsContaining("sea"))).containsOnly(1L, 2L);
         assertThat(ids(books.findByTagsIsEmpty())).containsOnly(3L);
@@ -161,7 +193,8 @@ class GridRepositoryTests {
     void sortsLimitsAndPages() {
         Sort longestFirst = Sort.by("pages").descending();
 
-        assertThat(ids(books.findAll(Sort.by(Sort.Order.asc("price").nullsLast())))).containsExactly(1L, 2L, 4L, 3L);
+        assertThat(ids(books.findAll(Sort.by(Sort.Order.asc("price").nullsLast()))))
+                .containsExactly(1L, 2L, 4L, 3L);
         assertThat(ids(books.findTop2ByOrderByPagesDesc())).containsExactly(4L, 3L);
         assertThat(ids(books.findByLent(true, longestFirst, Limit.of(1)))).containsExactly(3L);
         assertThat(ids(books.findAll(PageRequest.of(1, 3, longestFirst)))).containsExactly(1L);
@@ -178,8 +211,10 @@ class GridRepositoryTests {
 
         assertThat(slice.map(Books.Titled::getTitle)).containsExactly("Tides");
         assertThat(slice.hasNext()).isTrue();
-        assertThat(books.findByPagesLessThan(300, slice.nextPageable()).hasNext()).isFalse();
-        assertThat(books.streamByLentTrueOrderByPages()).containsExactly(new Books.Size("Tides", 100), new Books.Size("tides", 300));
+        assertThat(books.findByPagesLessThan(300, slice.nextPageable()).hasNext())
+                .isFalse();
+        assertThat(books.streamByLentTrueOrderByPages())
+                .containsExactly(new Books.Size("Tides", 100), new Books.Size("tides", 300));
         assertThat(books.findByPages(100, Books.Size.class)).containsExactly(new Books.Size("Tides", 100));
     }
 
@@ -201,7 +236,12 @@ class GridRepositoryTests {
     void derivedQueryUsesAnIndex() {
         GridMap<Long, Book> map = b.getBean(Grid.class).getMap("books");
         map.addIndex(IndexType.SORTED, "pages");
-        LongSupplier indexed = () -> Stream.of(a, b).mapToLong(app -> app.getBean(Grid.class).getMap("books").getLocalMapStats().getIndexedQueryCount()).sum();
+        LongSupplier indexed = () -> Stream.of(a, b)
+                .mapToLong(app -> app.getBean(Grid.class)
+                        .getMap("books")
+                        .getLocalMapStats()
+                        .getIndexedQueryCount())
+                .sum();
         long before = indexed.getAsLong();
 
         assertThat(ids(books.findByPagesBetween(100, 150))).containsExactly(1L);
@@ -211,8 +251,12 @@ class GridRepositoryTests {
 
     @Test
     void generatedIdsAreUniqueInTheCluster() {
-        List<Long> ids = IntStream.range(0, 2400).parallel()
-                .mapToObj(i -> (i % 2 == 0 ? a : b).getBean(Books.class).save(new Book(null, "new", i, null, false, List.of(), null)).id())
+        List<Long> ids = IntStream.range(0, 2400)
+                .parallel()
+                .mapToObj(i -> (i % 2 == 0 ? a : b)
+                        .getBean(Books.class)
+                        .save(new Book(null, "new", i, null, false, List.of(), null))
+                        .id())
                 .toList();
 
         assertThat(ids).doesNotContainNull().doesNotHaveDuplicates();
@@ -223,12 +267,17 @@ class GridRepositoryTests {
     void ofTwoSavesOfOneVersionOneWins() {
         UUID id = a.getBean(Accounts.class).save(new Account()).id;
         for (int round = 0; round < 20; round++) {
-            List<Supplier<Boolean>> saves = Stream.of(a, b).map(app -> app.getBean(Accounts.class)).<Supplier<Boolean>>map(accounts -> {
-                Account read = accounts.findById(id).orElseThrow();
-                return () -> deposit(accounts, read);
-            }).toList();
+            List<Supplier<Boolean>> saves = Stream.of(a, b)
+                    .map(app -> app.getBean(Accounts.class))
+                    .<Supplier<Boolean>>map(accounts -> {
+                        Account read = accounts.findById(id).orElseThrow();
+                        return () -> deposit(accounts, read);
+                    })
+                    .toList();
 
-            List<CompletableFuture<Boolean>> racing = saves.stream().map(save -> CompletableFuture.supplyAsync(save, task -> new Thread(task).start())).toList();
+            List<CompletableFuture<Boolean>> racing = saves.stream()
+                    .map(save -> CompletableFuture.supplyAsync(save, task -> new Thread(task).start()))
+                    .toList();
 
             assertThat(racing.stream().map(CompletableFuture::join)).containsExactlyInAnyOrder(true, false);
         }
@@ -236,7 +285,8 @@ class GridRepositoryTests {
         assertThat(account.balance).isEqualTo(20);
         assertThat(account.version).isEqualTo(20);
         account.version = 19L;
-        assertThatThrownBy(() -> b.getBean(Accounts.class).delete(account)).isInstanceOf(OptimisticLockingFailureException.class);
+        assertThatThrownBy(() -> b.getBean(Accounts.class).delete(account))
+                .isInstanceOf(OptimisticLockingFailureException.class);
     }
 
     private static boolean deposit(Accounts accounts, Account account) {
@@ -261,7 +311,8 @@ class GridRepositoryTests {
         Instant created = saved.created;
         Account again = accounts.save(accounts.findById(saved.id).orElseThrow());
 
-        assertThat(calls).containsExactly("before account clerk", "after 0", "loaded", "before account clerk", "after 1");
+        assertThat(calls)
+                .containsExactly("before account clerk", "after 0", "loaded", "before account clerk", "after 1");
         assertThat(again.created).isEqualTo(created);
         assertThat(again.modified).isAfter(created);
     }

@@ -26,7 +26,9 @@ final class DeclaredCondition implements Function<ParameterAccessor, Predicate<?
 
     DeclaredCondition(String sql, QueryMethod method, Class<?> entity) {
         this.sql = sql;
-        this.names = method.getParameters().getBindableParameters().stream().map(parameter -> parameter.getName()).toList();
+        this.names = method.getParameters().getBindableParameters().stream()
+                .map(parameter -> parameter.getName())
+                .toList();
         checkAttributes(bind(Collections.nCopies(names.size(), "x")), TypeInformation.of(entity));
     }
 
@@ -51,9 +53,13 @@ final class DeclaredCondition implements Function<ParameterAccessor, Predicate<?
         condition.parts().forEach(part -> checkAttributes(part, entity));
         if (condition instanceof Condition.OnAttribute test) {
             AttributePath path = AttributePath.parse(test.attribute());
-            if (!path.isOnKey() && !path.steps().isEmpty() && path.steps().get(0) instanceof AttributePath.Name first
-                    && entity.getProperty(first.name()) == null && !ClassUtils.hasMethod(entity.getType(), first.name())) {
-                throw new IllegalArgumentException(entity.getType().getSimpleName() + " has no attribute '" + first.name() + "'");
+            if (!path.isOnKey()
+                    && !path.steps().isEmpty()
+                    && path.steps().get(0) instanceof AttributePath.Name first
+                    && entity.getProperty(first.name()) == null
+                    && !ClassUtils.hasMethod(entity.getType(), first.name())) {
+                throw new IllegalArgumentException(
+                        entity.getType().getSimpleName() + " has no attribute '" + first.name() + "'");
             }
         }
     }

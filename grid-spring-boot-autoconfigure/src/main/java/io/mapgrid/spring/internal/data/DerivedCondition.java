@@ -29,8 +29,11 @@ final class DerivedCondition implements Function<ParameterAccessor, Predicate<?,
     private final List<List<Test>> alternatives;
 
     DerivedCondition(PartTree tree, QueryMethod method) {
-        this.alternatives = tree.stream().map(all -> all.stream().map(DerivedCondition::testOf).toList()).toList();
-        int needed = tree.getParts().stream().mapToInt(Part::getNumberOfArguments).sum();
+        this.alternatives = tree.stream()
+                .map(all -> all.stream().map(DerivedCondition::testOf).toList())
+                .toList();
+        int needed =
+                tree.getParts().stream().mapToInt(Part::getNumberOfArguments).sum();
         int given = method.getParameters().getBindableParameters().getNumberOfParameters();
         if (needed != given) {
             throw new IllegalArgumentException("Its name needs " + needed + " argument(s), but it has " + given);
@@ -42,14 +45,17 @@ final class DerivedCondition implements Function<ParameterAccessor, Predicate<?,
         Iterator<@Nullable Object> arguments = accessor.iterator();
         List<Predicate<?, ?>> any = new ArrayList<>();
         for (List<Test> tests : alternatives) {
-            any.add(Predicates.and(tests.stream().map(test -> test.with(arguments)).toArray(Predicate<?, ?>[]::new)));
+            any.add(Predicates.and(
+                    tests.stream().map(test -> test.with(arguments)).toArray(Predicate<?, ?>[]::new)));
         }
         return any.isEmpty() ? Predicates.alwaysTrue() : Predicates.or(any.toArray(Predicate<?, ?>[]::new));
     }
 
     private static Test testOf(Part part) {
         PropertyPath leaf = part.getProperty().getLeafProperty();
-        String attribute = part.getProperty().stream().map(step -> step.getSegment() + (step.isCollection() ? "[any]" : "")).collect(Collectors.joining("."));
+        String attribute = part.getProperty().stream()
+                .map(step -> step.getSegment() + (step.isCollection() ? "[any]" : ""))
+                .collect(Collectors.joining("."));
         String whole = leaf.isCollection() ? attribute.substring(0, attribute.length() - "[any]".length()) : attribute;
         boolean text = leaf.getType() == String.class;
         boolean anyCase = text && part.shouldIgnoreCase() != Part.IgnoreCaseType.NEVER;
@@ -59,7 +65,9 @@ final class DerivedCondition implements Function<ParameterAccessor, Predicate<?,
         Test equal = arguments -> equal(attribute, arguments.next(), anyCase);
         Test in = arguments -> in(attribute, arguments.next(), anyCase);
         Test absent = arguments -> Predicates.equal(whole, null);
-        Test empty = arguments -> leaf.isCollection() ? Predicates.equal(attribute, null) : Predicates.or(Predicates.equal(attribute, null), Predicates.equal(attribute, ""));
+        Test empty = arguments -> leaf.isCollection()
+                ? Predicates.equal(attribute, null)
+                : Predicates.or(Predicates.equal(attribute, null), Predicates.equal(attribute, ""));
         return switch (part.getType()) {
             case SIMPLE_PROPERTY -> equal;
             case NEGATING_SIMPLE_PROPERTY -> not(equal);
@@ -75,20 +83,24 @@ final class DerivedCondition implements Function<ParameterAccessor, Predicate<?,
             case LESS_THAN_EQUAL -> ordered(part, arguments -> Predicates.lessEqual(attribute, bound(arguments)));
             case GREATER_THAN, AFTER -> ordered(part, arguments -> Predicates.greaterThan(attribute, bound(arguments)));
             case GREATER_THAN_EQUAL -> ordered(part, arguments -> Predicates.greaterEqual(attribute, bound(arguments)));
-            case BETWEEN -> ordered(part, arguments -> Predicates.between(attribute, bound(arguments), bound(arguments)));
+            case BETWEEN ->
+                ordered(part, arguments -> Predicates.between(attribute, bound(arguments), bound(arguments)));
             case LIKE -> like(attribute, text, anyCase, pattern -> pattern);
             case NOT_LIKE -> not(like(attribute, text, anyCase, pattern -> pattern));
             case STARTING_WITH -> like(attribute, text, anyCase, start -> Predicates.escapeLike(start) + "%");
             case ENDING_WITH -> like(attribute, text, anyCase, end -> "%" + Predicates.escapeLike(end));
             case CONTAINING -> leaf.isCollection() ? equal : containing(attribute, text, anyCase);
             case NOT_CONTAINING -> not(leaf.isCollection() ? equal : containing(attribute, text, anyCase));
-            case REGEX -> arguments -> Predicates.regex(attribute, (anyCase ? "(?iu)" : "") + required(arguments.next()));
+            case REGEX ->
+                arguments -> Predicates.regex(attribute, (anyCase ? "(?iu)" : "") + required(arguments.next()));
             case NEAR, WITHIN -> throw new IllegalArgumentException("The grid has no geospatial queries");
         };
     }
 
     private static Predicate<?, ?> equal(String attribute, @Nullable Object value, boolean anyCase) {
-        return anyCase && value != null ? Predicates.ilike(attribute, Predicates.escapeLike(value.toString())) : Predicates.equal(attribute, value);
+        return anyCase && value != null
+                ? Predicates.ilike(attribute, Predicates.escapeLike(value.toString()))
+                : Predicates.equal(attribute, value);
     }
 
     private static Predicate<?, ?> in(String attribute, @Nullable Object argument, boolean anyCase) {
@@ -97,7 +109,9 @@ final class DerivedCondition implements Function<ParameterAccessor, Predicate<?,
                 ? collection
                 : given.getClass().isArray() ? Arrays.asList(ObjectUtils.toObjectArray(given)) : List.of(given);
         return anyCase && !values.isEmpty()
-                ? Predicates.or(values.stream().map(value -> equal(attribute, value, true)).toArray(Predicate<?, ?>[]::new))
+                ? Predicates.or(values.stream()
+                        .map(value -> equal(attribute, value, true))
+                        .toArray(Predicate<?, ?>[]::new))
                 : Predicates.in(attribute, values);
     }
 
@@ -117,7 +131,8 @@ final class DerivedCondition implements Function<ParameterAccessor, Predicate<?,
 
     private static Test ordered(Part part, Test test) {
         if (part.getProperty().getLeafType() == String.class && part.shouldIgnoreCase() != Part.IgnoreCaseType.NEVER) {
-            throw new IllegalArgumentException("Cannot ignore case in a range of '" + part.getProperty().toDotPath() + "'");
+            throw new IllegalArgumentException(
+                    "Cannot ignore case in a range of '" + part.getProperty().toDotPath() + "'");
         }
         return test;
     }

@@ -1,9 +1,9 @@
 package io.mapgrid.spring.internal.data;
 
-import io.mapgrid.internal.codec.Text;
-import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
+import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.query.Selectable;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicate;
@@ -48,13 +48,20 @@ final class Entities<T> {
     private final EntityCallbacks callbacks;
     private final Supplier<IsNewAwareAuditingHandler> auditing;
 
-    Entities(PersistentEntity<T, ?> entity, Supplier<Grid> grid, EntityCallbacks callbacks, Supplier<IsNewAwareAuditingHandler> auditing) {
+    Entities(
+            PersistentEntity<T, ?> entity,
+            Supplier<Grid> grid,
+            EntityCallbacks callbacks,
+            Supplier<IsNewAwareAuditingHandler> auditing) {
         PersistentProperty<?> idProperty = entity.getIdProperty();
         if (idProperty == null) {
-            throw new IllegalArgumentException(entity.getName() + " needs a property that is annotated with @Id or called id");
+            throw new IllegalArgumentException(
+                    entity.getName() + " needs a property that is annotated with @Id or called id");
         }
         GridEntity named = AnnotatedElementUtils.findMergedAnnotation(entity.getType(), GridEntity.class);
-        String mapName = named == null || named.value().isEmpty() ? StringUtils.uncapitalize(entity.getType().getSimpleName()) : named.value();
+        String mapName = named == null || named.value().isEmpty()
+                ? StringUtils.uncapitalize(entity.getType().getSimpleName())
+                : named.value();
         this.entity = entity;
         this.id = idProperty;
         this.version = entity.getVersionProperty();
@@ -64,7 +71,8 @@ final class Entities<T> {
         this.ids = new Ids(grid, mapName);
         this.callbacks = callbacks;
         this.auditing = auditing;
-        if (version != null && !Number.class.isAssignableFrom(ClassUtils.resolvePrimitiveIfNecessary(version.getType()))) {
+        if (version != null
+                && !Number.class.isAssignableFrom(ClassUtils.resolvePrimitiveIfNecessary(version.getType()))) {
             throw new IllegalArgumentException("The @Version of " + entity.getName() + " must be a number");
         }
     }
@@ -80,7 +88,8 @@ final class Entities<T> {
     @SuppressWarnings("unchecked") // Auditing returns what it was given, or a copy of the same class.
     <S extends T> S save(S given) {
         boolean isNew = entity.isNew(given);
-        S prepared = callbacks.callback(BeforeSaveCallback.class, (S) auditing.get().markAudited(given), name);
+        S prepared =
+                callbacks.callback(BeforeSaveCallback.class, (S) auditing.get().markAudited(given), name);
         Object key = get(prepared, id);
         S saved;
         if (key == null || (id.getType() == long.class && key.equals(0L))) {
@@ -168,7 +177,9 @@ final class Entities<T> {
     }
 
     List<T> select(Selection selection) {
-        return Selectable.of(map()).select(selection).stream().map(entry -> loaded(entry.getValue())).collect(Collectors.toCollection(ArrayList::new));
+        return Selectable.of(map()).select(selection).stream()
+                .map(entry -> loaded(entry.getValue()))
+                .collect(Collectors.toCollection(ArrayList::new));
     }
 
     long count(Predicate<?, ?> predicate) {
@@ -187,15 +198,18 @@ final class Entities<T> {
         return new Selection.Order(attribute, order.isDescending(), order.isIgnoreCase(), nullsFirst);
     }
 
-    private OptimisticLockingFailureException conflict(Object key, @Nullable Object expected, @Nullable T current, PersistentProperty<?> property) {
-        return new OptimisticLockingFailureException(type().getSimpleName() + " " + Text.printable(key.toString()) + " was read at version "
-                + expected + " but " + (current == null ? "has been deleted" : "is at version " + get(current, property)));
+    private OptimisticLockingFailureException conflict(
+            Object key, @Nullable Object expected, @Nullable T current, PersistentProperty<?> property) {
+        return new OptimisticLockingFailureException(
+                type().getSimpleName() + " " + Text.printable(key.toString()) + " was read at version " + expected
+                        + " but " + (current == null ? "has been deleted" : "is at version " + get(current, property)));
     }
 
     @SuppressWarnings("unchecked") // Checked when this was made.
     private static Object nextVersion(@Nullable Object current, PersistentProperty<?> property) {
         long next = current == null ? 0 : ((Number) current).longValue() + 1;
-        return NumberUtils.convertNumberToTargetClass(next, (Class<? extends Number>) ClassUtils.resolvePrimitiveIfNecessary(property.getType()));
+        return NumberUtils.convertNumberToTargetClass(
+                next, (Class<? extends Number>) ClassUtils.resolvePrimitiveIfNecessary(property.getType()));
     }
 
     private @Nullable Object get(T bean, PersistentProperty<?> property) {

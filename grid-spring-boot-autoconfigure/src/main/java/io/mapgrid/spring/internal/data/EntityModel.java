@@ -54,7 +54,8 @@ final class EntityModel extends AbstractMappingContext<BasicPersistentEntity<?, 
     }
 
     @Override
-    protected Field createPersistentProperty(Property property, BasicPersistentEntity<?, Field> owner, SimpleTypeHolder simpleTypes) {
+    protected Field createPersistentProperty(
+            Property property, BasicPersistentEntity<?, Field> owner, SimpleTypeHolder simpleTypes) {
         return new Field(property, owner, simpleTypes);
     }
 }

@@ -21,7 +21,8 @@ import org.springframework.data.repository.core.RepositoryMetadata;
 public final class GridRepositoriesRegistrar extends RepositoryBeanDefinitionRegistrarSupport {
 
     @Override
-    public void registerBeanDefinitions(AnnotationMetadata metadata, BeanDefinitionRegistry registry, BeanNameGenerator names) {
+    public void registerBeanDefinitions(
+            AnnotationMetadata metadata, BeanDefinitionRegistry registry, BeanNameGenerator names) {
         super.registerBeanDefinitions(metadata, RepositoryDefinitions.deferredTo(registry), names);
     }
 
@@ -42,7 +43,8 @@ public final class GridRepositoriesRegistrar extends RepositoryBeanDefinitionReg
         private static final class Defaults {}
 
         @Override
-        public void registerBeanDefinitions(AnnotationMetadata metadata, BeanDefinitionRegistry registry, @Nullable BeanNameGenerator names) {
+        public void registerBeanDefinitions(
+                AnnotationMetadata metadata, BeanDefinitionRegistry registry, @Nullable BeanNameGenerator names) {
             if (registry instanceof BeanFactory beans && AutoConfigurationPackages.has(beans)) {
                 super.registerBeanDefinitions(metadata, RepositoryDefinitions.deferredTo(registry), names);
             }

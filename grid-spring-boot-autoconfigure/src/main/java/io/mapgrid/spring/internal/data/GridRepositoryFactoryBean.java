@@ -1,6 +1,5 @@
 package io.mapgrid.spring.internal.data;
 
-import org.springframework.data.repository.query.DefaultParameters;
 import io.mapgrid.Grid;
 import java.util.Map;
 import java.util.Objects;
@@ -20,13 +19,15 @@ import org.springframework.data.repository.core.RepositoryMetadata;
 import org.springframework.data.repository.core.support.PersistentEntityInformation;
 import org.springframework.data.repository.core.support.RepositoryFactoryBeanSupport;
 import org.springframework.data.repository.core.support.RepositoryFactorySupport;
+import org.springframework.data.repository.query.DefaultParameters;
 import org.springframework.data.repository.query.QueryLookupStrategy;
 import org.springframework.data.repository.query.QueryMethod;
 import org.springframework.data.repository.query.ValueExpressionDelegate;
 import org.springframework.util.function.SingletonSupplier;
 
 /** Makes one repository. */
-public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID> extends RepositoryFactoryBeanSupport<R, T, ID> {
+public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID>
+        extends RepositoryFactoryBeanSupport<R, T, ID> {
 
     private final EntityModel model = new EntityModel();
     private @Nullable BeanFactory beans;
@@ -76,7 +77,8 @@ public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID>
         }
 
         @Override
-        protected Optional<QueryLookupStrategy> getQueryLookupStrategy(QueryLookupStrategy.@Nullable Key key, ValueExpressionDelegate expressions) {
+        protected Optional<QueryLookupStrategy> getQueryLookupStrategy(
+                QueryLookupStrategy.@Nullable Key key, ValueExpressionDelegate expressions) {
             return Optional.of((method, metadata, projections, namedQueries) -> {
                 QueryMethod query = new QueryMethod(method, metadata, projections, DefaultParameters::new);
                 return new MethodQuery<>(method, query, entitiesOf(metadata), model);
@@ -84,11 +86,13 @@ public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID>
         }
 
         private Entities<?> entitiesOf(RepositoryMetadata metadata) {
-            return entities.computeIfAbsent(metadata.getDomainType(), type -> new Entities<>(
-                    model.getRequiredPersistentEntity(type),
-                    SingletonSupplier.of(() -> beans.getBean(Grid.class))::obtain,
-                    EntityCallbacks.create(beans),
-                    SingletonSupplier.of(this::auditing)::obtain));
+            return entities.computeIfAbsent(
+                    metadata.getDomainType(),
+                    type -> new Entities<>(
+                            model.getRequiredPersistentEntity(type),
+                            SingletonSupplier.of(() -> beans.getBean(Grid.class))::obtain,
+                            EntityCallbacks.create(beans),
+                            SingletonSupplier.of(this::auditing)::obtain));
         }
 
         private IsNewAwareAuditingHandler auditing() {

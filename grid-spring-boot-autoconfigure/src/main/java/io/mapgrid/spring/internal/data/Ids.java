@@ -1,13 +1,13 @@
 package io.mapgrid.spring.internal.data;
 
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.config.GridConfig;
 import java.time.Instant;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 
@@ -54,7 +54,8 @@ final class Ids {
             if (next == end) {
                 long floor = Math.max(1, System.currentTimeMillis() - ORIGIN) * BLOCK;
                 GridMap<String, Long> counters = grid.get().getMap(COUNTERS);
-                end = Objects.requireNonNull(counters.compute(map, (name, taken) -> Math.max(floor, taken == null ? 0 : taken) + BLOCK));
+                end = Objects.requireNonNull(counters.compute(
+                        map, (name, taken) -> Math.max(floor, taken == null ? 0 : taken) + BLOCK));
                 next = end - BLOCK;
             }
             return next++;

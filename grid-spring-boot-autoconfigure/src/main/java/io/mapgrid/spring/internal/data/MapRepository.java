@@ -67,7 +67,11 @@ final class MapRepository<T, ID> implements GridRepository<T, ID> {
     public List<T> findAllById(Iterable<ID> ids) {
         Set<Object> keys = new LinkedHashSet<>(listOf(ids));
         Map<Object, T> found = entities.map().getAll(keys);
-        return keys.stream().map(found::get).filter(Objects::nonNull).map(entities::loaded).collect(Collectors.toCollection(ArrayList::new));
+        return keys.stream()
+                .map(found::get)
+                .filter(Objects::nonNull)
+                .map(entities::loaded)
+                .collect(Collectors.toCollection(ArrayList::new));
     }
 
     @Override

@@ -69,7 +69,9 @@ final class MethodQuery<T> implements RepositoryQuery {
             this.action = Action.of(tree.isCountProjection(), tree.isExistsProjection(), tree.isDelete());
             this.sort = tree.getSort();
             this.top = tree.getResultLimit();
-            if (tree.isDistinct() && action == Action.FIND && (!method.isQueryForEntity() || method.getParameters().hasDynamicProjection())) {
+            if (tree.isDistinct()
+                    && action == Action.FIND
+                    && (!method.isQueryForEntity() || method.getParameters().hasDynamicProjection())) {
                 throw new IllegalArgumentException("Distinct is supported for entities, not for projections");
             }
         }
@@ -90,7 +92,8 @@ final class MethodQuery<T> implements RepositoryQuery {
             case FIND -> returned == Object.class || !returned.getName().startsWith("java.");
         };
         if (!fits) {
-            throw new IllegalArgumentException("It cannot return " + method.getReturnedObjectType().getName());
+            throw new IllegalArgumentException(
+                    "It cannot return " + method.getReturnedObjectType().getName());
         }
     }
 
@@ -125,7 +128,8 @@ final class MethodQuery<T> implements RepositoryQuery {
         }
         List<T> found = entities.select(window(matches, page, most, 0));
         if (method.isPageQuery()) {
-            return PageableExecutionUtils.getPage(found, page, () -> Math.min(most, entities.count(matches.condition())));
+            return PageableExecutionUtils.getPage(
+                    found, page, () -> Math.min(most, entities.count(matches.condition())));
         }
         return method.isStreamQuery() ? found.stream() : found;
     }
@@ -142,12 +146,15 @@ final class MethodQuery<T> implements RepositoryQuery {
             return method.isCollectionQuery() ? deleted : deleted.isEmpty() ? null : deleted.get(0);
         }
         Class<?> returned = ClassUtils.resolvePrimitiveIfNecessary(method.getReturnedObjectType());
-        return returned == Void.class ? null : returned == Boolean.class ? (Object) !deleted.isEmpty() : (Object) (long) deleted.size();
+        return returned == Void.class
+                ? null
+                : returned == Boolean.class ? (Object) !deleted.isEmpty() : (Object) (long) deleted.size();
     }
 
     private @Nullable T only(List<T> found) {
         if (found.size() > 1) {
-            throw new IncorrectResultSizeDataAccessException(method.getName() + " found more than one " + entities.type().getSimpleName(), 1);
+            throw new IncorrectResultSizeDataAccessException(
+                    method.getName() + " found more than one " + entities.type().getSimpleName(), 1);
         }
         return found.isEmpty() ? null : found.get(0);
     }
@@ -156,7 +163,8 @@ final class MethodQuery<T> implements RepositoryQuery {
         ResultProcessor processor = method.getResultProcessor().withDynamicProjection(accessor);
         ReturnedType returned = processor.getReturnedType();
         return returned.isProjecting()
-                ? processor.processResult(found, new DtoInstantiatingConverter(returned.getReturnedType(), model, instantiators))
+                ? processor.processResult(
+                        found, new DtoInstantiatingConverter(returned.getReturnedType(), model, instantiators))
                 : found;
     }
 }

@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
-import org.springframework.dao.NonTransientDataAccessResourceException;
 import org.springframework.dao.PessimisticLockingFailureException;
 import org.springframework.dao.QueryTimeoutException;
 import org.springframework.dao.TransientDataAccessResourceException;
@@ -42,7 +41,9 @@ final class Translation implements MethodInterceptor {
         if (e instanceof LockLostException) {
             return new PessimisticLockingFailureException(message, e);
         }
-        if (e instanceof QueryException || e instanceof QueryResultSizeExceededException || e instanceof GridSerializationException) {
+        if (e instanceof QueryException
+                || e instanceof QueryResultSizeExceededException
+                || e instanceof GridSerializationException) {
             return new InvalidDataAccessApiUsageException(message, e);
         }
         // Not transient: where the outcome is unknown, a blind retry could do a thing twice.

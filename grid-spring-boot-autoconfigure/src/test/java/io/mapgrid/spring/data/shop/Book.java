@@ -6,7 +6,8 @@ import java.util.List;
 import org.springframework.data.annotation.Id;
 
 @GridEntity("books")
-public record Book(@Id Long id, String title, int pages, BigDecimal price, boolean lent, List<String> tags, Author author) {
+public record Book(
+        @Id Long id, String title, int pages, BigDecimal price, boolean lent, List<String> tags, Author author) {
 
     public record Author(String name) {}
 }
