@@ -156,6 +156,21 @@ class ClusteredCacheTests {
         assertThat(loads).hasValue(1);
     }
 
+    @Test
+    void closingAnApplicationLeavesTheCacheToTheOthers() {
+        ConfigurableApplicationContext leaving = cluster.start(Applications.of(Service.class));
+        Applications.awaitMembers(leaving, 4);
+        for (int i = 0; i < 50; i++) {
+            leaving.getBean(Service.class).plain(List.of(key, i), () -> "cached");
+        }
+
+        leaving.close();
+
+        for (int i = 0; i < 50; i++) {
+            assertThat(services.get(0).plain(List.of(key, i), () -> "invoked")).isEqualTo("cached");
+        }
+    }
+
     @Entity(name = "articles")
     static class Article {
         @Id

@@ -9,6 +9,7 @@ import static org.awaitility.Awaitility.await;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.spring.cache.GridCacheManager;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -150,6 +151,23 @@ class GridCacheTests {
             assertThat(cache.get("nothing")).isNull();
             assertThat(store.rows).containsOnlyKeys("a", "b");
             assertThat(cache.get("a", String.class)).isEqualTo("1");
+        });
+    }
+
+    @Test
+    void evictionIsNotLostOnALockedKey() {
+        runner.run(context -> {
+            GridMap<String, String> map = context.getBean(Grid.class).getMap("a");
+            map.set("k", "stale");
+            map.lock("k");
+            CompletableFuture<Void> evicted =
+                    CompletableFuture.runAsync(() -> cache(context, "a").evict("k"));
+            await().during(Duration.ofMillis(100)).atMost(PATIENCE).until(() -> !evicted.isDone());
+
+            map.unlock("k");
+
+            assertThat(evicted).succeedsWithin(PATIENCE);
+            assertThat(map.get("k")).isNull();
         });
     }
 

@@ -27,6 +27,9 @@ final class SettingsReader {
 
     private record Found(PropertySource<?> source, String name, WrittenKey key, Match match) {}
 
+    /** Boot reads a properties file as ISO 8859-1 whatever it is, and the member would start with no settings. */
+    private static final String GRID_IN_UTF_16 = "g\0r\0i\0d\0.";
+
     private final ConfigurableEnvironment environment;
     private final List<Found> found = new ArrayList<>();
     private final Set<String> mapNames = new LinkedHashSet<>();
@@ -65,6 +68,12 @@ final class SettingsReader {
                 ? List.of(enumerable.getPropertyNames())
                 : KeyForms.fixedKeys().stream().filter(source::containsProperty).toList();
         for (String name : names) {
+            if (name.contains(GRID_IN_UTF_16)) {
+                throw new GridConfigurationException(
+                        "grid",
+                        "grid settings cannot be read from " + origin(source, name) + ": the file is in UTF-16."
+                                + " Save it as ISO 8859-1, or use YAML.");
+            }
             WrittenKey key = parse(source, name);
             if (key == null) {
                 continue;

@@ -1,5 +1,7 @@
 package io.mapgrid.spring.internal.properties;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
@@ -236,6 +238,15 @@ class GridSettingsTests {
 
         assertThat(config.cluster().name()).isEqualTo("shop");
         assertThat(config.map("a").maxIdle()).hasSeconds(5);
+    }
+
+    @Test
+    void propertiesFileInUtf16IsRefused() {
+        sources.properties(new String("grid.cluster.name=shop".getBytes(UTF_16LE), ISO_8859_1));
+
+        assertThatExceptionOfType(GridConfigurationException.class)
+                .isThrownBy(sources::config)
+                .withMessageContainingAll("UTF-16", "application.properties");
     }
 
     @ParameterizedTest(name = "{0}")
