@@ -27,6 +27,12 @@ class IndexAgreementTests {
 
     record Item(boolean active, int price, String name) {}
 
+    record Unpriced() {
+        public int getPrice() {
+            throw new IllegalStateException("no price yet");
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(longs = {1, 2, 3})
     void everyKindOfIndexProposesAllThatAScanFinds(long seed) {
@@ -103,7 +109,7 @@ class IndexAgreementTests {
     @Test
     void anEntryThatCannotBeIndexedIsAlwaysProposed() {
         IndexSet set = items(new IndexConfig(HASH, "price"));
-        set.put(key(-1), Map.entry(-1, "no price"));
+        set.put(key(-1), Map.entry(-1, new Unpriced()));
 
         assertThat(propose(set, Predicates.equal("price", 3))).containsExactlyInAnyOrder(key(3), key(-1));
     }

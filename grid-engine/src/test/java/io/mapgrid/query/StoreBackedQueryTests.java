@@ -1,0 +1,105 @@
+package io.mapgrid.query;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridMap;
+import io.mapgrid.QueryException;
+import io.mapgrid.config.EvictionPolicy;
+import io.mapgrid.config.MapConfig;
+import io.mapgrid.internal.query.Condition;
+import io.mapgrid.internal.query.Filter;
+import io.mapgrid.internal.query.QueryableStore;
+import io.mapgrid.internal.query.Selectable;
+import io.mapgrid.internal.query.Selection;
+import io.mapgrid.store.MapStoreAdapter;
+import io.mapgrid.testing.TestCluster;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import static io.mapgrid.query.Predicates.equal;
+import static io.mapgrid.query.Predicates.alwaysTrue;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+class StoreBackedQueryTests {
+
+    private static class Rows extends MapStoreAdapter<Integer, Product> {
+        final Map<Integer, Product> rows = new ConcurrentHashMap<>(Product.upTo(100));
+
+        @Override
+        public Product load(Integer key) {
+            return rows.get(key);
+        }
+
+        @Override
+        public Iterable<Integer> loadAllKeys() {
+            return rows.keySet();
+        }
+
+        @Override
+        public void store(Integer key, Product value) {
+            rows.put(key, value);
+        }
+    }
+
+    private static final class QueryableRows extends Rows implements QueryableStore<Integer, Product> {
+        @Override
+        public List<Map.Entry<Integer, Product>> select(Selection selection) {
+            return rows.entrySet().stream().filter(Filter.of(selection.condition())::test).toList();
+        }
+
+        @Override
+        public long count(Condition condition) {
+            return select(Selection.of(condition)).size();
+        }
+    }
+
+    @Test
+    void aMapWithRoomForSomeRowsFlushesAndAsksItsStore() {
+ QueryableRows store = new QueryableRows();
+        try (TestCluster cluster = cluster(m -> m.eviction(e -> e.policy(EvictionPolicy.LRU).size(10))
+                .mapStore(s -> s.implementation(store).writeDelay(Duration.ofHours(1))))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            map.set(500, Product.of(500));
+
+            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(101);
+            assertThat(Selectable.of(map).select(Selection.of(equal("price", 0)))).hasSize(2);
+        }
+    }
+
+    @Test
+    void anyOtherStoreIsRefusedFromAnEvictionUntilAllIsLoadedAgain() {
+        try (TestCluster cluster = cluster(m -> m.mapStore(s -> s.implementation(new Rows())))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(100);
+
+            Grid owner = cluster.member(1);
+            assertThat(map.evict(cluster.keyOwnedBy("products", owner))).isTrue();
+            assertRefused(map);
+            cluster.stop(owner);
+            assertRefused(cluster.addMember().getMap("products"));
+
+            map.loadAll(false);
+            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(100);
+            map.evictAll();
+            assertRefused(map);
+        }
+    }
+
+    @Test
+    void aStoreThatNamesNoKeysIsRefused() {
+        try (TestCluster cluster = cluster(m -> m.mapStore(s -> s.implementation(new MapStoreAdapter<>())))) {
+            assertRefused(cluster.member(1).getMap("products"));
+        }
+    }
+
+    private static void assertRefused(GridMap<Integer, Product> map) {
+        assertThatExceptionOfType(QueryException.class).isThrownBy(() -> Selectable.of(map).count(alwaysTrue())).withMessageContaining("only some rows");
+    }
+
+    private static TestCluster cluster(Consumer<MapConfig.Builder> settings) {
+        return TestCluster.of(2, config -> config.partitionCount(13).map("products", settings));
+    }
+}
