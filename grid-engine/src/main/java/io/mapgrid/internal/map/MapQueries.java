@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.IndexStats;
 import io.mapgrid.QueryException;
 import io.mapgrid.QueryResultSizeExceededException;
@@ -133,6 +134,9 @@ final class MapQueries {
         List<R> results = new ArrayList<>();
         if (target.paging() != null) {
             page(target, target.paging(), false).forEach(entry -> results.add((R) Harvest.project(projection, entry)));
+        } else if ((Object) projection instanceof AttributeProjection builtIn && builtIn.isIdentity()) {
+            // The owners have these bytes already.
+            Findings.forEachItem(ask(target, Want.ENTRIES, null), in -> results.add((R) Harvest.detached(entry(in))));
         } else {
             Findings.forEachItem(
                     ask(target, Want.PROJECT, codec.encodeFunction(projection)),

@@ -20,9 +20,13 @@ public final class AttributeProjection implements Projection<Object, @Nullable O
         this.asArray = asArray;
     }
 
+    public boolean isIdentity() {
+        return attributes.isEmpty();
+    }
+
     @Override
     public @Nullable Object transform(Object input) {
-        if (attributes.isEmpty()) {
+        if (isIdentity()) {
             return input;
         }
         List<AttributePath> known = paths;
