@@ -34,7 +34,8 @@ public final class IndexConfig {
         }
         for (String attribute : attributes) {
             if (pathOf(attribute).isMultiValued() && attributes.size() > 1) {
-                throw new IllegalArgumentException("A composite index cannot have [any] in an attribute: " + attributes);
+                throw new IllegalArgumentException(
+                        "A composite index cannot have [any] in an attribute: " + attributes);
             }
         }
         this.type = type;

@@ -1,10 +1,10 @@
 package io.mapgrid.query;
 
 import io.mapgrid.event.MapListener;
-import java.util.UUID;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**

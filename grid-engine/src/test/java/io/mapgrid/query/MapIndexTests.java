@@ -1,12 +1,21 @@
 package io.mapgrid.query;
 
+import static io.mapgrid.query.IndexType.HASH;
+import static io.mapgrid.query.IndexType.SORTED;
+import static io.mapgrid.query.Predicates.equal;
+import static io.mapgrid.query.Predicates.sql;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.awaitility.Awaitility.await;
+
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.QueryException;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MetadataPolicy;
-import io.mapgrid.internal.query.Samples.Thing;
 import io.mapgrid.internal.query.Samples;
+import io.mapgrid.internal.query.Samples.Thing;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.Collection;
@@ -24,22 +33,17 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import static io.mapgrid.query.IndexType.HASH;
-import static io.mapgrid.query.IndexType.SORTED;
-import static io.mapgrid.query.Predicates.sql;
-import static io.mapgrid.query.Predicates.equal;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
-import static org.awaitility.Awaitility.await;
 
 class MapIndexTests {
 
     @ParameterizedTest
     @EnumSource(InMemoryFormat.class)
     void indexedAndPlainMapsAgreeWhileTheyChange(InMemoryFormat format) {
-        try (TestCluster cluster = TestCluster.of(2, config -> config.partitionCount(7).map("default", m -> m.inMemoryFormat(format)))) {
-            List<GridMap<Integer, Thing>> maps = Stream.of("plain", "hash", "sorted").map(cluster.member(0)::<Integer, Thing>getMap).toList();
+        try (TestCluster cluster =
+                TestCluster.of(2, config -> config.partitionCount(7).map("default", m -> m.inMemoryFormat(format)))) {
+            List<GridMap<Integer, Thing>> maps = Stream.of("plain", "hash", "sorted")
+                    .map(cluster.member(0)::<Integer, Thing>getMap)
+                    .toList();
             for (String attribute : Samples.ATTRIBUTES) {
                 maps.get(1).addIndex(HASH, attribute);
                 maps.get(2).addIndex(SORTED, attribute);
@@ -62,12 +66,19 @@ class MapIndexTests {
                     }
                 }
                 Predicate<Integer, Thing> predicate = samples.predicate(samples.below(3));
-                Set<Integer> expected = model.entrySet().stream().filter(predicate::apply).map(Map.Entry::getKey).collect(Collectors.toSet());
+                Set<Integer> expected = model.entrySet().stream()
+                        .filter(predicate::apply)
+                        .map(Map.Entry::getKey)
+                        .collect(Collectors.toSet());
                 for (GridMap<Integer, Thing> map : maps) {
-                    assertThat(map.keySet(predicate)).as("%s: %s", map.getName(), predicate).isEqualTo(expected);
+                    assertThat(map.keySet(predicate))
+                            .as("%s: %s", map.getName(), predicate)
+                            .isEqualTo(expected);
                 }
             }
-            assertThat(maps).extracting(map -> map.getLocalMapStats().getIndexedQueryCount() > 20).containsExactly(false, true, true);
+            assertThat(maps)
+                    .extracting(map -> map.getLocalMapStats().getIndexedQueryCount() > 20)
+                    .containsExactly(false, true, true);
         }
     }
 
@@ -76,17 +87,22 @@ class MapIndexTests {
         try (TestCluster cluster = TestCluster.of(2)) {
             GridMap<Integer, Product> map = cluster.member(0).getMap("products");
             map.putAll(Product.upTo(3_000));
-            List<Integer> expected = IntStream.range(0, 3_000).filter(id -> id % 100 < 30 && id % 10 == 3).boxed().toList();
+            List<Integer> expected = IntStream.range(0, 3_000)
+                    .filter(id -> id % 100 < 30 && id % 10 == 3)
+                    .boxed()
+                    .toList();
             AtomicBoolean done = new AtomicBoolean();
             AtomicInteger rounds = new AtomicInteger();
-            CompletableFuture<Void> asking = CompletableFuture.runAsync(() -> {
-                while (!done.get()) {
-                    Collection<Product> found = map.values(sql("price < 30 AND category = c3"));
-                    assertThat(found.stream().map(Product::id).sorted()).isEqualTo(expected);
-                    assertThat(map.aggregate(Aggregators.count())).isEqualTo(3_000L);
-                    rounds.incrementAndGet();
-                }
-            }, task -> new Thread(task).start());
+            CompletableFuture<Void> asking = CompletableFuture.runAsync(
+                    () -> {
+                        while (!done.get()) {
+                            Collection<Product> found = map.values(sql("price < 30 AND category = c3"));
+                            assertThat(found.stream().map(Product::id).sorted()).isEqualTo(expected);
+                            assertThat(map.aggregate(Aggregators.count())).isEqualTo(3_000L);
+                            rounds.incrementAndGet();
+                        }
+                    },
+                    task -> new Thread(task).start());
             List<Runnable> steps = List.of(
                     cluster::addMember,
                     () -> map.addIndex(SORTED, "price"),
@@ -100,7 +116,9 @@ class MapIndexTests {
                     step.run();
                     cluster.awaitSafe();
                     int before = rounds.get();
-                    await().atMost(Duration.ofMinutes(1)).pollInterval(Duration.ofMillis(5)).until(() -> asking.isDone() || rounds.get() > before + 1);
+                    await().atMost(Duration.ofMinutes(1))
+                            .pollInterval(Duration.ofMillis(5))
+                            .until(() -> asking.isDone() || rounds.get() > before + 1);
                 }
             } finally {
                 done.set(true);
@@ -119,13 +137,17 @@ class MapIndexTests {
             GridMap<Integer, Product> map = cluster.member(0).getMap("products");
             map.addIndex(HASH, "price");
             List<CompletableFuture<Void>> writers = IntStream.range(0, 4)
-                    .mapToObj(id -> CompletableFuture.runAsync(() -> {
-                        for (int price = 0; price < 500; price++) {
-                            map.set(id, Product.of(id).priced(price));
-                            assertThat(map.keySet(equal("price", price))).contains(id);
-                            assertThat(map.keySet(equal("price", price - 1))).doesNotContain(id);
-                        }
-                    }, task -> new Thread(task).start()))
+                    .mapToObj(id -> CompletableFuture.runAsync(
+                            () -> {
+                                for (int price = 0; price < 500; price++) {
+                                    map.set(id, Product.of(id).priced(price));
+                                    assertThat(map.keySet(equal("price", price)))
+                                            .contains(id);
+                                    assertThat(map.keySet(equal("price", price - 1)))
+                                            .doesNotContain(id);
+                                }
+                            },
+                            task -> new Thread(task).start()))
                     .toList();
             writers.forEach(CompletableFuture::join);
         }
@@ -133,7 +155,8 @@ class MapIndexTests {
 
     @Test
     void aConfiguredIndexIsUsedAndHidesNoExpiryOrMistake() {
-        try (TestCluster cluster = TestCluster.of(1, config -> config.map("products", m -> m.index(new IndexConfig(SORTED, "price"))))) {
+        try (TestCluster cluster =
+                TestCluster.of(1, config -> config.map("products", m -> m.index(new IndexConfig(SORTED, "price"))))) {
             GridMap<Integer, Product> map = cluster.anyMember().getMap("products");
             map.putAll(Product.upTo(200));
             map.set(3, Product.of(3), 1, TimeUnit.HOURS);
@@ -146,9 +169,11 @@ class MapIndexTests {
             LocalMapStats stats = map.getLocalMapStats();
             assertThat(stats.getQueryCount()).isEqualTo(3);
             assertThat(stats.getIndexedQueryCount()).isEqualTo(2);
-            assertThat(stats.getIndexStats().get("sorted_price").getQueryCount()).isEqualTo(2);
+            assertThat(stats.getIndexStats().get("sorted_price").getQueryCount())
+                    .isEqualTo(2);
             assertThatExceptionOfType(QueryException.class).isThrownBy(() -> map.keySet(sql("price < 0 AND nte = x")));
-            assertThatIllegalArgumentException().isThrownBy(() -> map.addIndex(new IndexConfig(HASH, "id").withName("sorted_price")));
+            assertThatIllegalArgumentException()
+                    .isThrownBy(() -> map.addIndex(new IndexConfig(HASH, "id").withName("sorted_price")));
 
             map.addIndex(HASH, "id");
             map.destroy();
@@ -161,7 +186,8 @@ class MapIndexTests {
     void jsonIsQueriedAndIndexedWhateverTheMetadataPolicy(MetadataPolicy policy) {
         try (TestCluster cluster = TestCluster.of(1, config -> config.map("docs", m -> m.metadataPolicy(policy)))) {
             GridMap<Integer, JsonValue> docs = cluster.anyMember().getMap("docs");
-            docs.putAll(Map.of(1, new JsonValue("{\"size\": 1}"), 2, new JsonValue("{\"size\": 2.5}"), 3, new JsonValue("oops")));
+            docs.putAll(Map.of(
+                    1, new JsonValue("{\"size\": 1}"), 2, new JsonValue("{\"size\": 2.5}"), 3, new JsonValue("oops")));
 
             assertThat(docs.keySet(sql("size > 1"))).containsExactly(2);
             docs.set(1, new JsonValue("{\"size\": 7}"));
@@ -173,9 +199,11 @@ class MapIndexTests {
 
     @Test
     void theObjectFormatDecodesAValueOnceForAllQueries() {
-        try (TestCluster cluster = TestCluster.of(1, config -> config.map("objects", m -> m.inMemoryFormat(InMemoryFormat.OBJECT)))) {
+        try (TestCluster cluster =
+                TestCluster.of(1, config -> config.map("objects", m -> m.inMemoryFormat(InMemoryFormat.OBJECT)))) {
             GridMap<Integer, Product> map = cluster.anyMember().getMap("objects");
-            Projection<Map.Entry<Integer, Product>, Integer> identity = entry -> System.identityHashCode(entry.getValue());
+            Projection<Map.Entry<Integer, Product>, Integer> identity =
+                    entry -> System.identityHashCode(entry.getValue());
             map.set(1, Product.of(1));
 
             assertThat(map.project(identity)).containsExactlyElementsOf(map.project(identity));

@@ -1,12 +1,25 @@
 package io.mapgrid.query;
 
+import static io.mapgrid.query.Predicates.alwaysTrue;
+import static io.mapgrid.query.Predicates.equal;
+import static io.mapgrid.query.Predicates.greaterThan;
+import static io.mapgrid.query.Predicates.in;
+import static io.mapgrid.query.Predicates.lessThan;
+import static io.mapgrid.query.Predicates.not;
+import static io.mapgrid.query.Predicates.pagingPredicate;
+import static io.mapgrid.query.Predicates.partitionPredicate;
+import static io.mapgrid.query.Predicates.sql;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
 import io.mapgrid.QueryResultSizeExceededException;
 import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.internal.query.Selection;
+import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.testing.TestCluster;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -18,18 +31,6 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import static io.mapgrid.query.Predicates.sql;
-import static io.mapgrid.query.Predicates.equal;
-import static io.mapgrid.query.Predicates.lessThan;
-import static io.mapgrid.query.Predicates.greaterThan;
-import static io.mapgrid.query.Predicates.in;
-import static io.mapgrid.query.Predicates.not;
-import static io.mapgrid.query.Predicates.alwaysTrue;
-import static io.mapgrid.query.Predicates.pagingPredicate;
-import static io.mapgrid.query.Predicates.partitionPredicate;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 class MapQueryTests {
 
@@ -40,7 +41,8 @@ class MapQueryTests {
 
     @BeforeAll
     static void start() {
-        cluster = TestCluster.of(3, config -> config.limits(l -> l.queryResultSize(LIMIT).nesting(20)));
+        cluster = TestCluster.of(
+                3, config -> config.limits(l -> l.queryResultSize(LIMIT).nesting(20)));
         products = filled("products", 1_000);
     }
 
@@ -81,11 +83,16 @@ class MapQueryTests {
     @Test
     void aggregatorsAndProjectionsRunOnTheOwners() {
         assertThat(products.aggregate(Aggregators.integerSum("price"))).isEqualTo(49_500L);
-        assertThat(products.aggregate(Aggregators.maxBy("id"), equal("category", "c3"))).isEqualTo(Map.entry(993, Product.of(993)));
-        assertThat(products.project(Projections.singleAttribute("note"), in("id", 7, 8))).containsExactlyInAnyOrder(null, "n3");
-        assertThat(products.project(Projections.multiAttribute("__key", "note"), equal("id", 7))).containsExactly(new Object[] {7, null});
-        assertThat(products.project(Projections.identity(), equal("id", 7))).containsExactly(Map.entry(7, Product.of(7)));
-        assertThat(products.project(entry -> entry.getKey() * 2, equal("id", 7))).containsExactly(14);
+        assertThat(products.aggregate(Aggregators.maxBy("id"), equal("category", "c3")))
+                .isEqualTo(Map.entry(993, Product.of(993)));
+        assertThat(products.project(Projections.singleAttribute("note"), in("id", 7, 8)))
+                .containsExactlyInAnyOrder(null, "n3");
+        assertThat(products.project(Projections.multiAttribute("__key", "note"), equal("id", 7)))
+                .containsExactly(new Object[] {7, null});
+        assertThat(products.project(Projections.identity(), equal("id", 7)))
+                .containsExactly(Map.entry(7, Product.of(7)));
+        assertThat(products.project(entry -> entry.getKey() * 2, equal("id", 7)))
+                .containsExactly(14);
     }
 
     @Test
@@ -121,7 +128,9 @@ class MapQueryTests {
         assertThat(words.keySet(pages)).containsExactly(7, 8);
         pages.nextPage();
         assertThat(words.values(pages)).containsExactly("c", "d");
-        assertThatExceptionOfType(QueryException.class).isThrownBy(() -> products.values(pagingPredicate(2))).withMessageContaining("not Comparable");
+        assertThatExceptionOfType(QueryException.class)
+                .isThrownBy(() -> products.values(pagingPredicate(2)))
+                .withMessageContaining("not Comparable");
         assertThatIllegalArgumentException().isThrownBy(() -> words.removeAll(pages));
     }
 
@@ -130,7 +139,9 @@ class MapQueryTests {
         Selection selection = Selection.of(lessThan("id", 15))
                 .orderedBy(List.of(new Order("note", false, true, true), Order.by("id", true)));
 
-        assertThat(Selectable.of(products).select(selection.window(2, 4))).extracting(Map.Entry::getKey).containsExactly(0, 10, 5, 11);
+        assertThat(Selectable.of(products).select(selection.window(2, 4)))
+                .extracting(Map.Entry::getKey)
+                .containsExactly(0, 10, 5, 11);
         assertThat(Selectable.of(products).select(selection)).hasSize(15);
         assertThat(Selectable.of(products).count(equal("note", null))).isEqualTo(143);
     }
@@ -139,8 +150,11 @@ class MapQueryTests {
     void tooLargeAResultIsRefusedButCanBePagedCountedAndRemoved() {
         GridMap<Integer, Product> large = filled("large", LIMIT + 1);
 
-        assertThatExceptionOfType(QueryResultSizeExceededException.class).isThrownBy(() -> large.values(alwaysTrue())).withMessageContaining("grid.limits.query-result-size");
-        assertThatExceptionOfType(QueryResultSizeExceededException.class).isThrownBy(() -> Selectable.of(large).select(Selection.of(alwaysTrue())));
+        assertThatExceptionOfType(QueryResultSizeExceededException.class)
+                .isThrownBy(() -> large.values(alwaysTrue()))
+                .withMessageContaining("grid.limits.query-result-size");
+        assertThatExceptionOfType(QueryResultSizeExceededException.class)
+                .isThrownBy(() -> Selectable.of(large).select(Selection.of(alwaysTrue())));
         assertThat(large.keySet(greaterThan("id", 0))).hasSize(LIMIT);
         assertThat(large.keySet(pagingPredicate(2))).containsExactly(0, 1);
         assertThat(large.aggregate(Aggregators.count())).isEqualTo(LIMIT + 1L);
@@ -153,7 +167,8 @@ class MapQueryTests {
     void processorsRunOnlyOnMatches() {
         GridMap<Integer, Product> map = filled("processed", 200);
 
-        Map<Integer, Integer> results = map.executeOnEntries(entry -> entry.setValue(entry.getValue().priced(-1)).price(), equal("price", 5));
+        Map<Integer, Integer> results = map.executeOnEntries(
+                entry -> entry.setValue(entry.getValue().priced(-1)).price(), equal("price", 5));
 
         assertThat(results).isEqualTo(Map.of(5, 5, 105, 5));
         assertThat(map.keySet(lessThan("price", 0))).containsExactlyInAnyOrder(5, 105);
@@ -167,9 +182,14 @@ class MapQueryTests {
         }
         Predicate<Integer, Product> tooDeep = deep;
 
-        assertThatExceptionOfType(QueryException.class).isThrownBy(() -> products.keySet(tooDeep)).withMessageContaining("grid.limits.nesting");
-        assertThatExceptionOfType(QueryException.class).isThrownBy(() -> products.keySet(sql("prise > 1"))).withMessageContaining("'prise'");
-        assertThatExceptionOfType(ArithmeticException.class).isThrownBy(() -> products.keySet(entry -> 1 / entry.getKey() > 0));
+        assertThatExceptionOfType(QueryException.class)
+                .isThrownBy(() -> products.keySet(tooDeep))
+                .withMessageContaining("grid.limits.nesting");
+        assertThatExceptionOfType(QueryException.class)
+                .isThrownBy(() -> products.keySet(sql("prise > 1")))
+                .withMessageContaining("'prise'");
+        assertThatExceptionOfType(ArithmeticException.class)
+                .isThrownBy(() -> products.keySet(entry -> 1 / entry.getKey() > 0));
     }
 
     @Test
@@ -179,7 +199,8 @@ class MapQueryTests {
             IntStream.range(0, 130_000).forEach(i -> numbers.set(i, i));
 
             assertThat(numbers.aggregate(Aggregators.longSum())).isEqualTo(130_000L * 129_999 / 2);
-            assertThat(numbers.keySet(pagingPredicate(greaterThan("this", 5), 2))).containsExactly(6, 7);
+            assertThat(numbers.keySet(pagingPredicate(greaterThan("this", 5), 2)))
+                    .containsExactly(6, 7);
             assertThat(numbers.getQueryCache("all", alwaysTrue(), false).size()).isEqualTo(130_000);
         }
     }

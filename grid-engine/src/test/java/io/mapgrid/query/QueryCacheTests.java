@@ -1,5 +1,12 @@
 package io.mapgrid.query;
 
+import static io.mapgrid.query.Predicates.equal;
+import static io.mapgrid.query.Predicates.lessThan;
+import static io.mapgrid.query.Predicates.sql;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
+
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
@@ -19,16 +26,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import static io.mapgrid.query.Predicates.sql;
-import static io.mapgrid.query.Predicates.equal;
-import static io.mapgrid.query.Predicates.lessThan;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
-import static org.awaitility.Awaitility.await;
 
 class QueryCacheTests {
 
-    private static final class Journal implements EntryAddedListener<Integer, Product>, EntryUpdatedListener<Integer, Product>, EntryRemovedListener<Integer, Product> {
+    private static final class Journal
+            implements EntryAddedListener<Integer, Product>,
+                    EntryUpdatedListener<Integer, Product>,
+                    EntryRemovedListener<Integer, Product> {
         final List<String> lines = new CopyOnWriteArrayList<>();
 
         @Override
@@ -49,9 +53,16 @@ class QueryCacheTests {
 
     private static final Predicate<Integer, Product> CHEAP = lessThan("price", 10);
 
-    private final TestCluster cluster = TestCluster.of(3, config -> config.partitionCount(13)
-            .map("products", m -> m.queryCache("configured", c -> c.predicate(CHEAP).indexes(List.of(new IndexConfig(IndexType.HASH, "price"))))
-                    .queryCache("news", c -> c.predicate(CHEAP).populate(false))));
+    private final TestCluster cluster = TestCluster.of(
+            3,
+            config -> config.partitionCount(13)
+                    .map(
+                            "products",
+                            m -> m.queryCache(
+                                            "configured",
+                                            c -> c.predicate(CHEAP)
+                                                    .indexes(List.of(new IndexConfig(IndexType.HASH, "price"))))
+                                    .queryCache("news", c -> c.predicate(CHEAP).populate(false))));
     private final GridMap<Integer, Product> map = cluster.member(0).getMap("products");
 
     @AfterEach
@@ -69,7 +80,8 @@ class QueryCacheTests {
         Stream.of(2, 50, 60, 3).forEach(price -> map.set(1, Product.of(1).priced(price)));
         map.delete(1);
 
-        eventually(() -> assertThat(journal.lines).containsExactly("added 1", "updated 2", "removed 2", "added 3", "removed 3"));
+        eventually(() ->
+                assertThat(journal.lines).containsExactly("added 1", "updated 2", "removed 2", "added 3", "removed 3"));
         assertThat(cache.isEmpty()).isTrue();
     }
 
@@ -118,7 +130,8 @@ class QueryCacheTests {
         QueryCache<Integer, Product> cache = map.getQueryCache("cheap", CHEAP, true);
         AtomicInteger lost = new AtomicInteger();
 
-        try (var unused = cluster.drop((from, to, kind) -> from == owner && to == cluster.member(0) && kind.equals("Notice") && lost.incrementAndGet() > 0)) {
+        try (var unused = cluster.drop((from, to, kind) ->
+                from == owner && to == cluster.member(0) && kind.equals("Notice") && lost.incrementAndGet() > 0)) {
             owner.getMap("products").set(key, Product.of(1));
             eventually(() -> assertThat(lost).hasPositiveValue());
             assertThat(cache.isEmpty()).isTrue();
@@ -131,12 +144,14 @@ class QueryCacheTests {
     void itConvergesThroughAJoinAndACrash() {
         QueryCache<Integer, Product> cache = map.getQueryCache("cheap", CHEAP, true);
         AtomicBoolean done = new AtomicBoolean();
-        CompletableFuture<Void> writing = CompletableFuture.runAsync(() -> {
-            Random random = new Random(5);
-            while (!done.get()) {
-                map.set(random.nextInt(100), Product.of(random.nextInt(20)));
-            }
-        }, task -> new Thread(task).start());
+        CompletableFuture<Void> writing = CompletableFuture.runAsync(
+                () -> {
+                    Random random = new Random(5);
+                    while (!done.get()) {
+                        map.set(random.nextInt(100), Product.of(random.nextInt(20)));
+                    }
+                },
+                task -> new Thread(task).start());
         try {
             cluster.addMember();
             cluster.awaitSafe();
@@ -153,7 +168,8 @@ class QueryCacheTests {
     @Test
     void aMistakenPredicateFailsTheCreationAndLaterOnlyLeavesEntriesOut() {
         map.set(1, Product.of(1));
-        assertThatExceptionOfType(QueryException.class).isThrownBy(() -> map.getQueryCache("cheap", sql("prise < 10"), true));
+        assertThatExceptionOfType(QueryException.class)
+                .isThrownBy(() -> map.getQueryCache("cheap", sql("prise < 10"), true));
 
         QueryCache<Integer, Product> cache = map.getQueryCache("cheap", CHEAP, true);
         cluster.member(0).getMap("products").set(1, "no product");
@@ -166,6 +182,8 @@ class QueryCacheTests {
     }
 
     private static void eventually(Runnable assertion) {
-        await().atMost(Duration.ofMinutes(1)).pollInterval(Duration.ofMillis(10)).untilAsserted(assertion::run);
+        await().atMost(Duration.ofMinutes(1))
+                .pollInterval(Duration.ofMillis(10))
+                .untilAsserted(assertion::run);
     }
 }

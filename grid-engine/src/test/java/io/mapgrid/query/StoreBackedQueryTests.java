@@ -1,5 +1,10 @@
 package io.mapgrid.query;
 
+import static io.mapgrid.query.Predicates.alwaysTrue;
+import static io.mapgrid.query.Predicates.equal;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
@@ -18,10 +23,6 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
-import static io.mapgrid.query.Predicates.equal;
-import static io.mapgrid.query.Predicates.alwaysTrue;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 class StoreBackedQueryTests {
 
@@ -47,7 +48,9 @@ class StoreBackedQueryTests {
     private static final class QueryableRows extends Rows implements QueryableStore<Integer, Product> {
         @Override
         public List<Map.Entry<Integer, Product>> select(Selection selection) {
-            return rows.entrySet().stream().filter(Filter.of(selection.condition())::test).toList();
+            return rows.entrySet().stream()
+                    .filter(Filter.of(selection.condition())::test)
+                    .toList();
         }
 
         @Override
@@ -58,14 +61,16 @@ class StoreBackedQueryTests {
 
     @Test
     void aMapWithRoomForSomeRowsFlushesAndAsksItsStore() {
- QueryableRows store = new QueryableRows();
-        try (TestCluster cluster = cluster(m -> m.eviction(e -> e.policy(EvictionPolicy.LRU).size(10))
-                .mapStore(s -> s.implementation(store).writeDelay(Duration.ofHours(1))))) {
+        QueryableRows store = new QueryableRows();
+        try (TestCluster cluster =
+                cluster(m -> m.eviction(e -> e.policy(EvictionPolicy.LRU).size(10))
+                        .mapStore(s -> s.implementation(store).writeDelay(Duration.ofHours(1))))) {
             GridMap<Integer, Product> map = cluster.member(0).getMap("products");
             map.set(500, Product.of(500));
 
             assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(101);
-            assertThat(Selectable.of(map).select(Selection.of(equal("price", 0)))).hasSize(2);
+            assertThat(Selectable.of(map).select(Selection.of(equal("price", 0))))
+                    .hasSize(2);
         }
     }
 
@@ -96,7 +101,9 @@ class StoreBackedQueryTests {
     }
 
     private static void assertRefused(GridMap<Integer, Product> map) {
-        assertThatExceptionOfType(QueryException.class).isThrownBy(() -> Selectable.of(map).count(alwaysTrue())).withMessageContaining("only some rows");
+        assertThatExceptionOfType(QueryException.class)
+                .isThrownBy(() -> Selectable.of(map).count(alwaysTrue()))
+                .withMessageContaining("only some rows");
     }
 
     private static TestCluster cluster(Consumer<MapConfig.Builder> settings) {

@@ -4,8 +4,8 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.Findings;
-import io.mapgrid.internal.query.Harvest.Part;
 import io.mapgrid.internal.query.Harvest;
+import io.mapgrid.internal.query.Harvest.Part;
 import io.mapgrid.internal.query.Inquiry;
 import io.mapgrid.internal.query.Search;
 import java.util.ArrayList;
@@ -35,7 +35,9 @@ final class Answering {
         this.shards = shards;
         this.map = shards.map();
         this.inquiry = inquiry;
-        this.search = new Search(map.codec().decodeFunction(inquiry.condition()), map.queries().indexes().definitions());
+        this.search = new Search(
+                map.codec().decodeFunction(inquiry.condition()),
+                map.queries().indexes().definitions());
         this.partitions = shards.partitions();
         this.sequences = new long[map.partitions().length];
     }
@@ -57,7 +59,11 @@ final class Answering {
             }
         }
         map.queries().counted(search.usedIndex());
-        return new Findings(parts, Findings.pack(sequences), map.queries().coverage().lacksRows()).toBytes();
+        return new Findings(
+                        parts,
+                        Findings.pack(sequences),
+                        map.queries().coverage().lacksRows())
+                .toBytes();
     }
 
     private Part searchRest(Harvest harvest) {

@@ -135,14 +135,15 @@ final class CacheFeed implements Recipient<ChangeNotice> {
         }
         long[] sequences = readUpTo.clone();
         UUID self = map.node().self();
-        map.queries().askWithoutLimit(condition, partitions, includeValue ? Want.ENTRIES : Want.KEYS, lenient, found -> {
-            found.forEach(findings -> findings.raise(sequences));
-            Findings.forEachItem(found, in -> {
-                Bytes key = in.readBytes();
-                unseen.remove(key);
-                set(key, includeValue ? in.readBytes() : Bytes.EMPTY, null, self);
-            });
-        });
+        map.queries()
+                .askWithoutLimit(condition, partitions, includeValue ? Want.ENTRIES : Want.KEYS, lenient, found -> {
+                    found.forEach(findings -> findings.raise(sequences));
+                    Findings.forEachItem(found, in -> {
+                        Bytes key = in.readBytes();
+                        unseen.remove(key);
+                        set(key, includeValue ? in.readBytes() : Bytes.EMPTY, null, self);
+                    });
+                });
         unseen.forEach(key -> set(key, null, null, self));
         System.arraycopy(sequences, 0, readUpTo, 0, sequences.length);
     }
@@ -179,14 +180,17 @@ final class CacheFeed implements Recipient<ChangeNotice> {
         }
     }
 
-    UUID addListener(MapListener listener, @Nullable Predicate<?, ?> predicate, @Nullable Bytes key, boolean withValues) {
+    UUID addListener(
+            MapListener listener, @Nullable Predicate<?, ?> predicate, @Nullable Bytes key, boolean withValues) {
         if (!includeValue && predicate != null && Filter.of(predicate).readsValues()) {
             throw new IllegalArgumentException(
                     "Query cache '" + name + "' holds no values, so a listener's predicate can test only __key");
         }
         UUID id = UUID.randomUUID();
         MapEvents events = map.events();
-        listeners.put(id, new Listener(key, events.mailbox(events.listening(listener, predicate, withValues && includeValue))));
+        listeners.put(
+                id,
+                new Listener(key, events.mailbox(events.listening(listener, predicate, withValues && includeValue))));
         return id;
     }
 

@@ -1,5 +1,7 @@
 package io.mapgrid.internal.map;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mapgrid.event.MapListener;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.query.CachedEntries;
@@ -23,7 +25,6 @@ import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** A query cache as its user sees it. Every read decodes afresh, so no caller can change what another gets. */
 @SuppressWarnings("unchecked") // The map's types are the user's word.
@@ -145,7 +146,8 @@ final class CacheFront<K, V> implements QueryCache<K, V> {
 
     @Override
     public UUID addEntryListener(MapListener listener, K key, boolean includeValue) {
-        return feed.addListener(requireNonNull(listener, "listener"), null, map.calls().key(key), includeValue);
+        return feed.addListener(
+                requireNonNull(listener, "listener"), null, map.calls().key(key), includeValue);
     }
 
     @Override
@@ -155,7 +157,11 @@ final class CacheFront<K, V> implements QueryCache<K, V> {
 
     @Override
     public UUID addEntryListener(MapListener listener, Predicate<K, V> predicate, K key, boolean includeValue) {
-        return feed.addListener(requireNonNull(listener, "listener"), checked(predicate), map.calls().key(key), includeValue);
+        return feed.addListener(
+                requireNonNull(listener, "listener"),
+                checked(predicate),
+                map.calls().key(key),
+                includeValue);
     }
 
     @Override
@@ -166,8 +172,8 @@ final class CacheFront<K, V> implements QueryCache<K, V> {
     @Override
     public void addIndex(IndexConfig config) {
         if (!feed.includesValues()) {
-            throw new IllegalStateException(
-                    "Query cache '" + name + "' holds no values (include-value), so it cannot have the index " + config);
+            throw new IllegalStateException("Query cache '" + name
+                    + "' holds no values (include-value), so it cannot have the index " + config);
         }
         entries.addIndex(config);
     }

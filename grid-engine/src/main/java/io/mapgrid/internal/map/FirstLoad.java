@@ -1,6 +1,5 @@
 package io.mapgrid.internal.map;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.GridClosedException;
 import io.mapgrid.internal.codec.Bytes;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;

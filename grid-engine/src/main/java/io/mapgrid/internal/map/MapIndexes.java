@@ -45,7 +45,10 @@ final class MapIndexes {
 
     MapIndexes(MapContext map) {
         this.map = map;
-        this.definitions = map.config().indexes().stream().distinct().map(IndexDefinition::new).toList();
+        this.definitions = map.config().indexes().stream()
+                .distinct()
+                .map(IndexDefinition::new)
+                .toList();
     }
 
     List<IndexDefinition> definitions() {
@@ -80,7 +83,9 @@ final class MapIndexes {
     }
 
     private static IndexConfig read(String name, In in) {
-        return new IndexConfig(in.readEnum(IndexType.values()), in.readList(In::readString).toArray(String[]::new))
+        return new IndexConfig(
+                        in.readEnum(IndexType.values()),
+                        in.readList(In::readString).toArray(String[]::new))
                 .withName(name);
     }
 

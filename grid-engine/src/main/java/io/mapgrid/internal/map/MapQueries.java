@@ -1,26 +1,26 @@
 package io.mapgrid.internal.map;
 
-import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.IndexStats;
 import io.mapgrid.QueryException;
 import io.mapgrid.QueryResultSizeExceededException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.Condition;
 import io.mapgrid.internal.query.Conditions;
 import io.mapgrid.internal.query.Findings;
 import io.mapgrid.internal.query.Harvest;
+import io.mapgrid.internal.query.Inquiry;
 import io.mapgrid.internal.query.Inquiry.Want;
 import io.mapgrid.internal.query.Inquiry.Window;
-import io.mapgrid.internal.query.Inquiry;
 import io.mapgrid.internal.query.Paging;
 import io.mapgrid.internal.query.PartitionScope;
 import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Ranking;
-import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.internal.query.Selection;
+import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Projection;
@@ -45,7 +45,8 @@ import org.jspecify.annotations.Nullable;
 final class MapQueries {
 
     /** A predicate taken apart. */
-    private record Target(Condition condition, int[] partitions, @Nullable Paging<Object, Object> paging) {}
+    private record Target(
+            Condition condition, int[] partitions, @Nullable Paging<Object, Object> paging) {}
 
     /** Where no result has to be held whole, more matches than this are fetched a partition at a time. */
     private static final int AT_ONCE = 100_000;
@@ -171,14 +172,16 @@ final class MapQueries {
     }
 
     /** Passes on all that match, in one go or else a partition at a time. */
-    void askWithoutLimit(Condition condition, int[] partitions, Want want, boolean lenient, Consumer<List<Findings>> action) {
+    void askWithoutLimit(
+            Condition condition, int[] partitions, Want want, boolean lenient, Consumer<List<Findings>> action) {
         Bytes encoded = encode(condition);
         List<Findings> all;
         try {
             all = ask(partitions, new Inquiry(want, encoded, null, AT_ONCE, lenient, null));
         } catch (QueryResultSizeExceededException tooManyAtOnce) {
             for (int partition : partitions) {
-                action.accept(ask(new int[] {partition}, new Inquiry(want, encoded, null, Long.MAX_VALUE, lenient, null)));
+                action.accept(
+                        ask(new int[] {partition}, new Inquiry(want, encoded, null, Long.MAX_VALUE, lenient, null)));
             }
             return;
         }
@@ -203,7 +206,9 @@ final class MapQueries {
         Object store = Objects.requireNonNull(map.store()).open();
         if (!(store instanceof QueryableStore<?, ?>)) {
             throw new QueryException("Map '" + map + "' may hold only some rows of its store, as "
-                    + Objects.requireNonNullElse(coverage.doubt(), "loadAllKeys returned null or entries have left memory since the last loadAll")
+                    + Objects.requireNonNullElse(
+                            coverage.doubt(),
+                            "loadAllKeys returned null or entries have left memory since the last loadAll")
                     + ", and " + store.getClass().getName() + " cannot answer queries. Use map-store.jdbc or"
                     + " map-store.mongo, or keep every row in the map");
         }
@@ -269,7 +274,9 @@ final class MapQueries {
         while (true) {
             if (rest instanceof PartitionScope<?, ?> scope) {
                 BitSet wanted = new BitSet();
-                scope.keys().forEach(key -> wanted.set(map.partitionOf(codec.encodeKey(key)).index()));
+                scope.keys()
+                        .forEach(key ->
+                                wanted.set(map.partitionOf(codec.encodeKey(key)).index()));
                 partitions = Arrays.stream(partitions).filter(wanted::get).toArray();
                 rest = scope.target();
             } else if (rest instanceof Paging<?, ?> pages && paging == null) {
@@ -291,7 +298,8 @@ final class MapQueries {
 
     private int[] ownedPartitions() {
         return Arrays.stream(allPartitions)
-                .filter(index -> map.node().isSelf(map.partitions()[index].route().owner()))
+                .filter(index ->
+                        map.node().isSelf(map.partitions()[index].route().owner()))
                 .toArray();
     }
 

@@ -22,7 +22,8 @@ final class Queries implements Feature {
             map.queries().indexes().registered(name, value);
             tended.add(map.queries());
         });
-        member.watch(Coverage.KIND, (map, item, value) -> map.queries().coverage().registered(value));
+        member.watch(
+                Coverage.KIND, (map, item, value) -> map.queries().coverage().registered(value));
     }
 
     MapQueries forMap(MapContext map) {

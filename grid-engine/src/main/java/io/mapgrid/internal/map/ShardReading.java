@@ -106,7 +106,8 @@ final class ShardReading {
         synchronized (shard.partition) {
             if (shard.owner != null) {
                 for (Decoded decoded : fresh) {
-                    shard.entries.keepDecoded(decoded.entry().key(), decoded.entry().version(), decoded.value());
+                    shard.entries.keepDecoded(
+                            decoded.entry().key(), decoded.entry().version(), decoded.value());
                 }
             }
         }

@@ -22,7 +22,9 @@ public final class CachedEntries {
 
     public CachedEntries(Codec codec, int partitions) {
         this.codec = codec;
-        this.byPartition = Stream.<Map<Bytes, Bytes>>generate(ConcurrentHashMap::new).limit(partitions).toList();
+        this.byPartition = Stream.<Map<Bytes, Bytes>>generate(ConcurrentHashMap::new)
+                .limit(partitions)
+                .toList();
     }
 
     public int size() {
@@ -40,7 +42,8 @@ public final class CachedEntries {
     /** Sets a value, or removes it with null, and returns the one before. */
     @SuppressWarnings("NonAtomicVolatileUpdate") // Only written under the lock.
     public synchronized @Nullable Bytes set(Bytes key, @Nullable Bytes value) {
-        Bytes old = value == null ? partitionOf(key).remove(key) : partitionOf(key).put(key.compact(), value.compact());
+        Bytes old =
+                value == null ? partitionOf(key).remove(key) : partitionOf(key).put(key.compact(), value.compact());
         size += (value == null ? 0 : 1) - (old == null ? 0 : 1);
         if (value == null) {
             indexes.remove(key);

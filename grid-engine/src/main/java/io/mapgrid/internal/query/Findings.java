@@ -20,7 +20,11 @@ public record Findings(List<Part> parts, Bytes sequences, boolean lacksRows) {
         for (Part part : parts) {
             size += part.items().length() + 16;
         }
-        return new Out(size).writeList(parts, Part::writeTo).writeBytes(sequences).writeBoolean(lacksRows).toBytes();
+        return new Out(size)
+                .writeList(parts, Part::writeTo)
+                .writeBytes(sequences)
+                .writeBoolean(lacksRows)
+                .toBytes();
     }
 
     public static Findings read(Bytes bytes) {

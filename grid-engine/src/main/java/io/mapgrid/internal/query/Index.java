@@ -43,9 +43,9 @@ final class Index {
 
     void add(@Nullable Object keys, Row row) {
         if (keys == null) {
- unreadable.add(row);
- return;
-}
+            unreadable.add(row);
+            return;
+        }
         for (Object key : each(keys)) {
             for (int column = 0; column < kinds.length; column++) {
                 kinds[column] |= IndexKeys.kindBit(definition.isComposite() ? ((List<?>) key).get(column) : key);
@@ -62,9 +62,9 @@ final class Index {
 
     void remove(@Nullable Object keys, Row row) {
         if (keys == null) {
- unreadable.remove(row);
- return;
-}
+            unreadable.remove(row);
+            return;
+        }
         for (Object key : each(keys)) {
             rowsByKey.computeIfPresent(key, (same, rows) -> {
                 if (rows.size() == 1) {
@@ -83,8 +83,8 @@ final class Index {
     /** Adds the rows that may match, and says false as soon as they are more than the hits have room for. */
     boolean find(Lookup lookup, Hits hits) {
         if (!unreadable.isEmpty() && !hits.add(unreadable)) {
- return false;
-}
+            return false;
+        }
         Range range = lookup.range();
         if (range == null && !definition.isComposite()) {
             for (Object key : lookup.equalities().get(0).keys(kinds[0])) {

@@ -1,9 +1,5 @@
 package io.mapgrid.internal.query;
 
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.jspecify.annotations.Nullable;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import java.util.ArrayList;
@@ -11,7 +7,11 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What the shards of one index share on a member: how to read an entry's index keys, and the count of queries. */
 public final class IndexDefinition {
@@ -34,7 +34,8 @@ public final class IndexDefinition {
     public static void checkName(IndexConfig config, List<IndexDefinition> known) {
         for (IndexDefinition index : known) {
             if (index.config.getName().equals(config.getName()) && !index.config.equals(config)) {
-                throw new IllegalArgumentException("Cannot add the index " + config + ": there is already " + index.config);
+                throw new IllegalArgumentException(
+                        "Cannot add the index " + config + ": there is already " + index.config);
             }
         }
     }
@@ -68,12 +69,16 @@ public final class IndexDefinition {
     }
 
     /** The entry's {@linkplain IndexKeys index key}, or for {@code [any]} a set of them; null if it cannot be read. */
-    @Nullable Object keysOf(Map.Entry<?, ?> entry) {
+    @Nullable
+    Object keysOf(Map.Entry<?, ?> entry) {
         try {
             return read(entry);
         } catch (RuntimeException | LinkageError | StackOverflowError e) {
             if (!warned.getAndSet(true)) {
-                log.warn("The index {} cannot read an entry, so each query through it tests that entry: {}", config, e.toString());
+                log.warn(
+                        "The index {} cannot read an entry, so each query through it tests that entry: {}",
+                        config,
+                        e.toString());
             }
             return null;
         }

@@ -18,7 +18,12 @@ import org.jspecify.annotations.Nullable;
  * @param window if not null, only the first entries in its order are wanted
  */
 public record Inquiry(
-        Want want, Bytes condition, @Nullable Bytes function, long most, boolean lenient, @Nullable Window window) {
+        Want want,
+        Bytes condition,
+        @Nullable Bytes function,
+        long most,
+        boolean lenient,
+        @Nullable Window window) {
 
     /** On the wire by position, so new ones go last. */
     public enum Want {
@@ -47,11 +52,16 @@ public record Inquiry(
         }
 
         private void writeTo(Out out) {
-            out.writeList(order, (by, to) -> to.writeString(by.attribute())
-                    .writeBoolean(by.descending())
-                    .writeBoolean(by.ignoreCase())
-                    .writeBoolean(by.nullsFirst()));
-            out.writeBytes(comparator).writeBytes(anchorKey).writeBytes(anchorValue).writeLong(size);
+            out.writeList(
+                    order,
+                    (by, to) -> to.writeString(by.attribute())
+                            .writeBoolean(by.descending())
+                            .writeBoolean(by.ignoreCase())
+                            .writeBoolean(by.nullsFirst()));
+            out.writeBytes(comparator)
+                    .writeBytes(anchorKey)
+                    .writeBytes(anchorValue)
+                    .writeLong(size);
         }
 
         private static Window read(In in) {

@@ -139,7 +139,7 @@ public enum Kind {
     }
 
     private static @Nullable Boolean parseBoolean(String text) {
-        return text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false") ? Boolean.valueOf(text) : null;
+        return (text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false")) ? Boolean.valueOf(text) : null;
     }
 
     private static Object instant(Object value) {
