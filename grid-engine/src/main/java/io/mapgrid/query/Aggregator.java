@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param <I> what is accumulated
  * @param <R> the result
  */
-public interface Aggregator<I, R extends @Nullable Object> extends Serializable {
+public interface Aggregator<I, R> extends Serializable {
 
     /** Takes in one entry. */
     void accumulate(I input);
@@ -28,5 +28,6 @@ public interface Aggregator<I, R extends @Nullable Object> extends Serializable 
     default void onCombinationFinished() {}
 
     /** The result of all that was accumulated and combined. */
+    @Nullable
     R aggregate();
 }

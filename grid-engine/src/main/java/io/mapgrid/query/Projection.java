@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
  * @param <O> the result
  */
 @FunctionalInterface
-public interface Projection<I, O extends @Nullable Object> extends Serializable {
+public interface Projection<I, O> extends Serializable {
 
     /** The result for one entry, which may be null. Must not change its input. */
+    @Nullable
     O transform(I input);
 }

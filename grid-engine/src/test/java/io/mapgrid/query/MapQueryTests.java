@@ -135,6 +135,15 @@ class MapQueryTests {
     }
 
     @Test
+    void theJdksOwnComparatorsTravel() {
+        GridMap<String, Integer> scores = cluster.anyMember().getMap("scores");
+        scores.putAll(Map.of("a", 1, "b", 3, "c", 2));
+        Comparator<Map.Entry<String, Integer>> byScore = Map.Entry.comparingByValue();
+
+        assertThat(scores.keySet(pagingPredicate(byScore.reversed(), 2))).containsExactly("b", "c");
+    }
+
+    @Test
     void aSelectionIsSortedAndCut() {
         Selection selection = Selection.of(lessThan("id", 15))
                 .orderedBy(List.of(new Order("note", false, true, true), Order.by("id", true)));

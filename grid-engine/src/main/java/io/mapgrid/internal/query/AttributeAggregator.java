@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The built-in aggregators. Each takes in the values of one attribute: one for each entry, or any number by [any]. */
 @SuppressWarnings({"rawtypes", "serial"}) // They travel by the codec, which needs no field to be Serializable.
-public abstract class AttributeAggregator implements Aggregator<Object, @Nullable Object> {
+public abstract class AttributeAggregator implements Aggregator<Object, Object> {
 
     /** The type in which a number is returned. */
     public enum ResultType {

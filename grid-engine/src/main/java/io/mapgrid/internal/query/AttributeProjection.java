@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The built-in projections: the entry itself if there is no attribute, else one attribute or an array of them. */
 @SuppressWarnings("serial") // It travels by the codec, which needs no field to be Serializable.
-public final class AttributeProjection implements Projection<Object, @Nullable Object> {
+public final class AttributeProjection implements Projection<Object, Object> {
 
     private final List<String> attributes;
     private final boolean asArray;

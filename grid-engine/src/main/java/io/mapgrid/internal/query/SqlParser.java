@@ -3,7 +3,7 @@ package io.mapgrid.internal.query;
 import io.mapgrid.QueryException;
 import io.mapgrid.internal.query.Condition.Operator;
 import io.mapgrid.internal.query.SqlTokens.Token;
-import io.mapgrid.internal.query.SqlTokens.Type;
+import io.mapgrid.internal.query.SqlTokens.TokenType;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -65,7 +65,7 @@ public final class SqlParser {
         SqlParser parser = new SqlParser(sql, positional, named);
         Condition condition = parser.or(1);
         Token last = parser.tokens.peek();
-        if (last.type() != Type.END) {
+        if (last.type() != TokenType.END) {
             throw parser.tokens.error(last.start(), "expected AND, OR or the end");
         }
         if (!parser.explicitParameters && parser.nextPosition < positional.size()) {
@@ -111,7 +111,7 @@ public final class SqlParser {
 
     private Condition test(String attribute) {
         Token token = tokens.peek();
-        Operator operator = token.type() == Type.SYMBOL ? OPERATORS.get(token.text()) : null;
+        Operator operator = token.type() == TokenType.SYMBOL ? OPERATORS.get(token.text()) : null;
         if (operator != null) {
             tokens.next();
             Object operand = value();
@@ -174,7 +174,7 @@ public final class SqlParser {
 
     private List<@Nullable Object> list() {
         List<@Nullable Object> values = new ArrayList<>();
-        if (tokens.peek().type() == Type.PARAMETER) {
+        if (tokens.peek().type() == TokenType.PARAMETER) {
             addValues(values);
             return values;
         }
@@ -209,7 +209,7 @@ public final class SqlParser {
 
     private @Nullable Object value() {
         Token token = tokens.next();
-        if (token.type() == Type.PARAMETER) {
+        if (token.type() == TokenType.PARAMETER) {
             return parameter(token);
         }
         if (!isText(token)) {
@@ -235,8 +235,8 @@ public final class SqlParser {
     }
 
     private static boolean isText(Token token) {
-        return token.type() == Type.QUOTED
-                || (token.type() == Type.WORD && !token.is("AND") && !token.is("OR") && !token.is("NOT"));
+        return token.type() == TokenType.QUOTED
+                || (token.type() == TokenType.WORD && !token.is("AND") && !token.is("OR") && !token.is("NOT"));
     }
 
     /** Gives a refusal from outside the parser the position of the token that caused it. */

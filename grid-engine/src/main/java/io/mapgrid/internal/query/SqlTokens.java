@@ -6,7 +6,7 @@ import java.util.List;
 /** The text of a SQL condition as a stream of tokens, with one token of look-ahead. */
 final class SqlTokens {
 
-    enum Type {
+    enum TokenType {
         WORD,
         QUOTED,
         PARAMETER,
@@ -15,9 +15,9 @@ final class SqlTokens {
     }
 
     /** @param text without its quotes, if it had any */
-    record Token(Type type, String text, int start) {
+    record Token(TokenType type, String text, int start) {
         boolean is(String keyword) {
-            return (type == Type.WORD || type == Type.SYMBOL) && text.equalsIgnoreCase(keyword);
+            return (type == TokenType.WORD || type == TokenType.SYMBOL) && text.equalsIgnoreCase(keyword);
         }
     }
 
@@ -73,17 +73,17 @@ final class SqlTokens {
         }
         int start = at;
         if (at == sql.length()) {
-            return new Token(Type.END, "", start);
+            return new Token(TokenType.END, "", start);
         }
         for (String symbol : SYMBOLS) {
             if (sql.startsWith(symbol, at)) {
                 at += symbol.length();
-                return new Token(Type.SYMBOL, symbol, start);
+                return new Token(TokenType.SYMBOL, symbol, start);
             }
         }
         char first = sql.charAt(at++);
         if (first == '\'' || first == '"') {
-            return new Token(Type.QUOTED, readQuoted(first, start), start);
+            return new Token(TokenType.QUOTED, readQuoted(first, start), start);
         }
         if (first == '!' || first == ';') {
             throw error(start, "unexpected '" + first + "'");
@@ -93,7 +93,8 @@ final class SqlTokens {
                 && ENDS_A_WORD.indexOf(sql.charAt(at)) < 0) {
             at++;
         }
-        return new Token(first == '?' || first == ':' ? Type.PARAMETER : Type.WORD, sql.substring(start, at), start);
+        return new Token(
+                first == '?' || first == ':' ? TokenType.PARAMETER : TokenType.WORD, sql.substring(start, at), start);
     }
 
     private String readQuoted(char quote, int start) {

@@ -27,9 +27,9 @@ class IndexAgreementTests {
 
     record Item(boolean active, int price, String name) {}
 
-    record Unpriced() {
+    record Auction(List<Integer> bids) {
         public int getPrice() {
-            throw new IllegalStateException("no price yet");
+            return bids.get(0);
         }
     }
 
@@ -109,7 +109,7 @@ class IndexAgreementTests {
     @Test
     void anEntryThatCannotBeIndexedIsAlwaysProposed() {
         IndexSet set = items(new IndexConfig(HASH, "price"));
-        set.put(key(-1), Map.entry(-1, new Unpriced()));
+        set.put(key(-1), Map.entry(-1, new Auction(List.of())));
 
         assertThat(propose(set, Predicates.equal("price", 3))).containsExactlyInAnyOrder(key(3), key(-1));
     }
