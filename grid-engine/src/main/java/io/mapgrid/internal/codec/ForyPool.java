@@ -2,8 +2,12 @@ package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
 import java.lang.reflect.Field;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.fory.Fory;
 import org.apache.fory.exception.DeserializationException;
 import org.apache.fory.exception.InsecureException;
@@ -39,6 +43,8 @@ final class ForyPool {
     private static final int SPACING = 16;
 
     private static final int KEPT_BUFFER = 64 * 1024;
+
+    private static final Pattern UNEXPECTED_FORM = Pattern.compile("TypeDef root kind does not match[^=]*=([^,]+),");
 
     static {
         LoggerFactory.useSlf4jLogging(true);
@@ -111,11 +117,9 @@ final class ForyPool {
 
     Object read(Bytes bytes) {
         Instance instance = take();
-        MemoryBuffer buffer = MemoryBuffer.fromByteArray(bytes.array(), bytes.offset() + 1, bytes.length() - 1);
-        Object value;
         ClassLoader callers = swapLoader(contextLoader);
         try {
-            value = instance.fory.deserialize(buffer);
+            return instance.read(bytes);
         } catch (RuntimeException e) {
             throw instance.explain(
                     "Cannot read the value",
@@ -125,10 +129,6 @@ final class ForyPool {
             swapLoader(callers);
             give(instance);
         }
-        if (value == null || buffer.remaining() != 0) {
-            throw new In.MalformedException("The bytes are not exactly one value");
-        }
-        return value;
     }
 
     /** The code that Fory generates finds classes that are not public through the thread's context loader. */
@@ -182,6 +182,7 @@ final class ForyPool {
     private final class Instance {
         final Fory fory;
         MemoryBuffer output = MemoryBuffer.newHeapBuffer(256);
+        private final Set<Class<?>> introduced = new HashSet<>();
         private @Nullable String refused;
 
         Instance() {
@@ -207,6 +208,44 @@ final class ForyPool {
                     .withMaxAverageSchemaVersionsPerType(32)
                     .build();
             ForyForms.install(fory, allowed);
+        }
+
+        Object read(Bytes bytes) {
+            while (true) {
+                MemoryBuffer buffer = MemoryBuffer.fromByteArray(bytes.array(), bytes.offset() + 1, bytes.length() - 1);
+                try {
+                    Object value = fory.deserialize(buffer);
+                    if (value == null || buffer.remaining() != 0) {
+                        throw new In.MalformedException("The bytes are not exactly one value");
+                    }
+                    return value;
+                } catch (RuntimeException e) {
+                    if (!introduceClassOf(e)) {
+                        throw e;
+                    }
+                }
+            }
+        }
+
+        /**
+         * Fory asks for our form of a class when it first writes one, but a reader assumes a plain object and refuses
+         * the bytes. Such a class is set up as if for writing, once.
+         */
+        private boolean introduceClassOf(RuntimeException failure) {
+            Throwable link = failure;
+            for (int i = 0; i < 8 && link.getCause() != null; i++) {
+                link = link.getCause();
+            }
+            Matcher mismatch = UNEXPECTED_FORM.matcher(String.valueOf(link.getMessage()));
+            if (!mismatch.lookingAt()) {
+                return false;
+            }
+            Class<?> type = allowed.load(mismatch.group(1));
+            if (!allowed.allows(type) || !introduced.add(type)) {
+                return false;
+            }
+            fory.getTypeResolver().getTypeInfo(type);
+            return true;
         }
 
         private boolean admit(String name) {

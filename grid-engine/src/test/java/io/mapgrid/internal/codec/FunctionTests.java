@@ -1,6 +1,7 @@
 package io.mapgrid.internal.codec;
 
 import static io.mapgrid.internal.codec.Samples.CODEC;
+import static io.mapgrid.internal.codec.Samples.READER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
@@ -31,7 +32,7 @@ class FunctionTests {
         Rule inner = Shop.add(1);
         Both both = new Both(inner, number -> inner.apply(number) * 10);
 
-        for (Both read : new Both[] {copy(both), CODEC.decodeValue(CODEC.encodeValue(both))}) {
+        for (Both read : new Both[] {copy(both), READER.decodeValue(CODEC.encodeValue(both))}) {
             assertThat(read.first().apply(1)).isEqualTo(2);
             assertThat(read.second().apply(1)).isEqualTo(20);
         }
@@ -54,6 +55,6 @@ class FunctionTests {
 
     @SuppressWarnings("unchecked")
     private static <T> T copy(T function) {
-        return (T) CODEC.decodeFunction(CODEC.encodeFunction(function));
+        return (T) READER.decodeFunction(CODEC.encodeFunction(function));
     }
 }

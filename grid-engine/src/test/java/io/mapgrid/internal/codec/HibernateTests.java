@@ -1,6 +1,7 @@
 package io.mapgrid.internal.codec;
 
 import static io.mapgrid.internal.codec.Samples.CODEC;
+import static io.mapgrid.internal.codec.Samples.READER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
@@ -48,7 +49,7 @@ class HibernateTests {
 
     @Test
     void loadedCollectionsBecomePlainOnes() {
-        Author read = CODEC.decodeValue(database.fromSession(session -> {
+        Author read = READER.decodeValue(database.fromSession(session -> {
             Author author = session.find(Author.class, 0L);
             org.hibernate.Hibernate.initialize(author.books);
             return CODEC.encodeValue(author);
@@ -67,9 +68,9 @@ class HibernateTests {
             org.hibernate.Hibernate.initialize(book.author.getBooks());
             assertThat(book.author).isInstanceOf(HibernateProxy.class);
 
-            Book read = CODEC.decodeValue(CODEC.encodeValue(book));
-            Author alone = CODEC.decodeValue(CODEC.encodeValue(book.author));
-            List<Author> listed = CODEC.decodeValue(CODEC.encodeValue(List.of(book.author, book.author)));
+            Book read = READER.decodeValue(CODEC.encodeValue(book));
+            Author alone = READER.decodeValue(CODEC.encodeValue(book.author));
+            List<Author> listed = READER.decodeValue(CODEC.encodeValue(List.of(book.author, book.author)));
 
             assertThat(read.author.books).containsExactly(read);
             assertThat(List.of(read.author, alone, listed.get(0), listed.get(1)))

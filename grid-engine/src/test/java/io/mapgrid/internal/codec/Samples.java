@@ -53,6 +53,10 @@ import org.springframework.data.domain.Sort;
 final class Samples {
 
     static final Codec CODEC = codec(config -> {});
+
+    /** Shares nothing with {@link #CODEC} and never writes, like another member that only reads. */
+    static final Codec READER = codec(config -> config.limits(limits -> limits.keySize(1234)));
+
     static final Sku SKU = new Sku("A-1", Size.LARGE);
     static final Shop.Product PRODUCT = new Shop.Product(7, "kettle", 19.5, 3, true, null);
     static final Shop.Order ORDER = new Shop.Order(

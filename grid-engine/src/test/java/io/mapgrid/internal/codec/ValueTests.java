@@ -3,6 +3,7 @@ package io.mapgrid.internal.codec;
 import static io.mapgrid.internal.codec.Samples.CODEC;
 import static io.mapgrid.internal.codec.Samples.ORDER;
 import static io.mapgrid.internal.codec.Samples.PRODUCT;
+import static io.mapgrid.internal.codec.Samples.READER;
 import static io.mapgrid.internal.codec.Samples.SKU;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -14,6 +15,7 @@ import example.shopping.Outsider;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.config.Serializer;
 import java.nio.charset.StandardCharsets;
+import java.util.AbstractMap;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -57,6 +59,8 @@ import org.springframework.data.domain.Sort;
 
 class ValueTests {
 
+    record Typed(ObjectId id, List<ObjectId> ids, Map.Entry<Integer, Integer> entry, Outsider outsider) {}
+
     static Stream<Object[]> values() {
         Map<String, Integer> hashed = new HashMap<>(Map.of("a", 1, "b", 2));
         TreeMap<String, Integer> sorted = new TreeMap<>(hashed);
@@ -90,6 +94,8 @@ class ValueTests {
                 new ConcurrentHashMap<>(hashed).keySet(),
                 new CopyOnWriteArrayList<>(List.of(1)),
                 row,
+                new AbstractMap.SimpleImmutableEntry<>(7, SKU),
+                new Typed(new ObjectId(), List.of(new ObjectId()), new AbstractMap.SimpleEntry<>(1, 2), null),
                 Locale.forLanguageTag("zh-Hant-TW"),
                 new LinkedList<>(List.of(1, 2)).subList(0, 1),
                 BitSet.valueOf(new long[] {5}),
@@ -211,14 +217,18 @@ class ValueTests {
     @Test
     void serializerWritesItsTypeAsValueFieldAndKey() {
         Codec codec = Samples.codec(config -> config.serialization(s -> s.serializer(new Shouting())));
+        Codec reader = Samples.codec(config -> config.serialization(s -> s.serializer(new Shouting())));
         Box box = new Box(List.of(new Outsider("quiet")));
+        Typed typed = new Typed(null, null, null, new Outsider("quiet"));
 
+        assertThat(reader.<Typed>decodeValue(codec.encodeValue(typed)).outsider())
+                .isEqualTo(new Outsider("QUIET"));
         assertThat(codec.<Object>decodeValue(codec.encodeValue(new Outsider("quiet"))))
                 .isEqualTo(new Outsider("QUIET"));
-        assertThat(codec.<Box>decodeValue(codec.encodeValue(box)).content()).isEqualTo(List.of(new Outsider("QUIET")));
+        assertThat(reader.<Box>decodeValue(codec.encodeValue(box)).content()).isEqualTo(List.of(new Outsider("QUIET")));
         assertThat(codec.<Box>decodeKey(codec.encodeKey(box)).content()).isEqualTo(List.of(new Outsider("QUIET")));
         assertThatExceptionOfType(GridSerializationException.class)
-                .isThrownBy(() -> CODEC.decodeValue(codec.encodeValue(new Outsider("quiet"))))
+                .isThrownBy(() -> READER.decodeValue(codec.encodeValue(new Outsider("quiet"))))
                 .withMessageContainingAll("Serializer", Outsider.class.getName());
     }
 
@@ -240,7 +250,7 @@ class ValueTests {
 
     @SuppressWarnings("unchecked")
     private static <T> T copy(T value) {
-        return (T) CODEC.decodeValue(CODEC.encodeValue(value));
+        return (T) READER.decodeValue(CODEC.encodeValue(value));
     }
 
     private static final class Shouting implements Serializer<Outsider> {
