@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
+import io.mapgrid.config.EvictionPolicy;
+import io.mapgrid.internal.query.Selectable;
+import io.mapgrid.internal.query.Selection;
+import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;
 import java.sql.Timestamp;
 import java.time.Duration;
@@ -141,6 +145,32 @@ class GridOverPostgresTest extends DatabaseFixture {
             assertThat(stock(lists.anyMember()).get(List.of("A", 1)))
                     .isEqualTo(Map.of("shelf", "A", "position", 1, "sku", "tea"));
             assertThat(stock(records.anyMember()).keySet()).containsExactly(new Slot("A", 1));
+        }
+    }
+
+    @Test
+    void aMapWithRoomForTenAnswersForAllRowsAndItsPendingWrites() {
+        var store = on(stockTable(100)).type(Stock.class).build();
+        try (TestCluster cluster = TestCluster.of(
+                2,
+                config -> config.map(
+                        "stock",
+                        map -> map.eviction(eviction ->
+                                        eviction.policy(EvictionPolicy.LRU).size(5))
+                                .mapStore(settings ->
+                                        settings.implementation(store).writeDelay(AN_HOUR))))) {
+            GridMap<Object, Object> stock = stock(cluster.anyMember());
+            stock.set(101, new Stock(101, 500));
+            stock.delete(100);
+
+            assertThat(Selectable.of(stock).count(Predicates.greaterThan("level", 0)))
+                    .isEqualTo(100);
+            assertThat(Selectable.of(stock)
+                            .select(Selection.of(Predicates.alwaysTrue())
+                                    .orderedBy(List.of(Selection.Order.by("level", true)))
+                                    .window(0, 2)))
+                    .containsExactly(Map.entry(101, new Stock(101, 500)), Map.entry(99, new Stock(99, 99)));
+            assertThat(stock.size()).isLessThanOrEqualTo(10);
         }
     }
 

@@ -8,6 +8,9 @@ import com.mongodb.client.model.Indexes;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
+import io.mapgrid.config.EvictionPolicy;
+import io.mapgrid.internal.query.Selectable;
+import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -76,6 +79,26 @@ class GridOverMongoTest extends MongoFixture {
             assertThatThrownBy(map::flush).isInstanceOf(MapStoreException.class).hasMessageContaining("[13]");
 
             assertThat(raw().countDocuments()).isEqualTo(20);
+        }
+    }
+
+    @Test
+    void aMapWithRoomForTenAnswersForAllDocumentsAndItsPendingWrites() {
+        var store = builder().type(Line.class).build();
+        try (TestCluster cluster = TestCluster.of(
+                2,
+                config -> config.map(
+                        "carts",
+                        map -> map.eviction(eviction ->
+                                        eviction.policy(EvictionPolicy.LRU).size(5))
+                                .mapStore(settings ->
+                                        settings.implementation(store).writeDelay(AN_HOUR))))) {
+            GridMap<Object, Object> lines = carts(cluster.anyMember());
+            IntStream.range(0, 100).forEach(key -> lines.set(key, new Line("tea", key)));
+
+            assertThat(Selectable.of(lines).count(Predicates.sql("quantity >= 10")))
+                    .isEqualTo(90);
+            assertThat(lines.size()).isLessThanOrEqualTo(10);
         }
     }
 
