@@ -17,6 +17,9 @@ grid:
           table: products
           type: io.mapgrid.sample.Product
         initial-mode: eager
+      indexes:
+        - {type: hash, attributes: [category]}
+        - {type: sorted, attributes: [price]}
     orders:
       # A write returns once it is on two members, and reaches the table within two seconds.
       map-store:

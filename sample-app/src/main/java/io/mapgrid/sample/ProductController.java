@@ -1,10 +1,9 @@
 package io.mapgrid.sample;
 
-import io.mapgrid.GridMap;
 import java.math.BigDecimal;
-import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.data.domain.Sort;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -16,7 +15,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
-/** The catalogue. It uses only the map, which reads and writes the table. */
+/** The catalogue. Its repository uses only the map, which reads and writes the table. */
 @RestController
 @RequestMapping("/products")
 class ProductController {
@@ -26,24 +25,27 @@ class ProductController {
             @Nullable String category,
             @Nullable BigDecimal price) {}
 
-    private final GridMap<Long, Product> products;
+    private final Catalogue catalogue;
     private final Pricing pricing;
 
-    ProductController(GridMap<Long, Product> products, Pricing pricing) {
-        this.products = products;
+    ProductController(Catalogue catalogue, Pricing pricing) {
+        this.catalogue = catalogue;
         this.pricing = pricing;
     }
 
     @GetMapping
     List<Product> list() {
-        return products.values().stream()
-                .sorted(Comparator.comparingLong(Product::id))
-                .toList();
+        return catalogue.findAll(Sort.by("id"));
+    }
+
+    @GetMapping(params = "category")
+    List<Product> search(@RequestParam String category, @RequestParam(defaultValue = "99999999") BigDecimal maxPrice) {
+        return catalogue.findByCategoryAndPriceLessThanEqualOrderByPrice(category, maxPrice);
     }
 
     @GetMapping("/{id}")
     Product get(@PathVariable long id) {
-        return Requests.found(products.get(id), "product " + id);
+        return Requests.found(catalogue.findById(id).orElse(null), "product " + id);
     }
 
     @PutMapping("/{id}")
@@ -53,14 +55,13 @@ class ProductController {
                 Requests.text("name", details.name()),
                 Requests.text("category", details.category()),
                 Requests.price(details.price()));
-        products.set(id, product);
-        return product;
+        return catalogue.save(product);
     }
 
     @DeleteMapping("/{id}")
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void delete(@PathVariable long id) {
-        products.delete(id);
+        catalogue.deleteById(id);
     }
 
     @GetMapping("/{id}/quote")

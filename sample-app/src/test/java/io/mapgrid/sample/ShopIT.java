@@ -34,6 +34,14 @@ class ShopIT {
     }
 
     @Test
+    void searchesByCategoryAndPrice() {
+        assertThat(shop.get("/products?category=office").body())
+                .extracting(product -> product.path("name").asString())
+                .containsExactly("Notebook", "Desk lamp");
+        assertThat(shop.get("/products?category=office&maxPrice=5").body()).hasSize(1);
+    }
+
+    @Test
     void quoteIsCachedUntilThePriceChanges() {
         shop.send("PUT", "/products/10", product("2.00"));
         JsonNode quote = shop.get("/products/10/quote?quantity=10").body();
