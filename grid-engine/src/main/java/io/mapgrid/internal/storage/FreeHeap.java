@@ -24,6 +24,16 @@ public final class FreeHeap {
             .filter(pool -> pool.getType() == MemoryType.HEAP)
             .toList();
 
+    /** What lives long must fit the old generation, which some collectors fix at a part of the heap. */
+    private final long mostLive = pools.stream()
+                    .filter(pool -> !isYoung(pool))
+                    .mapToLong(pool -> pool.getUsage().getMax())
+                    .filter(size -> size > 0)
+                    .max()
+                    .orElse(max)
+            / 10
+            * 9;
+
     /** The least reading between one collection and the next, for the last few. */
     private final long[] leastRest = new long[8];
 
@@ -38,7 +48,8 @@ public final class FreeHeap {
     }
 
     public long bytes() {
-        return max - rest - mapBytes.getAsLong();
+        long live = rest + mapBytes.getAsLong();
+        return live > mostLive ? 0 : max - live;
     }
 
     public synchronized void measure() {
@@ -57,11 +68,14 @@ public final class FreeHeap {
     private long usedAfterCollection(boolean old) {
         long used = 0;
         for (MemoryPoolMXBean pool : pools) {
-            String name = pool.getName();
-            boolean young = name.contains("Eden") || name.contains("Survivor") || name.contains("Young");
-            MemoryUsage usage = young == old ? null : pool.getCollectionUsage();
+            MemoryUsage usage = isYoung(pool) == old ? null : pool.getCollectionUsage();
             used += usage == null ? 0 : usage.getUsed();
         }
         return used;
+    }
+
+    private static boolean isYoung(MemoryPoolMXBean pool) {
+        String name = pool.getName();
+        return name.contains("Eden") || name.contains("Survivor") || name.contains("Young");
     }
 }
