@@ -1,0 +1,120 @@
+package io.mapgrid.benchmarks.product;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridMap;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.config.InMemoryFormat;
+import io.mapgrid.query.IndexType;
+import io.mapgrid.query.Predicates;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** MapGrid with its default settings. */
+public final class MapGridMember implements Product {
+
+    private final Grid grid;
+
+    MapGridMember(List<Integer> ports, int index) {
+        grid = Grid.start(config(ports, index).build());
+    }
+
+    public static GridConfig.Builder config(List<Integer> ports, int index) {
+        GridConfig.Builder config = GridConfig.builder()
+                .serialization(types -> types.allowPackage(Item.class.getPackageName()))
+                .map(READ_BACKUP + "*", map -> map.readBackupData(true))
+                .map(NATIVE + "*", map -> map.inMemoryFormat(InMemoryFormat.NATIVE))
+                .map(NEAR + "*", map -> map.nearCache(near -> near.inMemoryFormat(InMemoryFormat.OBJECT)));
+        if (!ports.isEmpty()) {
+            config.cluster(cluster -> cluster.name("benchmark-" + ports.get(0))
+                    .bindAddress("127.0.0.1")
+                    .port(ports.get(index))
+                    .portCount(1)
+                    .members(ports.stream().map(port -> "127.0.0.1:" + port).toList()));
+        }
+        return config;
+    }
+
+    @Override
+    public int members() {
+        return grid.members().size();
+    }
+
+    @Override
+    public boolean isSafe() {
+        return grid.awaitSafe(Duration.ofSeconds(1));
+    }
+
+    @Override
+    public void close() {
+        grid.close();
+    }
+
+    @Override
+    public Entries map(String name) {
+        GridMap<Long, Object> map = grid.getMap(name);
+        return new Entries() {
+            @Override
+            public @Nullable Object get(Long key) {
+                return map.get(key);
+            }
+
+            @Override
+            public void set(Long key, Object value) {
+                map.set(key, value);
+            }
+
+            @Override
+            public Map<Long, Object> getAll(Set<Long> keys) {
+                return map.getAll(keys);
+            }
+
+            @Override
+            public void putAll(Map<Long, Object> entries) {
+                map.putAll(entries);
+            }
+
+            @Override
+            public CompletionStage<?> getAsync(Long key) {
+                return map.getAsync(key);
+            }
+
+            @Override
+            public CompletionStage<?> setAsync(Long key, Object value) {
+                return map.setAsync(key, value);
+            }
+
+            @Override
+            public long ownedCount() {
+                return map.getLocalMapStats().getOwnedEntryCount();
+            }
+
+            @Override
+            public long nearCacheHits() {
+                return Objects.requireNonNull(map.getLocalMapStats().getNearCacheStats())
+                        .getHits();
+            }
+
+            @Override
+            public void addIndexes() {
+                map.addIndex(IndexType.HASH, "category");
+                map.addIndex(IndexType.SORTED, "price");
+            }
+
+            @Override
+            public Collection<Object> inCategory(String category) {
+                return map.values(Predicates.equal("category", category));
+            }
+
+            @Override
+            public Collection<Object> pricedBetween(double lowest, double highest) {
+                return map.values(Predicates.between("price", lowest, highest));
+            }
+        };
+    }
+}

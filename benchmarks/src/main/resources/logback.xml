@@ -1,0 +1,17 @@
+<configuration>
+  <!-- Standard output carries results. -->
+  <appender name="errors" class="ch.qos.logback.core.ConsoleAppender">
+    <target>System.err</target>
+    <encoder>
+      <pattern>%d{HH:mm:ss.SSS} %-5level %logger{0} %msg%n</pattern>
+    </encoder>
+  </appender>
+  <logger name="com.hazelcast" level="ERROR"/>
+  <!-- Logs a stack trace for what it also throws. -->
+  <logger name="com.hazelcast.internal.locksupport" level="OFF"/>
+  <logger name="org.infinispan" level="ERROR"/>
+  <logger name="org.jgroups" level="ERROR"/>
+  <root level="WARN">
+    <appender-ref ref="errors"/>
+  </root>
+</configuration>
