@@ -6,6 +6,7 @@ import io.mapgrid.internal.query.Plan.Lookup;
 import io.mapgrid.internal.query.Plan.Range;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -21,6 +22,7 @@ final class Index {
     private static final List<Kind> KINDS = List.of(Kind.values());
 
     private final IndexDefinition definition;
+    private final Comparator<Object> order;
 
     /** A key that one row has holds an immutable singleton, a fraction of the size of a hash set. */
     private final Map<Object, Collection<Row>> rowsByKey;
@@ -34,11 +36,8 @@ final class Index {
     Index(IndexDefinition definition) {
         this.definition = definition;
         this.kinds = new int[definition.attributes().size()];
-        if (!definition.isSorted()) {
-            this.rowsByKey = new HashMap<>();
-        } else {
-            this.rowsByKey = new TreeMap<>(definition.isComposite() ? IndexKeys::compareComposite : IndexKeys::compare);
-        }
+        this.order = definition.isComposite() ? IndexKeys::compareComposite : IndexKeys::compare;
+        this.rowsByKey = definition.isSorted() ? new TreeMap<>(order) : new HashMap<>();
     }
 
     void add(@Nullable Object keys, Row row) {
@@ -131,12 +130,12 @@ final class Index {
         boolean withFrom = range.from() == null || range.from().included();
         boolean withTo = range.to() == null || range.to().included();
         if (!definition.isComposite()) {
-            return IndexKeys.compare(from, to) > 0 || addBetween(from, withFrom, to, withTo, hits);
+            return addBetween(from, withFrom, to, withTo, hits);
         }
         // Whatever follows a key in later columns lies between that key and that key followed by TOP.
         List<Object> low = withFrom ? append(prefix, from) : append(append(prefix, from), IndexKeys.TOP);
         List<Object> high = withTo ? append(append(prefix, to), IndexKeys.TOP) : append(prefix, to);
-        return IndexKeys.compareComposite(low, high) > 0 || addBetween(low, true, high, false, hits);
+        return addBetween(low, true, high, false, hits);
     }
 
     /** Where a bound lies among the keys of a kind, or null if no value of that kind can satisfy it. */
@@ -150,8 +149,14 @@ final class Index {
 
     private boolean addBetween(Object from, boolean withFrom, Object to, boolean withTo, Hits hits) {
         NavigableMap<Object, Collection<Row>> sorted = (NavigableMap<Object, Collection<Row>>) rowsByKey;
-        for (Collection<Row> rows : sorted.subMap(from, withFrom, to, withTo).values()) {
-            if (!hits.add(rows)) {
+        // A sub-map would descend the tree for each end, and in most shards a narrow range is empty.
+        for (Map.Entry<Object, Collection<Row>> entry :
+                sorted.tailMap(from, withFrom).entrySet()) {
+            int place = order.compare(entry.getKey(), to);
+            if (place > 0 || (place == 0 && !withTo)) {
+                break;
+            }
+            if (!hits.add(entry.getValue())) {
                 return false;
             }
         }
