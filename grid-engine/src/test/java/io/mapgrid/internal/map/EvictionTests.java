@@ -141,7 +141,7 @@ class EvictionTests {
     @Test
     void limitHoldsThoughTheComparatorThrows() {
         MapEvictionPolicyComparator<Integer, String> broken = (one, other) -> {
-            throw new IllegalStateException("broken");
+            throw new IllegalStateException("Cannot compare " + one + " and " + other);
         };
         try (TestCluster cluster = limited(1, e -> e.comparator(broken).size(5))) {
             GridMap<Integer, String> map = map(cluster.anyMember());
