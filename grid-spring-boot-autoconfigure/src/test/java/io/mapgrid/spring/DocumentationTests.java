@@ -1,0 +1,83 @@
+package io.mapgrid.spring;
+
+import java.io.IOException;
+import java.io.StringWriter;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.tools.JavaFileObject;
+import javax.tools.SimpleJavaFileObject;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Here, since this module's tests have every library on their class path. */
+class DocumentationTests {
+
+    private static final Pattern SAMPLE = Pattern.compile("^```java\\R(.*?)^```", Pattern.DOTALL | Pattern.MULTILINE);
+    private static final Pattern IMPORT = Pattern.compile("^import .*;$", Pattern.MULTILINE);
+    private static final Pattern TYPE = Pattern.compile("^(public |final )*(class|record|interface|enum) ", Pattern.MULTILINE);
+    private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]+)[^)]*\\)");
+
+    /** What a sample may use without importing it. */
+    private static final String IMPORTS = Stream.of(
+                    "java.math", "java.time", "java.util", "java.util.concurrent", "io.mapgrid", "io.mapgrid.config", "io.mapgrid.event",
+                    "io.mapgrid.query", "io.mapgrid.reactive", "io.mapgrid.store", "io.mapgrid.spring", "io.mapgrid.spring.data", "reactor.core.publisher",
+                    "org.springframework.cache.annotation", "org.springframework.context.annotation", "org.springframework.data.annotation",
+                    "org.springframework.data.domain", "org.springframework.stereotype")
+            .map(name -> "import " + name + ".*;")
+            .collect(Collectors.joining());
+
+    @Test
+    void javaSamplesCompile(@TempDir Path classes) throws IOException {
+        List<JavaFileObject> samples = new ArrayList<>();
+        for (Path page : pages()) {
+            for (Matcher sample = SAMPLE.matcher(Files.readString(page)); sample.find(); ) {
+                samples.add(source(page.getFileName().toString().replaceAll("\\W", "_") + samples.size(), sample.group(1)));
+            }
+        }
+        StringWriter errors = new StringWriter();
+        List<String> options = List.of("-proc:none", "-d", classes.toString(), "-cp", System.getProperty("java.class.path"));
+
+        boolean compiled = ToolProvider.getSystemJavaCompiler().getTask(errors, null, null, options, null, samples).call();
+
+        assertThat(samples).isNotEmpty();
+        assertThat(compiled).as(errors.toString()).isTrue();
+    }
+
+    @Test
+    void linksLeadSomewhere() throws IOException {
+        List<Path> targets = new ArrayList<>();
+        for (Path page : pages()) {
+            LINK.matcher(Files.readString(page)).results().forEach(link -> targets.add(page.resolveSibling(link.group(1))));
+        }
+
+        assertThat(targets).isNotEmpty().allSatisfy(target -> assertThat(target).exists());
+    }
+
+    /** A sample is either types or statements. */
+    private static JavaFileObject source(String name, String sample) {
+        String imports = IMPORT.matcher(sample).results().map(line -> line.group()).collect(Collectors.joining());
+        String body = IMPORT.matcher(sample).replaceAll("");
+        String members = TYPE.matcher(body).find() ? body : "void run() throws Exception {" + body + "}";
+        return new SimpleJavaFileObject(URI.create("sample:/" + name + ".java"), JavaFileObject.Kind.SOURCE) {
+            @Override
+            public CharSequence getCharContent(boolean ignoreEncodingErrors) {
+                return IMPORTS + imports + "class " + name + " {" + members + "}";
+            }
+        };
+    }
+
+    private static List<Path> pages() throws IOException {
+        try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
+            return Stream.concat(Stream.of(Path.of("../README.md")), docs.filter(page -> page.toString().endsWith(".md"))).toList();
+        }
+    }
+}
