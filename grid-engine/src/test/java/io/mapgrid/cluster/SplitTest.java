@@ -23,8 +23,10 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -304,6 +306,99 @@ class SplitTest {
 
             assertThat(table.rows).isEqualTo(expected);
             assertThat(Map.copyOf(many)).isEqualTo(expected);
+        }
+    }
+
+    @Test
+    void smallerSideThatStoresWhatItInheritedDoesNotHaveTheLastWord() {
+        try (TestCluster cluster = cluster(
+                3,
+                map -> map.backupCount(2)
+                        .mapStore(store -> store.implementation(table).writeDelay(Duration.ofHours(1))))) {
+            GridMap<Integer, String> few = cluster.member(0).getMap("m");
+            GridMap<Integer, String> many = cluster.member(1).getMap("m");
+            IntStream.range(0, 60).forEach(key -> many.set(key, "inherited"));
+            splitOff(cluster, 1);
+            cluster.awaitSafe();
+            IntStream.range(0, 20).forEach(key -> many.set(key, "newer"));
+            IntStream.range(20, 40).forEach(many::delete);
+            many.flush();
+            IntStream.range(10, 20).forEach(many::evict);
+            few.flush();
+            assertThat(table.rows.values()).containsOnly("inherited");
+
+            cluster.heal();
+            cluster.awaitSafe();
+            many.flush();
+
+            assertThat(table.rows)
+                    .hasSize(40)
+                    .allSatisfy((key, row) -> assertThat(row).isEqualTo(key < 20 ? "newer" : "inherited"));
+            assertThat(Map.copyOf(many)).isEqualTo(table.rows);
+        }
+    }
+
+    @Test
+    void mapThatWritesThroughAgreesWithItsStoreAfterAMerge() {
+        try (TestCluster cluster =
+                cluster(3, map -> map.backupCount(2).mapStore(store -> store.implementation(table)))) {
+            GridMap<Integer, String> few = cluster.member(0).getMap("m");
+            GridMap<Integer, String> many = cluster.member(1).getMap("m");
+            IntStream.range(0, 4).forEach(key -> many.set(key, "before"));
+            splitOff(cluster, 1);
+            cluster.awaitSafe();
+            few.set(0, "few");
+            many.delete(0);
+            few.set(1, "few");
+            many.set(1, "many");
+            many.evict(1);
+            few.delete(2);
+            many.set(3, "many");
+            few.delete(3);
+
+            cluster.heal();
+            cluster.awaitSafe();
+
+            assertThat(many.getAll(Set.of(0, 1, 2, 3))).isEqualTo(table.rows).isEqualTo(Map.of(1, "many", 3, "many"));
+        }
+    }
+
+    @Test
+    void membersThatStopTogetherKeepTheMajorityForOneThatIsStillWriting() {
+        CountDownLatch slow = new CountDownLatch(1);
+        MapStoreAdapter<Integer, String> slowTable = new MapStoreAdapter<>() {
+            @Override
+            public void store(Integer key, String value) {
+                if (slow.getCount() > 0) {
+                    throw new IllegalStateException("not yet");
+                }
+                table.store(key, value);
+            }
+        };
+        try (TestCluster cluster = cluster(
+                5,
+                map -> map.splitBrain(rule -> rule.minimumClusterSize(3))
+                        .mapStore(store -> store.implementation(slowTable).writeDelay(Duration.ofHours(1))))) {
+            List<Grid> members = cluster.members();
+            List<GridMap<Integer, String>> maps = members.stream()
+                    .map(member -> member.<Integer, String>getMap("m"))
+                    .toList();
+            maps.get(0).set(1, "v");
+            List<CompletableFuture<Void>> stops;
+            // With no copy being filled, nobody can go before all have begun to leave.
+            try (var unused = cluster.drop((from, to, kind) -> kind.equals("Chunk") || kind.equals("HandOver"))) {
+                stops = members.stream()
+                        .map(member -> CompletableFuture.runAsync(member::close, task -> new Thread(task).start()))
+                        .toList();
+                await().atMost(Duration.ofMinutes(1))
+                        .until(() -> maps.stream()
+                                .anyMatch(map -> map.getLocalMapStats().getStoreFailureCount() >= 2));
+            }
+
+            assertThat(stops).noneMatch(CompletableFuture::isDone);
+            slow.countDown();
+            stops.forEach(CompletableFuture::join);
+            assertThat(table.rows).containsExactly(Map.entry(1, "v"));
         }
     }
 

@@ -180,7 +180,7 @@ final class Workload implements Runnable {
     private void useRegister(GridMap<Integer, Long> map, int key, int slot) {
         long value = ++lastValue;
         long expected = Math.max(1, lastSeen[slot]);
-        // A row that a deposed owner writes late can be mended only from an entry, so stored keys are never removed.
+        // A row that a deposed owner writes late could be loaded before it is mended, so stored keys are never removed.
         switch (random.nextInt(STORED.contains(map.getName()) ? 7 : 8)) {
             case 0, 1, 2 ->
                 lastSeen[slot] =

@@ -47,7 +47,7 @@ final class Computation<V> {
         this.function = function;
         long held = locking.holder(key);
         this.borrowed = held != 0;
-        this.holder = borrowed ? held : Locking.newHolder();
+        this.holder = borrowed ? held : -Locking.newHolder();
     }
 
     CompletableFuture<@Nullable V> start(Admission admission) {

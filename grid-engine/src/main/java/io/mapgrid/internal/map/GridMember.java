@@ -71,6 +71,7 @@ public final class GridMember implements Grid {
     private final Events events;
     private final Queries queries;
     private final List<Feature> features;
+    private final Shutdown shutdown;
     private final AtomicBoolean closing = new AtomicBoolean();
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
 
@@ -81,6 +82,7 @@ public final class GridMember implements Grid {
         this.completions = new Completions(node.workers());
         this.errands = new Errands(node);
         this.scatter = new Scatter(this);
+        this.shutdown = new Shutdown(this);
         this.evictions = new Evictions(this);
         this.nearCaches = new NearCaches(this);
         this.events = new Events(this);
@@ -165,7 +167,7 @@ public final class GridMember implements Grid {
     public void close() {
         if (closing.compareAndSet(false, true)) {
             try {
-                new Shutdown(this).run();
+                shutdown.run();
             } finally {
                 halt();
             }
@@ -308,6 +310,9 @@ public final class GridMember implements Grid {
     /** The maps, as the partition layer sees them. */
     private final class Maps implements Host {
 
+        /** The control thread's. */
+        private CompletableFuture<Void> merges = CompletableFuture.completedFuture(null);
+
         @Override
         public Content newContent(Partition partition) {
             return new Shards(GridMember.this, partition);
@@ -326,16 +331,19 @@ public final class GridMember implements Grid {
         @Override
         public void adoptDiverged(Content content, long fork) {
             Runnable merged = node.safety().merging();
-            node.afterwards(() -> node.workers().execute(() -> {
-                try {
-                    ((Shards) content).all().forEach(shard -> Merging.offer(shard, fork));
-                } catch (RuntimeException e) {
-                    log.error("Could not merge a partition after a split", e);
-                } finally {
-                    content.release();
-                    merged.run();
-                }
-            }));
+            // One at a time: each holds a worker while the commands that it sends need others.
+            merges = merges.thenRunAsync(
+                    () -> {
+                        try {
+                            ((Shards) content).all().forEach(shard -> Merging.offer(shard, fork));
+                        } catch (RuntimeException | Error e) {
+                            log.error("Could not merge a partition after a split", e);
+                        } finally {
+                            content.release();
+                            merged.run();
+                        }
+                    },
+                    node.workers());
         }
 
         @Override
@@ -356,6 +364,12 @@ public final class GridMember implements Grid {
                     term.merged() && node.isSelf(term.members().get(0).id());
             for (MapContext map : contexts.values()) {
                 map.firstLoad().termStarted(term);
+                if (map.store() != null && term.merged()) {
+                    Merging.settleDisputes(map);
+                }
+                if (map.store() != null && term.shrunk()) {
+                    map.forEachShard(Shard::dispute);
+                }
                 if (emptiesCaches && map.isCache() && map.store() == null) {
                     Runnable emptied = node.safety().merging();
                     map.calls()

@@ -11,6 +11,11 @@ import java.util.UUID;
  */
 record KeyLock(UUID member, long holder, long token, long expiresAt) {
 
+    /** Whether it is held for as long as a function such as {@code compute} runs, and not by a call of {@code lock}. */
+    boolean isOfAFunction() {
+        return holder < 0;
+    }
+
     boolean isHeldBy(UUID caller, long callersHolder) {
         return holder == callersHolder && member.equals(caller);
     }

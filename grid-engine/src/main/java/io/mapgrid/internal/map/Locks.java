@@ -43,11 +43,18 @@ final class Locks {
     /** As {@link #mayWrite} for a command that ignores users' locks. It still waits for a function, which is atomic. */
     static boolean mayWriteDespiteLock(ShardOwner owner, Invocation invocation, Bytes key, long holder) {
         KeyLock lock = current(owner, key);
-        if (lock != null && lock.holder() < 0 && !lock.isHeldBy(invocation.id().caller(), holder)) {
+        if (lock != null
+                && lock.isOfAFunction()
+                && !lock.isHeldBy(invocation.id().caller(), holder)) {
             await(owner, invocation, key);
             return false;
         }
         return owner.turns().isFree(invocation, key);
+    }
+
+    static boolean isLockedByUser(ShardOwner owner, Bytes key) {
+        KeyLock lock = current(owner, key);
+        return lock != null && !lock.isOfAFunction();
     }
 
     static void lock(ShardOwner owner, Invocation invocation, Lock command) {

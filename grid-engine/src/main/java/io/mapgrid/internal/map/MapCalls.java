@@ -48,7 +48,7 @@ final class MapCalls {
         return call(command, Call.FOR_EVER);
     }
 
-    /** An interrupt ends the wait for a lock, and no other: the caller still learns what came of the call. */
+    /** @param patience how long to wait for a locked key */
     Result call(MapCommand.Keyed command, long patience) {
         if (patience == Call.FOR_EVER && command.writes() && UserCode.holdsKeys()) {
             return callFromUserCode(command);
@@ -57,20 +57,12 @@ final class MapCalls {
         Call call = start(command, patience, Admission.ALWAYS);
         node.flush();
         try {
-            return checked(call.get());
-        } catch (InterruptedException e) {
-            try {
-                node.calls().loseHope(call);
-                Result result = checked(Futures.join(call));
-                if (patience == Call.FOR_EVER && result.number() == MapCommand.Write.LOCKED) {
-                    throw new GridException("Interrupted while waiting for a lock in map '" + map + "'", e);
-                }
-                return result;
-            } finally {
-                Thread.currentThread().interrupt();
+            Result result = checked(await(call, call));
+            if (patience == Call.FOR_EVER && result.number() == MapCommand.Write.LOCKED) {
+                throw new GridException(
+                        "Interrupted while waiting for a lock in map '" + map + "'", new InterruptedException());
             }
-        } catch (ExecutionException e) {
-            throw Futures.rethrow(Objects.requireNonNull(e.getCause()));
+            return result;
         } finally {
             ended(command);
         }
@@ -103,8 +95,22 @@ final class MapCalls {
     /** Sends the commands as one message to each member. Ends when all have, with the first failure if there is one. */
     List<Result> callAll(List<? extends MapCommand.Keyed> commands) {
         prepare();
+        long patience = UserCode.holdsKeys()
+                ? map.member().config().limits().callTimeout().toMillis()
+                : Call.FOR_EVER;
         try {
-            return checked(Futures.join(startAll(commands, Admission.WAIT)));
+            Call[] calls = startAll(commands, patience, Admission.WAIT);
+            List<Result> results = checked(await(gather(calls), calls));
+            for (int i = 0; i < calls.length; i++) {
+                boolean skips =
+                        commands.get(i) instanceof MapCommand.Write write && write.is(MapCommand.Write.SKIP_LOCKED);
+                if (results.get(i).number() == MapCommand.Write.LOCKED && !skips) {
+                    throw new CallTimeoutException(
+                            "Gave up waiting for a lock in map '" + map + "', on an interrupt or, inside"
+                                    + " a function, processor or store, after grid.limits.call-timeout. Other keys may have been written");
+                }
+            }
+            return results;
         } finally {
             commands.forEach(this::ended);
         }
@@ -114,7 +120,7 @@ final class MapCalls {
             List<? extends MapCommand.Keyed> commands, Admission admission, Function<List<Result>, T> reader) {
         map.firstLoad().begin();
         return forUser(
-                startAll(commands, admission),
+                gather(startAll(commands, Call.FOR_EVER, admission)),
                 () -> commands.forEach(this::ended),
                 results -> reader.apply(checked(results)));
     }
@@ -138,18 +144,34 @@ final class MapCalls {
         return IntStream.range(0, map.partitions().length).toArray();
     }
 
-    private CompletableFuture<List<Result>> startAll(List<? extends MapCommand.Keyed> commands, Admission admission) {
+    /** An interrupt ends the calls' wait for a lock, and no other: the caller still learns what came of them. */
+    private <T> T await(CompletableFuture<T> outcome, Call... calls) {
+        try {
+            return outcome.get();
+        } catch (InterruptedException e) {
+            try {
+                Arrays.stream(calls).forEach(node.calls()::loseHope);
+                return Futures.join(outcome);
+            } finally {
+                Thread.currentThread().interrupt();
+            }
+        } catch (ExecutionException e) {
+            throw Futures.rethrow(Objects.requireNonNull(e.getCause()));
+        }
+    }
+
+    private Call[] startAll(List<? extends MapCommand.Keyed> commands, long patience, Admission admission) {
         Call[] calls = new Call[commands.size()];
         commands.forEach(this::refuseDeadlock);
         for (int i = 0; i < calls.length; i++) {
             MapCommand.Keyed command = commands.get(i);
-            calls[i] = node.calls().start(map.partitionOf(command.key()), command, Call.FOR_EVER, admission);
+            calls[i] = node.calls().start(map.partitionOf(command.key()), command, patience, admission);
             if (i % FLUSH_EVERY == FLUSH_EVERY - 1) {
                 node.flush();
             }
         }
         node.flush();
-        return gather(calls);
+        return calls;
     }
 
     private static CompletableFuture<List<Result>> gather(Call[] calls) {

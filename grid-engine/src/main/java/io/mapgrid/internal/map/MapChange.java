@@ -6,6 +6,7 @@ import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Change;
 import io.mapgrid.internal.partition.Outcome;
 import io.mapgrid.internal.persistence.Backlog;
+import io.mapgrid.internal.persistence.Row;
 import io.mapgrid.internal.storage.Entry;
 import java.util.List;
 import java.util.UUID;
@@ -45,6 +46,7 @@ sealed interface MapChange extends Change {
             case 6 -> new Stored(map, in.readList(from -> new Backlog.Confirmation(from.readBytes(), from.readLong())));
             case 7 -> new Queued(map, in.readBytes(), in.readList(Queued.Item::read));
             case 8 -> new Cleared(map, in.readList(In::readBytes), in.readBoolean());
+            case 9 -> Disputed.read(map, in);
             default -> throw new In.MalformedException("Unknown change " + kind);
         };
     }
@@ -58,6 +60,8 @@ sealed interface MapChange extends Change {
         static final int UNLOCK = 1 << 1;
         /** The value came from the store. */
         static final int LOADED = 1 << 2;
+        /** It is written through to the store. */
+        static final int THROUGH = 1 << 3;
 
         boolean is(int flag) {
             return (flags & flag) != 0;
@@ -220,6 +224,33 @@ sealed interface MapChange extends Change {
         @Override
         public void writeFields(Out out) {
             out.writeBytes(key).writeList(writes, Item::writeTo);
+        }
+    }
+
+    /** One of a shard's {@link Disputes}, for a copy that is being filled. */
+    record Disputed(Bytes map, Bytes key, @Nullable Row row) implements MapChange {
+        @Override
+        public int kind() {
+            return 9;
+        }
+
+        @Override
+        public int size() {
+            return 64 + (row == null || row.value() == null ? 0 : row.value().length());
+        }
+
+        @Override
+        public void writeFields(Out out) {
+            out.writeBytes(key).writeBoolean(row != null);
+            if (row != null) {
+                out.writeBytes(row.value()).writeLong(row.expiresAt());
+            }
+        }
+
+        static Disputed read(Bytes map, In in) {
+            Bytes key = in.readBytes();
+            return new Disputed(
+                    map, key, in.readBoolean() ? new Row(key, in.readNullableBytes(), in.readLong()) : null);
         }
     }
 

@@ -152,7 +152,7 @@ sealed interface MapCommand extends Command {
         static final int UNLOCK = 1 << 5;
         /** Part of a clear: it raises no event, and may reach the store in a batch. */
         static final int CLEARING = 1 << 6;
-        /** A locked key is left alone, whoever holds the lock. */
+        /** A key that a user has locked is left alone. */
         static final int SKIP_LOCKED = 1 << 7;
 
         /** The condition did not hold. */

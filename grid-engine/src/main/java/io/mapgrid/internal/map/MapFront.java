@@ -1,7 +1,5 @@
 package io.mapgrid.internal.map;
 
-import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection;
 import static java.util.Objects.requireNonNull;
 
 import io.mapgrid.EntryProcessor;
@@ -17,6 +15,8 @@ import io.mapgrid.internal.map.Locking.Update;
 import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.map.MapCommand.Write;
 import io.mapgrid.internal.partition.Calls.Admission;
+import io.mapgrid.internal.query.Selectable;
+import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.Predicate;
@@ -238,7 +238,9 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
     @Override
     public boolean evict(K key) {
         map.counters().other();
-        return calls.call(writing.remove(key, Write.MEMORY_ONLY | Write.SKIP_LOCKED), 0)
+        return calls.call(
+                                writing.remove(key, Write.MEMORY_ONLY | Write.SKIP_LOCKED),
+                                map.member().config().limits().callTimeout().toMillis())
                         .number()
                 == Write.WAS_PRESENT;
     }
@@ -539,7 +541,8 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
     @Override
     public QueryCache<K, V> getQueryCache(String name, Predicate<K, V> predicate, boolean includeValue) {
         return map.queries()
-                .caches().get(requireNonNull(name, "name"), null, requireNonNull(predicate, "predicate"), includeValue);
+                .caches()
+                .get(requireNonNull(name, "name"), null, requireNonNull(predicate, "predicate"), includeValue);
     }
 
     @Override
@@ -547,8 +550,8 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
             String name, MapListener listener, Predicate<K, V> predicate, boolean includeValue) {
         requireNonNull(listener, "listener");
         return map.queries()
-                .caches().get(
-                        requireNonNull(name, "name"), listener, requireNonNull(predicate, "predicate"), includeValue);
+                .caches()
+                .get(requireNonNull(name, "name"), listener, requireNonNull(predicate, "predicate"), includeValue);
     }
 
     @Override

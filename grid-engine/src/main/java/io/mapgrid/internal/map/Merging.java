@@ -6,6 +6,7 @@ import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.map.MapCommand.Merge;
+import io.mapgrid.internal.map.MapCommand.Rewrite;
 import io.mapgrid.internal.map.MapCommand.Write;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
@@ -63,7 +64,26 @@ final class Merging {
                 send.accept(new Merge(map.id(), key, imageOf(shard, write.row()), true, fork));
             }
         }
+        for (Row row : shard.disputes == null ? List.<Row>of() : shard.disputes.changedRows()) {
+            if (row.value() == null && shard.pendingWrite(row.key()) == null) {
+                send.accept(new Merge(map.id(), row.key(), null, false, fork));
+            }
+        }
         send(map, batch);
+    }
+
+    /** Writes the rows again that the members who have come back may have written over. */
+    static void settleDisputes(MapContext map) {
+        map.forEachShard(shard -> {
+            if (shard.owner != null && shard.disputes != null) {
+                for (Row row : shard.disputes.changedRows()) {
+                    Runnable settled = map.node().safety().merging();
+                    map.errands()
+                            .run(map, new Rewrite(map.id(), row.key()))
+                            .whenComplete((nothing, failure) -> settled.run());
+                }
+            }
+        });
     }
 
     private static @Nullable Image imageOf(Shard shard, Row row) {
@@ -106,6 +126,21 @@ final class Merging {
         Store store = owner.map.store();
         boolean stored = store != null && store.isWritable();
         long writtenHere = pending != null ? pending.version() : existing != null ? existing.version() : 0;
+        Row disputed = owner.shard.disputes == null ? null : owner.shard.disputes.rowOf(key);
+        if (stored && writtenHere <= 0 && disputed != null) {
+            // This side has changed the key too, though no entry is left to show it.
+            Writes.rewrite(owner, invocation, new Rewrite(merge.map(), key));
+            return;
+        }
+        if (stored && writtenHere <= 0 && !merge.dirty()) {
+            // Only the store knows which side wrote last.
+            owner.map.errands().run(owner.map, new Load(merge.map(), key, false));
+            WritePath.run(
+                    owner,
+                    invocation,
+                    Mutation.of(owner, key, existing, null, Lifetime.UNCHANGED, Write.MEMORY_ONLY, Result.YES));
+            return;
+        }
         if (stored && writtenHere <= merge.fork()) {
             // No conflict, and the store has or must get the other side's change whatever the policy.
             finish(
@@ -118,6 +153,10 @@ final class Merging {
             return;
         }
         Image offered = merge.image();
+        if (offered == null && !merge.dirty()) {
+            Writes.rewrite(owner, invocation, new Rewrite(merge.map(), key));
+            return;
+        }
         if (offered == null || (stored && existing == null)) {
             invocation.reply(Result.NO, owner.shard.changedAt);
             return;

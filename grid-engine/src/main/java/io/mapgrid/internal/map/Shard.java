@@ -2,6 +2,7 @@ package io.mapgrid.internal.map;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.MapChange.*;
+import io.mapgrid.internal.map.MapChange.Disputed;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.persistence.PendingWrite;
 import io.mapgrid.internal.persistence.PendingWrites;
@@ -44,6 +45,10 @@ final class Shard {
     /** The shard's indexes, once a query has needed them. */
     @Nullable
     Watcher watcher;
+
+    /** Null unless a member has vanished lately and the map has a store. */
+    @Nullable
+    Disputes disputes;
 
     /** Whether any entry has had a max-idle time. */
     private boolean idles;
@@ -93,9 +98,28 @@ final class Shard {
         return pending == null ? null : pending.latest(key);
     }
 
+    /** A member has vanished, with copies of whatever is on its way to the store. */
+    void dispute() {
+        Disputes open = openDisputes();
+        intents.keySet().forEach(key -> open.add(key, null));
+        if (pending != null) {
+            pending.keys().forEach(key -> open.add(key, null));
+        }
+    }
+
+    private Disputes openDisputes() {
+        Disputes open = disputes != null ? disputes : new Disputes();
+        open.open(map.clock().now());
+        disputes = open;
+        return open;
+    }
+
     void apply(MapChange change, long sequence) {
         long now = map.clock().now();
         changedAt = sequence;
+        if (disputes != null && disputes.isOver(now)) {
+            disputes = null;
+        }
         if (change instanceof Written written) {
             write(written, sequence, now);
         } else if (change instanceof Touched touched) {
@@ -112,6 +136,8 @@ final class Shard {
             intents.put(intended.change().key(), intended);
         } else if (change instanceof Abandoned abandoned) {
             intents.remove(abandoned.key());
+        } else if (change instanceof Disputed disputed) {
+            openDisputes().add(disputed.key(), disputed.row());
         } else if (change instanceof Cleared cleared) {
             clear(cleared);
         } else if (change instanceof Stored stored && pending != null) {
@@ -143,6 +169,9 @@ final class Shard {
         }
         if (written.is(Written.UNLOCK)) {
             locks.remove(key);
+        }
+        if (disputes != null && written.is(Written.THROUGH | Written.DIRTY)) {
+            disputes.stored(rowOf(written));
         }
         if (!intents.isEmpty() && (image == null || image.version() == 0)) {
             intents.remove(key);

@@ -2,6 +2,7 @@ package io.mapgrid.internal.map;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.MapChange.*;
+import io.mapgrid.internal.map.MapChange.Disputed;
 import io.mapgrid.internal.partition.Change;
 import io.mapgrid.internal.partition.Content;
 import java.util.ArrayDeque;
@@ -68,6 +69,7 @@ final class ShardsSnapshot implements Content.Snapshot {
         Set<Bytes> keys = new LinkedHashSet<>(next.pending == null ? Set.of() : next.pending.keys());
         keys.addAll(next.locks.keySet());
         keys.addAll(next.intents.keySet());
+        keys.addAll(next.disputes == null ? Set.of() : next.disputes.keys());
         keysWithState.addAll(keys);
     }
 
@@ -80,6 +82,9 @@ final class ShardsSnapshot implements Content.Snapshot {
         Intended intent = shard.intents.get(key);
         if (intent != null) {
             into.add(intent);
+        }
+        if (shard.disputes != null && shard.disputes.keys().contains(key)) {
+            into.add(new Disputed(shard.map.id(), key, shard.disputes.rowOf(key)));
         }
         if (shard.pending != null) {
             List<Queued.Item> writes = new ArrayList<>();

@@ -1,13 +1,19 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Safety;
+import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.persistence.WriteBehind;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,17 +21,25 @@ import org.slf4j.LoggerFactory;
 final class Shutdown {
 
     private static final Logger log = LoggerFactory.getLogger(Shutdown.class);
+    private static final String TOPIC = "unwritten";
     private static final long CALLS_NANOS = 1_000_000_000;
+    private static final long RETRY_NANOS = 1_000_000_000;
     private static final int KEYS_NAMED = 1000;
 
     private final GridMember member;
     private final Node node;
     private final long timeout;
+    private long retryAt = System.nanoTime();
 
     Shutdown(GridMember member) {
         this.member = member;
         this.node = member.node();
         this.timeout = member.config().cluster().shutdownTimeout().toNanos();
+        node.peers().respond(TOPIC, (sender, body) -> {
+            boolean needsOthers = storedMaps().anyMatch(map -> map.lane().guarded() && hasWritesToMake(map));
+            return CompletableFuture.completedFuture(
+                    new Out().writeBoolean(needsOthers).toBytes());
+        });
     }
 
     void run() {
@@ -35,31 +49,63 @@ final class Shutdown {
         if (!member.config().cluster().alone() && !node.safety().handOver(System.nanoTime() + timeout)) {
             log.warn("This member stops before it has handed over all its partitions (grid.cluster.shutdown-timeout)");
         }
+        long start = System.nanoTime();
+        // At first writes are still taken, since a store may write to another map.
+        Safety.await(start + timeout / 2, this::isWritten);
         node.refuseWrites();
-        List<MapContext> stored =
-                member.contexts().stream().filter(map -> map.store() != null).toList();
-        // Copies that it only backs up count too: their owner may be dying.
-        Safety.await(
-                System.nanoTime() + timeout,
-                () -> stored.stream().filter(this::hasWritesToMake).count() == 0);
-        stored.forEach(Shutdown::reportUnwritten);
+        Safety.await(start + timeout, () -> isWritten() && !isNeededForALease());
+        storedMaps().forEach(Shutdown::reportUnwritten);
     }
 
+    private boolean isWritten() {
+        boolean afresh = System.nanoTime() - retryAt >= 0;
+        if (afresh) {
+            retryAt = System.nanoTime() + RETRY_NANOS;
+        }
+        storedMaps().forEach(map -> hurry(map, afresh));
+        return storedMaps().noneMatch(this::hasWritesToMake);
+    }
+
+    /** There is no time to sit out a long back-off. */
+    private static void hurry(MapContext map, boolean afresh) {
+        WriteBehind writer = map.writeBehind();
+        if (writer != null && writer.ownedCount() > 0) {
+            map.forEachShard(shard -> Objects.requireNonNull(shard.pending).flush(Long.MAX_VALUE, afresh));
+            if (afresh) {
+                writer.tryAgain();
+            }
+        }
+    }
+
+    /** Copies that this member only backs up count too: their owner may be dying. */
     private boolean hasWritesToMake(MapContext map) {
         if (map.lane().guarded() && !node.mayGetLease(1)) {
             return false;
         }
         AtomicBoolean busy = new AtomicBoolean();
         map.forEachShard(shard -> {
-            if (shard.pending != null && shard.pending.size() > 0) {
-                busy.set(true);
-                List.copyOf(shard.pending.keys()).forEach(shard.pending::hurry);
-            }
-            if (!shard.intents.isEmpty()) {
+            boolean running = shard.owner != null && !shard.owner.turns().isIdle();
+            if (running || !shard.intents.isEmpty() || (shard.pending != null && shard.pending.size() > 0)) {
                 busy.set(true);
             }
         });
         return busy.get();
+    }
+
+    /** When all stop at once, those that are done must not take the majority away from one that is still writing. */
+    private boolean isNeededForALease() {
+        Term term = node.term();
+        return !term.hasHeir()
+                && term.members().stream()
+                        .filter(other -> !node.isSelf(other.id()))
+                        .anyMatch(other -> node.peers()
+                                .ask(other.id(), TOPIC, Bytes.EMPTY, 2000)
+                                .handle((answer, failure) -> failure == null && new In(answer).readBoolean())
+                                .join());
+    }
+
+    private Stream<MapContext> storedMaps() {
+        return member.contexts().stream().filter(map -> map.store() != null);
     }
 
     private static void reportUnwritten(MapContext map) {

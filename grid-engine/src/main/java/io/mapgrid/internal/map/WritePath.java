@@ -35,7 +35,8 @@ final class WritePath {
         if (store != null && store.isWritable() && !mutation.is(Write.MEMORY_ONLY)) {
             WriteBehind writer = map.writeBehind();
             if (writer == null) {
-                WriteThrough.start(owner, invocation, new Written(map.id(), key, image, flags), mutation);
+                WriteThrough.start(
+                        owner, invocation, new Written(map.id(), key, image, flags | Written.THROUGH), mutation);
                 return;
             }
             // A clear flushes as it goes, which bounds what it adds.

@@ -7,6 +7,7 @@ import io.mapgrid.internal.map.MapCommand.*;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.persistence.PendingWrite;
+import io.mapgrid.internal.persistence.Row;
 import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.storage.Entry;
 import java.util.HashSet;
@@ -21,7 +22,7 @@ final class Writes {
 
     static void write(ShardOwner owner, Invocation invocation, Write write) {
         Bytes key = write.key();
-        if (write.is(Write.SKIP_LOCKED) && owner.shard.isLocked(key, owner.now())) {
+        if (write.is(Write.SKIP_LOCKED) && Locks.isLockedByUser(owner, key)) {
             invocation.reply(Result.of(Write.LOCKED, null), owner.shard.changedAt);
             return;
         }
@@ -99,8 +100,10 @@ final class Writes {
         Entry entry = owner.live(rewrite.key());
         PendingWrite pending = owner.shard.pendingWrite(rewrite.key());
         // A write that is pending may be in flight and land before the late one's effect is undone, so it is repeated.
-        Bytes value = pending != null ? pending.row().value() : entry != null ? entry.value() : null;
-        if (value == null && pending == null) {
+        Disputes disputes = owner.shard.disputes;
+        Row row = pending != null ? pending.row() : disputes != null ? disputes.rowOf(rewrite.key()) : null;
+        Bytes value = row != null ? row.value() : entry != null ? entry.value() : null;
+        if (row == null && entry == null) {
             invocation.reply(Result.NO, 0);
             return;
         }
@@ -113,6 +116,11 @@ final class Writes {
         long now = owner.now();
         Out inUse = new Out();
         Set<Bytes> kept = new HashSet<>(owner.turns().claimedKeys());
+        shard.locks.forEach((key, lock) -> {
+            if (lock.isOfAFunction() && !clear.destroy()) {
+                kept.add(key);
+            }
+        });
         kept.forEach(inUse::writeBytes);
         if (!clear.destroy()) {
             shard.locks.keySet().stream()

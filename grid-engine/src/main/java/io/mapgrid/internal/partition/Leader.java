@@ -341,6 +341,11 @@ final class Leader implements Ownership {
                         || follower.toldStable < stable);
     }
 
+    /** Whether every synchronous follower has what was committed while others were the synchronous ones. */
+    boolean isLevelWithCommitted() {
+        return followers.stream().allMatch(follower -> !follower.synchronous || follower.acked >= committed);
+    }
+
     /** Whether every copy has every change, and nothing waits or runs. */
     boolean isAtRest() {
         return stable == copy.sequence && waiters.isEmpty() && deferred.isEmpty() && copy.content.isQuiet();

@@ -149,7 +149,7 @@ final class Membership {
         if (table.term() != promised || table.term() == term.number()) {
             return;
         }
-        Term next = table.toTerm();
+        Term next = table.toTerm(term);
         node.registry().absorb(table.registry(), next);
         if (!joined.isDone()) {
             try {

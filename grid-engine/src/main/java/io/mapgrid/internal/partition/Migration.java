@@ -158,6 +158,14 @@ final class Migration {
     }
 
     private void dropSpares() {
+        // The backups that stay become the synchronous ones, and must have all that a spare alone has acknowledged.
+        leader.followers()
+                .sort(Comparator.comparingInt(follower ->
+                        target.contains(follower.member) ? target.indexOf(follower.member) : target.size()));
+        leader.regroup();
+        if (leader.followers().size() >= target.size() && !leader.isLevelWithCommitted()) {
+            return;
+        }
         done = true;
         for (Follower follower : leader.followers()) {
             if (!target.contains(follower.member)) {
@@ -167,10 +175,6 @@ final class Migration {
                     leader.probe(follower);
                 }
             }
-        }
-        if (done) {
-            leader.followers().sort(Comparator.comparingInt(follower -> target.indexOf(follower.member)));
-            leader.regroup();
         }
     }
 

@@ -109,7 +109,7 @@ record PartitionTable(
         }
     }
 
-    Term toTerm() {
+    Term toTerm(Term previous) {
         Map<Lane, List<Integer>> lost = new HashMap<>();
         for (Assignment assignment : assignments) {
             if (assignment.lost()) {
@@ -117,7 +117,10 @@ record PartitionTable(
                         .add(Lane.indexOf(assignment.partition()));
             }
         }
-        return new Term(term, List.copyOf(members), Set.copyOf(leaving), merged, lost);
+        boolean shrunk = previous.members().stream()
+                .anyMatch(member ->
+                        !members.contains(member) && !previous.leaving().contains(member.id()));
+        return new Term(term, List.copyOf(members), Set.copyOf(leaving), shrunk, merged, lost);
     }
 
     void writeTo(Out out) {

@@ -14,13 +14,19 @@ import org.jspecify.annotations.Nullable;
  * @param number 0 before the first
  * @param members oldest first
  * @param leaving those that are handing over in order to stop
+ * @param shrunk whether a member has gone without leaving in good order
  * @param merged whether it joins members that had been apart
  * @param lost the indexes of partitions whose every copy has just gone, by lane
  */
 public record Term(
-        long number, List<Member> members, Set<UUID> leaving, boolean merged, Map<Lane, List<Integer>> lost) {
+        long number,
+        List<Member> members,
+        Set<UUID> leaving,
+        boolean shrunk,
+        boolean merged,
+        Map<Lane, List<Integer>> lost) {
 
-    static final Term NONE = new Term(0, List.of(), Set.of(), false, Map.of());
+    static final Term NONE = new Term(0, List.of(), Set.of(), false, false, Map.of());
 
     private static final int NONCE_BITS = 20;
 

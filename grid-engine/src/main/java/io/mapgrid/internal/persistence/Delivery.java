@@ -1,6 +1,9 @@
 package io.mapgrid.internal.persistence;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
@@ -41,7 +44,7 @@ final class Delivery {
         List<Flight> deletes = new ArrayList<>();
         List<Flight> suspects = new ArrayList<>();
         for (Flight flight : flights) {
-            (flight.refusedBefore ? suspects : flight.row.value() == null ? deletes : run).add(flight);
+            (flight.refusals > 0 ? suspects : flight.row.value() == null ? deletes : run).add(flight);
         }
         if (!deletes.isEmpty() && (run.isEmpty() || deletes.get(0).queuedAt <= run.get(0).queuedAt)) {
             deliver(deletes, 0);
@@ -50,6 +53,7 @@ final class Delivery {
             deliver(run, BATCH_RETRIES);
             deliver(deletes, 0);
         }
+        suspects.sort(Comparator.comparingInt(flight -> flight.refusals));
         suspects.forEach(this::deliverAlone);
     }
 
@@ -78,7 +82,13 @@ final class Delivery {
                 pause();
             }
         }
-        batch.forEach(this::deliverAlone);
+        // Changing ends after each refusal keeps a run of bad rows from looking like an outage while good ones wait.
+        Deque<Flight> left = new ArrayDeque<>(batch);
+        for (boolean oldest = true; !left.isEmpty(); ) {
+            Flight flight = oldest ? left.removeFirst() : left.removeLast();
+            deliverAlone(flight);
+            oldest ^= flight.fate == Flight.Fate.REFUSED;
+        }
     }
 
     /** Leaves in the batch what is not done. */

@@ -18,7 +18,7 @@ final class Flight {
     final Row row;
     final long version;
     final long queuedAt;
-    final boolean refusedBefore;
+    final int refusals;
     Fate fate = Fate.UNTRIED;
 
     /** Whether the store has been given the row, whatever came of it. */
@@ -31,6 +31,6 @@ final class Flight {
         this.row = write.row;
         this.version = write.version;
         this.queuedAt = write.queuedAt;
-        this.refusedBefore = write.refusals > 0;
+        this.refusals = write.refusals;
     }
 }
