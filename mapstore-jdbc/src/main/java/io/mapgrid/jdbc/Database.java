@@ -47,7 +47,8 @@ final class Database {
     private Database(DataSource dataSource, @Nullable HikariConfig ownPool, Duration timeout) {
         this.dataSource = dataSource;
         this.ownPool = ownPool;
-        this.timeoutSeconds = (int) Math.min(Integer.MAX_VALUE, timeout.plusSeconds(1).minusNanos(1).toSeconds());
+        this.timeoutSeconds = (int)
+                Math.min(Integer.MAX_VALUE, timeout.plusSeconds(1).minusNanos(1).toSeconds());
     }
 
     static Database shared(DataSource dataSource, Duration timeout) {

@@ -54,6 +54,7 @@ enum StoredType {
 
     private static final long WHOLE_DOUBLES = 1L << 53;
     private static final int DECIMAL_DIGITS = 34;
+    private static final int DOUBLE_DIGITS = 15;
     private static final long DAY = 86_400_000;
 
     /**
@@ -216,7 +217,8 @@ enum StoredType {
             return null;
         }
         if (this == DECIMAL) {
-            return Span.of(new BsonDecimal128(new Decimal128(number)));
+            // Some servers that speak MongoDB's protocol test decimals for equality as doubles.
+            return number.precision() > DOUBLE_DIGITS ? null : Span.of(new BsonDecimal128(new Decimal128(number)));
         }
         long above = number.setScale(0, RoundingMode.CEILING).longValueExact();
         long below = number.setScale(0, RoundingMode.FLOOR).longValueExact();
@@ -226,7 +228,7 @@ enum StoredType {
     private static @Nullable Span ofDouble(Object number) {
         boolean fits = number instanceof Long whole
                 ? whole >= -WHOLE_DOUBLES && whole <= WHOLE_DOUBLES
-                : number instanceof Double real && Double.isFinite(real);
+                : number instanceof Double real && Math.abs(real) <= 0x1p53;
         return fits ? Span.of(new BsonDouble(((Number) number).doubleValue())) : null;
     }
 
