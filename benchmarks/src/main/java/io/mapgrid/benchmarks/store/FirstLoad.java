@@ -46,17 +46,18 @@ public final class FirstLoad implements Worker {
 
             long start = System.nanoTime();
             GridMap<Long, Item> map = grid.getMap("items");
-            CompletableFuture<Void> loading = CompletableFuture.runAsync(map::size, task -> new Thread(task).start());
+            CompletableFuture<Integer> loading =
+                    CompletableFuture.supplyAsync(map::size, task -> new Thread(task).start());
             List<Sample> samples = new ArrayList<>();
             do {
                 Thread.sleep(250);
                 samples.add(new Sample(Heap.live(), map.getLocalMapStats().getOwnedEntryCount()));
             } while (!loading.isDone());
-            loading.join();
+            int loaded = loading.join();
             double seconds = (System.nanoTime() - start) / 1e9;
 
-            if (map.size() != rows) {
-                throw new IllegalStateException("The map loaded " + map.size() + " of " + rows + " rows");
+            if (loaded != rows) {
+                throw new IllegalStateException("The map loaded " + loaded + " of " + rows + " rows");
             }
             Values.RECORD.check(rows - 1L, 0, map.get(rows - 1L));
             double full = (double) (Heap.live() - empty);
