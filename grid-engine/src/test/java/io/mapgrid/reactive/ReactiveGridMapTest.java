@@ -2,6 +2,7 @@ package io.mapgrid.reactive;
 
 import static io.mapgrid.testing.Heard.eventually;
 import static java.time.Duration.ZERO;
+import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -134,7 +135,7 @@ class ReactiveGridMapTest {
 
         List.of("a", "b", "c", "d", "e", "f", "g", "h", "i").forEach(key -> assertSecondsLeft(map, key, 500));
         assertThat(value(map.remainTimeToLive("immortal"))).isEqualTo(-1);
-        cluster.advance(ofSeconds(600));
+        cluster.advance(ofMinutes(10));
         assertThat(value(map.remainTimeToLive("a"))).isEqualTo(-2);
         assertThat(value(map.size())).isEqualTo(1);
     }
@@ -144,15 +145,15 @@ class ReactiveGridMapTest {
         ReactiveGridMap<String, Object> map = map("expire");
         value(map.putAll(Map.of("a", 1, "b", 2, "c", 3)));
 
-        assertThat(value(map.expireEntry("z", ofSeconds(300), ZERO))).isFalse();
-        assertThat(value(map.expireEntryIfNotSet("a", ofSeconds(300), ZERO))).isTrue();
-        assertThat(value(map.expireEntryIfNotSet("a", ofSeconds(900), ZERO))).isFalse();
-        assertThat(value(map.expireEntriesIfNotSet(Set.of("a", "b", "z"), ZERO, ofSeconds(600))))
+        assertThat(value(map.expireEntry("z", ofMinutes(5), ZERO))).isFalse();
+        assertThat(value(map.expireEntryIfNotSet("a", ofMinutes(5), ZERO))).isTrue();
+        assertThat(value(map.expireEntryIfNotSet("a", ofMinutes(15), ZERO))).isFalse();
+        assertThat(value(map.expireEntriesIfNotSet(Set.of("a", "b", "z"), ZERO, ofMinutes(10))))
                 .isEqualTo(1);
         assertSecondsLeft(map, "a", 300);
         assertSecondsLeft(map, "b", 600);
 
-        assertThat(value(map.expireEntries(Set.of("a", "c", "z"), ofSeconds(900), ZERO)))
+        assertThat(value(map.expireEntries(Set.of("a", "c", "z"), ofMinutes(15), ZERO)))
                 .isEqualTo(2);
         assertSecondsLeft(map, "a", 900);
         assertThat(value(map.updateEntryExpiration("c", 200, SECONDS, 0, SECONDS)))
@@ -166,12 +167,12 @@ class ReactiveGridMapTest {
     void readsWithTtlOnlyLetTheIdleTimeRunOn() {
         ReactiveGridMap<String, Object> map = map("idle");
         List.of("a", "b", "used").forEach(key -> value(map.put(key, 1, 0, SECONDS, 1000, SECONDS)));
-        cluster.advance(ofSeconds(600));
+        cluster.advance(ofMinutes(10));
 
         assertThat(value(map.getWithTTLOnly("a"))).isEqualTo(1);
         assertThat(value(map.getAllWithTTLOnly(Set.of("b", "z")))).isEqualTo(Map.of("b", 1));
         value(map.get("used"));
-        cluster.advance(ofSeconds(600));
+        cluster.advance(ofMinutes(10));
 
         assertThat(value(map.getAll(Set.of("a", "b", "used")))).containsOnlyKeys("used");
     }
