@@ -31,11 +31,15 @@ public final class Arrivals {
 
     /** @param in an {@link Audience#NOTICE}, after the map */
     public synchronized void onNotice(UUID sender, In in) {
-        Inlet inlet = inlet(sender, in.readLong());
+        long stream = in.readLong();
+        Inlet inlet = inlet(sender, stream);
         long number = in.readLong();
         ChangeNotice notice = ChangeNotice.read(in);
-        expect(inlet, number - 1, sender);
-        inlet.received = number;
+        // Another partition's thread may still send the last of a stream that has ended.
+        if (inlet.stream == stream) {
+            expect(inlet, number - 1, sender);
+            inlet.received = number;
+        }
         if (isOvertaken(notice)) {
             lost(1, sender);
         } else {
