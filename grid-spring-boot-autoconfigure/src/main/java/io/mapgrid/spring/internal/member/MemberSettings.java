@@ -15,6 +15,7 @@ import java.util.List;
 import javax.net.ssl.SSLContext;
 import javax.sql.DataSource;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.util.StringUtils;
@@ -93,7 +94,14 @@ public final class MemberSettings {
                     "grid.cluster.ssl.bundle",
                     "is '" + name + "', but spring.ssl.bundle has none of that name." + Spelling.offer(name, names));
         }
-        return bundles.getBundle(name).createSslContext();
+        SslBundle bundle = bundles.getBundle(name);
+        if (bundle.getStores().getTrustStore() == null) {
+            throw Beans.refusal(
+                    "grid.cluster.ssl.bundle",
+                    "is '" + name + "', which has no truststore, so anyone with a certificate from a public CA could"
+                            + " join. Give it one with the CA that signs for this cluster.");
+        }
+        return bundle.createSslContext();
     }
 
     private void serialization(SerializationConfig.Builder to) {

@@ -18,6 +18,7 @@ import io.mapgrid.config.MetadataPolicy;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.store.MapStoreAdapter;
+import java.security.KeyStore;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -220,11 +221,28 @@ class GridSettingsTests {
     }
 
     @Test
-    void sslBundleProtectsAMemberOnTheNetwork() {
-        GridConfig config = sources.bean(
+    void sslBundleThatWouldTrustPublicAuthoritiesIsRefused() {
+        sources.bean(
                         "bundles",
                         SslBundles.class,
                         () -> new DefaultSslBundleRegistry("grid", SslBundle.of(SslStoreBundle.NONE)))
+                .properties("grid.cluster.members=127.0.0.1", "grid.cluster.ssl.bundle=grid");
+
+        assertThatExceptionOfType(GridConfigurationException.class)
+                .isThrownBy(sources::config)
+                .withMessageContaining("grid.cluster.ssl.bundle")
+                .withMessageContaining("no truststore");
+    }
+
+    @Test
+    void sslBundleProtectsAMemberOnTheNetwork() throws Exception {
+        KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
+        trusted.load(null, null);
+        GridConfig config = sources.bean(
+                        "bundles",
+                        SslBundles.class,
+                        () -> new DefaultSslBundleRegistry(
+                                "grid", SslBundle.of(SslStoreBundle.of(null, null, trusted))))
                 .properties("grid.cluster.members=192.0.2.1", "grid.cluster.ssl.bundle=grid")
                 .config();
 
