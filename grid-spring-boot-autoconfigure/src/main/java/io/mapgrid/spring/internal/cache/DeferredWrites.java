@@ -3,10 +3,14 @@ package io.mapgrid.spring.internal.cache;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 import org.springframework.util.ClassUtils;
 import reactor.core.scheduler.Schedulers;
 
@@ -23,16 +27,30 @@ final class DeferredWrites {
             ClassUtils.isPresent("reactor.core.scheduler.Schedulers", DeferredWrites.class.getClassLoader());
     private static final CompletableFuture<?> DONE = CompletableFuture.completedFuture(true);
 
+    private static final int MOST_THREADS = 16;
+    private static final long IDLE_SECONDS = 2;
+
     /** Stands for every key. */
     static final Object ALL = new Object();
 
     private final String cacheName;
+
+    /**
+     * Not {@code boundedElastic}, which queues a task behind one of its threads: that thread may be waiting for the write.
+     * These end when idle, so there is nothing to close.
+     */
+    private final ThreadPoolExecutor threads;
 
     /** The last write of each key that has one under way. None of them ever fails. */
     private final Map<Object, CompletableFuture<?>> last = new ConcurrentHashMap<>();
 
     DeferredWrites(String cacheName) {
         this.cacheName = cacheName;
+        CustomizableThreadFactory factory = new CustomizableThreadFactory("mapgrid-cache-");
+        factory.setDaemon(true);
+        this.threads = new ThreadPoolExecutor(
+                MOST_THREADS, MOST_THREADS, IDLE_SECONDS, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), factory);
+        threads.allowCoreThreadTimeOut(true);
     }
 
     /** Runs the write now if this thread may block, and else soon, in order. */
@@ -48,7 +66,7 @@ final class DeferredWrites {
             earlier = before(key);
             last.put(key, written);
         }
-        earlier.thenRunAsync(write, Reactor::runWhereBlockingIsAllowed).whenComplete((done, failure) -> {
+        earlier.thenRunAsync(write, threads).whenComplete((done, failure) -> {
             if (failure != null) {
                 log.error("A write to cache '{}' from a non-blocking thread failed", cacheName, failure);
             }
@@ -77,10 +95,6 @@ final class DeferredWrites {
 
         static boolean mustNotBlock() {
             return Schedulers.isInNonBlockingThread();
-        }
-
-        static void runWhereBlockingIsAllowed(Runnable task) {
-            Schedulers.boundedElastic().schedule(task);
         }
     }
 }
