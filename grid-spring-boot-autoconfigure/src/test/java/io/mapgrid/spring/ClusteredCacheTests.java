@@ -29,6 +29,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.NullSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -51,6 +54,17 @@ class ClusteredCacheTests {
         @Cacheable(cacheNames = "results", key = "#key")
         public Optional<String> optional(Object key, Supplier<Optional<String>> result) {
             return result.get();
+        }
+
+        @CacheEvict(cacheNames = "results", key = "#key")
+        public void evict(Object key) {}
+
+        @CacheEvict(cacheNames = "results", allEntries = true)
+        public void clear() {}
+
+        @CachePut(cacheNames = "results", key = "#key")
+        public String put(Object key, String value) {
+            return value;
         }
 
         @Cacheable(cacheNames = "results", key = "#key", sync = true)
@@ -154,6 +168,63 @@ class ClusteredCacheTests {
 
         assertThat(callers).map(CompletableFuture::join).containsOnly("loaded");
         assertThat(loads).hasValue(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"evict", "clear", "put"})
+    void loadThatAnotherMemberOvertakesIsReturnedButNotCached(String change) {
+        Object loaded = services.get(0).once(key, () -> {
+            change(services.get(1), change);
+            return "stale";
+        });
+
+        assertThat(loaded).isEqualTo("stale");
+        assertThat(services.get(2).once(key, () -> "fresh")).isEqualTo("fresh");
+        assertThat(services.get(0).once(key, () -> "invoked")).isEqualTo("fresh");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"evict", "clear", "put"})
+    void futureThatAnotherMemberOvertakesIsReturnedButNotCached(String change) {
+        CompletableFuture<String> result = new CompletableFuture<>();
+        CompletableFuture<String> caller = startLoad(services.get(0), result);
+
+        change(services.get(1), change);
+        result.complete("stale");
+
+        assertThat(caller).succeedsWithin(PATIENCE).isEqualTo("stale");
+        assertThat(services.get(2).once(key, () -> "fresh")).isEqualTo("fresh");
+    }
+
+    @Test
+    void loadAfterAnEvictionIsNotOverwrittenByTheOneBeforeIt() {
+        CompletableFuture<String> result = new CompletableFuture<>();
+        CompletableFuture<String> caller = startLoad(services.get(0), result);
+        services.get(1).evict(key);
+
+        assertThat(services.get(1).once(key, () -> "fresh")).isEqualTo("fresh");
+        result.complete("stale");
+
+        assertThat(caller).succeedsWithin(PATIENCE);
+        assertThat(services.get(0).once(key, () -> "invoked")).isEqualTo("fresh");
+    }
+
+    private CompletableFuture<String> startLoad(Service service, CompletableFuture<String> result) {
+        CompletableFuture<Boolean> started = new CompletableFuture<>();
+        CompletableFuture<String> caller = service.onceLater(key, () -> {
+            started.complete(true);
+            return result;
+        });
+        assertThat(started).succeedsWithin(PATIENCE);
+        return caller;
+    }
+
+    private void change(Service service, String change) {
+        switch (change) {
+            case "evict" -> service.evict(key);
+            case "clear" -> service.clear();
+            default -> service.put(key, "fresh");
+        }
     }
 
     @Test

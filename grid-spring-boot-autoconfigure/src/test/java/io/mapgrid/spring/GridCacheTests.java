@@ -8,9 +8,11 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
+import io.mapgrid.config.Serializer;
 import io.mapgrid.spring.cache.GridCacheManager;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -299,6 +301,74 @@ class GridCacheTests {
                     assertThat(((Cache.ValueWrapper) read.get()).get()).isEqualTo("second");
                 });
     }
+
+    @Test
+    void deferredWriteDoesNotQueueBehindTheThreadsThatWaitForIt() {
+        runner.run(context -> {
+            Cache cache = cache(context, "a");
+            int threads = Schedulers.DEFAULT_BOUNDED_ELASTIC_SIZE;
+            CountDownLatch busy = new CountDownLatch(threads);
+            CountDownLatch put = new CountDownLatch(1);
+            Mono<String> reader = Mono.fromCallable(() -> {
+                busy.countDown();
+                put.await();
+                return cache.get("k", String.class);
+            });
+            CompletableFuture<List<String>> read = Flux.range(0, threads)
+                    .flatMap(each -> reader.subscribeOn(Schedulers.boundedElastic()), threads)
+                    .collectList()
+                    .toFuture();
+            await().atMost(PATIENCE).until(() -> busy.getCount() == 0);
+
+            Mono.fromRunnable(() -> cache.put("k", "v"))
+                    .subscribeOn(Schedulers.parallel())
+                    .block(PATIENCE);
+            put.countDown();
+
+            assertThat(read).succeedsWithin(PATIENCE).isEqualTo(Collections.nCopies(threads, "v"));
+        });
+    }
+
+    @Test
+    void evictionThatCoincidesWithTheWriteOfALoadTakesItBack() {
+        CompletableFuture<Cache> opened = new CompletableFuture<>();
+        CompletableFuture<Boolean> overtaken = new CompletableFuture<>();
+        runner.withBean(
+                        GridConfigCustomizer.class,
+                        () -> config ->
+                                config.serialization(serialization -> serialization.serializer(new Serializer<Quote>() {
+                                    @Override
+                                    public Class<Quote> type() {
+                                        return Quote.class;
+                                    }
+
+                                    // Runs after the load has found its claim intact, and before its write.
+                                    @Override
+                                    public byte[] write(Quote quote) {
+                                        CompletableFuture.runAsync(
+                                                        () -> opened.join().evict("k"))
+                                                .join();
+                                        overtaken.complete(true);
+                                        return new byte[1];
+                                    }
+
+                                    @Override
+                                    public Quote read(byte[] bytes) {
+                                        return new Quote();
+                                    }
+                                })))
+                .run(context -> {
+                    Cache cache = cache(context, "a");
+                    opened.complete(cache);
+
+                    assertThat(cache.get("k", Quote::new)).isNotNull();
+
+                    assertThat(overtaken).isDone();
+                    assertThat(cache.get("k")).isNull();
+                });
+    }
+
+    record Quote() {}
 
     private static Cache cache(ApplicationContext context, String name) {
         return context.getBean(CacheManager.class).getCache(name);

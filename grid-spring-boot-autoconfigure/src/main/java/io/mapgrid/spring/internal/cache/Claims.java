@@ -7,20 +7,27 @@ import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.MapFront;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Lets one caller in the cluster at a time load a key.
+ * Lets one caller in the cluster at a time load a key, and keeps a load that an eviction has overtaken out of the cache.
  *
  * <p>A member's callers queue in memory, and the first of them claims the key in a reserved map, in the member's name. A
  * key lock would not do: it belongs to a thread, and the load of a future does not. A claim is taken over when its member
  * has left, or when another member has waited for it as long as a call may take.
+ *
+ * <p>An eviction revokes the claim first and drops the entry second; a load writes the entry first and releases its claim
+ * second. So either the eviction comes after the write, or the release finds the claim revoked and takes the write back.
+ * Neither waits for the other.
  */
 final class Claims {
 
@@ -28,96 +35,166 @@ final class Claims {
     private static final long FIRST_PAUSE_MILLIS = 2;
     private static final long LONGEST_PAUSE_MILLIS = 50;
 
+    /** @param token outlives a take-over, so that a load which is merely slow is still cached */
+    private record Hold(UUID member, UUID token) {}
+
+    /** The right to load one key. It must be released. */
+    final class Claim {
+
+        private final Object key;
+        private final UUID token;
+        private volatile boolean written;
+
+        private Claim(Object key, UUID token) {
+            this.key = key;
+            this.token = token;
+        }
+
+        /** Whether what was loaded may go into the cache, since the key has not been evicted meanwhile. */
+        CompletableFuture<Boolean> mayWrite() {
+            return started(() -> holds.nonBlocking().get(key)).thenApply(hold -> {
+                boolean stands = isStill(hold);
+                written = stands;
+                return stands;
+            });
+        }
+
+        /** Never fails: a claim that stays behind is taken over in the end. */
+        CompletableFuture<?> release() {
+            return giveUp(key)
+                    .thenCompose(hold ->
+                            written && !isStill(hold) ? takeBack.apply(key) : CompletableFuture.completedFuture(false))
+                    .handle((ignored, failure) -> {
+                        if (failure != null) {
+                            log.warn("Cache '{}' may keep a result that was loaded before an eviction", name, failure);
+                        }
+                        return endAttempt(key);
+                    });
+        }
+
+        private boolean isStill(@Nullable Hold hold) {
+            return hold != null && hold.token().equals(token);
+        }
+    }
+
     private final GridMember grid;
-    private final MapFront<Object, UUID> holders;
+    private final String name;
+    private final Function<Object, CompletableFuture<Boolean>> takeBack;
+    private final MapFront<Object, Hold> holds;
     private final Duration patience;
 
     /** For each key that this member is loading or trying to, the end of that attempt. */
     private final Map<Object, CompletableFuture<@Nullable Void>> attempts = new ConcurrentHashMap<>();
 
-    Claims(GridMember grid, String cacheName) {
+    /** @param takeBack drops a key from the cache, without blocking */
+    Claims(GridMember grid, String name, Function<Object, CompletableFuture<Boolean>> takeBack) {
         this.grid = grid;
-        this.holders = grid.getMap(GridConfig.RESERVED_PREFIX + "loads." + cacheName);
+        this.name = name;
+        this.takeBack = takeBack;
+        this.holds = grid.getMap(GridConfig.RESERVED_PREFIX + "loads." + name);
         this.patience = grid.config().limits().callTimeout();
+        // The other side of a split may have evicted the key, so a merge must revoke every claim.
+        holds.markAsCache();
     }
 
     /**
-     * Completes with true when the caller may load, and must then {@link #release}; or with false when another caller on
-     * this member has had its turn, so that the cache is worth another look.
+     * Completes with the claim, or with null when another caller on this member has had its turn, so that the cache is
+     * worth another look.
      */
-    CompletableFuture<Boolean> claim(Object key) {
+    CompletableFuture<@Nullable Claim> claim(Object key) {
         CompletableFuture<@Nullable Void> earlier = attempts.putIfAbsent(key, new CompletableFuture<>());
         if (earlier != null) {
             // Not on the releasing thread: a long queue of failing loads would otherwise nest on its stack.
-            return earlier.thenApplyAsync(ended -> false);
+            return earlier.<@Nullable Claim>thenApplyAsync(ended -> null);
         }
-        CompletableFuture<Boolean> claimed = new CompletableFuture<>();
+        CompletableFuture<@Nullable Claim> claimed = new CompletableFuture<>();
         take(key, null, System.nanoTime() + patience.toNanos(), FIRST_PAUSE_MILLIS, claimed);
         return claimed;
     }
 
-    private void take(Object key, @Nullable UUID gone, long deadline, long pause, CompletableFuture<Boolean> claimed) {
-        submit(key, new Take(grid.localMember().id(), gone))
-                .thenAccept(holder -> {
-                    if (holder == null) {
-                        claimed.complete(true);
+    /** Comes before the key is evicted. */
+    void revoke(Object key) {
+        holds.remove(key);
+    }
+
+    /** Comes before the cache is cleared. */
+    void revokeAll() {
+        holds.evictAll();
+    }
+
+    private void take(
+            Object key, @Nullable UUID gone, long deadline, long pause, CompletableFuture<@Nullable Claim> claimed) {
+        UUID self = grid.localMember().id();
+        started(() -> holds.nonBlocking().process(key, new Take(self, gone)))
+                .thenAccept(hold -> {
+                    UUID holder = Objects.requireNonNull(hold).member();
+                    if (holder.equals(self)) {
+                        claimed.complete(new Claim(key, hold.token()));
                         return;
                     }
                     boolean waitLonger = System.nanoTime() - deadline < 0
                             && grid.members().stream().map(Member::id).anyMatch(holder::equals);
                     long next = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
-                    CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS, Runnable::run)
+                    // Not on the JVM's one timer thread, since the caller's method may run next.
+                    CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS)
                             .execute(() -> take(key, waitLonger ? null : holder, deadline, next, claimed));
                 })
                 .whenComplete((done, failure) -> {
                     if (failure != null) {
-                        release(key);
+                        giveUp(key).thenRun(() -> endAttempt(key));
                         claimed.completeExceptionally(failure);
                     }
                 });
     }
 
-    /** Never fails: a claim that stays behind is taken over in the end. */
-    CompletableFuture<?> release(Object key) {
-        return submit(key, new Release(grid.localMember().id())).handle((ignored, failure) -> {
-            if (failure != null) {
-                log.debug("Could not release a claim in map '{}'", holders.getName(), failure);
-            }
-            CompletableFuture<@Nullable Void> attempt = attempts.remove(key);
-            return attempt != null && attempt.complete(null);
-        });
+    /** Completes with the hold as it was, or with null if that is unknown. */
+    private CompletableFuture<@Nullable Hold> giveUp(Object key) {
+        return started(() -> holds.nonBlocking()
+                        .process(key, new Release(grid.localMember().id())))
+                .exceptionally(failure -> {
+                    log.debug("Could not release a claim in cache '{}'", name, failure);
+                    return null;
+                });
     }
 
-    private CompletableFuture<@Nullable UUID> submit(Object key, EntryProcessor<Object, UUID, UUID> change) {
+    private boolean endAttempt(Object key) {
+        CompletableFuture<@Nullable Void> attempt = attempts.remove(key);
+        return attempt != null && attempt.complete(null);
+    }
+
+    private static CompletableFuture<@Nullable Hold> started(Supplier<CompletableFuture<@Nullable Hold>> call) {
         try {
-            return holders.nonBlocking().process(key, change);
+            return call.get();
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);
         }
     }
 
-    /** Claims the key and returns null, or returns the member that holds it. */
-    private record Take(UUID member, @Nullable UUID gone) implements EntryProcessor<Object, UUID, UUID> {
+    /** Claims the key if it may, and returns the hold as it is afterwards. */
+    private record Take(UUID member, @Nullable UUID gone) implements EntryProcessor<Object, Hold, Hold> {
 
         @Override
-        public @Nullable UUID process(Map.Entry<Object, UUID> claim) {
-            UUID holder = claim.getValue();
-            if (holder != null && !holder.equals(member) && !holder.equals(gone)) {
-                return holder;
+        public Hold process(Map.Entry<Object, Hold> entry) {
+            Hold hold = entry.getValue();
+            if (hold != null && !hold.member().equals(gone)) {
+                return hold;
             }
-            claim.setValue(member);
-            return null;
+            Hold taken = new Hold(member, hold == null ? UUID.randomUUID() : hold.token());
+            entry.setValue(taken);
+            return taken;
         }
     }
 
-    private record Release(UUID member) implements EntryProcessor<Object, UUID, UUID> {
+    /** Returns the hold as it was before. */
+    private record Release(UUID member) implements EntryProcessor<Object, Hold, Hold> {
 
         @Override
-        public @Nullable UUID process(Map.Entry<Object, UUID> claim) {
-            if (member.equals(claim.getValue())) {
-                claim.setValue(null);
+        public @Nullable Hold process(Map.Entry<Object, Hold> entry) {
+            Hold hold = entry.getValue();
+            if (hold != null && hold.member().equals(member)) {
+                entry.setValue(null);
             }
-            return null;
+            return hold;
         }
     }
 }

@@ -1,6 +1,7 @@
 package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.GridMap;
+import io.mapgrid.GridSerializationException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.map.AsyncMap;
@@ -61,22 +62,25 @@ final class Entries {
         if (nulls == null) {
             values.set(key, value);
         } else if (value instanceof NullValue) {
-            Futures.join(putAsync(key, value));
+            Futures.join(values.nonBlocking().evict(key));
+            Futures.join(nulls.nonBlocking().set(key, value, ofNull));
         } else {
             values.set(key, value);
             nulls.delete(key);
         }
     }
 
-    CompletableFuture<?> putAsync(Object key, Object value) {
-        AsyncMap<Object, Object> main = values.nonBlocking();
-        if (nulls == null) {
-            return main.set(key, value, Lifetime.UNCHANGED);
+    /** Writes what was loaded. An entry that was put meanwhile is newer and stays, unless it cannot be read. */
+    CompletableFuture<?> fill(Object key, Object value) {
+        if (nulls != null && value instanceof NullValue) {
+            return nulls.nonBlocking().set(key, value, ofNull);
         }
-        AsyncMap<Object, Object> aside = nulls.nonBlocking();
-        return value instanceof NullValue
-                ? main.evict(key).thenCompose(done -> aside.set(key, value, ofNull))
-                : main.set(key, value, Lifetime.UNCHANGED).thenCompose(done -> aside.evict(key));
+        AsyncMap<Object, Object> main = values.nonBlocking();
+        return main.putIfAbsent(key, value, Lifetime.UNCHANGED)
+                .thenAccept(existing -> {})
+                .exceptionallyCompose(failure -> Futures.cause(failure) instanceof GridSerializationException
+                        ? main.set(key, value, Lifetime.UNCHANGED)
+                        : CompletableFuture.failedFuture(failure));
     }
 
     @Nullable
@@ -97,6 +101,13 @@ final class Entries {
     boolean evict(Object key) {
         boolean hadNull = nulls != null && nulls.evict(key);
         return Futures.join(values.nonBlocking().evict(key)) || hadNull;
+    }
+
+    CompletableFuture<Boolean> evictAsync(Object key) {
+        CompletableFuture<Boolean> hadValue = values.nonBlocking().evict(key);
+        return nulls == null
+                ? hadValue
+                : hadValue.thenCombine(nulls.nonBlocking().evict(key), Boolean::logicalOr);
     }
 
     void evictAll() {

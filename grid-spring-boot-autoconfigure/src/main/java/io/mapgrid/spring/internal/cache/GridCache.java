@@ -5,6 +5,8 @@ import io.mapgrid.GridException;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.spring.internal.cache.Claims.Claim;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -42,7 +44,8 @@ public final class GridCache extends AbstractValueAdaptingCache {
         super(allowNullValues);
         this.name = name;
         this.entries = SingletonSupplier.of(() -> new Entries((GridMember) grid, name));
-        this.claims = SingletonSupplier.of(() -> new Claims((GridMember) grid, name));
+        this.claims = SingletonSupplier.of(() ->
+                new Claims((GridMember) grid, name, key -> entries.obtain().evictAsync(key)));
         this.writes = new DeferredWrites(name);
     }
 
@@ -74,30 +77,30 @@ public final class GridCache extends AbstractValueAdaptingCache {
             return call(key, loader);
         }
         while (found == null) {
-            boolean claimed = awaitTurn(key);
+            Claim claim = awaitTurn(key);
             try {
                 found = read(key);
-                if (found == null && claimed) {
+                if (found == null && claim != null) {
                     counters.misses.increment();
-                    return load(key, loader);
+                    return load(key, loader, claim);
                 }
             } finally {
-                if (claimed) {
-                    claims.obtain().release(key);
+                if (claim != null) {
+                    Futures.join(claim.release());
                 }
             }
         }
         return (T) fromStoreValue(counted(found));
     }
 
-    private boolean awaitTurn(Object key) {
-        CompletableFuture<Boolean> turn = claims.obtain().claim(key);
+    private @Nullable Claim awaitTurn(Object key) {
+        CompletableFuture<@Nullable Claim> turn = claims.obtain().claim(key);
         try {
             return turn.get();
         } catch (InterruptedException e) {
-            turn.thenAccept(claimed -> {
-                if (claimed) {
-                    claims.obtain().release(key);
+            turn.thenAccept(claim -> {
+                if (claim != null) {
+                    claim.release();
                 }
             });
             Thread.currentThread().interrupt();
@@ -109,13 +112,16 @@ public final class GridCache extends AbstractValueAdaptingCache {
         }
     }
 
-    private <T> @Nullable T load(Object key, Callable<T> loader) {
+    private <T> @Nullable T load(Object key, Callable<T> loader, Claim claim) {
         Load load = new Load(this, key);
         LOADING.get().add(load);
         try {
             T value = call(key, loader);
-            entries.obtain().put(key, toStoreValue(value));
-            counters.puts.increment();
+            Object stored = toStoreValue(value);
+            // Encoded on this thread, where the value's session is.
+            if (Futures.join(claim.mayWrite())) {
+                Futures.join(fill(key, stored));
+            }
             return value;
         } finally {
             if (LOADING.get().remove(load) && LOADING.get().isEmpty()) {
@@ -149,24 +155,31 @@ public final class GridCache extends AbstractValueAdaptingCache {
                         ? hit(found)
                         : claims.obtain()
                                 .claim(key)
-                                .thenCompose(
-                                        claimed -> claimed ? loadClaimed(key, loader) : retrieveOrLoad(key, loader)));
+                                .thenCompose(claim ->
+                                        claim != null ? loadClaimed(key, loader, claim) : retrieveOrLoad(key, loader)));
     }
 
-    private <T> CompletableFuture<T> loadClaimed(Object key, Supplier<CompletableFuture<T>> loader) {
-        return readAsync(key)
-                .<T>thenCompose(found -> {
-                    if (found != null) {
-                        return hit(found);
-                    }
-                    counters.misses.increment();
-                    return loader.get()
-                            .thenCompose(value -> entries.obtain()
-                                    .putAsync(key, toStoreValue(value))
-                                    .thenRun(counters.puts::increment)
-                                    .thenApply(stored -> value));
-                })
-                .whenComplete((value, failure) -> claims.obtain().release(key));
+    private <T> CompletableFuture<T> loadClaimed(Object key, Supplier<CompletableFuture<T>> loader, Claim claim) {
+        CompletableFuture<T> loaded = readAsync(key).thenCompose(found -> {
+            if (found != null) {
+                return hit(found);
+            }
+            counters.misses.increment();
+            return loader.get()
+                    .thenCompose(value ->
+                            fillIfClaimed(key, toStoreValue(value), claim).thenApply(done -> value));
+        });
+        return loaded.handle((value, failure) -> claim)
+                .thenCompose(Claim::release)
+                .thenCompose(released -> loaded);
+    }
+
+    private CompletableFuture<Void> fillIfClaimed(Object key, Object stored, Claim claim) {
+        return claim.mayWrite().thenCompose(may -> may ? fill(key, stored) : CompletableFuture.allOf());
+    }
+
+    private CompletableFuture<Void> fill(Object key, Object stored) {
+        return entries.obtain().fill(key, stored).thenRun(counters.puts::increment);
     }
 
     @SuppressWarnings("unchecked")
@@ -215,6 +228,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     }
 
     private boolean drop(Object key) {
+        claims.obtain().revoke(key);
         boolean present = entries.obtain().evict(key);
         if (present) {
             counters.removals.increment();
@@ -224,7 +238,10 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     @Override
     public void clear() {
-        writes.write(DeferredWrites.ALL, () -> entries.obtain().evictAll());
+        writes.write(DeferredWrites.ALL, () -> {
+            claims.obtain().revokeAll();
+            entries.obtain().evictAll();
+        });
     }
 
     @Override
