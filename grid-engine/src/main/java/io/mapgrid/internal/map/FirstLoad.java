@@ -60,6 +60,10 @@ final class FirstLoad {
         return map.store() == null || stage == Stage.DONE;
     }
 
+    boolean isRunning() {
+        return stage == Stage.BEGUN;
+    }
+
     /** Has the load start, unless it has. Does not wait. */
     void begin() {
         if (stage == Stage.NONE && map.store() != null && map.clock().now() >= beginAgainAt) {

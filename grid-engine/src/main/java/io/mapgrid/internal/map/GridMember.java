@@ -70,6 +70,7 @@ public final class GridMember implements Grid {
     private final NearCaches nearCaches;
     private final Events events;
     private final Queries queries;
+    private final Census census;
     private final List<Feature> features;
     private final Shutdown shutdown;
     private final AtomicBoolean closing = new AtomicBoolean();
@@ -87,7 +88,8 @@ public final class GridMember implements Grid {
         this.nearCaches = new NearCaches(this);
         this.events = new Events(this);
         this.queries = new Queries(this);
-        this.features = List.of(completions, errands, evictions, nearCaches, events, queries);
+        this.census = new Census(this);
+        this.features = List.of(census, completions, errands, evictions, nearCaches, events, queries);
         watch(Interceptors.KIND, (map, id, value) -> map.interceptors().registered());
         watch(FirstLoad.KIND, (map, item, value) -> map.firstLoad().registered(value));
         node.registry().watch(CACHE + '/', (name, value) -> context(mapOf(name)).setCache(value != null));
@@ -196,7 +198,7 @@ public final class GridMember implements Grid {
         return context(map).partitionOf(node.codec().encodeKey(key)).target();
     }
 
-    boolean isClosing() {
+    public boolean isClosing() {
         return closing.get();
     }
 
@@ -208,6 +210,11 @@ public final class GridMember implements Grid {
 
     MapContext context(String name) {
         return context(MapContext.idOf(name));
+    }
+
+    @Nullable
+    MapContext knownContext(String name) {
+        return contexts.get(MapContext.idOf(name));
     }
 
     MapContext context(Bytes id) {
@@ -269,6 +276,10 @@ public final class GridMember implements Grid {
 
     public Node node() {
         return node;
+    }
+
+    public Census census() {
+        return census;
     }
 
     EntryTables tables() {

@@ -43,6 +43,8 @@ public final class Store {
     private final ReentrantLock opening = new ReentrantLock();
     private final LongAdder loads = new LongAdder();
     private final LongAdder writes = new LongAdder();
+    private final LongAdder calls = new LongAdder();
+    private final LongAdder nanos = new LongAdder();
     private final LongAdder failures = new LongAdder();
     private volatile @Nullable MapLoader<Object, Object> loader;
     private volatile boolean failing;
@@ -219,6 +221,14 @@ public final class Store {
         return writes.sum();
     }
 
+    public long callCount() {
+        return calls.sum();
+    }
+
+    public long callNanos() {
+        return nanos.sum();
+    }
+
     public long failureCount() {
         return failures.sum();
     }
@@ -266,12 +276,15 @@ public final class Store {
 
     private <T> @Nullable T counted(LongAdder counter, int rows, Supplier<@Nullable T> call) {
         boolean failed = true;
+        long start = System.nanoTime();
         try {
             T result = call.get();
             counter.add(rows);
             failed = false;
             return result;
         } finally {
+            calls.increment();
+            nanos.add(System.nanoTime() - start);
             failing = failed;
             if (failed) {
                 failures.increment();
