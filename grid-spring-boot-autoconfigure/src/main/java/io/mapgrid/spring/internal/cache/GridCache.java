@@ -33,6 +33,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private record Load(GridCache cache, Object key) {}
 
     private final String name;
+    private final Grid grid;
     private final SingletonSupplier<Entries> entries;
     private final SingletonSupplier<Claims> claims;
     private final DeferredWrites writes;
@@ -43,6 +44,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     public GridCache(String name, Grid grid, boolean allowNullValues) {
         super(allowNullValues);
         this.name = name;
+        this.grid = grid;
         this.entries = SingletonSupplier.of(() -> new Entries((GridMember) grid, name));
         this.claims = SingletonSupplier.of(() ->
                 new Claims((GridMember) grid, name, key -> entries.obtain().evictAsync(key)));
@@ -52,6 +54,16 @@ public final class GridCache extends AbstractValueAdaptingCache {
     /** What this member's callers did with the cache. */
     public CacheCounters counters() {
         return counters;
+    }
+
+    /** This member's share of the entries. Does not open the map. */
+    public long ownedEntries() {
+        return grid instanceof GridMember member ? member.census().ownedEntries(name) : 0;
+    }
+
+    /** The entries that this member has evicted. Does not open the map. */
+    public long evictions() {
+        return grid instanceof GridMember member ? member.census().evictions(name) : 0;
     }
 
     @Override
