@@ -1,0 +1,218 @@
+package io.mapgrid.spring.actuate;
+
+import io.mapgrid.Member;
+import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.map.Census;
+import io.mapgrid.internal.map.Figure;
+import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.MapFigures;
+import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.internal.partition.Status;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** The endpoint's answers. */
+final class Descriptions {
+
+    private Descriptions() {}
+
+    static Map<String, Object> cluster(GridMember self, List<Census.Answer> answers) {
+        List<MemberFigures> given = given(answers);
+        Set<String> names = new TreeSet<>();
+        given.forEach(figures -> names.addAll(figures.maps().keySet()));
+        GridState state =
+                given.stream().map(GridState::of).max(Comparator.naturalOrder()).orElse(GridState.STABLE);
+        return new Fields()
+                .with("name", self.config().cluster().name())
+                .with("timestamp", Instant.now().toString())
+                .with("state", state.name())
+                .with("complete", given.size() == answers.size())
+                .with("partitionCount", self.config().partitionCount())
+                .with("partitions", partitions(together(given)))
+                .with(
+                        "members",
+                        answers.stream()
+                                .map(answer -> memberInFull(self, answer))
+                                .toList())
+                .with(
+                        "maps",
+                        names.stream()
+                                .map(name -> summary(self, name, answers).toMap())
+                                .toList())
+                .toMap();
+    }
+
+    static Map<String, Object> map(GridMember self, String name, List<Census.Answer> answers) {
+        List<MemberFigures> given = given(answers);
+        List<Map<String, Object>> members = new ArrayList<>();
+        for (Census.Answer answer : answers) {
+            MemberFigures figures = answer.figures();
+            members.add(member(self, answer)
+                    .with("statistics", figures == null ? null : statistics(figures.map(name)))
+                    .toMap());
+        }
+        List<Map<String, Object>> indexes = new ArrayList<>();
+        sum(name, given)
+                .indexes()
+                .forEach((index, use) -> indexes.add(new Fields()
+                        .with("name", index)
+                        .with("entries", use.entries())
+                        .with("queries", use.queries())
+                        .toMap()));
+        return summary(self, name, answers)
+                .with("complete", given.size() == answers.size())
+                .with("members", members)
+                .with("indexes", indexes)
+                .with(
+                        "refusedKeys",
+                        given.stream()
+                                .flatMap(figures -> figures.refusedKeys().stream())
+                                .sorted()
+                                .limit(Census.KEYS_NAMED)
+                                .toList())
+                .with("settings", EffectiveSettings.of(self.config().map(name)))
+                .toMap();
+    }
+
+    static Map<String, Object> partitions(Status status) {
+        return new Fields()
+                .with("owned", status.owned())
+                .with("backup", status.backedUp())
+                .with("migrating", status.migrating())
+                .with("underreplicated", status.shortOfCopies())
+                .with("lost", status.lost())
+                .toMap();
+    }
+
+    /** Every member knows of a partition that is lost or on the move, so those counts are not added up. */
+    private static Status together(List<MemberFigures> members) {
+        return members.stream()
+                .map(MemberFigures::partitions)
+                .reduce(
+                        new Status(0, 0, 0, 0, 0, 0, true),
+                        (one, other) -> new Status(
+                                other.term(),
+                                one.owned() + other.owned(),
+                                one.backedUp() + other.backedUp(),
+                                Math.max(one.migrating(), other.migrating()),
+                                one.shortOfCopies() + other.shortOfCopies(),
+                                Math.max(one.lost(), other.lost()),
+                                one.quorum() && other.quorum()));
+    }
+
+    private static Fields member(GridMember self, Census.Answer answer) {
+        Member member = answer.member();
+        return new Fields()
+                .with("id", member.id().toString())
+                .with("address", member.address())
+                .with("local", isLocal(self, answer))
+                .with("responding", answer.figures() != null);
+    }
+
+    private static Map<String, Object> memberInFull(GridMember self, Census.Answer answer) {
+        Fields member = member(self, answer)
+                .with("zone", answer.member().zone())
+                .with("holdsData", answer.member().holdsData());
+        MemberFigures figures = answer.figures();
+        if (figures != null) {
+            member.with("state", GridState.of(figures).name())
+                    .with("partitions", partitions(figures.partitions()))
+                    .with(
+                            "heap",
+                            new Fields().with("usedBytes", figures.heapUsed()).with("maxBytes", figures.heapMax()))
+                    .with("statistics", statistics(MapFigures.sum(figures.maps().values())));
+        }
+        return member.toMap();
+    }
+
+    private static Fields summary(GridMember self, String name, List<Census.Answer> answers) {
+        MapFigures cluster = sum(name, given(answers));
+        MapFigures local = sum(
+                name,
+                given(answers.stream().filter(answer -> isLocal(self, answer)).toList()));
+        MapStoreConfig store = self.config().map(name).mapStore();
+        return new Fields()
+                .with("name", name)
+                .with("store", store == null ? "NONE" : store.writeDelay().isZero() ? "WRITE_THROUGH" : "WRITE_BEHIND")
+                .with("storeFailing", cluster.has(Figure.STORE_FAILING))
+                .with("loading", cluster.has(Figure.LOADING))
+                .with("tooFewMembers", cluster.has(Figure.TOO_FEW_MEMBERS))
+                .with("local", statistics(local))
+                .with("cluster", statistics(cluster));
+    }
+
+    private static Fields statistics(MapFigures map) {
+        return new Fields()
+                .with("ownedEntries", map.get(Figure.OWNED_ENTRIES))
+                .with("backupEntries", map.get(Figure.BACKUP_ENTRIES))
+                .with("ownedBytes", map.get(Figure.OWNED_BYTES))
+                .with("backupBytes", map.get(Figure.BACKUP_BYTES))
+                .with("nativeBytes", map.get(Figure.NATIVE_BYTES))
+                .with("locks", map.get(Figure.LOCKS))
+                .with("hits", map.get(Figure.HITS))
+                .with("misses", map.get(Figure.MISSES))
+                .with("evictions", map.get(Figure.EVICTIONS))
+                .with("expirations", map.get(Figure.EXPIRATIONS))
+                .with("queries", map.get(Figure.QUERIES))
+                .with("indexedQueries", map.get(Figure.INDEXED_QUERIES))
+                .with(
+                        "calls",
+                        new Fields()
+                                .with("get", timed(map, Figure.GETS, Figure.GET_NANOS))
+                                .with("put", timed(map, Figure.PUTS, Figure.PUT_NANOS))
+                                .with("set", timed(map, Figure.SETS, Figure.SET_NANOS))
+                                .with("remove", timed(map, Figure.REMOVES, Figure.REMOVE_NANOS))
+                                .with("other", new Fields().with("count", map.get(Figure.OTHER_CALLS))))
+                .with(
+                        "events",
+                        new Fields()
+                                .with("delivered", map.get(Figure.EVENTS_DELIVERED))
+                                .with("dropped", map.get(Figure.EVENTS_DROPPED)))
+                .with(
+                        "nearCache",
+                        new Fields()
+                                .with("entries", map.get(Figure.NEAR_CACHE_ENTRIES))
+                                .with("hits", map.get(Figure.NEAR_CACHE_HITS))
+                                .with("misses", map.get(Figure.NEAR_CACHE_MISSES))
+                                .with("evictions", map.get(Figure.NEAR_CACHE_EVICTIONS))
+                                .with("expirations", map.get(Figure.NEAR_CACHE_EXPIRATIONS))
+                                .with("invalidations", map.get(Figure.NEAR_CACHE_INVALIDATIONS)))
+                .with(
+                        "store",
+                        timed(map, Figure.STORE_CALLS, Figure.STORE_NANOS)
+                                .with("failures", map.get(Figure.STORE_FAILURES))
+                                .with("keysLoaded", map.get(Figure.ROWS_LOADED))
+                                .with("keysWritten", map.get(Figure.ROWS_WRITTEN)))
+                .with(
+                        "writeBehind",
+                        new Fields()
+                                .with("pending", map.get(Figure.PENDING_WRITES))
+                                .with("ageMillis", map.get(Figure.OLDEST_PENDING_MILLIS))
+                                .with("refused", map.get(Figure.REFUSED_KEYS)));
+    }
+
+    private static Fields timed(MapFigures map, Figure count, Figure nanos) {
+        return new Fields().with("count", map.get(count)).with("totalTimeMillis", (double) map.get(nanos) / 1e6);
+    }
+
+    private static MapFigures sum(String name, List<MemberFigures> members) {
+        return MapFigures.sum(members.stream().map(member -> member.map(name)).toList());
+    }
+
+    private static List<MemberFigures> given(List<Census.Answer> answers) {
+        return answers.stream()
+                .map(Census.Answer::figures)
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
+    private static boolean isLocal(GridMember self, Census.Answer answer) {
+        return answer.member().id().equals(self.localMember().id());
+    }
+}

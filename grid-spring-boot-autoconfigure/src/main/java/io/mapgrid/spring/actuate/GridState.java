@@ -1,0 +1,49 @@
+package io.mapgrid.spring.actuate;
+
+import io.mapgrid.internal.map.Figure;
+import io.mapgrid.internal.map.MemberFigures;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+
+/** The worst that a member sees, from harmless to grave. The names appear in health details and in the endpoint. */
+enum GridState {
+    STABLE,
+    REBALANCING,
+    STORE_FAILING,
+    NO_QUORUM,
+    PARTITIONS_LOST;
+
+    static GridState of(MemberFigures member) {
+        // Without a majority, partitions that seem lost may be alive on the other side.
+        if (!member.partitions().quorum()) {
+            return NO_QUORUM;
+        }
+        if (member.partitions().lost() > 0) {
+            return PARTITIONS_LOST;
+        }
+        if (!hasQuorum(member)) {
+            return NO_QUORUM;
+        }
+        if (!failingStores(member).isEmpty()) {
+            return STORE_FAILING;
+        }
+        return member.partitions().migrating() + member.partitions().shortOfCopies() > 0 ? REBALANCING : STABLE;
+    }
+
+    static boolean hasQuorum(MemberFigures member) {
+        return member.partitions().quorum()
+                && mapsWith(member, Figure.TOO_FEW_MEMBERS).isEmpty();
+    }
+
+    static List<String> failingStores(MemberFigures member) {
+        return mapsWith(member, Figure.STORE_FAILING, Figure.REFUSED_KEYS);
+    }
+
+    static List<String> mapsWith(MemberFigures member, Figure... anyOf) {
+        return member.maps().entrySet().stream()
+                .filter(map -> Arrays.stream(anyOf).anyMatch(map.getValue()::has))
+                .map(Map.Entry::getKey)
+                .toList();
+    }
+}

@@ -1,0 +1,172 @@
+package io.mapgrid.spring.actuate;
+
+import io.mapgrid.config.InMemoryFormat;
+import io.mapgrid.config.MapConfig;
+import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.map.Figure;
+import io.mapgrid.internal.map.MapFigures;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.FunctionTimer;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.TimeGauge;
+import io.micrometer.core.instrument.binder.BaseUnits;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+
+/** One map's meters in one registry. A feature that the map does not use has none. */
+final class MapMeters {
+
+    private static final String PREFIX = "grid.map.";
+    private static final MapFigures.IndexUse UNUSED = new MapFigures.IndexUse(0, 0);
+
+    private final MeterRegistry registry;
+    private final String map;
+    private final RecentFigures recent;
+    private final Tags tags;
+    private final Set<String> indexes = ConcurrentHashMap.newKeySet();
+
+    MapMeters(MeterRegistry registry, String map, RecentFigures recent) {
+        this.registry = registry;
+        this.map = map;
+        this.recent = recent;
+        this.tags = Tags.of("map", map);
+    }
+
+    void bind(MapConfig config) {
+        bindContents(config);
+        if (config.statisticsEnabled()) {
+            bindUse();
+        }
+        if (config.nearCache() != null) {
+            bindNearCache();
+        }
+        MapStoreConfig store = config.mapStore();
+        if (store != null) {
+            bindStore();
+            if (!store.writeDelay().isZero()) {
+                bindWriteBehind();
+            }
+        }
+    }
+
+    private void bindContents(MapConfig config) {
+        String entries = "Entries that this member holds";
+        gauge("entries", entries, Figure.OWNED_ENTRIES, "role", "owned");
+        gauge("entries", entries, Figure.BACKUP_ENTRIES, "role", "backup");
+        String memory = "Memory that this member's entries take";
+        bytes("memory", memory, Figure.OWNED_BYTES, "role", "owned");
+        bytes("memory", memory, Figure.BACKUP_BYTES, "role", "backup");
+        if (config.inMemoryFormat() == InMemoryFormat.NATIVE) {
+            bytes("memory.native", "The part of the entries' memory that is off the heap", Figure.NATIVE_BYTES);
+        }
+        gauge("locks", "Locked keys that this member owns", Figure.LOCKS);
+    }
+
+    private void bindUse() {
+        String gets = "Reads that this member answered";
+        counter("gets", gets, Figure.HITS, "result", "hit");
+        counter("gets", gets, Figure.MISSES, "result", "miss");
+        String calls = "Calls made on this member";
+        timer("calls", calls, Figure.GETS, Figure.GET_NANOS, "operation", "get");
+        timer("calls", calls, Figure.PUTS, Figure.PUT_NANOS, "operation", "put");
+        timer("calls", calls, Figure.SETS, Figure.SET_NANOS, "operation", "set");
+        timer("calls", calls, Figure.REMOVES, Figure.REMOVE_NANOS, "operation", "remove");
+        counter("other.calls", "Calls of other kinds made on this member", Figure.OTHER_CALLS);
+        counter("evictions", "Entries that this member evicted", Figure.EVICTIONS);
+        counter("expirations", "Entries that expired on this member", Figure.EXPIRATIONS);
+        counter("queries", "Queries that ran on this member", Figure.QUERIES);
+        counter("queries.indexed", "Queries that used an index on this member", Figure.INDEXED_QUERIES);
+        String events = "Events for this member's listeners";
+        counter("events", events, Figure.EVENTS_DELIVERED, "result", "delivered");
+        counter("events", events, Figure.EVENTS_DROPPED, "result", "dropped");
+    }
+
+    private void bindNearCache() {
+        gauge("near.cache.entries", "Entries in the near cache", Figure.NEAR_CACHE_ENTRIES);
+        String gets = "Lookups in the near cache";
+        counter("near.cache.gets", gets, Figure.NEAR_CACHE_HITS, "result", "hit");
+        counter("near.cache.gets", gets, Figure.NEAR_CACHE_MISSES, "result", "miss");
+        String removals = "Entries that left the near cache";
+        counter("near.cache.removals", removals, Figure.NEAR_CACHE_EVICTIONS, "cause", "evicted");
+        counter("near.cache.removals", removals, Figure.NEAR_CACHE_EXPIRATIONS, "cause", "expired");
+        counter("near.cache.removals", removals, Figure.NEAR_CACHE_INVALIDATIONS, "cause", "invalidated");
+    }
+
+    private void bindStore() {
+        timer("store.calls", "Calls from this member to the store", Figure.STORE_CALLS, Figure.STORE_NANOS);
+        counter("store.failures", "Calls to the store that threw", Figure.STORE_FAILURES);
+        String keys = "Keys in calls to the store that succeeded";
+        counter("store.keys", keys, Figure.ROWS_LOADED, "operation", "load");
+        counter("store.keys", keys, Figure.ROWS_WRITTEN, "operation", "write");
+        gauge("store.failing", "1 if the latest call to the store threw, or else 0", Figure.STORE_FAILING);
+    }
+
+    private void bindWriteBehind() {
+        gauge("write.behind.pending", "Changes that this member has yet to store", Figure.PENDING_WRITES);
+        gauge("write.behind.refused", "Keys whose pending change the store has refused", Figure.REFUSED_KEYS);
+        TimeGauge.builder(PREFIX + "write.behind.age", () -> read(Figure.OLDEST_PENDING_MILLIS), TimeUnit.MILLISECONDS)
+                .description("Age of the oldest change that this member has yet to store")
+                .tags(tags)
+                .register(registry);
+    }
+
+    void bindIndexes(Set<String> names) {
+        for (String name : names) {
+            if (indexes.add(name)) {
+                Gauge.builder(PREFIX + "index.entries", () -> index(name).entries())
+                        .description("Entries in this member's part of the index")
+                        .tags(tags.and("index", name))
+                        .register(registry);
+                FunctionCounter.builder(PREFIX + "index.queries", this, meters ->
+                                (double) meters.index(name).queries())
+                        .description("Queries that this member answered from the index")
+                        .tags(tags.and("index", name))
+                        .register(registry);
+            }
+        }
+    }
+
+    private MapFigures.IndexUse index(String name) {
+        return recent.get().map(map).indexes().getOrDefault(name, UNUSED);
+    }
+
+    private long read(Figure figure) {
+        return recent.get().map(map).get(figure);
+    }
+
+    private void gauge(String name, String description, Figure figure, String... more) {
+        gaugeOf(name, description, figure, more).register(registry);
+    }
+
+    private void bytes(String name, String description, Figure figure, String... more) {
+        gaugeOf(name, description, figure, more).baseUnit(BaseUnits.BYTES).register(registry);
+    }
+
+    private Gauge.Builder<?> gaugeOf(String name, String description, Figure figure, String... more) {
+        return Gauge.builder(PREFIX + name, () -> read(figure))
+                .description(description)
+                .tags(tags.and(more));
+    }
+
+    private void counter(String name, String description, Figure figure, String... more) {
+        FunctionCounter.builder(PREFIX + name, this, meters -> (double) meters.read(figure))
+                .description(description)
+                .tags(tags.and(more))
+                .register(registry);
+    }
+
+    private void timer(String name, String description, Figure count, Figure nanos, String... more) {
+        FunctionTimer.builder(
+                        PREFIX + name,
+                        this,
+                        meters -> meters.read(count),
+                        meters -> (double) meters.read(nanos),
+                        TimeUnit.NANOSECONDS)
+                .description(description)
+                .tags(tags.and(more))
+                .register(registry);
+    }
+}

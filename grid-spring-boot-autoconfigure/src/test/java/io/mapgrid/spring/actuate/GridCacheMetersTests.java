@@ -1,0 +1,39 @@
+package io.mapgrid.spring.actuate;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.spring.internal.cache.GridCache;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
+import io.micrometer.core.instrument.binder.cache.CacheMeterBinderCompatibilityKit;
+import org.junit.jupiter.api.AfterEach;
+
+class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<GridCache> {
+
+    private final Grid grid = Grid.start(GridConfig.defaults());
+
+    @AfterEach
+    void close() {
+        grid.close();
+    }
+
+    @Override
+    public GridCache createCache() {
+        return new GridCache("mycache", grid, true);
+    }
+
+    @Override
+    public CacheMeterBinder<GridCache> binder() {
+        return new GridCacheMeters(cache, Tags.empty());
+    }
+
+    @Override
+    public void put(String key, String value) {
+        cache.put(key, value);
+    }
+
+    @Override
+    public String get(String key) {
+        return cache.get(key, String.class);
+    }
+}
