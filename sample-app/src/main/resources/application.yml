@@ -8,6 +8,15 @@ spring:
 server:
   address: 127.0.0.1
 
+management:
+  endpoints:
+    web:
+      exposure:
+        include: health, metrics, grid, griddashboard
+  endpoint:
+    health:
+      show-details: always
+
 grid:
   maps:
     products:
