@@ -35,13 +35,16 @@ class FailoverTest {
     private static final int KEYS = 2000;
 
     @Test
-    void acknowledgedWriteSurvivesItsOwner() {
+    void backupServesAKeyOnceItsOwnerHasCrashed() {
         try (TestCluster cluster = TestCluster.of(3)) {
-            cluster.anyMember().getMap("capitals").set("NO", "Oslo");
+            var owner = cluster.ownerOf("tea");
+            owner.getMap("stock").set("tea", 12);
 
-            cluster.crash(cluster.ownerOf("NO"));
+            cluster.crash(owner);
 
-            assertThat(cluster.anyMember().getMap("capitals").get("NO")).isEqualTo("Oslo");
+            for (var survivor : cluster.members()) {
+                assertThat(survivor.getMap("stock").get("tea")).isEqualTo(12);
+            }
         }
     }
 

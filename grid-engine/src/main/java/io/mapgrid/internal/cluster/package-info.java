@@ -1,5 +1,5 @@
 /**
- * Membership and messages: the only package that imports JGroups.
+ * Tells a member who the others are and carries its bytes to them. No other package imports JGroups.
  *
  * <p>JGroups decides the views, detects silence, merges splits, and orders and repeats messages. {@code BuiltInStack} lists
  * its protocols. The bottom one, {@code TcpLinks}, is ours, because JGroups' own TCP lets a silent peer stop a sender,

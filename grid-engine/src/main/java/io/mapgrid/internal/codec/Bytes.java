@@ -59,7 +59,7 @@ public final class Bytes implements Comparable<Bytes> {
         return length == array.length ? this : of(toArray());
     }
 
-    /** The same on every JVM and in every release: it decides a key's partition and its place in an iteration. */
+    /** No JVM or release may change it: it decides a key's partition and its place in an iteration. */
     @Override
     public int hashCode() {
         int known = hash;

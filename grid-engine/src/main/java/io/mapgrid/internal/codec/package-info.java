@@ -1,7 +1,7 @@
 /**
  * Turns objects into bytes and back. {@link io.mapgrid.internal.codec.Codec} is the way in.
  *
- * <p>Invariants: equal keys have equal bytes on every JVM and in every release; a value that could be written can be
+ * <p>Invariants: a key's bytes depend on its content alone, in any JVM or release; a value that could be written can be
  * read; no class outside the allowed types is instantiated on the word of the bytes, exceptions aside; and a decoded
  * object shares no memory with its bytes.
  *

@@ -1,6 +1,6 @@
 /**
- * Who owns what; calls and their retries; the replication stream; migration. Knows nothing of maps: what a partition
- * holds is a {@link io.mapgrid.internal.partition.Content}.
+ * Places partitions on members, routes calls to their owners, and copies and moves them. Knows nothing of maps: what a
+ * partition holds is a {@link io.mapgrid.internal.partition.Content}.
  *
  * <h2>Terms</h2>
  *

@@ -13,7 +13,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries of one map in one partition. Not thread-safe: the partition's lock guards it.
+ * What a partition holds of one map. Not thread-safe: the partition's lock guards it.
  *
  * <p>An entry is a slot: one record of bytes, and a place in a few parallel arrays. The arrays for deadlines, use and
  * decoded values exist only once something needs them. An {@link Entry} that was returned stays valid whatever happens

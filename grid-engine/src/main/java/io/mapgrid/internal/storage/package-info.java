@@ -1,5 +1,5 @@
 /**
- * The entries of one map in one partition, the order in which they expire, and the choice of which to evict.
+ * Where entries lie in memory, the order in which they expire, and the choice of which to evict.
  *
  * <p>An {@link io.mapgrid.internal.storage.EntryTable} is guarded by its partition's lock, runs no user code and never
  * waits for anything but the short lock of native memory. It never removes an entry by itself: it names those that have
