@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Makes the same random calls on MapGrid and on Hazelcast, and compares results, contents, store calls and events.
- * Each exception made here is a known difference, listed in the module's README. {@code -Ddifferential.seed} and
+ * Each exception made here is a known difference, listed in docs/from-hazelcast.md. {@code -Ddifferential.seed} and
  * {@code -Ddifferential.steps} give other and longer runs.
  */
 class DifferentialTests {

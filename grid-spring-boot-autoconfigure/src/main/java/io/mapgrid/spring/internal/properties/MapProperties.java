@@ -27,8 +27,8 @@ import org.springframework.boot.convert.DurationUnit;
  * @param maxIdle How long an entry lives after it was last read or written. 0 is for ever.
  * @param inMemoryFormat How values are held.
  * @param statisticsEnabled Whether calls to the map are counted and timed.
- * @param perEntryStatsEnabled Whether an entry's view reports its hits and its times of access.
- * @param metadataPolicy Whether values may be prepared for queries as they are written. It never changes an answer.
+ * @param perEntryStatsEnabled Changes nothing, since the hits and times of an entry are always kept.
+ * @param metadataPolicy Whether an owner keeps the JSON that a query has parsed. It never changes an answer.
  * @param naturalEventTypes Whether a listener with a predicate sees an entry that starts to match as added, and one
  *     that stops as removed.
  * @param indexes Indexes that the map starts with. The list replaces an inherited one.
