@@ -3,7 +3,8 @@ package io.mapgrid;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A call ran out of time and had no effect, so it is safe to repeat.
+ * A call ran out of time and had no effect, so it is safe to repeat. A bulk call may have written some of its keys, and
+ * also throws this when it is interrupted while it waits for a lock.
  *
  * @see OutcomeUnknownException
  */

@@ -18,7 +18,12 @@ public interface Grid extends AutoCloseable {
         return GridMember.start(config);
     }
 
-    /** Returns the map of that name, which is the same map on every member and is created on first use. */
+    /**
+     * Returns the map of that name, which is the same map on every member and is created on first use. If its store
+     * loads eagerly, this waits for the first load.
+     *
+     * @throws IllegalArgumentException if the name is blank or has a NUL character
+     */
     <K, V> GridMap<K, V> getMap(String name);
 
     /** The members of the cluster as this one sees it now, itself included. */
@@ -28,23 +33,25 @@ public interface Grid extends AutoCloseable {
     Member localMember();
 
     /**
-     * Waits until no migration is pending and every partition has all the copies that the members can hold.
+     * Waits until partitions have stopped moving and each has its backups, as far as there are members for them.
      *
      * @return false if that did not come about in time
      */
     boolean awaitSafe(Duration timeout);
 
     /**
-     * Gives up on the protected partitions that have no copy within reach, so that they serve again, empty.
+     * Makes protected maps serve again with the members and copies that are in reach: a partition with no copy starts
+     * empty, and a lost majority is no longer waited for. Call it only when the missing members are known to be dead.
      *
-     * @return how many partitions were given up
+     * @return how many partitions were given up, which can be 0 if only the majority was lost
      * @see PartitionLostException
      */
     int acceptLostPartitions();
 
     /**
-     * Hands this member's partitions to the others, or writes its pending changes if it is the last, and leaves. Later
-     * calls throw {@link GridClosedException}. Closing twice is harmless.
+     * Hands this member's partitions to the others, writes the pending changes that nobody takes over, and leaves. Each
+     * of the two steps may take {@code grid.cluster.shutdown-timeout}. Later calls throw {@link GridClosedException}.
+     * Closing twice is harmless.
      */
     @Override
     void close();

@@ -32,9 +32,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A map equals only itself: {@code equals}, {@code hashCode} and {@code toString} read no entries.
  *
- * <p><b>Failures.</b> A write that returned is on its owner and all synchronous backups. A call takes effect once,
- * however often the grid retries it; where that cannot be known, it throws {@link OutcomeUnknownException}. User code
- * that throws fails the call with its own exception and leaves the entry unchanged.
+ * <p><b>Failures.</b> A write returns once the key's owner and its synchronous backups have it. The grid's retries
+ * never apply it twice; if they cannot tell whether it was applied, it throws {@link OutcomeUnknownException}. User
+ * code that throws fails the call with its own exception and leaves the entry unchanged.
  *
  * <p><b>Expiry.</b> A time to live counts from the last write, and a longest idle time from the last read or write,
  * both to the millisecond. Zero means for ever, and a negative number the map's setting. A write that gives neither
@@ -192,24 +192,26 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
     /** Removes a key without fetching its value. Deletes it from the store, and loads nothing. */
     void delete(Object key);
 
-    /** Removes the entries in memory that match, and deletes each from the store. */
+    /** Removes the entries in memory that match, locked or not, and deletes each from the store. */
     void removeAll(Predicate<K, V> predicate);
 
     /**
-     * Removes the entries in memory, except locked ones, and deletes them from the store through {@code deleteAll}.
-     * Rows that are only in the store stay there.
+     * Removes the entries in memory, except those taken with {@link #lock(Object) lock}, and deletes them from the
+     * store. Rows that are only in the store stay there. It waits for a function that is running on a key, and with
+     * write-behind it does a {@link #flush}.
      */
     @Override
     void clear();
 
     /**
-     * Drops an entry from memory and leaves the store alone. A pending write of the key is still made.
+     * Drops an entry from memory and leaves the store alone. A pending write of the key is still made. It waits for a
+     * function that is running on the key.
      *
-     * @return false if the key was not in memory, or is locked
+     * @return false if the key was not in memory, or is locked, even by the caller
      */
     boolean evict(K key);
 
-    /** Drops all entries from memory, except locked ones, and leaves the store alone. Pending writes are still made. */
+    /** Does an {@link #evict} of every entry, with one event for all. */
     void evictAll();
 
     // Functions
@@ -217,6 +219,9 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
     /**
      * Atomically replaces a key's value, or its absence, with the function's result; null removes the key. Loads the
      * key if it is not in memory, then stores or deletes the result.
+     *
+     * <p>Here and in the other methods that take a function, it runs once, on the calling thread and under the key's
+     * lock, so it need not be serializable.
      */
     @Override
     @Nullable
@@ -275,7 +280,8 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
     <R> @Nullable R executeOnKey(K key, EntryProcessor<K, V, R> entryProcessor);
 
     /**
-     * As {@link #executeOnKey} for each key, but without waiting for locks. Not atomic across keys.
+     * As {@link #executeOnKey} for each key, but it waits only for a running function such as {@link #compute}, and not
+     * for a key taken with {@link #lock(Object) lock}. Not atomic across keys.
      *
      * @return the results that are not null
      */
@@ -338,6 +344,9 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
      * <p>Until the lock is released, other threads' writes to the key wait, and its entry neither expires nor is
      * evicted. Reads do not wait. A lock is re-entrant, survives the crash of the key's owner, and is released when its
      * holder's member leaves. No lock method calls the store.
+     *
+     * <p>An interrupt ends the wait with a {@link GridException}. Inside a function, processor or store the wait also
+     * ends after {@code grid.limits.call-timeout}. Both hold for a blocking write to a locked key too.
      */
     void lock(K key);
 

@@ -25,7 +25,7 @@ public interface MapInterceptor extends Serializable {
         return null;
     }
 
-    /** Called with the value that was written. */
+    /** Called on the owner with the value that was written. The write does not wait for it. */
     default void afterPut(Object value) {}
 
     /** Called before a removal. Returns what its caller gets in place of {@code removedValue}, or null to leave it. */
@@ -33,6 +33,6 @@ public interface MapInterceptor extends Serializable {
         return null;
     }
 
-    /** Called with the value that was removed. */
+    /** Called on the owner with the value that was removed. The removal does not wait for it. */
     default void afterRemove(@Nullable Object oldValue) {}
 }

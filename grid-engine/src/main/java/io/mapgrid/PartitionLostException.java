@@ -3,8 +3,9 @@ package io.mapgrid;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every copy of a protected partition is out of reach. Calls are refused until a copy returns or an operator accepts
- * the loss.
+ * No current copy of a protected partition is in reach. Its keys are refused until a member with one is back.
+ *
+ * @see Grid#acceptLostPartitions()
  */
 public class PartitionLostException extends GridException {
 

@@ -2,7 +2,10 @@ package io.mapgrid;
 
 import org.jspecify.annotations.Nullable;
 
-/** A query is malformed, or names an attribute that the entries do not have. */
+/**
+ * A query is malformed, names an attribute that the entries do not have, passes a limit, or needs rows that the map's
+ * store cannot search.
+ */
 public class QueryException extends GridException {
 
     private static final long serialVersionUID = 1L;

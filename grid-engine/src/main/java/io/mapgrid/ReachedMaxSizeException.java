@@ -3,7 +3,8 @@ package io.mapgrid;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A write was refused, and the map left unchanged, because the write-behind queue or the memory that it needs is full.
+ * A call was refused, and the map left unchanged, because the write-behind queue or the native memory is full, or
+ * because a call that must not block found {@code grid.limits.calls-in-flight} reached.
  */
 public class ReachedMaxSizeException extends GridException {
 

@@ -169,7 +169,10 @@ public final class ClusterConfig {
         return joinTimeout;
     }
 
-    /** How long a stopping member may take to hand over partitions and pending writes. 30 seconds by default. */
+    /**
+     * How long a stopping member may take to hand over its partitions, and as long again to write pending changes. 30
+     * seconds by default.
+     */
     public Duration shutdownTimeout() {
         return shutdownTimeout;
     }

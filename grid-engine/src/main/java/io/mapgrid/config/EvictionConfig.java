@@ -93,7 +93,7 @@ public final class EvictionConfig {
                 + percentage + "]";
     }
 
-    /** Collects the settings of a {@link EvictionConfig}. They are checked by {@link GridConfig.Builder#build()}. */
+    /** Collects the settings of an {@link EvictionConfig}. They are checked by {@link GridConfig.Builder#build()}. */
     public static final class Builder {
 
         private EvictionPolicy policy = EvictionPolicy.NONE;

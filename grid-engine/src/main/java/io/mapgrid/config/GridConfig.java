@@ -186,7 +186,7 @@ public final class GridConfig {
         /**
          * Checks the settings as a whole and seals them.
          *
-         * @throws GridConfigurationException if a value is out of range or contradicts another
+         * @throws io.mapgrid.GridConfigurationException if a value is out of range or contradicts another
          */
         public GridConfig build() {
             return new GridConfig(this);

@@ -4,7 +4,7 @@ package io.mapgrid.config;
 public enum InMemoryFormat {
     /** Encoded, on the heap. */
     BINARY,
-    /** Also decoded, which speeds up queries and entry processors and takes more heap. */
+    /** Encoded, and also decoded once a query has read it, which speeds up later queries and takes more heap. */
     OBJECT,
     /** Encoded, outside the heap, within {@link GridConfig#nativeMemorySize()}. */
     NATIVE

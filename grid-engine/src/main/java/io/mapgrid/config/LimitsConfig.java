@@ -47,7 +47,7 @@ public final class LimitsConfig {
         return valueSize;
     }
 
-    /** The deepest nesting of a value or a predicate. 200 by default. */
+    /** How many levels deep a value or a predicate may be. 200 by default. */
     public int nesting() {
         return nesting;
     }

@@ -125,12 +125,12 @@ public final class MapConfig {
         return statisticsEnabled;
     }
 
-    /** Whether an entry's view reports its hits and its times of access. */
+    /** Changes nothing, since the hits and times of an entry are always kept. */
     public boolean perEntryStatsEnabled() {
         return perEntryStatsEnabled;
     }
 
-    /** Whether values are prepared for queries as they are written. */
+    /** Whether an owner keeps the JSON that a query has parsed. */
     public MetadataPolicy metadataPolicy() {
         return metadataPolicy;
     }

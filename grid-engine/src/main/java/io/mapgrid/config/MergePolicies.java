@@ -4,7 +4,7 @@ import io.mapgrid.EntryView;
 import io.mapgrid.MergePolicy;
 import org.jspecify.annotations.Nullable;
 
-/** The built-in ways to settle an entry that both sides of a healed split hold. */
+/** The built-in ways to settle an entry that the smaller side of a healed split has written. */
 public final class MergePolicies {
 
     private MergePolicies() {}

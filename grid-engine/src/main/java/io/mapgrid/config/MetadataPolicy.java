@@ -1,9 +1,9 @@
 package io.mapgrid.config;
 
-/** Whether a member prepares values for queries as they are written. It never changes an answer. */
+/** Whether an owner keeps the JSON that a query has parsed. It never changes an answer. */
 public enum MetadataPolicy {
-    /** It prepares nothing. */
+    /** Each query parses a document again, and no heap is spent on it. */
     OFF,
-    /** It may prepare each value when it is written. */
+    /** The first query after a write parses the document, and later ones use that. A native map keeps none. */
     CREATE_ON_UPDATE
 }

@@ -1,8 +1,9 @@
 package io.mapgrid.config;
 
 /**
- * Turns the values of one type into bytes and back, in place of the built-in encoding. Every member needs the same
- * serializers, and each must be thread-safe.
+ * Turns the objects of one type and its subtypes into bytes and back, in place of the built-in encoding. Every member
+ * needs the same serializers, and each must be thread-safe. For a type that is used in keys, equal objects must give
+ * equal bytes.
  *
  * @param <T> the type that it encodes
  */

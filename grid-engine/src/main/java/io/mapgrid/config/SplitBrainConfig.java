@@ -21,7 +21,10 @@ public final class SplitBrainConfig {
         Checks.atLeast(key + ".lock-minimum-cluster-size", lockMinimumClusterSize, 0);
     }
 
-    /** How many members must be in reach for the map to serve. With 0, it serves on every side of a split. */
+    /**
+     * How many members must be in reach for the map to serve. With 0, it serves on every side of a split. Above 1, a
+     * map that protects writes also needs a majority of the last stable cluster.
+     */
     public int minimumClusterSize() {
         return minimumClusterSize;
     }

@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryAddedListener<K, V> extends MapListener {
 
+    /** The event has the new value. */
     void entryAdded(EntryEvent<K, V> event);
 }

@@ -14,6 +14,7 @@ public final class EntryEvent<K, V> {
     private final @Nullable V value;
     private final @Nullable V mergingValue;
 
+    /** The grid makes events. Make one yourself to test a listener. */
     public EntryEvent(
             String name,
             Member member,
@@ -36,7 +37,7 @@ public final class EntryEvent<K, V> {
         return name;
     }
 
-    /** The member on which the event arose. */
+    /** The member that made the call, or the key's owner for expiry and eviction by size. */
     public Member getMember() {
         return member;
     }
@@ -61,7 +62,7 @@ public final class EntryEvent<K, V> {
         return value;
     }
 
-    /** For a merge, the value that the rejoining side offered; otherwise null. */
+    /** For a merge, the value that the smaller side of the split offered; otherwise null. */
     public @Nullable V getMergingValue() {
         return mergingValue;
     }

@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryEvictedListener<K, V> extends MapListener {
 
+    /** The event has the old value. */
     void entryEvicted(EntryEvent<K, V> event);
 }

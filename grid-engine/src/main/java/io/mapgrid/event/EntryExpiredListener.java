@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryExpiredListener<K, V> extends MapListener {
 
+    /** The event has the old value. */
     void entryExpired(EntryEvent<K, V> event);
 }

@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryLoadedListener<K, V> extends MapListener {
 
+    /** The event has the new value, and the old one if it was replaced. */
     void entryLoaded(EntryEvent<K, V> event);
 }

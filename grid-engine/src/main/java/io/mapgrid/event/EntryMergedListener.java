@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryMergedListener<K, V> extends MapListener {
 
+    /** The event has the old, the new and the merging value. */
     void entryMerged(EntryEvent<K, V> event);
 }

@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryRemovedListener<K, V> extends MapListener {
 
+    /** The event has the old value. */
     void entryRemoved(EntryEvent<K, V> event);
 }

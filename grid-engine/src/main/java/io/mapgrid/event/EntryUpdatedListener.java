@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface EntryUpdatedListener<K, V> extends MapListener {
 
+    /** The event has the old and the new value. */
     void entryUpdated(EntryEvent<K, V> event);
 }

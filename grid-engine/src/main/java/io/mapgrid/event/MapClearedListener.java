@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface MapClearedListener extends MapListener {
 
+    /** Called once for a {@code clear} that removed at least one entry. */
     void mapCleared(MapEvent event);
 }

@@ -10,6 +10,7 @@ public final class MapEvent {
     private final EntryEventType eventType;
     private final int numberOfEntriesAffected;
 
+    /** The grid makes events. Make one yourself to test a listener. */
     public MapEvent(String name, Member member, EntryEventType eventType, int numberOfEntriesAffected) {
         this.name = name;
         this.member = member;

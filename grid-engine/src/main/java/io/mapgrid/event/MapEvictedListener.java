@@ -4,5 +4,6 @@ package io.mapgrid.event;
 @FunctionalInterface
 public interface MapEvictedListener extends MapListener {
 
+    /** Called once for an {@code evictAll} that dropped at least one entry. */
     void mapEvicted(MapEvent event);
 }

@@ -9,6 +9,7 @@ public final class MapPartitionLostEvent {
     private final Member member;
     private final int partitionId;
 
+    /** The grid makes events. Make one yourself to test a listener. */
     public MapPartitionLostEvent(String name, Member member, int partitionId) {
         this.name = name;
         this.member = member;

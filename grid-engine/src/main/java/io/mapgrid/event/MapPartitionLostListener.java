@@ -6,5 +6,6 @@ import java.util.EventListener;
 @FunctionalInterface
 public interface MapPartitionLostListener extends EventListener {
 
+    /** Called for each partition that is lost. */
     void partitionLost(MapPartitionLostEvent event);
 }

@@ -4,9 +4,10 @@ import java.io.Serializable;
 import java.util.Map;
 
 /**
- * A condition on an entry, tested on the member that owns it.
+ * A condition on an entry. A query tests it on the member that owns the entry; a listener or a query cache, on its own
+ * member.
  *
- * <p>A lambda or a class of your own works, but is tested against every entry. The conditions that {@code Predicates}
+ * <p>A lambda or a class of your own works, but is tested against every entry. The conditions that {@link Predicates}
  * makes can use indexes.
  *
  * @param <K> the type of keys

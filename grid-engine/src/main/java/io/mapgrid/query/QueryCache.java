@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A local, read-only copy of the entries of a map that match a predicate, which follows the map's changes.
  *
- * <p>Reads never leave this member, and may trail the map by a moment. A cache that has missed a change notices and
- * repairs itself. One that was made without values keeps only keys, and reads values from the map when asked.
+ * <p>Reads are local, and may trail the map by a moment. A cache that has missed a change notices and repairs itself.
+ * One that was made without values keeps only keys, and asks the map for values.
  *
  * @param <K> the type of keys
  * @param <V> the type of values

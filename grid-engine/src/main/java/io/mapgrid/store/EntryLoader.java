@@ -26,6 +26,7 @@ public interface EntryLoader<K, V> extends MapLoader<K, EntryLoader.MetadataAwar
             this.expirationTime = expirationTime;
         }
 
+        /** The value itself. */
         public V getValue() {
             return value;
         }

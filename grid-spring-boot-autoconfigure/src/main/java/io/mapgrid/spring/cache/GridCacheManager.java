@@ -29,7 +29,7 @@ public final class GridCacheManager implements CacheManager {
     private volatile boolean allowNullValues = true;
     private volatile boolean transactionAware;
 
-    /** The caches of a member, as {@link Grid#start} returned it. */
+    /** The caches of a member, which must be as {@link Grid#start} returned it, and no wrapper or proxy. */
     public GridCacheManager(Grid grid) {
         this.grid = grid;
     }
