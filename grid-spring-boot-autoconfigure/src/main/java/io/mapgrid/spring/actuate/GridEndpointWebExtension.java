@@ -1,6 +1,7 @@
 package io.mapgrid.spring.actuate;
 
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,7 +29,7 @@ final class GridEndpointWebExtension {
         try {
             return new WebEndpointResponse<>(endpoint.act(action, map));
         } catch (InvalidEndpointRequestException e) {
-            return error(e.getReason(), WebEndpointResponse.STATUS_BAD_REQUEST);
+            return error(Objects.requireNonNull(e.getReason()), WebEndpointResponse.STATUS_BAD_REQUEST);
         } catch (RuntimeException e) {
             // The message may quote a store's, and that may hold a connection string.
             log.warn("The grid endpoint's action '{}' failed", action, e);
