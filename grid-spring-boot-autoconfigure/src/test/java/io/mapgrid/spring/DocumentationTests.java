@@ -1,5 +1,7 @@
 package io.mapgrid.spring;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.io.StringWriter;
 import java.net.URI;
@@ -16,22 +18,36 @@ import javax.tools.SimpleJavaFileObject;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Here, since this module's tests have every library on their class path. */
 class DocumentationTests {
 
     private static final Pattern SAMPLE = Pattern.compile("^```java\\R(.*?)^```", Pattern.DOTALL | Pattern.MULTILINE);
     private static final Pattern IMPORT = Pattern.compile("^import .*;$", Pattern.MULTILINE);
-    private static final Pattern TYPE = Pattern.compile("^(public |final )*(class|record|interface|enum) ", Pattern.MULTILINE);
+    private static final Pattern TYPE =
+            Pattern.compile("^(public |final )*(class|record|interface|enum) ", Pattern.MULTILINE);
     private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]+)[^)]*\\)");
 
     /** What a sample may use without importing it. */
     private static final String IMPORTS = Stream.of(
-                    "java.math", "java.time", "java.util", "java.util.concurrent", "io.mapgrid", "io.mapgrid.config", "io.mapgrid.event",
-                    "io.mapgrid.query", "io.mapgrid.reactive", "io.mapgrid.store", "io.mapgrid.spring", "io.mapgrid.spring.data", "reactor.core.publisher",
-                    "org.springframework.cache.annotation", "org.springframework.context.annotation", "org.springframework.data.annotation",
-                    "org.springframework.data.domain", "org.springframework.stereotype")
+                    "java.math",
+                    "java.time",
+                    "java.util",
+                    "java.util.concurrent",
+                    "io.mapgrid",
+                    "io.mapgrid.config",
+                    "io.mapgrid.event",
+                    "io.mapgrid.query",
+                    "io.mapgrid.reactive",
+                    "io.mapgrid.store",
+                    "io.mapgrid.spring",
+                    "io.mapgrid.spring.data",
+                    "reactor.core.publisher",
+                    "org.springframework.cache.annotation",
+                    "org.springframework.context.annotation",
+                    "org.springframework.data.annotation",
+                    "org.springframework.data.domain",
+                    "org.springframework.stereotype")
             .map(name -> "import " + name + ".*;")
             .collect(Collectors.joining());
 
@@ -40,13 +56,17 @@ class DocumentationTests {
         List<JavaFileObject> samples = new ArrayList<>();
         for (Path page : pages()) {
             for (Matcher sample = SAMPLE.matcher(Files.readString(page)); sample.find(); ) {
-                samples.add(source(page.getFileName().toString().replaceAll("\\W", "_") + samples.size(), sample.group(1)));
+                samples.add(
+                        source(page.getFileName().toString().replaceAll("\\W", "_") + samples.size(), sample.group(1)));
             }
         }
         StringWriter errors = new StringWriter();
-        List<String> options = List.of("-proc:none", "-d", classes.toString(), "-cp", System.getProperty("java.class.path"));
+        List<String> options =
+                List.of("-proc:none", "-d", classes.toString(), "-cp", System.getProperty("java.class.path"));
 
-        boolean compiled = ToolProvider.getSystemJavaCompiler().getTask(errors, null, null, options, null, samples).call();
+        boolean compiled = ToolProvider.getSystemJavaCompiler()
+                .getTask(errors, null, null, options, null, samples)
+                .call();
 
         assertThat(samples).isNotEmpty();
         assertThat(compiled).as(errors.toString()).isTrue();
@@ -56,7 +76,9 @@ class DocumentationTests {
     void linksLeadSomewhere() throws IOException {
         List<Path> targets = new ArrayList<>();
         for (Path page : pages()) {
-            LINK.matcher(Files.readString(page)).results().forEach(link -> targets.add(page.resolveSibling(link.group(1))));
+            LINK.matcher(Files.readString(page))
+                    .results()
+                    .forEach(link -> targets.add(page.resolveSibling(link.group(1))));
         }
 
         assertThat(targets).isNotEmpty().allSatisfy(target -> assertThat(target).exists());
@@ -64,7 +86,8 @@ class DocumentationTests {
 
     /** A sample is either types or statements. */
     private static JavaFileObject source(String name, String sample) {
-        String imports = IMPORT.matcher(sample).results().map(line -> line.group()).collect(Collectors.joining());
+        String imports =
+                IMPORT.matcher(sample).results().map(line -> line.group()).collect(Collectors.joining());
         String body = IMPORT.matcher(sample).replaceAll("");
         String members = TYPE.matcher(body).find() ? body : "void run() throws Exception {" + body + "}";
         return new SimpleJavaFileObject(URI.create("sample:/" + name + ".java"), JavaFileObject.Kind.SOURCE) {
@@ -77,7 +100,10 @@ class DocumentationTests {
 
     private static List<Path> pages() throws IOException {
         try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
-            return Stream.concat(Stream.of(Path.of("../README.md")), docs.filter(page -> page.toString().endsWith(".md"))).toList();
+            return Stream.concat(
+                            Stream.of(Path.of("../README.md")),
+                            docs.filter(page -> page.toString().endsWith(".md")))
+                    .toList();
         }
     }
 }
