@@ -257,7 +257,7 @@ public final class RandomQueries {
     /** Takes the order from the scan's own "less than", and shares no sorting code with the stores. */
     private static Comparator<Map.Entry<Object, Object>> comparator(List<Order> orders) {
         Comparator<Object> ascending = (a, b) -> Boolean.compare(isLess(b, a), isLess(a, b));
-        Comparator<Map.Entry<Object, Object>> result = (a, b) -> 0;
+        Comparator<Map.Entry<Object, Object>> result = Comparator.comparingInt(unused -> 0);
         for (Order order : orders) {
             AttributePath path = AttributePath.parse(order.attribute());
             Comparator<Object> values = order.descending() ? ascending.reversed() : ascending;

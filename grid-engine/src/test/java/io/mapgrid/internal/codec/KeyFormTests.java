@@ -65,7 +65,7 @@ class KeyFormTests {
     @Test
     void identityOfPartsDoesNotShow() {
         String one = "same";
-        String other = new StringBuilder(one).toString();
+        String other = String.valueOf(one.toCharArray());
 
         assertSameBytes(new SimpleKey(one, one), new SimpleKey(one, other));
         assertSameBytes(List.of(Samples.SKU, Samples.SKU), List.of(Samples.SKU, new Shop.Sku("A-1", Shop.Size.LARGE)));

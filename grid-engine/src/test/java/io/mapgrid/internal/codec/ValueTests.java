@@ -61,6 +61,7 @@ class ValueTests {
 
     record Typed(ObjectId id, List<ObjectId> ids, Map.Entry<Integer, Integer> entry, Outsider outsider) {}
 
+    @SuppressWarnings("JdkObsolete") // Users have them all the same.
     static Stream<Object[]> values() {
         Map<String, Integer> hashed = new HashMap<>(Map.of("a", 1, "b", 2));
         TreeMap<String, Integer> sorted = new TreeMap<>(hashed);
