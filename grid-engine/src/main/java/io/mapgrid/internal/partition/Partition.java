@@ -27,7 +27,7 @@ public final class Partition {
 
     private volatile Route route = Route.NONE;
     private volatile long wakeAt = Long.MAX_VALUE;
-    private boolean frozen = true;
+    private volatile boolean frozen = true;
     private List<UUID> target = List.of();
     private @Nullable Copy copy;
     private @Nullable Leader leader;
@@ -64,6 +64,15 @@ public final class Partition {
     /** Under the monitor: the ownership, if this member may start work on the partition now. */
     public @Nullable Ownership ownership() {
         return leader != null && mayRun() && !leader.isDraining() ? leader : null;
+    }
+
+    /**
+     * Without the monitor: whether an {@link #ownership} that was seen under this route still holds. Ownership ends
+     * only with a freeze or a new route, and a thaw comes after its new route.
+     */
+    @SuppressWarnings("ReferenceEquality")
+    public boolean stillRunsOn(Route seen) {
+        return mayRun() && route == seen;
     }
 
     /** Under the monitor: whether this member has the copy that a side without a quorum reads from. */
