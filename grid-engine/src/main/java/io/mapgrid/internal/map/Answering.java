@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** An owner's work on one inquiry. It starts on one thread, and shares out the shards if they turn out to be large. */
 final class Answering {
@@ -27,7 +28,7 @@ final class Answering {
     private final Inquiry inquiry;
     private final Search search;
     private final int[] partitions;
-    private final long[] sequences;
+    private final OwnedIndex.@Nullable Proposal proposal;
     private final AtomicInteger next = new AtomicInteger();
     private final Harvest.Budget budget = new Harvest.Budget();
 
@@ -39,7 +40,7 @@ final class Answering {
                 map.codec().decodeFunction(inquiry.condition()),
                 map.queries().indexes().definitions());
         this.partitions = shards.partitions();
-        this.sequences = new long[map.partitions().length];
+        this.proposal = map.queries().indexes().propose(search, partitions);
     }
 
     Bytes run() {
@@ -61,7 +62,7 @@ final class Answering {
         map.queries().counted(search.usedIndex());
         return new Findings(
                         parts,
-                        Findings.pack(sequences),
+                        Findings.pack(shards.sequences()),
                         map.queries().coverage().lacksRows())
                 .toBytes();
     }
@@ -85,12 +86,11 @@ final class Answering {
             return 0;
         }
         int partition = partitions[position];
-        ShardIndex index = search.canUseIndex() ? map.queries().indexes().in(map.partitions()[partition]) : null;
-        ShardReading reading = index != null ? index.read(search, shards) : shards.read(partition, ShardReading::ofAll);
+        ShardReading reading =
+                proposal != null ? proposal.read(partition, shards) : shards.read(partition, ShardReading::ofAll);
         if (reading == null) {
             return 0;
         }
-        sequences[partition] = reading.sequence();
         if (reading.size() > 0) {
             reading.forEach(candidate -> {
                 if (matches(candidate)) {

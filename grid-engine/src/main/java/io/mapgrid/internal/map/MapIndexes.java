@@ -7,6 +7,7 @@ import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.query.IndexDefinition;
+import io.mapgrid.internal.query.Search;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import java.util.ArrayList;
@@ -41,6 +42,7 @@ final class MapIndexes {
     private final AtomicBoolean sweeping = new AtomicBoolean();
     private volatile List<IndexDefinition> definitions;
     private volatile boolean hurried;
+    private @Nullable OwnedIndex owned;
     private long sweepAt = Long.MIN_VALUE;
 
     MapIndexes(MapContext map) {
@@ -89,25 +91,21 @@ final class MapIndexes {
                 .withName(name);
     }
 
-    /** The shard's index, made if need be. Null where this member does not own a shard, or the map has no indexes. */
-    @Nullable
-    ShardIndex in(Partition partition) {
-        synchronized (partition) {
-            Shard shard = map.shardIn(partition);
-            if (shard == null) {
-                return null;
-            }
-            if (shard.owner == null || definitions.isEmpty()) {
-                shard.watcher = null;
-            } else if (shard.watcher == null) {
-                shard.watcher = new ShardIndex(this, shard);
-            }
-            return (ShardIndex) shard.watcher;
+    /** Null if the indexes cannot narrow the search. */
+    OwnedIndex.@Nullable Proposal propose(Search search, int[] partitions) {
+        return search.canUseIndex() ? owned().propose(search, partitions) : null;
+    }
+
+    /** Starts afresh whenever the definitions have changed. */
+    private synchronized OwnedIndex owned() {
+        if (owned == null || !owned.definitions().equals(definitions)) {
+            owned = new OwnedIndex(map, definitions, this::hurry);
         }
+        return owned;
     }
 
     /** Has the next tick start a sweep. */
-    void hurry() {
+    private void hurry() {
         hurried = true;
     }
 
@@ -122,9 +120,8 @@ final class MapIndexes {
     private void sweep() {
         try {
             for (Partition partition : map.partitions()) {
-                ShardIndex index = map.member().isClosing() ? null : in(partition);
-                if (index != null) {
-                    index.catchUp(definitions);
+                if (!map.member().isClosing()) {
+                    owned().catchUp(partition.index());
                 }
             }
         } finally {

@@ -13,7 +13,6 @@ import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Route;
 import io.mapgrid.internal.partition.Safety;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -42,11 +41,13 @@ final class Scatter {
         private final MapContext map;
         private final BitSet asked;
         private final BitSet covered = new BitSet();
+        private final long[] sequences;
         private final List<CompletableFuture<Boolean>> commits = new ArrayList<>();
 
         private OwnedShards(MapContext map, BitSet asked) {
             this.map = map;
             this.asked = asked;
+            this.sequences = new long[map.partitions().length];
         }
 
         MapContext map() {
@@ -54,7 +55,23 @@ final class Scatter {
         }
 
         int[] partitions() {
-            return asked.stream().toArray();
+            int[] indexes = new int[asked.cardinality()];
+            for (int i = 0, index = -1; i < indexes.length; i++) {
+                index = asked.nextSetBit(index + 1);
+                indexes[i] = index;
+            }
+            return indexes;
+        }
+
+        /** For each partition, the last change that its reading includes; 0 for those not read. */
+        synchronized long[] sequences() {
+            return sequences;
+        }
+
+        /** Counts a partition as read. The caller knows that it is owned and committed, and adds nothing to the answer. */
+        synchronized void cover(int index, long sequence) {
+            covered.set(index);
+            sequences[index] = sequence;
         }
 
         /**
@@ -70,7 +87,7 @@ final class Scatter {
                 }
                 Shard shard = map.shardIn(partition);
                 synchronized (this) {
-                    covered.set(index);
+                    cover(index, shard == null ? 0 : shard.changedAt);
                     if (shard != null
                             && shard.owner != null
                             && ownership != null
@@ -92,7 +109,7 @@ final class Scatter {
         this.node = member.node();
     }
 
-    /** A reader must {@link OwnedShards#read} every partition that it is given. */
+    /** A reader must {@link OwnedShards#read} or {@link OwnedShards#cover} every partition that it is given. */
     void respond(String topic, Reader reader) {
         readers.put(topic, reader);
         node.peers()
@@ -105,7 +122,9 @@ final class Scatter {
     List<Bytes> ask(MapContext map, int[] partitions, String topic, Bytes question) {
         map.firstLoad().await();
         BitSet left = new BitSet();
-        Arrays.stream(partitions).forEach(left::set);
+        for (int partition : partitions) {
+            left.set(partition);
+        }
         List<Bytes> answers = new ArrayList<>();
         long timeout = member.config().limits().callTimeout().toNanos();
         if (!Safety.await(System.nanoTime() + timeout, () -> askOnce(map, left, topic, question, answers))) {
@@ -117,8 +136,9 @@ final class Scatter {
 
     private boolean askOnce(MapContext map, BitSet left, String topic, Bytes question, List<Bytes> answers) {
         Map<UUID, BitSet> byOwner = new HashMap<>();
-        left.stream().forEach(index -> {
-            Partition partition = map.partitions()[index];
+        Partition[] partitions = map.partitions();
+        for (int index = left.nextSetBit(0); index >= 0; index = left.nextSetBit(index + 1)) {
+            Partition partition = partitions[index];
             Route route = partition.route();
             GridException refusal = partition.refusal(route, false);
             if (refusal != null) {
@@ -127,7 +147,7 @@ final class Scatter {
             if (route.owner() != null) {
                 byOwner.computeIfAbsent(route.owner(), owner -> new BitSet()).set(index);
             }
-        });
+        }
         member.checkOpen();
         if (map.readQuorum() > 1 && !node.mayGetLease(map.readQuorum())) {
             throw map.partitions()[0].noQuorum("a query of map '" + map + "'");

@@ -19,13 +19,6 @@ import org.jspecify.annotations.Nullable;
 /** One map's part of one copy of a partition: all that is replicated. Guarded by the partition's monitor. */
 final class Shard {
 
-    /** Is told which entries changed, on every copy and under the monitor. */
-    interface Watcher {
-        void changed(Bytes key);
-
-        void cleared();
-    }
-
     final MapContext map;
     final Partition partition;
     final EntryTable entries;
@@ -42,9 +35,9 @@ final class Shard {
     @Nullable
     ShardOwner owner;
 
-    /** The shard's indexes, once a query has needed them. */
+    /** What the member's indexes have yet to see, if they cover this shard. */
     @Nullable
-    Watcher watcher;
+    ChangedKeys unindexed;
 
     /** Null unless a member has vanished lately and the map has a store. */
     @Nullable
@@ -176,8 +169,12 @@ final class Shard {
         if (!intents.isEmpty() && (image == null || image.version() == 0)) {
             intents.remove(key);
         }
-        if (watcher != null) {
-            watcher.changed(key);
+        changed(key);
+    }
+
+    private void changed(Bytes key) {
+        if (unindexed != null) {
+            unindexed.add(key);
         }
     }
 
@@ -198,15 +195,10 @@ final class Shard {
                 .filter(Objects::nonNull)
                 .toList();
         entries.release();
-        if (watcher != null) {
-            watcher.cleared();
+        if (unindexed != null) {
+            unindexed.loseTrack();
         }
-        for (Entry entry : kept) {
-            entries.put(entry);
-            if (watcher != null) {
-                watcher.changed(entry.key());
-            }
-        }
+        kept.forEach(entries::put);
         if (cleared.locks()) {
             locks.clear();
         }

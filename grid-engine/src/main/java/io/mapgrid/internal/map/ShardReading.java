@@ -19,7 +19,6 @@ final class ShardReading {
     private record Decoded(Entry entry, Object value) {}
 
     private final Shard shard;
-    private final long sequence;
     private final List<Entry> entries;
 
     /** What earlier queries decoded, by position among the entries; null while there is nothing. */
@@ -30,7 +29,6 @@ final class ShardReading {
 
     private ShardReading(Shard shard, int capacity) {
         this.shard = shard;
-        this.sequence = shard.changedAt;
         this.capacity = capacity;
         this.entries = new ArrayList<>(capacity);
         this.now = capacity == 0 ? 0 : shard.map.clock().now();
@@ -65,11 +63,6 @@ final class ShardReading {
             kept[entries.size()] = decoded;
         }
         entries.add(entry);
-    }
-
-    /** The last change that the entries include. */
-    long sequence() {
-        return sequence;
     }
 
     int size() {

@@ -16,7 +16,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** One index over one shard. Not thread-safe. */
+/** One index of an {@link IndexSet}. Not thread-safe. */
 final class Index {
 
     private static final List<Kind> KINDS = List.of(Kind.values());
@@ -149,7 +149,7 @@ final class Index {
 
     private boolean addBetween(Object from, boolean withFrom, Object to, boolean withTo, Hits hits) {
         NavigableMap<Object, Collection<Row>> sorted = (NavigableMap<Object, Collection<Row>>) rowsByKey;
-        // A sub-map would descend the tree for each end, and in most shards a narrow range is empty.
+        // A sub-map would descend the tree for each end.
         for (Map.Entry<Object, Collection<Row>> entry :
                 sorted.tailMap(from, withFrom).entrySet()) {
             int place = order.compare(entry.getKey(), to);

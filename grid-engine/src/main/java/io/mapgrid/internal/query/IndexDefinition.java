@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What the shards of one index share on a member: how to read an entry's index keys, and the count of queries. */
+/** What an index is on a member, whatever it holds: how to read an entry's index keys, and the count of queries. */
 public final class IndexDefinition {
 
     private static final Logger log = LoggerFactory.getLogger(IndexDefinition.class);

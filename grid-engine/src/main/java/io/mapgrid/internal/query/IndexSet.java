@@ -8,6 +8,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** All the indexes over one set of entries. Not thread-safe, and runs users' getters. */
@@ -29,16 +31,25 @@ public final class IndexSet {
     /** So many probes are cheap however few rows there are. */
     private static final int FEW_PROBES = 256;
 
+    /** About so many rows are proposed in the time that one entry is decoded and tested. */
+    private static final int PROPOSALS_PER_TEST = 8;
+
     private final List<IndexDefinition> definitions;
     private final Index[] indexes;
-    private final Map<Bytes, Row> rows = new HashMap<>();
+    private final List<Map<Bytes, Row>> rowsByPartition;
     private final Map<Class<?>, Integer> valueClasses = new HashMap<>(2);
 
     /** Entries that could not be decoded. Each is proposed to every query, which then fails or not as a scan would. */
     private final Set<Bytes> unreadable = new HashSet<>();
 
     public IndexSet(List<IndexDefinition> definitions) {
+        this(definitions, 1);
+    }
+
+    public IndexSet(List<IndexDefinition> definitions, int partitions) {
         this.definitions = definitions;
+        this.rowsByPartition =
+                Stream.<Map<Bytes, Row>>generate(HashMap::new).limit(partitions).toList();
         this.indexes = definitions.stream().map(Index::new).toArray(Index[]::new);
     }
 
@@ -55,7 +66,7 @@ public final class IndexSet {
             unreadable.add(key.compact());
             return;
         }
-        rows.put(row.key, row);
+        rowsBeside(key).put(row.key, row);
         valueClasses.merge(row.valueClass, 1, Integer::sum);
         for (int i = 0; i < indexes.length; i++) {
             row.indexKeys[i] = definitions.get(i).keysOf(entry);
@@ -64,11 +75,30 @@ public final class IndexSet {
     }
 
     public void remove(Bytes key) {
-        Row row = rows.remove(key);
+        Row row = rowsBeside(key).remove(key);
         if (row == null) {
             unreadable.remove(key);
-            return;
+        } else {
+            unfile(row);
         }
+    }
+
+    public void removePartition(int partition) {
+        Map<Bytes, Row> rows = rowsByPartition.get(partition);
+        rows.values().forEach(this::unfile);
+        rows.clear();
+        unreadable.removeIf(key -> partitionOf(key) == partition);
+    }
+
+    private Map<Bytes, Row> rowsBeside(Bytes key) {
+        return rowsByPartition.get(partitionOf(key));
+    }
+
+    private int partitionOf(Bytes key) {
+        return Math.floorMod(key.hashCode(), rowsByPartition.size());
+    }
+
+    private void unfile(Row row) {
         valueClasses.computeIfPresent(row.valueClass, (type, count) -> count == 1 ? null : count - 1);
         for (int i = 0; i < indexes.length; i++) {
             indexes[i].remove(row.indexKeys[i], row);
@@ -77,6 +107,11 @@ public final class IndexSet {
 
     /** The distinct keys of all entries that may match, or null if every entry must be tested. */
     public @Nullable Collection<Bytes> propose(Search search) {
+        return propose(search, IntStream.range(0, rowsByPartition.size()).toArray());
+    }
+
+    /** The same, with keys of all partitions; but null also if testing every entry of these partitions costs less. */
+    public @Nullable Collection<Bytes> propose(Search search, int[] partitions) {
         if (search.plan == null || !search.indexes.equals(definitions)) {
             return null;
         }
@@ -86,7 +121,12 @@ public final class IndexSet {
                 return null;
             }
         }
-        Hits hits = run(search.plan, Integer.MAX_VALUE);
+        long rows = 0;
+        for (int partition : partitions) {
+            rows += rowsByPartition.get(partition).size();
+        }
+        int worthwhile = (int) Math.min(Integer.MAX_VALUE, FEW_PROBES + rows * PROPOSALS_PER_TEST);
+        Hits hits = run(search.plan, worthwhile, Math.max(FEW_PROBES, rows));
         if (hits == null) {
             return null;
         }
@@ -107,11 +147,11 @@ public final class IndexSet {
     }
 
     /** Null if the plan finds more than there is room for, or would cost more than a scan. */
-    private @Nullable Hits run(Plan plan, int room) {
+    private @Nullable Hits run(Plan plan, int room, long mostProbes) {
         if (plan instanceof Plan.Cheapest cheapest) {
             Hits best = null;
             for (Plan option : cheapest.options()) {
-                Hits hits = run(option, best == null ? room : best.size() - 1);
+                Hits hits = run(option, best == null ? room : best.size() - 1, mostProbes);
                 best = hits != null ? hits : best;
                 if (best != null && best.size() == 0) {
                     break;
@@ -122,7 +162,7 @@ public final class IndexSet {
         Hits hits = new Hits(room);
         if (plan instanceof Plan.Union union) {
             for (Plan part : union.parts()) {
-                Hits more = run(part, hits.roomLeft());
+                Hits more = run(part, hits.roomLeft(), mostProbes);
                 if (more == null) {
                     return null;
                 }
@@ -132,7 +172,7 @@ public final class IndexSet {
         }
         Plan.Lookup lookup = (Plan.Lookup) plan;
         hits.sources.add(definitions.get(lookup.index()));
-        boolean worthIt = lookup.probes() <= Math.max(FEW_PROBES, rows.size());
+        boolean worthIt = lookup.probes() <= mostProbes;
         return worthIt && indexes[lookup.index()].find(lookup, hits) ? hits : null;
     }
 }

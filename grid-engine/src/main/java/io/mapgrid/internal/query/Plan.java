@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** How indexes can narrow a condition. Whatever matches the condition is among the rows that its plan finds. */
 sealed interface Plan {
 
-    /** Each of the options would do, and each shard takes the one that finds the fewest rows in it. */
+    /** Each of the options would do, and each member takes the one that finds the fewest rows. */
     record Cheapest(List<Plan> options) implements Plan {}
 
     record Union(List<Plan> parts) implements Plan {}
@@ -38,13 +38,8 @@ sealed interface Plan {
     /** The attribute equals one of some operands, or is null. */
     final class Equality {
 
-        private record Keys(int kinds, List<Object> keys) {}
-
         private final List<Operand> operands;
         private final boolean isNull;
-
-        /** Shards nearly always hold the same kinds. A race only computes the keys twice. */
-        private @Nullable Keys recent;
 
         private Equality(List<Operand> operands, boolean isNull) {
             this.operands = operands;
@@ -61,16 +56,9 @@ sealed interface Plan {
 
         /** The distinct index keys to try where the attribute has had these kinds. */
         List<Object> keys(int kinds) {
-            Keys known = recent;
-            if (known == null || (kinds & ~known.kinds()) != 0) {
-                int all = known == null ? kinds : kinds | known.kinds();
-                known = new Keys(all, isNull ? List.of(IndexKeys.NULL) : convert(all));
-                recent = known;
+            if (isNull) {
+                return List.of(IndexKeys.NULL);
             }
-            return known.keys();
-        }
-
-        private List<Object> convert(int kinds) {
             Set<Object> keys = new LinkedHashSet<>();
             for (Kind kind : Kind.values()) {
                 if ((kinds & (1 << kind.ordinal())) != 0) {

@@ -18,7 +18,7 @@ import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Lists the ways in which indexes can serve a condition. It keeps no statistics: each shard measures the options. */
+/** Lists the ways in which indexes can serve a condition. It keeps no statistics: each member measures the options. */
 final class Planner {
 
     private Planner() {}

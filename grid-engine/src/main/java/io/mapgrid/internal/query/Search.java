@@ -33,7 +33,7 @@ public final class Search {
         return !used.isEmpty();
     }
 
-    /** Counts the search once for each index, however many shards it served. */
+    /** Counts the search once for each index, however many look-ups it served. */
     void served(IndexDefinition index) {
         if (!used.contains(index) && used.add(index)) {
             index.countQuery();

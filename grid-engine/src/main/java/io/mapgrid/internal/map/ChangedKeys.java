@@ -1,0 +1,105 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Ownership;
+import io.mapgrid.internal.partition.Route;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys of a shard that have changed since something was derived from its entries. A write only notes its key here,
+ * since it may run on a thread of the transport. A query adds these keys to those that were proposed, so it sees the
+ * shard as it is and not as it was.
+ *
+ * <p>Guarded by the partition's monitor, but for {@link #isQuiet}.
+ */
+final class ChangedKeys {
+
+    /** So many keys are worth a worker's while. */
+    private static final int MANY = 256;
+
+    private final Shard shard;
+    private final Runnable onMany;
+    private Set<Bytes> keys = new HashSet<>();
+    private boolean lost;
+
+    /** Where later changes are noted. A query that still holds this object finds them there. */
+    private @Nullable ChangedKeys next;
+
+    /** The route under which the shard was last seen owned, committed and unchanged. */
+    private volatile @Nullable Route quietOn;
+
+    private final long sequence;
+
+    ChangedKeys(Shard shard, Runnable onMany) {
+        this.shard = shard;
+        this.onMany = onMany;
+        this.sequence = shard.changedAt;
+    }
+
+    void add(Bytes key) {
+        if (!lost && keys.add(key.compact())) {
+            quietOn = null;
+            if (keys.size() == MANY) {
+                onMany.run();
+            } else if (keys.size() > MANY + shard.entries.size()) {
+                loseTrack();
+            }
+        }
+    }
+
+    /** From now on any key may have changed. Whoever takes this object off its shard calls this or {@link #continued}. */
+    void loseTrack() {
+        keys = Set.of();
+        lost = true;
+        quietOn = null;
+    }
+
+    /** A fresh start, to take this object's place on the shard. */
+    ChangedKeys continued() {
+        quietOn = null;
+        next = new ChangedKeys(shard, onMany);
+        return next;
+    }
+
+    boolean hasLostTrack() {
+        return lost;
+    }
+
+    Set<Bytes> keys() {
+        return keys;
+    }
+
+    /** The last change before these. */
+    long sequence() {
+        return sequence;
+    }
+
+    /** From any thread: whether this member owns the shard right now, with nothing changed and nothing uncommitted. */
+    boolean isQuiet() {
+        Route route = quietOn;
+        return route != null && shard.partition.stillRunsOn(route);
+    }
+
+    /** Reads the proposed entries and those that have changed since, or all if those are not known. */
+    ShardReading read(Shard current, Collection<Bytes> proposed) {
+        if (current != shard) {
+            return ShardReading.ofAll(current);
+        }
+        if (!lost && next == null && keys.isEmpty()) {
+            Ownership ownership = shard.partition.ownership();
+            quietOn = ownership != null && ownership.isCommitted(shard.changedAt) ? shard.partition.route() : null;
+            return ShardReading.of(shard, proposed);
+        }
+        Set<Bytes> wanted = new HashSet<>(proposed);
+        for (ChangedKeys changes = this; changes != null; changes = changes.next) {
+            if (changes.lost) {
+                return ShardReading.ofAll(shard);
+            }
+            wanted.addAll(changes.keys);
+        }
+        return ShardReading.of(shard, wanted);
+    }
+}

@@ -1,0 +1,175 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.IndexDefinition;
+import io.mapgrid.internal.query.IndexSet;
+import io.mapgrid.internal.query.Search;
+import io.mapgrid.internal.storage.Entry;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One set of indexes over all the shards of a map that this member owns, so that a look-up costs what it finds and not
+ * what there are partitions. It trails each shard by that shard's {@link ChangedKeys}.
+ *
+ * <p>The lock guards the indexes and is taken before a partition's monitor. No write to the map ever waits for it.
+ */
+final class OwnedIndex {
+
+    /** The keys that may match one search, and for each shard the changes that the indexes had not seen. */
+    static final class Proposal {
+        private final Map<Integer, List<Bytes>> keys = new HashMap<>();
+        private final @Nullable ChangedKeys[] unseen;
+
+        private Proposal(Collection<Bytes> proposed, @Nullable ChangedKeys[] unseen) {
+            this.unseen = unseen;
+            for (Bytes key : proposed) {
+                keys.computeIfAbsent(Math.floorMod(key.hashCode(), unseen.length), none -> new ArrayList<>())
+                        .add(key);
+            }
+        }
+
+        /** Takes no monitor for a quiet shard in which nothing was found, as most are. */
+        @Nullable
+        ShardReading read(int partition, Scatter.OwnedShards shards) {
+            ChangedKeys changes = unseen[partition];
+            if (changes == null) {
+                return shards.read(partition, ShardReading::ofAll);
+            }
+            List<Bytes> proposed = keys.getOrDefault(partition, List.of());
+            if (proposed.isEmpty() && changes.isQuiet()) {
+                shards.cover(partition, changes.sequence());
+                return null;
+            }
+            return shards.read(partition, shard -> changes.read(shard, proposed));
+        }
+    }
+
+    private final MapContext map;
+    private final List<IndexDefinition> definitions;
+    private final Runnable onBacklog;
+    private final ReadWriteLock lock = new ReentrantReadWriteLock();
+    private final IndexSet indexes;
+
+    /** By partition; null where the shard is not indexed. Written under the write lock. */
+    private final AtomicReferenceArray<@Nullable ChangedKeys> unseen;
+
+    OwnedIndex(MapContext map, List<IndexDefinition> definitions, Runnable onBacklog) {
+        int partitions = map.member().config().partitionCount();
+        this.map = map;
+        this.definitions = definitions;
+        this.onBacklog = onBacklog;
+        this.indexes = new IndexSet(definitions, partitions);
+        this.unseen = new AtomicReferenceArray<>(partitions);
+    }
+
+    /** Null if the indexes cannot narrow the search. */
+    @Nullable
+    Proposal propose(Search search, int[] partitions) {
+        for (int partition : partitions) {
+            catchUp(partition);
+        }
+        @Nullable ChangedKeys[] changes = new ChangedKeys[unseen.length()];
+        Collection<Bytes> proposed;
+        lock.readLock().lock();
+        try {
+            proposed = indexes.propose(search, partitions);
+            for (int partition : partitions) {
+                changes[partition] = unseen.get(partition);
+            }
+        } finally {
+            lock.readLock().unlock();
+        }
+        return proposed == null ? null : new Proposal(proposed, changes);
+    }
+
+    /** Indexes what has changed in an owned shard, and forgets one that is no longer owned. */
+    void catchUp(int index) {
+        ChangedKeys changes = unseen.get(index);
+        if ((changes == null || !changes.isQuiet()) && isBehind(map.partitions()[index])) {
+            lock.writeLock().lock();
+            try {
+                update(map.partitions()[index]);
+            } finally {
+                lock.writeLock().unlock();
+            }
+        }
+    }
+
+    private boolean isBehind(Partition partition) {
+        synchronized (partition) {
+            Shard shard = map.shardIn(partition);
+            ChangedKeys changes = unseen.get(partition.index());
+            if (shard == null || changes == null) {
+                return changes != null || (shard != null && (isWanted(shard) || shard.unindexed != null));
+            }
+            return !isWanted(shard)
+                    || changes != shard.unindexed
+                    || changes.hasLostTrack()
+                    || !changes.keys().isEmpty();
+        }
+    }
+
+    private boolean isWanted(Shard shard) {
+        return shard.owner != null && !definitions.isEmpty();
+    }
+
+    private void update(Partition partition) {
+        // Should an Error end this half way, the shard counts as not indexed.
+        ChangedKeys changes = unseen.getAndSet(partition.index(), null);
+        ChangedKeys fresh = null;
+        Collection<Bytes> outdated = null;
+        List<Entry> present = new ArrayList<>();
+        synchronized (partition) {
+            Shard shard = map.shardIn(partition);
+            if (shard != null) {
+                if (changes != null && changes == shard.unindexed && !changes.hasLostTrack() && isWanted(shard)) {
+                    outdated = List.copyOf(changes.keys());
+                    for (Bytes key : outdated) {
+                        Entry entry = shard.entries.get(key);
+                        if (entry != null) {
+                            present.add(entry);
+                        }
+                    }
+                    fresh = changes.continued();
+                } else {
+                    fresh = restart(shard, present);
+                }
+                shard.unindexed = fresh;
+            }
+        }
+        if (outdated == null) {
+            indexes.removePartition(partition.index());
+        } else {
+            outdated.forEach(indexes::remove);
+        }
+        for (Entry entry : present) {
+            indexes.put(entry.key(), new Candidate(map.codec(), entry.key(), entry.value()));
+        }
+        unseen.set(partition.index(), fresh);
+    }
+
+    private @Nullable ChangedKeys restart(Shard shard, List<Entry> present) {
+        if (shard.unindexed != null) {
+            shard.unindexed.loseTrack();
+        }
+        if (!isWanted(shard)) {
+            return null;
+        }
+        shard.entries.forEach(present::add);
+        return new ChangedKeys(shard, onBacklog);
+    }
+
+    List<IndexDefinition> definitions() {
+        return definitions;
+    }
+}
