@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** An owner's work on one inquiry. It starts on one thread, and shares out the shards if they turn out to be large. */
@@ -86,19 +87,17 @@ final class Answering {
             return 0;
         }
         int partition = partitions[position];
+        Consumer<Candidate> test = candidate -> {
+            if (matches(candidate)) {
+                harvest.add(candidate);
+            }
+        };
+        if (proposal == null && map.queries().scans().serves(search)) {
+            return map.queries().scans().scan(search, partition, shards, test);
+        }
         ShardReading reading =
                 proposal != null ? proposal.read(partition, shards) : shards.read(partition, ShardReading::ofAll);
-        if (reading == null) {
-            return 0;
-        }
-        if (reading.size() > 0) {
-            reading.forEach(candidate -> {
-                if (matches(candidate)) {
-                    harvest.add(candidate);
-                }
-            });
-        }
-        return reading.size();
+        return reading == null ? 0 : reading.forEach(test);
     }
 
     private boolean matches(Candidate candidate) {

@@ -57,6 +57,7 @@ final class MapQueries {
     private final Codec codec;
     private final int[] allPartitions;
     private final MapIndexes indexes;
+    private final ScanCache scans;
     private final Coverage coverage;
     private final QueryCaches caches;
     private final LongAdder queries = new LongAdder();
@@ -67,6 +68,7 @@ final class MapQueries {
         this.codec = map.codec();
         this.allPartitions = map.calls().allPartitions();
         this.indexes = new MapIndexes(map);
+        this.scans = new ScanCache(map);
         this.coverage = new Coverage(map);
         this.caches = new QueryCaches(map);
     }
@@ -338,6 +340,10 @@ final class MapQueries {
 
     MapIndexes indexes() {
         return indexes;
+    }
+
+    ScanCache scans() {
+        return scans;
     }
 
     Coverage coverage() {

@@ -14,6 +14,7 @@ final class Queries implements Feature {
 
     private final GridMember member;
     private int mapsSeen;
+    private long idleCheckAt = Long.MIN_VALUE;
 
     Queries(GridMember member) {
         this.member = member;
@@ -40,6 +41,10 @@ final class Queries implements Feature {
                     tended.add(map.queries());
                 }
             }
+        }
+        if (now >= idleCheckAt) {
+            idleCheckAt = now + ScanCache.IDLE_SPAN;
+            member.contexts().forEach(map -> map.queries().scans().dropIfIdle());
         }
         for (MapQueries queries : tended) {
             queries.indexes().tick(now);

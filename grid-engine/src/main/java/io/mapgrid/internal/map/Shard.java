@@ -39,6 +39,9 @@ final class Shard {
     @Nullable
     ChangedKeys unindexed;
 
+    /** What the last scan left for the next. */
+    ScanCache.@Nullable Kept scanned;
+
     /** Null unless a member has vanished lately and the map has a store. */
     @Nullable
     Disputes disputes;
@@ -176,6 +179,9 @@ final class Shard {
         if (unindexed != null) {
             unindexed.add(key);
         }
+        if (scanned != null) {
+            scanned.changes.add(key);
+        }
     }
 
     /** What the store is to be given for a change that has just been made. */
@@ -197,6 +203,10 @@ final class Shard {
         entries.release();
         if (unindexed != null) {
             unindexed.loseTrack();
+        }
+        if (scanned != null) {
+            scanned.changes.loseTrack();
+            scanned = null;
         }
         kept.forEach(entries::put);
         if (cleared.locks()) {

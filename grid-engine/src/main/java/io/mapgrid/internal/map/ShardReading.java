@@ -69,8 +69,11 @@ final class ShardReading {
         return entries.size();
     }
 
-    /** Passes on each entry, and then lets the shard keep what was decoded, as far as the map's settings say. */
-    void forEach(Consumer<Candidate> action) {
+    /** Passes on each entry, and then lets the shard keep what was decoded, as far as the map's settings say. Returns {@link #size}. */
+    int forEach(Consumer<Candidate> action) {
+        if (entries.isEmpty()) {
+            return 0;
+        }
         MapConfig config = shard.map.config();
         boolean values = config.inMemoryFormat() == InMemoryFormat.OBJECT;
         boolean documents = config.metadataPolicy() == MetadataPolicy.CREATE_ON_UPDATE
@@ -93,6 +96,7 @@ final class ShardReading {
         if (!fresh.isEmpty()) {
             keep(fresh);
         }
+        return entries.size();
     }
 
     private void keep(List<Decoded> fresh) {

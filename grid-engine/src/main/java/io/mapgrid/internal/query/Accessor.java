@@ -17,8 +17,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Names come from queries, which may come from outside. So nothing that the JDK declares is an attribute, nor
  * anything static or transient, nor a method that is not named like a getter.
+ *
+ * @param stored whether a field of that name holds it
  */
-record Accessor(Class<?> owner, String name, Class<?> type, MethodHandle handle) {
+record Accessor(Class<?> owner, String name, Class<?> type, MethodHandle handle, boolean stored) {
 
     private static final MethodType READER = MethodType.methodType(Object.class, Object.class);
 
@@ -85,16 +87,19 @@ record Accessor(Class<?> owner, String name, Class<?> type, MethodHandle handle)
                 && known.type.isAssignableFrom(method.getReturnType());
         if ((known == null || narrows) && method.trySetAccessible()) {
             MethodHandle handle = MethodHandles.lookup().unreflect(method).asType(READER);
-            found.put(name, new Accessor(owner, name, method.getReturnType(), handle));
+            found.put(name, new Accessor(owner, name, method.getReturnType(), handle, false));
         }
     }
 
     private static void addField(Map<String, Accessor> found, Class<?> owner, Field field)
             throws IllegalAccessException {
         boolean data = (field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0 && !field.isSynthetic();
-        if (data && !found.containsKey(field.getName()) && field.trySetAccessible()) {
+        Accessor known = found.get(field.getName());
+        if (data && known != null) {
+            found.put(known.name, new Accessor(owner, known.name, known.type, known.handle, true));
+        } else if (data && field.trySetAccessible()) {
             MethodHandle handle = MethodHandles.lookup().unreflectGetter(field).asType(READER);
-            found.put(field.getName(), new Accessor(owner, field.getName(), field.getType(), handle));
+            found.put(field.getName(), new Accessor(owner, field.getName(), field.getType(), handle, true));
         }
     }
 

@@ -39,6 +39,8 @@ public final class AttributePath {
     /** For each step the accessor used last, which nearly always fits the next entry. A race costs one look-up. */
     private final @Nullable Accessor[] recent;
 
+    private boolean computed;
+
     private AttributePath(boolean onKey, List<Step> steps) {
         this.onKey = onKey;
         this.steps = steps.toArray(new Step[0]);
@@ -110,6 +112,11 @@ public final class AttributePath {
 
     public boolean isMultiValued() {
         return multiValued;
+    }
+
+    /** Whether this thread has read the path through a getter that has no field, and so may depend on the time. */
+    boolean hasComputed() {
+        return computed;
     }
 
     /** The attribute of an entry; for a path with {@code [any]}, a list of all its values. */
@@ -220,6 +227,7 @@ public final class AttributePath {
             throw Accessor.unknown(opened.getClass(), name);
         }
         recent[step] = accessor;
+        computed |= !accessor.stored();
         return accessor.read(opened);
     }
 

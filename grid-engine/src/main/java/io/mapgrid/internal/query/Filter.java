@@ -71,6 +71,16 @@ public final class Filter {
         return guarded || !valuePaths.isEmpty();
     }
 
+    /** If not, a scan reports an unknown attribute, which a short cut that finds nothing would hide. */
+    boolean fitsAll(Set<Class<?>> valueClasses) {
+        for (Class<?> valueClass : valueClasses) {
+            if (mismatchWith(valueClass) != null) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     /** The error that any value of this class causes, or null. */
     @Nullable
     QueryException mismatchWith(Class<?> valueClass) {

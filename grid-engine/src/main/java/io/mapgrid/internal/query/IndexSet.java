@@ -112,14 +112,10 @@ public final class IndexSet {
 
     /** The same, with keys of all partitions; but null also if testing every entry of these partitions costs less. */
     public @Nullable Collection<Bytes> propose(Search search, int[] partitions) {
-        if (search.plan == null || !search.indexes.equals(definitions)) {
+        if (search.plan == null
+                || !search.indexes.equals(definitions)
+                || !search.filter.fitsAll(valueClasses.keySet())) {
             return null;
-        }
-        for (Class<?> valueClass : valueClasses.keySet()) {
-            if (search.filter.mismatchWith(valueClass) != null) {
-                // A scan reports the unknown attribute, which an index that finds nothing would hide.
-                return null;
-            }
         }
         long rows = 0;
         for (int partition : partitions) {

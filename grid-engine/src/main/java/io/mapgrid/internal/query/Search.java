@@ -12,11 +12,13 @@ public final class Search {
     final Filter filter;
     final List<IndexDefinition> indexes;
     final @Nullable Plan plan;
+    final @Nullable ColumnFilter columnFilter;
 
     private final Set<IndexDefinition> used = ConcurrentHashMap.newKeySet(2);
 
     public Search(Condition condition, List<IndexDefinition> indexes) {
         this.filter = Filter.of(condition);
+        this.columnFilter = ColumnFilter.of(condition);
         this.indexes = indexes;
         this.plan = indexes.isEmpty() ? null : Planner.plan(condition, indexes);
     }
@@ -27,6 +29,11 @@ public final class Search {
 
     public boolean canUseIndex() {
         return plan != null;
+    }
+
+    /** The attributes that {@link Columns} need to serve this search; none if they cannot. */
+    public Set<String> columnAttributes() {
+        return columnFilter == null ? Set.of() : columnFilter.attributes();
     }
 
     public boolean usedIndex() {

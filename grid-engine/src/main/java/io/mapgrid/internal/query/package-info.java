@@ -1,5 +1,5 @@
 /**
- * Finds entries by their content: the tree of conditions, its evaluation, indexes and the planner.
+ * Finds entries by their content: the tree of conditions, its evaluation, indexes, columns and the planner.
  *
  * <h2>What a condition means</h2>
  *
@@ -29,8 +29,9 @@
  * <h2>Invariants and threads</h2>
  *
  * An index only proposes candidates, and each is tested against the whole condition, so an index cannot add an entry to
- * an answer. It proposes every entry that it could not read or has not caught up with, so it cannot lose one. Values
- * are decoded and users' code is run on callers' and query threads, never under a partition's lock.
+ * an answer. It proposes every entry that it could not read or has not caught up with, so it cannot lose one. The
+ * same holds for the {@link io.mapgrid.internal.query.Columns} that scans keep. Values are decoded and users'
+ * code is run on callers' and query threads, never under a partition's lock.
  */
 @NullMarked
 package io.mapgrid.internal.query;

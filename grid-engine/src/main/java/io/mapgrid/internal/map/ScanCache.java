@@ -1,0 +1,151 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.config.InMemoryFormat;
+import io.mapgrid.config.MapConfig;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.Columns;
+import io.mapgrid.internal.query.Search;
+import java.lang.ref.SoftReference;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets a scan leave {@link Columns} with each shard for the scans after it. Writes never update them: they trail the
+ * shard by its {@link ChangedKeys}, until a scan finds those too many and makes new ones.
+ */
+final class ScanCache {
+
+    /** What one shard keeps. */
+    static final class Kept {
+        final ChangedKeys changes;
+
+        /** Empty while the scan that fills them runs, and once the heap has been short. */
+        private volatile SoftReference<@Nullable Columns> columns = new SoftReference<>(null);
+
+        private Kept(Shard shard) {
+            this.changes = new ChangedKeys(shard, () -> {});
+            // A reading leaves these out, yet a lock or a use elsewhere may still save one.
+            long now = shard.map.clock().now();
+            if (shard.entries.nextExpiry() <= now) {
+                shard.entries.forEach(entry -> {
+                    if (shard.isExpired(entry, now)) {
+                        changes.add(entry.key());
+                    }
+                });
+            }
+        }
+    }
+
+    private record Found(ChangedKeys changes, Columns columns) {}
+
+    private record Filling(ShardReading reading, @Nullable Kept kept) {}
+
+    /** Columns last for one to two such spans after the map's last scan. */
+    static final long IDLE_SPAN = 5 * 60_000;
+
+    private static final int FEWEST_ENTRIES = 8;
+
+    /** Columns are made anew once more than one in so many of their entries has changed. */
+    private static final int STALE_SHARE = 8;
+
+    private final MapContext map;
+    private final boolean allowed;
+    private final AtomicBoolean used = new AtomicBoolean();
+    private boolean holding;
+
+    ScanCache(MapContext map) {
+        this.map = map;
+        this.allowed = maySpendHeap(map.config());
+    }
+
+    private static boolean maySpendHeap(MapConfig config) {
+        return config.inMemoryFormat() != InMemoryFormat.NATIVE
+                && switch (config.eviction().maxSizePolicy()) {
+                    case PER_NODE, PER_PARTITION, CLUSTER_WIDE -> true;
+                    default -> false;
+                };
+    }
+
+    boolean serves(Search search) {
+        return allowed && !search.columnAttributes().isEmpty();
+    }
+
+    /** Passes on each entry of a shard that may match, and returns how many those were. */
+    int scan(Search search, int partition, Scatter.OwnedShards shards, Consumer<Candidate> action) {
+        used.set(true);
+        Found found = find(map.partitions()[partition]);
+        if (found != null && found.columns().attributes().containsAll(search.columnAttributes())) {
+            List<Bytes> proposed = found.columns().propose(search);
+            ShardReading reading = shards.read(
+                    partition,
+                    shard -> proposed == null
+                            ? ShardReading.ofAll(shard)
+                            : found.changes().read(shard, proposed));
+            return reading == null ? 0 : reading.forEach(action);
+        }
+        Set<String> attributes = new LinkedHashSet<>(search.columnAttributes());
+        if (found != null) {
+            attributes.addAll(found.columns().attributes());
+        }
+        Filling filling = shards.read(partition, shard -> new Filling(ShardReading.ofAll(shard), restart(shard)));
+        return filling == null ? 0 : fill(filling.reading(), filling.kept(), attributes, action);
+    }
+
+    private @Nullable Found find(Partition partition) {
+        synchronized (partition) {
+            Shard shard = map.shardIn(partition);
+            Kept kept = shard == null ? null : shard.scanned;
+            Columns columns = kept == null ? null : kept.columns.get();
+            if (kept == null || columns == null || kept.changes.hasLostTrack()) {
+                return null;
+            }
+            return kept.changes.keys().size() > columns.size() / STALE_SHARE ? null : new Found(kept.changes, columns);
+        }
+    }
+
+    private static @Nullable Kept restart(Shard shard) {
+        drop(shard);
+        if (shard.owner != null && shard.entries.size() >= FEWEST_ENTRIES) {
+            shard.scanned = new Kept(shard);
+        }
+        return shard.scanned;
+    }
+
+    private static int fill(
+            ShardReading reading, @Nullable Kept kept, Set<String> attributes, Consumer<Candidate> action) {
+        if (kept == null) {
+            return reading.forEach(action);
+        }
+        Columns columns = new Columns(attributes, reading.size());
+        reading.forEach(candidate -> {
+            // First, since the action may give the value to a user's function that changes it.
+            columns.add(candidate);
+            action.accept(candidate);
+        });
+        columns.finish();
+        kept.columns = new SoftReference<>(columns);
+        return reading.size();
+    }
+
+    private static void drop(Shard shard) {
+        if (shard.scanned != null) {
+            shard.scanned.changes.loseTrack();
+            shard.scanned = null;
+        }
+    }
+
+    /** Drops all columns if no scan has come since the call before. For one thread only. */
+    void dropIfIdle() {
+        boolean wanted = used.getAndSet(false);
+        if (holding && !wanted) {
+            map.forEachShard(ScanCache::drop);
+        }
+        holding = wanted;
+    }
+}
