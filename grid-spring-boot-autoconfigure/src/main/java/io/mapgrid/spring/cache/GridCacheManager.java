@@ -1,6 +1,7 @@
 package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
+import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.spring.internal.cache.GridCache;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -31,6 +32,10 @@ public final class GridCacheManager implements CacheManager {
 
     /** The caches of a member, which must be as {@link Grid#start} returned it, and no wrapper or proxy. */
     public GridCacheManager(Grid grid) {
+        if (!(grid instanceof GridMember)) {
+            throw new IllegalArgumentException("Caches need the Grid that Grid.start returned, not a "
+                    + grid.getClass().getName());
+        }
         this.grid = grid;
     }
 
