@@ -9,15 +9,18 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.awaitility.Awaitility.await;
 
+import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.QueryException;
+import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MetadataPolicy;
 import io.mapgrid.internal.query.Samples;
 import io.mapgrid.internal.query.Samples.Thing;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -150,6 +153,74 @@ class MapIndexTests {
                             task -> new Thread(task).start()))
                     .toList();
             writers.forEach(CompletableFuture::join);
+        }
+    }
+
+    @Test
+    void aQueryWaitsUntilTheWriteThatItSawIsOnItsBackup() throws Exception {
+        try (TestCluster cluster = TestCluster.of(2, config -> config.partitionCount(3))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            map.addIndex(HASH, "price");
+            map.putAll(Product.upTo(50));
+            int id = cluster.keyOwnedBy("products", cluster.member(0));
+            assertThat(map.keySet(equal("price", 77))).isEmpty();
+
+            List<CompletableFuture<Set<Integer>>> answers = new ArrayList<>();
+            try (var unused = cluster.drop((from, to, kind) -> kind.equals("Replicate"))) {
+                var unusedWrite = map.setAsync(id, Product.of(id).priced(77));
+                // The first query indexes the write, so the later ones find nothing changed.
+                for (int asked = 1; asked <= 3; asked++) {
+                    long answered = map.getLocalMapStats().getQueryCount();
+                    answers.add(CompletableFuture.supplyAsync(
+                            () -> map.keySet(equal("price", 77)), task -> new Thread(task).start()));
+                    await().atMost(Duration.ofMinutes(1))
+                            .until(() -> map.getLocalMapStats().getQueryCount() > answered);
+                }
+                await().during(Duration.ofMillis(200))
+                        .until(() -> answers.stream().noneMatch(CompletableFuture::isDone));
+            }
+            assertThat(answers).allSatisfy(answer -> assertThat(answer.join()).containsExactly(id));
+        }
+    }
+
+    @Test
+    void anIndexFollowsPartitionsThatLeaveChangeAndComeBack() {
+        try (TestCluster cluster = TestCluster.of(
+                1,
+                config -> config.partitionCount(7)
+                        .map("products", m -> m.backupCount(0).index(new IndexConfig(HASH, "price"))))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            map.putAll(Product.upTo(100));
+            assertThat(map.keySet(equal("price", 5))).containsExactly(5);
+
+            Grid visitor = cluster.addMember();
+            cluster.awaitSafe();
+            Product.upTo(100).forEach((id, product) -> map.set(id, product.priced(id + 1)));
+            cluster.stop(visitor);
+
+            for (int price = 1; price <= 100; price++) {
+                assertThat(map.values(equal("price", price)))
+                        .containsExactly(Product.of(price - 1).priced(price));
+            }
+        }
+    }
+
+    @Test
+    void aMemberThatIsCutOffStopsAnsweringFromItsIndex() {
+        try (TestCluster cluster = TestCluster.of(
+                3,
+                config -> config.partitionCount(7)
+                        .map("products", m -> m.splitBrain(rule -> rule.minimumClusterSize(2))))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            map.addIndex(HASH, "price");
+            map.putAll(Product.upTo(100));
+            assertThat(map.keySet(equal("price", 5))).containsExactly(5);
+
+            cluster.split(List.of(cluster.member(0)));
+            cluster.detect();
+
+            assertThatExceptionOfType(SplitBrainProtectionException.class)
+                    .isThrownBy(() -> map.keySet(equal("price", 5)));
         }
     }
 

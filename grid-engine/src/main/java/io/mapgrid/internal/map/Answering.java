@@ -3,6 +3,7 @@ package io.mapgrid.internal.map;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.ColumnFilter;
 import io.mapgrid.internal.query.Findings;
 import io.mapgrid.internal.query.Harvest;
 import io.mapgrid.internal.query.Harvest.Part;
@@ -29,7 +30,8 @@ final class Answering {
     private final Inquiry inquiry;
     private final Search search;
     private final int[] partitions;
-    private final OwnedIndex.@Nullable Proposal proposal;
+    private final @Nullable Proposal proposal;
+    private final @Nullable ColumnFilter columnFilter;
     private final AtomicInteger next = new AtomicInteger();
     private final Harvest.Budget budget = new Harvest.Budget();
 
@@ -40,8 +42,10 @@ final class Answering {
         this.search = new Search(
                 map.codec().decodeFunction(inquiry.condition()),
                 map.queries().indexes().definitions());
-        this.partitions = shards.partitions();
-        this.proposal = map.queries().indexes().propose(search, partitions);
+        int[] asked = shards.partitions();
+        this.proposal = map.queries().indexes().propose(search, asked);
+        this.columnFilter = proposal == null ? map.queries().scans().filterFor(search) : null;
+        this.partitions = proposal == null ? asked : proposal.coverEmpty(asked, shards);
     }
 
     Bytes run() {
@@ -92,11 +96,13 @@ final class Answering {
                 harvest.add(candidate);
             }
         };
-        if (proposal == null && map.queries().scans().serves(search)) {
-            return map.queries().scans().scan(search, partition, shards, test);
+        if (proposal != null) {
+            return proposal.forEach(partition, shards, test);
         }
-        ShardReading reading =
-                proposal != null ? proposal.read(partition, shards) : shards.read(partition, ShardReading::ofAll);
+        if (columnFilter != null) {
+            return map.queries().scans().scan(columnFilter, partition, shards, test);
+        }
+        ShardReading reading = shards.read(partition, ShardReading::ofAll);
         return reading == null ? 0 : reading.forEach(test);
     }
 

@@ -2,6 +2,7 @@ package io.mapgrid.internal.map;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Ownership;
+import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Route;
 import java.util.Collection;
 import java.util.HashSet;
@@ -21,6 +22,7 @@ final class ChangedKeys {
     private static final int MANY = 256;
 
     private final Shard shard;
+    private final Partition partition;
     private final Runnable onMany;
     private Set<Bytes> keys = new HashSet<>();
     private boolean lost;
@@ -35,6 +37,7 @@ final class ChangedKeys {
 
     ChangedKeys(Shard shard, Runnable onMany) {
         this.shard = shard;
+        this.partition = shard.partition;
         this.onMany = onMany;
         this.sequence = shard.changedAt;
     }
@@ -80,7 +83,7 @@ final class ChangedKeys {
     /** From any thread: whether this member owns the shard right now, with nothing changed and nothing uncommitted. */
     boolean isQuiet() {
         Route route = quietOn;
-        return route != null && shard.partition.stillRunsOn(route);
+        return route != null && partition.stillRunsOn(route);
     }
 
     /** Reads the proposed entries and those that have changed since, or all if those are not known. */
@@ -89,8 +92,8 @@ final class ChangedKeys {
             return ShardReading.ofAll(current);
         }
         if (!lost && next == null && keys.isEmpty()) {
-            Ownership ownership = shard.partition.ownership();
-            quietOn = ownership != null && ownership.isCommitted(shard.changedAt) ? shard.partition.route() : null;
+            Ownership ownership = partition.ownership();
+            quietOn = ownership != null && ownership.isCommitted(shard.changedAt) ? partition.route() : null;
             return ShardReading.of(shard, proposed);
         }
         Set<Bytes> wanted = new HashSet<>(proposed);

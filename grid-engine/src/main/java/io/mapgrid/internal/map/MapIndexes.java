@@ -92,7 +92,8 @@ final class MapIndexes {
     }
 
     /** Null if the indexes cannot narrow the search. */
-    OwnedIndex.@Nullable Proposal propose(Search search, int[] partitions) {
+    @Nullable
+    Proposal propose(Search search, int[] partitions) {
         return search.canUseIndex() ? owned().propose(search, partitions) : null;
     }
 

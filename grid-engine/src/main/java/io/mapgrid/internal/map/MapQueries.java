@@ -264,9 +264,11 @@ final class MapQueries {
 
     private List<Findings> ask(int[] partitions, Inquiry inquiry) {
         map.counters().other();
-        return map.member().scatter().ask(map, partitions, Queries.TOPIC, inquiry.toBytes()).stream()
-                .map(Findings::read)
-                .toList();
+        List<Findings> found = new ArrayList<>();
+        for (Bytes answer : map.member().scatter().ask(map, partitions, Queries.TOPIC, inquiry.toBytes())) {
+            found.add(Findings.read(answer));
+        }
+        return found;
     }
 
     private Target target(Predicate<?, ?> predicate, int[] within) {

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.query.Candidate;
@@ -9,9 +10,7 @@ import io.mapgrid.internal.query.Search;
 import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -24,35 +23,6 @@ import org.jspecify.annotations.Nullable;
  * <p>The lock guards the indexes and is taken before a partition's monitor. No write to the map ever waits for it.
  */
 final class OwnedIndex {
-
-    /** The keys that may match one search, and for each shard the changes that the indexes had not seen. */
-    static final class Proposal {
-        private final Map<Integer, List<Bytes>> keys = new HashMap<>();
-        private final @Nullable ChangedKeys[] unseen;
-
-        private Proposal(Collection<Bytes> proposed, @Nullable ChangedKeys[] unseen) {
-            this.unseen = unseen;
-            for (Bytes key : proposed) {
-                keys.computeIfAbsent(Math.floorMod(key.hashCode(), unseen.length), none -> new ArrayList<>())
-                        .add(key);
-            }
-        }
-
-        /** Takes no monitor for a quiet shard in which nothing was found, as most are. */
-        @Nullable
-        ShardReading read(int partition, Scatter.OwnedShards shards) {
-            ChangedKeys changes = unseen[partition];
-            if (changes == null) {
-                return shards.read(partition, ShardReading::ofAll);
-            }
-            List<Bytes> proposed = keys.getOrDefault(partition, List.of());
-            if (proposed.isEmpty() && changes.isQuiet()) {
-                shards.cover(partition, changes.sequence());
-                return null;
-            }
-            return shards.read(partition, shard -> changes.read(shard, proposed));
-        }
-    }
 
     private final MapContext map;
     private final List<IndexDefinition> definitions;
@@ -79,10 +49,10 @@ final class OwnedIndex {
             catchUp(partition);
         }
         @Nullable ChangedKeys[] changes = new ChangedKeys[unseen.length()];
-        Collection<Bytes> proposed;
+        Collection<IndexSet.Row> proposed;
         lock.readLock().lock();
         try {
-            proposed = indexes.propose(search, partitions);
+            proposed = indexes.find(search, partitions);
             for (int partition : partitions) {
                 changes[partition] = unseen.get(partition);
             }
@@ -152,8 +122,11 @@ final class OwnedIndex {
         } else {
             outdated.forEach(indexes::remove);
         }
+        // Only a binary map's bytes are on the heap already, and are all that a query needs of a lasting entry.
+        boolean binary = map.config().inMemoryFormat() == InMemoryFormat.BINARY;
         for (Entry entry : present) {
-            indexes.put(entry.key(), new Candidate(map.codec(), entry.key(), entry.value()));
+            Bytes value = binary && entry.expiresAt() == Entry.NEVER ? entry.value() : null;
+            indexes.put(entry.key(), value, new Candidate(map.codec(), entry.key(), entry.value()));
         }
         unseen.set(partition.index(), fresh);
     }

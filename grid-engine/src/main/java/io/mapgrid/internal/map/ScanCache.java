@@ -5,6 +5,7 @@ import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.ColumnFilter;
 import io.mapgrid.internal.query.Columns;
 import io.mapgrid.internal.query.Search;
 import java.lang.ref.SoftReference;
@@ -72,16 +73,18 @@ final class ScanCache {
                 };
     }
 
-    boolean serves(Search search) {
-        return allowed && !search.columnAttributes().isEmpty();
+    /** Null if the cache cannot serve the search. */
+    @Nullable
+    ColumnFilter filterFor(Search search) {
+        return allowed ? search.forColumns() : null;
     }
 
     /** Passes on each entry of a shard that may match, and returns how many those were. */
-    int scan(Search search, int partition, Scatter.OwnedShards shards, Consumer<Candidate> action) {
+    int scan(ColumnFilter filter, int partition, Scatter.OwnedShards shards, Consumer<Candidate> action) {
         used.set(true);
         Found found = find(map.partitions()[partition]);
-        if (found != null && found.columns().attributes().containsAll(search.columnAttributes())) {
-            List<Bytes> proposed = found.columns().propose(search);
+        if (found != null && found.columns().attributes().containsAll(filter.attributes())) {
+            List<Bytes> proposed = found.columns().propose(filter);
             ShardReading reading = shards.read(
                     partition,
                     shard -> proposed == null
@@ -89,7 +92,7 @@ final class ScanCache {
                             : found.changes().read(shard, proposed));
             return reading == null ? 0 : reading.forEach(action);
         }
-        Set<String> attributes = new LinkedHashSet<>(search.columnAttributes());
+        Set<String> attributes = new LinkedHashSet<>(filter.attributes());
         if (found != null) {
             attributes.addAll(found.columns().attributes());
         }

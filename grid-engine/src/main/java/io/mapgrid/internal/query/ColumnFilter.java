@@ -15,7 +15,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A condition made ready for {@link Columns}. It has {@link Filter}'s tests, and runs each down a whole column. */
-final class ColumnFilter {
+public final class ColumnFilter {
 
     private interface Selector {
         BitSet select(Map<String, Column> columns, int rows);
@@ -23,14 +23,16 @@ final class ColumnFilter {
 
     private final Set<String> attributes = new LinkedHashSet<>();
     private final @Nullable Selector root;
+    private final Filter whole;
 
-    private ColumnFilter(Condition condition) {
+    private ColumnFilter(Condition condition, Filter whole) {
+        this.whole = whole;
         this.root = compile(condition);
     }
 
     /** Null unless the condition is made only of tests of a few single attributes, some of them of the value. */
-    static @Nullable ColumnFilter of(Condition condition) {
-        ColumnFilter filter = new ColumnFilter(condition);
+    static @Nullable ColumnFilter of(Condition condition, Filter whole) {
+        ColumnFilter filter = new ColumnFilter(condition, whole);
         boolean suits = filter.root != null
                 && filter.attributes.size() <= Columns.MOST
                 && !filter.attributes.stream()
@@ -38,8 +40,12 @@ final class ColumnFilter {
         return suits ? filter : null;
     }
 
-    Set<String> attributes() {
+    public Set<String> attributes() {
         return attributes;
+    }
+
+    boolean fitsAll(Set<Class<?>> valueClasses) {
+        return whole.fitsAll(valueClasses);
     }
 
     BitSet select(Map<String, Column> columns, int rows) {

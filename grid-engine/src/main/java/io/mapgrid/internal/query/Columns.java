@@ -68,21 +68,21 @@ public final class Columns {
 
     /**
      * The keys of all entries that match or might make the search fail, or null if every entry had better be tested.
-     * The columns must include the search's {@linkplain Search#columnAttributes attributes}.
+     * The columns must include the filter's attributes.
      */
-    public @Nullable List<Bytes> propose(Search search) {
-        if (search.columnFilter == null || !search.filter.fitsAll(valueClasses)) {
+    public @Nullable List<Bytes> propose(ColumnFilter filter) {
+        if (!filter.fitsAll(valueClasses)) {
             return null;
         }
         BitSet proposed;
         try {
-            proposed = search.columnFilter.select(byAttribute, rows);
+            proposed = filter.select(byAttribute, rows);
         } catch (RuntimeException leftToTheScan) {
             return null;
         }
         proposed.or(undecodable);
         byAttribute.forEach((attribute, column) -> {
-            if (search.columnAttributes().contains(attribute)) {
+            if (filter.attributes().contains(attribute)) {
                 proposed.or(column.unknown());
             }
         });

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.query.JsonValue;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -16,15 +17,32 @@ import org.jspecify.annotations.Nullable;
 public final class IndexSet {
 
     /** What an entry is filed under, kept so that it can be taken out once its value is gone. Equal by identity. */
-    static final class Row {
+    public static final class Row {
         private final Bytes key;
+        private final int partition;
+        private final @Nullable Bytes value;
         private final Class<?> valueClass;
         private final @Nullable Object[] indexKeys;
 
-        private Row(Bytes key, Class<?> valueClass, @Nullable Object[] indexKeys) {
-            this.key = key;
+        private Row(Bytes key, int partition, @Nullable Bytes value, Class<?> valueClass, int indexes) {
+            this.key = value == null ? key.compact() : key;
+            this.partition = partition;
+            this.value = value;
             this.valueClass = valueClass;
-            this.indexKeys = indexKeys;
+            this.indexKeys = new Object[indexes];
+        }
+
+        public Bytes key() {
+            return key;
+        }
+
+        public int partition() {
+            return partition;
+        }
+
+        /** The value as it was indexed, or null if it has to be looked up. */
+        public @Nullable Bytes value() {
+            return value;
         }
     }
 
@@ -58,10 +76,17 @@ public final class IndexSet {
     }
 
     public void put(Bytes key, Map.Entry<?, ?> entry) {
+        put(key, null, entry);
+    }
+
+    /** @param value if not null, the row holds on to these bytes and to the key's without copying them */
+    public void put(Bytes key, @Nullable Bytes value, Map.Entry<?, ?> entry) {
         remove(key);
         Row row;
         try {
-            row = new Row(key.compact(), entry.getValue().getClass(), new Object[indexes.length]);
+            Class<?> type = entry.getValue().getClass();
+            // A document is looked up, since its shard may have it parsed.
+            row = new Row(key, partitionOf(key), type == JsonValue.class ? null : value, type, indexes.length);
         } catch (RuntimeException | LinkageError | StackOverflowError leftToQueries) {
             unreadable.add(key.compact());
             return;
@@ -107,11 +132,13 @@ public final class IndexSet {
 
     /** The distinct keys of all entries that may match, or null if every entry must be tested. */
     public @Nullable Collection<Bytes> propose(Search search) {
-        return propose(search, IntStream.range(0, rowsByPartition.size()).toArray());
+        Collection<Row> rows =
+                find(search, IntStream.range(0, rowsByPartition.size()).toArray());
+        return rows == null ? null : rows.stream().map(Row::key).toList();
     }
 
-    /** The same, with keys of all partitions; but null also if testing every entry of these partitions costs less. */
-    public @Nullable Collection<Bytes> propose(Search search, int[] partitions) {
+    /** Their rows, from all partitions; but null also if testing every entry of these partitions costs less. */
+    public @Nullable Collection<Row> find(Search search, int[] partitions) {
         if (search.plan == null
                 || !search.indexes.equals(definitions)
                 || !search.filter.fitsAll(valueClasses.keySet())) {
@@ -127,19 +154,12 @@ public final class IndexSet {
             return null;
         }
         hits.sources.forEach(search::served);
-        if (hits.size() == 0 && unreadable.isEmpty()) {
-            return List.of();
+        Collection<Row> found = hits.mayRepeat() ? new HashSet<>() : new ArrayList<>(hits.size());
+        hits.groups.forEach(found::addAll);
+        for (Bytes key : unreadable) {
+            found.add(new Row(key, partitionOf(key), null, Object.class, 0));
         }
-        Collection<Bytes> keys = hits.mayRepeat() ? new HashSet<>() : new ArrayList<>(hits.size());
-        for (Collection<Row> group : hits.groups) {
-            for (Row row : group) {
-                keys.add(row.key);
-            }
-        }
-        if (!unreadable.isEmpty()) {
-            keys.addAll(unreadable);
-        }
-        return keys;
+        return found;
     }
 
     /** Null if the plan finds more than there is room for, or would cost more than a scan. */

@@ -12,13 +12,13 @@ public final class Search {
     final Filter filter;
     final List<IndexDefinition> indexes;
     final @Nullable Plan plan;
-    final @Nullable ColumnFilter columnFilter;
 
+    private final Condition condition;
     private final Set<IndexDefinition> used = ConcurrentHashMap.newKeySet(2);
 
     public Search(Condition condition, List<IndexDefinition> indexes) {
         this.filter = Filter.of(condition);
-        this.columnFilter = ColumnFilter.of(condition);
+        this.condition = condition;
         this.indexes = indexes;
         this.plan = indexes.isEmpty() ? null : Planner.plan(condition, indexes);
     }
@@ -31,9 +31,9 @@ public final class Search {
         return plan != null;
     }
 
-    /** The attributes that {@link Columns} need to serve this search; none if they cannot. */
-    public Set<String> columnAttributes() {
-        return columnFilter == null ? Set.of() : columnFilter.attributes();
+    /** Null if {@link Columns} cannot serve this search. */
+    public @Nullable ColumnFilter forColumns() {
+        return ColumnFilter.of(condition, filter);
     }
 
     public boolean usedIndex() {
