@@ -34,8 +34,8 @@ public final class Harvest {
 
     /** What the threads of one inquiry have gathered between them, so that they stop as soon as it is too much. */
     public static final class Budget {
-        /** An answer is one message. */
-        private static final long MOST_BYTES = 1L << 29;
+        /** An answer is one message, and the transport is sure to carry only those of up to 256 MiB. */
+        private static final long MOST_BYTES = 192L << 20;
 
         private final AtomicLong entries = new AtomicLong();
         private final AtomicLong bytes = new AtomicLong();
