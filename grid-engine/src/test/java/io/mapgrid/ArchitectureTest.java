@@ -25,7 +25,8 @@ class ArchitectureTest {
             List.of("cluster"),
             List.of("partition"),
             List.of("storage"),
-            List.of("query", "persistence", "events", "nearcache"),
+            List.of("query"),
+            List.of("persistence", "events", "nearcache"),
             List.of("map"));
 
     @Test
