@@ -46,6 +46,8 @@
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-.*sources/.* -Xep:ArrayRecordComponent:OFF -Xep:FutureReturnValueIgnored:OFF -Xep:EnumOrdinal:OFF -Xep:MissingSummary:OFF</errorprone.flags>
     <!-- Tests are short-lived: the quick compiler alone gets them through sooner. -->
     <argLine>-XX:TieredStopAtLevel=1 -Xmx2g</argLine>
+    <!-- Modules whose tests mostly wait run two at a time. -->
+    <test.forks>1</test.forks>
   </properties>
 
   <dependencyManagement>
@@ -125,10 +127,22 @@
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
+          <configuration>
+            <forkCount>${test.forks}</forkCount>
+            <systemPropertyVariables>
+              <fork>$${surefire.forkNumber}</fork>
+            </systemPropertyVariables>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.6</version>
+          <configuration>
+            <forkCount>${test.forks}</forkCount>
+            <systemPropertyVariables>
+              <fork>$${surefire.forkNumber}</fork>
+            </systemPropertyVariables>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>

@@ -12,6 +12,10 @@
   <artifactId>grid-engine</artifactId>
   <name>MapGrid engine</name>
 
+  <properties>
+    <test.forks>2</test.forks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.jgroups</groupId>

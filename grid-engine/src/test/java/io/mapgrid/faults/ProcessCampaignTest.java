@@ -3,7 +3,7 @@ package io.mapgrid.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.mapgrid.testing.TestCluster;
+import io.mapgrid.testing.Ports;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -54,7 +54,7 @@ class ProcessCampaignTest {
     @TempDir(cleanup = CleanupMode.ON_SUCCESS)
     Path folder;
 
-    private final List<Integer> ports = TestCluster.freePorts().subList(0, 3);
+    private final List<Integer> ports = Ports.free(3);
     private final Running[] members = new Running[3];
     private final List<Kill> kills = new ArrayList<>();
     private int started;

@@ -7,15 +7,9 @@ import io.mapgrid.internal.cluster.Transports;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.partition.Safety;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.time.Duration;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -75,7 +69,7 @@ public final class TestCluster implements AutoCloseable {
 
     /** On JGroups and loopback sockets. Members can be added, stopped and crashed. */
     public static TestCluster overSockets(int size, Consumer<GridConfig.Builder> settings) {
-        return new TestCluster(size, settings, freePorts());
+        return new TestCluster(size, settings, Ports.free(PORTS));
     }
 
     public Grid addMember() {
@@ -275,17 +269,5 @@ public final class TestCluster implements AutoCloseable {
                 .filter(each -> each.grid().equals(member))
                 .findAny()
                 .orElseThrow();
-    }
-
-    public static List<Integer> freePorts() {
-        Set<Integer> ports = new LinkedHashSet<>();
-        while (ports.size() < PORTS) {
-            try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-                ports.add(socket.getLocalPort());
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        }
-        return List.copyOf(ports);
     }
 }

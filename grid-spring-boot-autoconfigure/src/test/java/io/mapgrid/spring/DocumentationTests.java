@@ -89,11 +89,13 @@ class DocumentationTests {
         String imports =
                 IMPORT.matcher(sample).results().map(line -> line.group()).collect(Collectors.joining());
         String body = IMPORT.matcher(sample).replaceAll("");
-        String members = TYPE.matcher(body).find() ? body : "void run() throws Exception {" + body + "}";
+        String types = TYPE.matcher(body).find()
+                ? body.replaceAll("(?m)^public ", "")
+                : "class Sample { void run() throws Exception {" + body + "}}";
         return new SimpleJavaFileObject(URI.create("sample:/" + name + ".java"), JavaFileObject.Kind.SOURCE) {
             @Override
             public CharSequence getCharContent(boolean ignoreEncodingErrors) {
-                return IMPORTS + imports + "class " + name + " {" + members + "}";
+                return "package " + name + ";" + IMPORTS + imports + types;
             }
         };
     }

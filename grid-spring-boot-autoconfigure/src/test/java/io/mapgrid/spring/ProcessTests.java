@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
+import io.mapgrid.testing.Ports;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;

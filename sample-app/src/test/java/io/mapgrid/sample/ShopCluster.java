@@ -1,5 +1,6 @@
 package io.mapgrid.sample;
 
+import io.mapgrid.testing.Ports;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.ArrayList;

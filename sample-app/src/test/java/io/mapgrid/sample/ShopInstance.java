@@ -2,6 +2,7 @@ package io.mapgrid.sample;
 
 import static org.awaitility.Awaitility.await;
 
+import io.mapgrid.testing.Ports;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;

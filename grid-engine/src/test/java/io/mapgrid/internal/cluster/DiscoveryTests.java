@@ -1,7 +1,6 @@
 package io.mapgrid.internal.cluster;
 
 import static io.mapgrid.internal.cluster.Nodes.awaitOneCluster;
-import static io.mapgrid.internal.cluster.Nodes.freePorts;
 import static io.mapgrid.internal.cluster.Nodes.inParallel;
 import static io.mapgrid.internal.cluster.Nodes.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import io.mapgrid.ClusterJoinException;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.Discovery;
+import io.mapgrid.testing.Ports;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -101,7 +101,7 @@ class DiscoveryTests {
 
     @Test
     void tableThatCannotBeMadeNamesTheSettingAndFreesThePort() throws IOException {
-        int port = freePorts(1).get(0);
+        int port = Ports.free(1).get(0);
         Node node = nodes.create(cluster -> cluster.port(port)
                 .discovery(Discovery.JDBC)
                 .dataSource(() -> database(""))
@@ -128,7 +128,7 @@ class DiscoveryTests {
 
     @Test
     void usersOwnStackCarriesMessagesInOrderUnderTheSecret(@TempDir Path directory) throws IOException {
-        List<Integer> ports = freePorts(3);
+        List<Integer> ports = Ports.free(3);
         List<Node> all = new ArrayList<>();
         for (int port : ports) {
             Path file = Files.writeString(directory.resolve(port + ".xml"), """
@@ -169,7 +169,7 @@ class DiscoveryTests {
     }
 
     private List<Node> pods(DnsServer dns) {
-        int port = freePorts(1).get(0);
+        int port = Ports.free(1).get(0);
         return PODS.stream()
                 .map(pod -> nodes.create(cluster -> cluster.bindAddress(pod)
                         .port(port)

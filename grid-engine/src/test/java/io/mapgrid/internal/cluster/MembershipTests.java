@@ -1,7 +1,6 @@
 package io.mapgrid.internal.cluster;
 
 import static io.mapgrid.internal.cluster.Nodes.awaitOneCluster;
-import static io.mapgrid.internal.cluster.Nodes.freePorts;
 import static io.mapgrid.internal.cluster.Nodes.inParallel;
 import static io.mapgrid.internal.cluster.Nodes.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.testing.Ports;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.time.Duration;
@@ -44,7 +44,7 @@ class MembershipTests {
 
     @RepeatedTest(5)
     void membersStartedAtTheSameMomentFormOneClusterWithoutAMerge() {
-        List<Integer> ports = freePorts(4);
+        List<Integer> ports = Ports.free(4);
         List<String> members = ports.stream().map(port -> "127.0.0.1:" + port).toList();
         List<Node> all = ports.stream()
                 .map(port -> nodes.create(cluster -> cluster.port(port).members(members)))

@@ -1,13 +1,13 @@
 package io.mapgrid.internal.cluster;
 
 import static io.mapgrid.internal.cluster.Nodes.awaitOneCluster;
-import static io.mapgrid.internal.cluster.Nodes.freePorts;
 import static io.mapgrid.internal.cluster.Nodes.patiently;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.testing.Ports;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -121,7 +121,7 @@ class ProcessFaultsIT {
     }
 
     private UUID start(boolean processCoordinates, Duration failureTimeout) throws IOException {
-        int port = freePorts(1).get(0);
+        int port = Ports.free(1).get(0);
         if (processCoordinates) {
             process = new NodeProcess(nodes.name, port, port, failureTimeout);
             for (int i = 0; i < 2; i++) {

@@ -12,9 +12,8 @@ import io.mapgrid.spring.data.shop.Account;
 import io.mapgrid.spring.data.shop.Accounts;
 import io.mapgrid.spring.data.shop.Book;
 import io.mapgrid.spring.data.shop.Books;
+import io.mapgrid.testing.Ports;
 import java.math.BigDecimal;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -87,10 +86,7 @@ class GridRepositoryTests {
 
     @BeforeAll
     static void start() throws Exception {
-        int port;
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            port = socket.getLocalPort();
-        }
+        int port = Ports.free();
         a = application(port, port);
         b = application(0, port);
         await().atMost(Duration.ofMinutes(1))

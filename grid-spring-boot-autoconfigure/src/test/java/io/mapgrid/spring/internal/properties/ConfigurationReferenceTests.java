@@ -52,6 +52,8 @@ class ConfigurationReferenceTests {
         Map<String, String> generated = new TreeMap<>();
         metadata.forEach(
                 (key, property) -> generated.put(key, property.getDefaultValue() + ": " + property.getDescription()));
+        // The rest are the keys that Spring Boot gives every endpoint.
+        generated.keySet().removeIf(key -> key.startsWith("management.endpoint."));
         assertThat(documented).hasSizeGreaterThan(90).containsExactlyEntriesOf(generated);
     }
 
