@@ -4,6 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.spring.cache.GridCacheAutoConfiguration;
+import io.mapgrid.testing.Ports;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
