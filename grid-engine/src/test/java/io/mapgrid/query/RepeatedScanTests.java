@@ -79,10 +79,11 @@ class RepeatedScanTests {
     }
 
     @Test
-    void aSecondScanReadsOnlyWhatMatchesOrHasChanged() {
+    void aThirdScanReadsOnlyWhatMatchesOrHasChanged() {
         try (TestCluster cluster = alone(InMemoryFormat.BINARY)) {
             GridMap<Integer, Person> map = filled(cluster, Person::new);
-            assertThat(readsToFind(map, 5)).isGreaterThanOrEqualTo(100);
+            assertThat(readsToFind(map, 4)).isEqualTo(100);
+            assertThat(readsToFind(map, 5)).isGreaterThan(100);
             assertThat(readsToFind(map, 6)).isEqualTo(1);
 
             map.set(7, new Person(1007));
@@ -93,9 +94,19 @@ class RepeatedScanTests {
     }
 
     @Test
+    void aMapThatIsRewrittenBetweenScansNeverPaysForColumns() {
+        try (TestCluster cluster = alone(InMemoryFormat.BINARY)) {
+            for (int scan = 0; scan < 3; scan++) {
+                assertThat(readsToFind(filled(cluster, Person::new), 5)).isEqualTo(100);
+            }
+        }
+    }
+
+    @Test
     void columnsGoWhenNoScanHasComeForAWhile() {
         try (TestCluster cluster = alone(InMemoryFormat.BINARY)) {
             GridMap<Integer, Person> map = filled(cluster, Person::new);
+            readsToFind(map, 5);
             readsToFind(map, 5);
 
             // Each expiry shows that the member's timers have seen the new time.
@@ -115,7 +126,8 @@ class RepeatedScanTests {
         try (TestCluster cluster = alone(InMemoryFormat.NATIVE)) {
             GridMap<Integer, Person> map = filled(cluster, Person::new);
 
-            assertThat(List.of(readsToFind(map, 5), readsToFind(map, 5))).containsOnly(100);
+            assertThat(List.of(readsToFind(map, 5), readsToFind(map, 5), readsToFind(map, 5)))
+                    .containsOnly(100);
         }
     }
 
@@ -125,6 +137,7 @@ class RepeatedScanTests {
             GridMap<Integer, Person> map = filled(cluster, Person::new);
             YEAR.set(50);
             assertThat(map.keySet(equal("age", 18))).containsExactly(32);
+            assertThat(map.keySet(equal("age", 19))).containsExactly(31);
             YEAR.set(51);
             assertThat(map.keySet(equal("age", 18))).containsExactly(33);
         }
@@ -136,11 +149,12 @@ class RepeatedScanTests {
             GridMap<Integer, Object> map = filled(cluster, Product::of);
             map.set(3, Product.of(3), 1, TimeUnit.MINUTES);
             assertThat(map.keySet(equal("price", 3))).containsExactly(3);
+            assertThat(map.keySet(equal("price", 4))).containsExactly(4);
             cluster.advance(Duration.ofMinutes(1));
             assertThat(map.keySet(equal("price", 3))).isEmpty();
 
             map.set(4, new Person(4));
-            for (int scan = 0; scan < 2; scan++) {
+            for (int scan = 0; scan < 3; scan++) {
                 assertThatExceptionOfType(QueryException.class).isThrownBy(() -> map.keySet(sql("price < 0")));
             }
         }
@@ -151,7 +165,7 @@ class RepeatedScanTests {
         try (TestCluster cluster = alone(InMemoryFormat.BINARY)) {
             GridMap<Integer, Object> map = filled(cluster, id -> Long.MAX_VALUE - id);
             map.set(0, "x".repeat(1000));
-            for (int scan = 0; scan < 2; scan++) {
+            for (int scan = 0; scan < 3; scan++) {
                 assertThat(map.keySet(equal("this", Long.MAX_VALUE - 9))).containsExactly(9);
                 assertThat(map.keySet(Predicates.like("this", "x%"))).containsExactly(0);
             }

@@ -18,7 +18,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Lets a scan leave {@link Columns} with each shard for the scans after it. Writes never update them: they trail the
- * shard by its {@link ChangedKeys}, until a scan finds those too many and makes new ones.
+ * shard by its {@link ChangedKeys}, until those are too many.
+ *
+ * <p>Making columns nearly doubles a scan's work. So a first scan only starts to watch the shard, and the next makes
+ * them if little has changed in between: a scan that comes once, or a shard that is rewritten all the time, never pays.
  */
 final class ScanCache {
 
@@ -26,7 +29,7 @@ final class ScanCache {
     static final class Kept {
         final ChangedKeys changes;
 
-        /** Empty while the scan that fills them runs, and once the heap has been short. */
+        /** Empty until a scan has filled them, and once the heap has been short. */
         private volatile SoftReference<@Nullable Columns> columns = new SoftReference<>(null);
 
         private Kept(Shard shard) {
@@ -43,7 +46,7 @@ final class ScanCache {
         }
     }
 
-    private record Found(ChangedKeys changes, Columns columns) {}
+    private record Found(ChangedKeys changes, @Nullable Columns columns) {}
 
     private record Filling(ShardReading reading, @Nullable Kept kept) {}
 
@@ -52,7 +55,7 @@ final class ScanCache {
 
     private static final int FEWEST_ENTRIES = 8;
 
-    /** Columns are made anew once more than one in so many of their entries has changed. */
+    /** Columns are given up once more than one in so many of the shard's entries has changed. */
     private static final int STALE_SHARE = 8;
 
     private final MapContext map;
@@ -83,8 +86,9 @@ final class ScanCache {
     int scan(ColumnFilter filter, int partition, Scatter.OwnedShards shards, Consumer<Candidate> action) {
         used.set(true);
         Found found = find(map.partitions()[partition]);
-        if (found != null && found.columns().attributes().containsAll(filter.attributes())) {
-            List<Bytes> proposed = found.columns().propose(filter);
+        Columns columns = found == null ? null : found.columns();
+        if (found != null && columns != null && columns.attributes().containsAll(filter.attributes())) {
+            List<Bytes> proposed = columns.propose(filter);
             ShardReading reading = shards.read(
                     partition,
                     shard -> proposed == null
@@ -93,22 +97,23 @@ final class ScanCache {
             return reading == null ? 0 : reading.forEach(action);
         }
         Set<String> attributes = new LinkedHashSet<>(filter.attributes());
-        if (found != null) {
-            attributes.addAll(found.columns().attributes());
+        if (columns != null) {
+            attributes.addAll(columns.attributes());
         }
         Filling filling = shards.read(partition, shard -> new Filling(ShardReading.ofAll(shard), restart(shard)));
-        return filling == null ? 0 : fill(filling.reading(), filling.kept(), attributes, action);
+        return filling == null ? 0 : fill(filling.reading(), found == null ? null : filling.kept(), attributes, action);
     }
 
+    /** Null unless the shard has been scanned, and has changed little since. */
     private @Nullable Found find(Partition partition) {
         synchronized (partition) {
             Shard shard = map.shardIn(partition);
             Kept kept = shard == null ? null : shard.scanned;
-            Columns columns = kept == null ? null : kept.columns.get();
-            if (kept == null || columns == null || kept.changes.hasLostTrack()) {
+            if (shard == null || kept == null || kept.changes.hasLostTrack()) {
                 return null;
             }
-            return kept.changes.keys().size() > columns.size() / STALE_SHARE ? null : new Found(kept.changes, columns);
+            boolean stale = kept.changes.keys().size() > shard.entries.size() / STALE_SHARE;
+            return stale ? null : new Found(kept.changes, kept.columns.get());
         }
     }
 
