@@ -11,5 +11,7 @@ enum Call {
     GET_ASYNC,
     SET_ASYNC,
     CATEGORY_QUERY,
+    /** The same items, found by a lambda, for which every value must be read. */
+    LAMBDA_QUERY,
     PRICE_QUERY
 }

@@ -125,17 +125,20 @@ final class Load {
                 map.putAll(batch);
                 batch.keySet().forEach(each -> versions[each.intValue()] = version);
             }
-            case CATEGORY_QUERY, PRICE_QUERY -> query(key - key % Item.PER_CATEGORY);
+            case CATEGORY_QUERY, LAMBDA_QUERY, PRICE_QUERY -> query(key - key % Item.PER_CATEGORY);
             default -> throw new IllegalArgumentException(call + " does not wait");
         }
     }
 
-    /** Both queries select the items of one category. */
+    /** All the queries select the items of one category. */
     private void query(long first) {
         long last = Math.min(first + Item.PER_CATEGORY, versions.length) - 1;
-        Collection<Object> found = call == Call.CATEGORY_QUERY
-                ? map.inCategory(Item.categoryOf(first))
-                : map.pricedBetween(Item.of(first, 0).price(), Item.of(last, 0).price());
+        Collection<Object> found = switch (call) {
+            case CATEGORY_QUERY -> map.inCategory(Item.categoryOf(first));
+            case LAMBDA_QUERY -> map.inCategoryByLambda(Item.categoryOf(first));
+            default ->
+                map.pricedBetween(Item.of(first, 0).price(), Item.of(last, 0).price());
+        };
         Set<Long> keys = new HashSet<>();
         for (Object item : found) {
             long key = ((Item) item).id();

@@ -16,7 +16,8 @@ public final class Queries {
     private record Query(String title, String map, Call call) {}
 
     private static final List<Query> QUERIES = List.of(
-            new Query("scan", "plain", Call.CATEGORY_QUERY),
+            new Query("scan of an attribute, repeated", "plain", Call.CATEGORY_QUERY),
+            new Query("scan with a lambda", "plain", Call.LAMBDA_QUERY),
             new Query("hash index, equal", "indexed", Call.CATEGORY_QUERY),
             new Query("sorted index, between", "indexed", Call.PRICE_QUERY));
 

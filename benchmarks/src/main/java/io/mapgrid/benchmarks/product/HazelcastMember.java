@@ -145,6 +145,11 @@ public final class HazelcastMember implements Product {
             }
 
             @Override
+            public Collection<Object> inCategoryByLambda(String category) {
+                return map.values(entry -> ((Item) entry.getValue()).category().equals(category));
+            }
+
+            @Override
             public Collection<Object> pricedBetween(double lowest, double highest) {
                 return map.values(Predicates.between("price", lowest, highest));
             }

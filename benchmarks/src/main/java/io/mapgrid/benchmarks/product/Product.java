@@ -89,6 +89,10 @@ public interface Product extends AutoCloseable {
             throw notMeasured();
         }
 
+        default Collection<Object> inCategoryByLambda(String category) {
+            throw notMeasured();
+        }
+
         default Collection<Object> pricedBetween(double lowest, double highest) {
             throw notMeasured();
         }
