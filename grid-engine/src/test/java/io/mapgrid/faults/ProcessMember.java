@@ -21,6 +21,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -75,9 +76,20 @@ final class ProcessMember {
                     Workload.readLedger(grid, "ledger", all);
                     all.subList(written, all.size()).forEach(history);
                 }
-                System.out.println("answer " + grid.members().size() + " " + grid.awaitSafe(Duration.ofMillis(100)));
+                System.out.println("answer " + grid.members().size() + " "
+                        + (grid.awaitSafe(Duration.ofMillis(100)) && serves(grid)));
             }
         }
+    }
+
+    /** Whether protected maps are back, so that the next fault meets calls in flight rather than calls that wait. */
+    private static boolean serves(Grid grid) {
+        return grid.getMap("registers")
+                .getAsync(0)
+                .toCompletableFuture()
+                .handle((value, failure) -> failure == null)
+                .completeOnTimeout(false, 100, TimeUnit.MILLISECONDS)
+                .join();
     }
 
     /** What all the members, dead ones too, have recorded. */

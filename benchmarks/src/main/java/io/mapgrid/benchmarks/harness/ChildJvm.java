@@ -21,6 +21,9 @@ public final class ChildJvm implements AutoCloseable {
 
     /** What Hazelcast asks for in order to run at its best. No other product gets a flag. */
     public static final List<String> HAZELCAST_FLAGS = List.of(
+            // With fewer than three cores, it would start a thread for every asynchronous answer.
+            "-Djava.util.concurrent.ForkJoinPool.common.parallelism="
+                    + Math.max(2, Runtime.getRuntime().availableProcessors() - 1),
             "--add-modules=java.se",
             "--add-exports=java.base/jdk.internal.ref=ALL-UNNAMED",
             "--add-opens=java.base/java.lang=ALL-UNNAMED",

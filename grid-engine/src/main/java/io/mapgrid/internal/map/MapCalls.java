@@ -88,7 +88,7 @@ final class MapCalls {
             MapCommand.Keyed command, Admission admission, Function<Result, T> reader) {
         map.firstLoad().begin();
         Call call = start(command, Call.FOR_EVER, admission);
-        node.flush();
+        node.flushInBurst();
         return forUser(call, () -> ended(command), result -> reader.apply(checked(result)));
     }
 

@@ -32,6 +32,8 @@ public final class Node {
 
     private static final Logger log = LoggerFactory.getLogger(Node.class);
     private static final long TICK = 10;
+    private static final int BURST_CALLS = 32;
+    private static final long BURST_NANOS = 200_000;
     private static final long KEEP_RESULTS = 600_000;
 
     /** Shared by the members in a JVM, since a thread flushes for one before it works for another. */
@@ -65,6 +67,7 @@ public final class Node {
     private volatile List<Partition> partitions = List.of();
     private volatile List<UUID> view = List.of();
     private volatile boolean refusesWrites;
+    private volatile long burstFlushedAt = System.nanoTime();
     private long forgetAt;
 
     public Node(GridConfig config, Transport transport, Clock clock, Codec codec, Host host) {
@@ -190,6 +193,27 @@ public final class Node {
 
     /** Sends what is queued. Whoever starts calls or takes a partition's monitor to change it calls this afterwards. */
     public void flush() {
+        runChores();
+        links.flush();
+    }
+
+    /**
+     * As {@link #flush()} after starting a call that nobody waits for. In a burst of them, with many in flight, the
+     * request stays queued and leaves with others when the next answer comes in, or at the latest on the next tick.
+     */
+    public void flushInBurst() {
+        runChores();
+        if (calls.inFlight() >= BURST_CALLS) {
+            long now = System.nanoTime();
+            if (now - burstFlushedAt < BURST_NANOS) {
+                return;
+            }
+            burstFlushedAt = now;
+        }
+        links.flush();
+    }
+
+    private static void runChores() {
         Chores chores = CHORES.get();
         if (!chores.tasks.isEmpty() && !chores.running) {
             chores.running = true;
@@ -202,7 +226,6 @@ public final class Node {
             }
             chores.running = false;
         }
-        links.flush();
     }
 
     void resendCalls() {
