@@ -42,7 +42,7 @@ public final class NearCache {
 
     private final Copies copies;
     private final Queue<Copy> unreportedHits = new ConcurrentLinkedQueue<>();
-    private final Tally hits = new Tally();
+    private final HitCounter hits = new HitCounter();
 
     private final Map<Bytes, Ticket> tickets = new HashMap<>();
     private final @Nullable Series[] series;

@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
  * An exact counter for a path so short that an atomic instruction would be half of it. The first thread to come to a
  * cell keeps it, and as its only writer needs none. Threads that find their cell taken share a {@link LongAdder}.
  */
-final class Tally {
+final class HitCounter {
 
     private static final int CELLS = 64;
 
