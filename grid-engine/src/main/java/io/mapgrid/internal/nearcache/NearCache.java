@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.function.IntToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -42,7 +43,7 @@ public final class NearCache {
 
     private final Copies copies;
     private final Queue<Copy> unreportedHits = new ConcurrentLinkedQueue<>();
-    private final HitCounter hits = new HitCounter();
+    private final LongAdder hits = new LongAdder();
 
     private final Map<Bytes, Ticket> tickets = new HashMap<>();
     private final @Nullable Series[] series;
