@@ -1,9 +1,6 @@
 package io.mapgrid;
 
-/**
- * A copy of an entry and of what the grid knows about it, which does not depend on {@code per-entry-stats-enabled}.
- * Times are milliseconds since the epoch.
- */
+/** A copy of an entry and of what the grid knows about it. Times are milliseconds since the epoch. */
 public interface EntryView<K, V> {
 
     /** The entry's key. */

@@ -1,5 +1,6 @@
 package io.mapgrid.config;
 
+import io.mapgrid.internal.map.ReservedMaps;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,9 +17,6 @@ import java.util.function.Consumer;
  * characters, and the one with the most other characters is the most specific.
  */
 public final class GridConfig {
-
-    /** Starts the names of the maps that MapGrid keeps for itself. No configuration applies to them. */
-    public static final String RESERVED_PREFIX = "__mapgrid.";
 
     private static final String DEFAULT_MAP = "default";
     private static final int RESERVED_MAP_SIZE = 100_000;
@@ -92,7 +90,7 @@ public final class GridConfig {
 
     /** The settings that apply to the map of this name, whether it was declared or not. */
     public MapConfig map(String name) {
-        if (name.startsWith(RESERVED_PREFIX)) {
+        if (name.startsWith(ReservedMaps.PREFIX)) {
             return reserved(name);
         }
         MapConfig exact = maps.get(name);
@@ -113,8 +111,11 @@ public final class GridConfig {
         return new MapConfig(map, name, name, classLoader);
     }
 
-    /** Every name and pattern that was declared, {@code default} too if it was. */
-    public Set<String> mapPatterns() {
+    /**
+     * The names and patterns that were given to {@link Builder#map}, and so {@code default} only if it was one. Pass
+     * one to {@link #map} for its settings. Maps that are in use but were never declared are not among them.
+     */
+    public Set<String> declaredMaps() {
         return maps.keySet();
     }
 
@@ -206,13 +207,18 @@ public final class GridConfig {
             if (name.isBlank()) {
                 throw Checks.refusal("grid.maps", "holds a map with an empty name");
             }
+            String key = Checks.element("grid.maps", name);
+            if (name.startsWith(ReservedMaps.PREFIX)) {
+                throw Checks.refusal(
+                        key, "is reserved: names that start with " + ReservedMaps.PREFIX + " take no settings");
+            }
             MapConfig.Builder map = new MapConfig.Builder();
             maps.getOrDefault(DEFAULT_MAP, unused -> {}).accept(map);
             map.inherited();
             if (!name.equals(DEFAULT_MAP)) {
                 maps.getOrDefault(name, unused -> {}).accept(map);
             }
-            return new MapConfig(map, name, Checks.element("grid.maps", name), classLoader);
+            return new MapConfig(map, name, key, classLoader);
         }
 
         private static ClassLoader defaultClassLoader() {

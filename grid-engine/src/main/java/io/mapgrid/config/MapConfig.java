@@ -24,7 +24,6 @@ public final class MapConfig {
     private final Duration maxIdle;
     private final InMemoryFormat inMemoryFormat;
     private final boolean statisticsEnabled;
-    private final boolean perEntryStatsEnabled;
     private final MetadataPolicy metadataPolicy;
     private final boolean naturalEventTypes;
     private final EvictionConfig eviction;
@@ -43,11 +42,10 @@ public final class MapConfig {
         this.maxIdle = builder.maxIdle;
         this.inMemoryFormat = builder.inMemoryFormat;
         this.statisticsEnabled = builder.statisticsEnabled;
-        this.perEntryStatsEnabled = builder.perEntryStatsEnabled;
         this.metadataPolicy = builder.metadataPolicy;
         this.naturalEventTypes = builder.naturalEventTypes;
         this.eviction = new EvictionConfig(builder.eviction, key + ".eviction", inMemoryFormat);
-        this.nearCache = builder.hasNearCache ? new NearCacheConfig(builder.nearCache, key + ".near-cache") : null;
+        this.nearCache = builder.nearCache.build(key + ".near-cache");
         this.indexes = builder.indexes;
         this.queryCaches = builder.buildQueryCaches(key + ".query-caches");
         this.splitBrain = new SplitBrainConfig(builder.splitBrain, key + ".split-brain");
@@ -74,7 +72,6 @@ public final class MapConfig {
         this.maxIdle = template.maxIdle;
         this.inMemoryFormat = template.inMemoryFormat;
         this.statisticsEnabled = template.statisticsEnabled;
-        this.perEntryStatsEnabled = template.perEntryStatsEnabled;
         this.metadataPolicy = template.metadataPolicy;
         this.naturalEventTypes = template.naturalEventTypes;
         this.eviction = template.eviction;
@@ -125,11 +122,6 @@ public final class MapConfig {
         return statisticsEnabled;
     }
 
-    /** Changes nothing, since the hits and times of an entry are always kept. */
-    public boolean perEntryStatsEnabled() {
-        return perEntryStatsEnabled;
-    }
-
     /** Whether an owner keeps the JSON that a query has parsed. */
     public MetadataPolicy metadataPolicy() {
         return metadataPolicy;
@@ -177,7 +169,7 @@ public final class MapConfig {
         return "MapConfig[name=" + name + ", backupCount=" + backupCount + ", asyncBackupCount=" + asyncBackupCount
                 + ", readBackupData=" + readBackupData + ", timeToLive=" + timeToLive + ", maxIdle=" + maxIdle
                 + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
-                + ", perEntryStatsEnabled=" + perEntryStatsEnabled + ", metadataPolicy=" + metadataPolicy
+                + ", metadataPolicy=" + metadataPolicy
                 + ", naturalEventTypes=" + naturalEventTypes + ", eviction=" + eviction + ", nearCache=" + nearCache
                 + ", indexes=" + indexes + ", queryCaches=" + queryCaches + ", splitBrain=" + splitBrain + ", mapStore="
                 + mapStore + "]";
@@ -193,7 +185,6 @@ public final class MapConfig {
         private Duration maxIdle = Duration.ZERO;
         private InMemoryFormat inMemoryFormat = InMemoryFormat.BINARY;
         private boolean statisticsEnabled = true;
-        private boolean perEntryStatsEnabled;
         private MetadataPolicy metadataPolicy = MetadataPolicy.CREATE_ON_UPDATE;
         private boolean naturalEventTypes;
         private List<IndexConfig> indexes = List.of();
@@ -202,7 +193,6 @@ public final class MapConfig {
         private final Map<String, QueryCacheConfig.Builder> queryCaches = new LinkedHashMap<>();
         private final SplitBrainConfig.Builder splitBrain = new SplitBrainConfig.Builder();
         private final MapStoreConfig.Builder mapStore = new MapStoreConfig.Builder();
-        private boolean hasNearCache;
         private boolean needsStore;
 
         Builder() {}
@@ -249,12 +239,6 @@ public final class MapConfig {
             return this;
         }
 
-        /** Sets {@link MapConfig#perEntryStatsEnabled()}. */
-        public Builder perEntryStatsEnabled(boolean perEntryStatsEnabled) {
-            this.perEntryStatsEnabled = perEntryStatsEnabled;
-            return this;
-        }
-
         /** Sets {@link MapConfig#metadataPolicy()}. */
         public Builder metadataPolicy(MetadataPolicy metadataPolicy) {
             this.metadataPolicy = Objects.requireNonNull(metadataPolicy, "metadataPolicy");
@@ -288,14 +272,7 @@ public final class MapConfig {
 
         /** Gives the map a near cache, or changes the one that it has. */
         public Builder nearCache(Consumer<NearCacheConfig.Builder> settings) {
-            hasNearCache = true;
-            settings.accept(nearCache);
-            return this;
-        }
-
-        /** Takes away the near cache that the map would inherit. */
-        public Builder noNearCache() {
-            hasNearCache = false;
+            settings.accept(nearCache.enabled(true));
             return this;
         }
 

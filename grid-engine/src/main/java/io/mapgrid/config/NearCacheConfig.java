@@ -2,6 +2,7 @@ package io.mapgrid.config;
 
 import java.time.Duration;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** A member's own copies of entries that others hold: a map's {@code near-cache.*} keys. */
 public final class NearCacheConfig {
@@ -74,8 +75,15 @@ public final class NearCacheConfig {
         private EvictionPolicy policy = EvictionPolicy.LRU;
         private boolean invalidateOnChange = true;
         private InMemoryFormat inMemoryFormat = InMemoryFormat.BINARY;
+        private boolean enabled;
 
         Builder() {}
+
+        /** With false the map has no near cache, even if the default map has one. */
+        public Builder enabled(boolean enabled) {
+            this.enabled = enabled;
+            return this;
+        }
 
         /** Sets {@link NearCacheConfig#maxSize()}. */
         public Builder maxSize(int maxSize) {
@@ -111,6 +119,11 @@ public final class NearCacheConfig {
         public Builder inMemoryFormat(InMemoryFormat inMemoryFormat) {
             this.inMemoryFormat = Objects.requireNonNull(inMemoryFormat, "inMemoryFormat");
             return this;
+        }
+
+        @Nullable
+        NearCacheConfig build(String key) {
+            return enabled ? new NearCacheConfig(this, key) : null;
         }
     }
 }

@@ -73,7 +73,7 @@ public final class SerializationConfig {
         }
 
         /** Adds to {@link SerializationConfig#allowedPackages()}. */
-        public Builder allowPackage(String name) {
+        public Builder allowedPackage(String name) {
             return allowedPackages(with(allowedPackages, name));
         }
 

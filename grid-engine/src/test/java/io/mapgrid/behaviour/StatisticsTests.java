@@ -28,8 +28,7 @@ class StatisticsTests {
     @AutoClose
     private static final TestCluster CLUSTER = TestCluster.of(
             3,
-            grid -> grid.map("detailed-*", map -> map.perEntryStatsEnabled(true))
-                    .map("quiet-*", map -> map.statisticsEnabled(false))
+            grid -> grid.map("quiet-*", map -> map.statisticsEnabled(false))
                     .map("copies-*", map -> map.backupCount(1).asyncBackupCount(1)));
 
     private static GridMap<Integer, String> newMap(String kind) {
@@ -38,7 +37,7 @@ class StatisticsTests {
 
     @Test
     void anEntryViewTellsTheEntrysStory() {
-        GridMap<Integer, String> map = newMap("detailed");
+        GridMap<Integer, String> map = newMap("plain");
         map.set(1, "a", 5, HOURS);
         EntryView<Integer, String> first = map.getEntryView(1);
         CLUSTER.advance(Duration.ofHours(1));

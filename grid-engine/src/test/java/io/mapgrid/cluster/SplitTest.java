@@ -242,8 +242,7 @@ class SplitTest {
                 config -> config.partitionCount(1)
                         .map(
                                 "m",
-                                map -> map.perEntryStatsEnabled(true)
-                                        .backupCount(2)
+                                map -> map.backupCount(2)
                                         .splitBrain(rule -> rule.mergePolicy(policies.get(policy)))))) {
             GridMap<Integer, String> few = cluster.member(0).getMap("m");
             GridMap<Integer, String> many = cluster.member(1).getMap("m");

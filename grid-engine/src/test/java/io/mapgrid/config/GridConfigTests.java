@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import io.mapgrid.GridConfigurationException;
+import io.mapgrid.internal.map.ReservedMaps;
 import io.mapgrid.store.MapStoreAdapter;
 import java.time.Duration;
 import java.util.List;
@@ -71,13 +72,26 @@ class GridConfigTests {
     }
 
     @Test
+    void mapCanSwitchOffTheNearCacheAndTheStoreThatItInherits() {
+        GridConfig config = GridConfig.builder()
+                .map("default", m -> m.nearCache(n -> n.maxSize(5)).mapStore(s -> s.implementation(new Store())))
+                .map("plain", m -> m.nearCache(n -> n.enabled(false)).mapStore(s -> s.enabled(false)))
+                .build();
+
+        assertThat(config.map("plain").nearCache()).isNull();
+        assertThat(config.map("plain").mapStore()).isNull();
+        assertThat(config.map("other").nearCache().maxSize()).isEqualTo(5);
+        assertThat(config.declaredMaps()).containsExactly("default", "plain");
+    }
+
+    @Test
     void reservedMapsInheritNothing() {
         GridConfig config = GridConfig.builder()
                 .map("default", m -> m.mapStore(s -> s.implementation(new Store())))
                 .map("*", m -> m.timeToLive(Duration.ofSeconds(1)))
                 .build();
 
-        MapConfig reserved = config.map(GridConfig.RESERVED_PREFIX + "a");
+        MapConfig reserved = config.map(ReservedMaps.PREFIX + "a");
 
         assertThat(reserved.mapStore()).isNull();
         assertThat(reserved.timeToLive()).isZero();
@@ -108,7 +122,8 @@ class GridConfigTests {
         return Stream.of(
                 mistake("grid.partition-count", g -> g.partitionCount(0)),
                 mistake("grid.limits.call-timeout", g -> g.limits(l -> l.callTimeout(Duration.ZERO))),
-                mistake("grid.serialization.allowed-packages", g -> g.serialization(s -> s.allowPackage("a/b"))),
+                mistake("grid.serialization.allowed-packages", g -> g.serialization(s -> s.allowedPackage("a/b"))),
+                mistake("grid.maps[__mapgrid.ids]", g -> g.map("__mapgrid.ids", m -> m.backupCount(2))),
                 ofCluster("secret", c -> c.members(List.of("127.0.0.1", "192.0.2.1"))),
                 ofCluster("secret", c -> c.members(List.of("127.0.0.1.example"))),
                 ofCluster("secret", c -> c.members(List.of("localhost")).bindAddress("0.0.0.0")),

@@ -42,7 +42,7 @@ final class ProcessMember {
                 Arrays.stream(args).skip(3).map(port -> "127.0.0.1:" + port).toList();
         Function<String, MapStore<Integer, Long>> stores = map -> new FolderStore(folder, map);
         GridConfig.Builder config = GridConfig.builder()
-                .serialization(types -> types.allowPackage("io.mapgrid.faults"))
+                .serialization(types -> types.allowedPackage("io.mapgrid.faults"))
                 .cluster(cluster -> cluster.name("faults")
                         .port(Integer.parseInt(args[2]))
                         .portCount(1)

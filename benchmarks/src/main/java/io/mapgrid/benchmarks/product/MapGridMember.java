@@ -26,7 +26,7 @@ public final class MapGridMember implements Product {
 
     public static GridConfig.Builder config(List<Integer> ports, int index) {
         GridConfig.Builder config = GridConfig.builder()
-                .serialization(types -> types.allowPackage(Item.class.getPackageName()))
+                .serialization(types -> types.allowedPackage(Item.class.getPackageName()))
                 .map(READ_BACKUP + "*", map -> map.readBackupData(true))
                 .map(NATIVE + "*", map -> map.inMemoryFormat(InMemoryFormat.NATIVE))
                 .map(NEAR + "*", map -> map.nearCache(near -> near.inMemoryFormat(InMemoryFormat.OBJECT)));

@@ -46,7 +46,7 @@ class DifferentialTests {
         config.getMapConfig("stored").setMapStoreConfig(new MapStoreConfig().setImplementation(THEIR_STORE));
         hazelcast = Hazelcast.newHazelcastInstance(config);
         grid = Grid.start(GridConfig.builder()
-                .serialization(types -> types.allowPackage(Edit.class.getPackageName()))
+                .serialization(types -> types.allowedPackage(Edit.class.getPackageName()))
                 .map("stored", map -> map.mapStore(store -> store.implementation(OUR_STORE)))
                 .build());
     }

@@ -1,7 +1,6 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.Member;
-import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
@@ -198,6 +197,6 @@ public final class Census implements Feature {
     }
 
     private static boolean isUsers(MapContext map) {
-        return !map.name().startsWith(GridConfig.RESERVED_PREFIX);
+        return !map.name().startsWith(ReservedMaps.PREFIX);
     }
 }

@@ -43,7 +43,7 @@ final class Membership {
     Membership(Node node, GridConfig config) {
         this.node = node;
         this.config = config;
-        List<MapConfig> maps = Stream.concat(Stream.of("default"), config.mapPatterns().stream())
+        List<MapConfig> maps = Stream.concat(Stream.of("default"), config.declaredMaps().stream())
                 .map(config::map)
                 .toList();
         this.declaredLanes = maps.stream().map(Lane::of).distinct().toList();

@@ -82,7 +82,8 @@ class ClassVersionTests {
                 .isZero();
         ClassLoader loader = new URLClassLoader(new URL[] {directory.toUri().toURL()}, Codec.class.getClassLoader());
         return new Version(
-                loader, Samples.codec(config -> config.classLoader(loader).serialization(s -> s.allowPackage("app"))));
+                loader,
+                Samples.codec(config -> config.classLoader(loader).serialization(s -> s.allowedPackage("app"))));
     }
 
     @Test

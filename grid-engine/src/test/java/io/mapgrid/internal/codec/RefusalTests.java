@@ -26,7 +26,7 @@ class RefusalTests {
     private static final String ALLOWED = "grid.serialization.allowed-packages";
     private static final String NESTING = "grid.limits.nesting";
     private static final Codec GENEROUS = Samples.codec(
-            config -> config.serialization(s -> s.allowPackage("example")).limits(limits -> limits.nesting(1000)));
+            config -> config.serialization(s -> s.allowedPackage("example")).limits(limits -> limits.nesting(1000)));
 
     private static final List<Object> OUTSIDERS = List.of(
             new Outsider("x"),

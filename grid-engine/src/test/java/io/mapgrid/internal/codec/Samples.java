@@ -71,7 +71,7 @@ final class Samples {
     private Samples() {}
 
     static Codec codec(Consumer<GridConfig.Builder> settings) {
-        GridConfig.Builder config = GridConfig.builder().serialization(s -> s.allowPackage("example.shop"));
+        GridConfig.Builder config = GridConfig.builder().serialization(s -> s.allowedPackage("example.shop"));
         settings.accept(config);
         return new Codec(config.build());
     }

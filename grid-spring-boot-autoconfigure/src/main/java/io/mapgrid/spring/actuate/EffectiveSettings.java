@@ -28,7 +28,6 @@ final class EffectiveSettings {
                 .with("maxIdle", map.maxIdle().toString())
                 .with("inMemoryFormat", spelled(map.inMemoryFormat()))
                 .with("statisticsEnabled", map.statisticsEnabled())
-                .with("perEntryStatsEnabled", map.perEntryStatsEnabled())
                 .with("metadataPolicy", spelled(map.metadataPolicy()))
                 .with("naturalEventTypes", map.naturalEventTypes())
                 .with("eviction", eviction(map.eviction()))

@@ -23,7 +23,7 @@ final class MapSettings {
 
     void translate(String prefix, Node map) {
         numbers(prefix, map, "backup-count", "async-backup-count");
-        flags(prefix, map, "read-backup-data", "statistics-enabled", "per-entry-stats-enabled");
+        flags(prefix, map, "read-backup-data", "statistics-enabled", HazelcastSpellings.PER_ENTRY_STATS);
         seconds(prefix, map, "time-to-live", "max-idle");
         map.child("in-memory-format")
                 .ifPresent(

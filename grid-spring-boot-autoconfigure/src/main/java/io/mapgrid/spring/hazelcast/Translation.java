@@ -1,10 +1,9 @@
 package io.mapgrid.spring.hazelcast;
 
 import io.mapgrid.GridConfigurationException;
+import io.mapgrid.spring.internal.properties.Spelling;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -106,25 +105,10 @@ final class Translation {
     }
 
     private static String suggestion(String name, List<String> known) {
-        return known.stream()
-                .filter(choice -> !choice.equals(Node.ITEM))
-                .min(Comparator.comparingInt(choice -> distance(Node.fold(name), Node.fold(choice))))
+        List<String> choices =
+                known.stream().filter(choice -> !choice.equals(Node.ITEM)).toList();
+        return Spelling.nearest(name, choices)
                 .map(choice -> " The nearest is '" + choice + "'.")
                 .orElse("");
-    }
-
-    private static int distance(String from, String to) {
-        int[] row = new int[to.length() + 1];
-        Arrays.setAll(row, j -> j);
-        for (int i = 1; i <= from.length(); i++) {
-            int diagonal = row[0];
-            row[0] = i;
-            for (int j = 1; j <= to.length(); j++) {
-                int replaced = diagonal + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1);
-                diagonal = row[j];
-                row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
-            }
-        }
-        return row[to.length()];
     }
 }

@@ -9,6 +9,7 @@ import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.ReservedMaps;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;
@@ -142,11 +143,11 @@ class GridMetersTests {
     @Test
     void reservedMapsHaveNoMeters() {
         try (TestCluster cluster = TestCluster.of(1)) {
-            cluster.member(0).getMap(GridConfig.RESERVED_PREFIX + "own").set(1, 1);
+            cluster.member(0).getMap(ReservedMaps.PREFIX + "own").set(1, 1);
             cluster.member(0).getMap("users").set(1, 1);
             bind(cluster.member(0));
 
-            assertThat(registry.scrape()).contains("map=\"users\"").doesNotContain(GridConfig.RESERVED_PREFIX);
+            assertThat(registry.scrape()).contains("map=\"users\"").doesNotContain(ReservedMaps.PREFIX);
         }
     }
 

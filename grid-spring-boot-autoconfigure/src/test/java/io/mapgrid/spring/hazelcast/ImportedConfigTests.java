@@ -103,7 +103,6 @@ class ImportedConfigTests extends ImportFixture {
         assertThat(map.inMemoryFormat()).isEqualTo(InMemoryFormat.OBJECT);
         assertThat(map.metadataPolicy()).isEqualTo(MetadataPolicy.OFF);
         assertThat(map.statisticsEnabled()).isFalse();
-        assertThat(map.perEntryStatsEnabled()).isTrue();
         assertThat(map.naturalEventTypes()).isTrue();
 
         assertThat(map.eviction().policy()).isEqualTo(EvictionPolicy.LFU);

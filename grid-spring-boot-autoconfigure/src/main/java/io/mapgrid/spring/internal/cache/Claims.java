@@ -2,9 +2,9 @@ package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.Member;
-import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.internal.map.ReservedMaps;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
@@ -91,7 +91,7 @@ final class Claims {
         this.grid = grid;
         this.name = name;
         this.takeBack = takeBack;
-        this.holds = grid.getMap(GridConfig.RESERVED_PREFIX + "loads." + name);
+        this.holds = grid.getMap(ReservedMaps.PREFIX + "loads." + name);
         this.patience = grid.config().limits().callTimeout();
         // The other side of a split may have evicted the key, so a merge must revoke every claim.
         holds.markAsCache();

@@ -2,12 +2,12 @@ package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
-import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.map.AsyncMap;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.Lifetime;
 import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.internal.map.ReservedMaps;
 import io.mapgrid.internal.partition.Futures;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +28,7 @@ final class Entries {
     Entries(GridMember member, String name) {
         MapConfig config = member.config().map(name);
         this.values = open(member, name);
-        this.nulls = config.mapStore() == null ? null : open(member, GridConfig.RESERVED_PREFIX + "nulls." + name);
+        this.nulls = config.mapStore() == null ? null : open(member, ReservedMaps.PREFIX + "nulls." + name);
         this.ofNull =
                 new Lifetime(config.timeToLive().toMillis(), config.maxIdle().toMillis());
     }

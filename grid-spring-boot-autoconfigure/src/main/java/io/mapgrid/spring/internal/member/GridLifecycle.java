@@ -47,7 +47,7 @@ public final class GridLifecycle implements SmartInitializingSingleton, SmartLif
 
     @Override
     public void start() {
-        for (String name : config.mapPatterns()) {
+        for (String name : config.declaredMaps()) {
             MapStoreConfig store = config.map(name).mapStore();
             boolean isOneMap = !name.contains("*") && !name.equals("default");
             if (isOneMap && store != null && store.initialMode() == InitialMode.EAGER) {

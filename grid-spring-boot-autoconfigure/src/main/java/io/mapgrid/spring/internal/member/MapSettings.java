@@ -58,7 +58,6 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
         set(map.maxIdle(), to::maxIdle);
         set(map.inMemoryFormat(), to::inMemoryFormat);
         set(map.statisticsEnabled(), to::statisticsEnabled);
-        set(map.perEntryStatsEnabled(), to::perEntryStatsEnabled);
         set(map.metadataPolicy(), to::metadataPolicy);
         set(map.naturalEventTypes(), to::naturalEventTypes);
         set(map.indexes(), indexes -> to.indexes(indexes(key, indexes)));
@@ -69,12 +68,7 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
         set(map.eviction(), from -> to.eviction(eviction -> eviction(from, eviction)));
         set(map.splitBrain(), from -> to.splitBrain(splitBrain -> splitBrain(from, splitBrain)));
         set(map.mapStore(), from -> to.mapStore(store -> store(from, store)));
-        set(map.nearCache(), from -> {
-            to.nearCache(nearCache -> nearCache(from, nearCache));
-            if (Objects.equals(from.enabled(), false)) {
-                to.noNearCache();
-            }
-        });
+        set(map.nearCache(), from -> to.nearCache(nearCache -> nearCache(from, nearCache)));
     }
 
     private void eviction(MapProperties.Eviction from, EvictionConfig.Builder to) {
@@ -92,6 +86,7 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
     }
 
     private static void nearCache(MapProperties.NearCache from, NearCacheConfig.Builder to) {
+        set(from.enabled(), to::enabled);
         set(from.maxSize(), to::maxSize);
         set(from.timeToLive(), to::timeToLive);
         set(from.maxIdle(), to::maxIdle);

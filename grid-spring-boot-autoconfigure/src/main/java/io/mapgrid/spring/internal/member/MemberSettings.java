@@ -105,12 +105,12 @@ public final class MemberSettings {
     }
 
     private void serialization(SerializationConfig.Builder to) {
-        ApplicationPackages.of(factory).forEach(to::allowPackage);
-        stores.mappedPackages().forEach(to::allowPackage);
+        ApplicationPackages.of(factory).forEach(to::allowedPackage);
+        stores.mappedPackages().forEach(to::allowedPackage);
         set(
                 settings.properties().serialization(),
                 from -> set(
-                        from.allowedPackages(), names -> withoutBlanks(names).forEach(to::allowPackage)));
+                        from.allowedPackages(), names -> withoutBlanks(names).forEach(to::allowedPackage)));
         factory.getBeanProvider(Serializer.class).orderedStream().forEach(to::serializer);
     }
 

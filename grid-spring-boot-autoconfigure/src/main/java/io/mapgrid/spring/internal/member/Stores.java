@@ -137,7 +137,7 @@ public final class Stores implements DisposableBean {
     /** Makes each store in use that nobody has needed yet, so that a missing table stops start-up. */
     void verify(GridConfig config) {
         List<Object> inUse = new ArrayList<>();
-        config.mapPatterns().forEach(name -> Given.set(config.map(name).mapStore(), it -> inUse.add(it.factory())));
+        config.declaredMaps().forEach(name -> Given.set(config.map(name).mapStore(), it -> inUse.add(it.factory())));
         stores.values().stream().filter(inUse::contains).forEach(LateStore::verify);
         startUp.end();
     }

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
@@ -41,6 +42,10 @@ public final class GridSettings {
         Binder binder = new Binder(new MapConfigurationPropertySource(values(reader.mapNames())));
         try {
             this.properties = binder.bindOrCreate("grid", GridProperties.class);
+            // No record has this key, so it is bound only to refuse a value that is neither true nor false.
+            settings.keySet().stream()
+                    .filter(key -> key.endsWith("]." + HazelcastSpellings.PER_ENTRY_STATS))
+                    .forEach(key -> binder.bind(ConfigurationPropertyName.adapt(key, '.'), Bindable.of(Boolean.class)));
         } catch (BindException e) {
             throw badValue(e);
         }

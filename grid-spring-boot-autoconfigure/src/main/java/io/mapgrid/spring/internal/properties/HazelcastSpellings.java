@@ -27,6 +27,9 @@ public final class HazelcastSpellings {
             entry("map-store.write-delay-seconds", "map-store.write-delay"),
             entry("map-store.factory-class-name", "map-store.class-name"));
 
+    /** Hazelcast's switch for the hits and times of an entry. They are always kept, so either value is accepted. */
+    public static final String PER_ENTRY_STATS = "per-entry-stats-enabled";
+
     private static final Map<String, String> MAX_SIZE_POLICIES = Map.of(
             "clusterwidemapsize", "cluster-wide",
             "mapsizeperjvm", "per-node");

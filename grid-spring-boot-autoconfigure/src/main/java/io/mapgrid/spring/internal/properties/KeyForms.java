@@ -34,6 +34,8 @@ final class KeyForms {
 
     private static final int TYPO = 2;
     private static final List<String> MAP = List.of("maps", KeyForm.NAME);
+    private static final Map<String, String> MIXED_SIZES =
+            Map.of("eviction.max-size", "eviction.size", "near-cache.size", "near-cache.max-size");
     private static final List<KeyForm> FORMS = collect();
 
     private KeyForms() {}
@@ -89,6 +91,10 @@ final class KeyForms {
     static String advice(WrittenKey key) {
         List<String> words = key.words();
         boolean ofMap = words.size() > 1 && Spelling.distance(words.get(0), "maps") <= 1;
+        String sizeAdvice = ofMap ? sizeAdvice(key) : null;
+        if (sizeAdvice != null) {
+            return sizeAdvice;
+        }
         String advice = "Did you mean '" + GridSettings.shown(nearest(key, ofMap)) + "'?";
         for (int end = 3; ofMap && !key.variable() && end < words.size(); end++) {
             List<String> regrouped = new ArrayList<>(List.of("maps", key.join(1, end, ".")));
@@ -100,6 +106,19 @@ final class KeyForms {
             }
         }
         return advice;
+    }
+
+    /** The two limits have different names, and the nearest key to a mix of them is in the other section. */
+    private static @Nullable String sizeAdvice(WrittenKey key) {
+        for (Map.Entry<String, String> mix : MIXED_SIZES.entrySet()) {
+            List<String> filled =
+                    new KeyForm(append(MAP, mix.getKey()), append(MAP, mix.getValue()), Integer.class).match(key);
+            if (filled != null) {
+                return "Did you mean '" + GridSettings.keyOf(filled.get(0)) + "." + mix.getValue()
+                        + "'? The limit of a map is eviction.size, and that of its near cache is near-cache.max-size.";
+            }
+        }
+        return null;
     }
 
     private static String nearest(WrittenKey key, boolean ofMap) {
@@ -149,6 +168,8 @@ final class KeyForms {
                             .orElseThrow();
                     forms.add(new KeyForm(append(MAP, spelling.getKey()), meaning, target.type()));
                 });
+        List<String> perEntryStats = append(MAP, HazelcastSpellings.PER_ENTRY_STATS);
+        forms.add(new KeyForm(perEntryStats, perEntryStats, Boolean.class));
         return List.copyOf(forms);
     }
 

@@ -27,7 +27,6 @@ import org.springframework.boot.convert.DurationUnit;
  * @param maxIdle How long an entry lives after it was last read or written. 0 is for ever.
  * @param inMemoryFormat How values are held.
  * @param statisticsEnabled Whether calls to the map are counted and timed.
- * @param perEntryStatsEnabled Changes nothing, since the hits and times of an entry are always kept.
  * @param metadataPolicy Whether an owner keeps the JSON that a query has parsed. It never changes an answer.
  * @param naturalEventTypes Whether a listener with a predicate sees an entry that starts to match as added, and one
  *     that stops as removed.
@@ -47,7 +46,6 @@ public record MapProperties(
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle,
         @Nullable InMemoryFormat inMemoryFormat,
         @Nullable Boolean statisticsEnabled,
-        @Nullable Boolean perEntryStatsEnabled,
         @Nullable MetadataPolicy metadataPolicy,
         @Nullable Boolean naturalEventTypes,
         @Nullable List<Index> indexes,

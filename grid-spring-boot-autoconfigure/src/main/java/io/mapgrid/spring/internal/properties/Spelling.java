@@ -28,7 +28,8 @@ public final class Spelling {
                 .orElse("");
     }
 
-    static Optional<String> nearest(String written, Collection<String> choices) {
+    /** The choice that takes the fewest edits, if there is any choice. */
+    public static Optional<String> nearest(String written, Collection<String> choices) {
         return choices.stream().min(Comparator.comparingInt(choice -> distance(written, choice)));
     }
 

@@ -127,7 +127,7 @@ class GridSettingsTests {
                 .properties("grid.maps[my.Map].time-to-live=1", "grid.maps[my.Map].backup-count=2")
                 .config();
 
-        assertThat(config.mapPatterns()).containsExactly("my.Map");
+        assertThat(config.declaredMaps()).containsExactly("my.Map");
         assertThat(config.map("my.Map").timeToLive()).hasSeconds(7);
         assertThat(config.map("my.Map").backupCount()).isEqualTo(2);
     }
@@ -185,6 +185,7 @@ class GridSettingsTests {
                 grid.maps.a:
                   time-to-live-seconds: 1
                   max-idle-seconds: 2
+                  per-entry-stats-enabled: true
                   eviction: {eviction-policy: LFU, max-size-policy: cluster_wide_map_size, size: 3}
                   merge-policy.class-name: com.hazelcast.spi.merge.HigherHitsMergePolicy
                   near-cache: {time-to-live-seconds: 4, eviction.size: 5}
@@ -277,6 +278,10 @@ class GridSettingsTests {
             grid.members=localhost                      | Did you mean 'grid.cluster.members'?
             grid.maps.my.map.max-idle=1                 | put it in brackets: 'grid.maps[my.map].max-idle'
             grid.maps.a.near-cache=true                 | is a section
+            grid.maps.a.near-cache.size=5               | 'grid.maps.a.near-cache.max-size'? The limit of a map is eviction.size
+            grid.maps.a.eviction.max-size=5             | 'grid.maps.a.eviction.size'? The limit of a map is eviction.size, and
+            grid.maps[a.B].per-entry-stats-enabled=ture | not true or false
+            grid.maps[__mapgrid.ids].backup-count=2     | is reserved
             grid.enabled=flase                          | not true or false
             grid.maps.a.eviction.policy=lur             | Did you mean 'lru'?
             grid.maps[a.B].in-memory-format=objekt      | Did you mean 'object'?

@@ -1,0 +1,10 @@
+package io.mapgrid.internal.map;
+
+/** The maps that MapGrid keeps for itself. No configuration applies to them, and no report shows them. */
+public final class ReservedMaps {
+
+    /** Starts the name of each. */
+    public static final String PREFIX = "__mapgrid.";
+
+    private ReservedMaps() {}
+}
