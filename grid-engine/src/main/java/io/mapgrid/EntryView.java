@@ -24,7 +24,9 @@ public interface EntryView<K, V> {
     /** When the entry was last read or written. */
     long getLastAccessTime();
 
-    /** Always -1: the grid does not keep when an entry was stored. */
+    /**
+     * Always -1, since the grid does not keep when an entry was stored. It is here so that code that calls it compiles.
+     */
     long getLastStoredTime();
 
     /** When the entry was last written. */

@@ -20,7 +20,8 @@ public interface Grid extends AutoCloseable {
 
     /**
      * Returns the map of that name, which is the same map on every member and is created on first use. If its store
-     * loads eagerly, this waits for the first load.
+     * loads eagerly, this waits for the first load. Names that start with {@code __mapgrid.} are reserved for MapGrid's
+     * own maps.
      *
      * @throws IllegalArgumentException if the name is blank or has a NUL character
      */
@@ -49,8 +50,8 @@ public interface Grid extends AutoCloseable {
     int acceptLostPartitions();
 
     /**
-     * Hands this member's partitions to the others, writes the pending changes that nobody takes over, and leaves. Each
-     * of the two steps may take {@code grid.cluster.shutdown-timeout}. Later calls throw {@link GridClosedException}.
+     * Hands this member's partitions to the others, writes the pending changes that nobody takes over, and leaves. The
+     * two steps together may take {@code grid.cluster.shutdown-timeout}. Later calls throw {@link GridClosedException}.
      * Closing twice is harmless.
      */
     @Override

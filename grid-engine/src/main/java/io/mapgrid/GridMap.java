@@ -562,14 +562,21 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     // Size limit and statistics
 
-    /** As {@link #setMaxSize(int, EvictionPolicy)}, evicting the least recently used. */
+    /** As {@link #setMaxSize(int, EvictionPolicy)}: a limit for the whole cluster, evicting the least recently used. */
     default void setMaxSize(int maxSize) {
         setMaxSize(maxSize, EvictionPolicy.LRU);
     }
 
     /**
-     * Limits the number of entries in the whole cluster, in place of any limit before; 0 lifts it. Eviction leaves the
-     * store alone.
+     * Limits the number of entries <b>in the whole cluster</b>, and returns when the surplus has been evicted; 0 lifts
+     * the limit. Eviction leaves the store alone.
+     *
+     * <p>This replaces any limit before, the configured {@code eviction.size} too. That one counts each member's
+     * entries by default: on three members {@code eviction.size: 100} keeps up to 300 entries, and
+     * {@code setMaxSize(100)} keeps 100.
+     *
+     * @throws IllegalArgumentException if the size is negative, or if a limit comes with {@link EvictionPolicy#NONE}
+     *     and the map has no {@code eviction.comparator}
      */
     void setMaxSize(int maxSize, EvictionPolicy policy);
 

@@ -3,8 +3,11 @@ package io.mapgrid;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A call was refused, and the map left unchanged, because the write-behind queue or the native memory is full, or
- * because a call that must not block found {@code grid.limits.calls-in-flight} reached.
+ * A call was refused, and the map left unchanged, because a member has no room for it now. The message names the limit,
+ * which is one of {@code grid.limits.pending-writes}, {@code grid.native-memory-size} and, for a call that must not
+ * block, {@code grid.limits.calls-in-flight}.
+ *
+ * <p>A map at its {@code eviction.size} never throws this: it evicts.
  */
 public class ReachedMaxSizeException extends GridException {
 

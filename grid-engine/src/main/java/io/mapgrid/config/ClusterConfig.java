@@ -69,7 +69,7 @@ public final class ClusterConfig {
         checkProtection();
     }
 
-    /** The name of the cluster. Only members with the same name join each other. */
+    /** The name of the cluster, {@code mapgrid} by default. Only members with the same name join each other. */
     public String name() {
         return name;
     }
@@ -104,7 +104,7 @@ public final class ClusterConfig {
         return dnsName;
     }
 
-    /** Gives the database that the members share, for {@link Discovery#JDBC}. */
+    /** Gives the database that the members share, for {@link Discovery#JDBC}. It is asked when the member starts. */
     public @Nullable Supplier<DataSource> dataSource() {
         return dataSource;
     }
@@ -169,10 +169,7 @@ public final class ClusterConfig {
         return joinTimeout;
     }
 
-    /**
-     * How long a stopping member may take to hand over its partitions, and as long again to write pending changes. 30
-     * seconds by default.
-     */
+    /** How long a graceful stop may take, to hand over partitions and write pending changes. 30 seconds by default. */
     public Duration shutdownTimeout() {
         return shutdownTimeout;
     }

@@ -36,12 +36,15 @@ public final class EvictionConfig {
         return comparator;
     }
 
-    /** What {@link #size()} measures. */
+    /** What {@link #size()} measures. By default the entries that one member owns, and not those of the cluster. */
     public MaxSizePolicy maxSizePolicy() {
         return maxSizePolicy;
     }
 
-    /** The limit in entries, MiB or percent, as {@link #maxSizePolicy()} says. 0 is no limit. */
+    /**
+     * The limit in entries, MiB or percent, as {@link #maxSizePolicy()} says. 0 is no limit. A near cache has a limit
+     * of its own, {@link NearCacheConfig#maxSize()}.
+     */
     public int size() {
         return size;
     }

@@ -112,8 +112,8 @@ public final class GridConfig {
     }
 
     /**
-     * The names and patterns that were given to {@link Builder#map}, and so {@code default} only if it was one. Pass
-     * one to {@link #map} for its settings. Maps that are in use but were never declared are not among them.
+     * The names and patterns that were given to {@link Builder#map}, and so {@code default} only if it was one. Maps
+     * that are in use but were never declared are not among them.
      */
     public Set<String> declaredMaps() {
         return maps.keySet();

@@ -67,12 +67,12 @@ public final class LimitsConfig {
         return callTimeout;
     }
 
-    /** The most calls that one member has under way. 16,384 by default. */
+    /** The most calls that one member has under way, where a large call counts as several. 16,384 by default. */
     public int callsInFlight() {
         return callsInFlight;
     }
 
-    /** The most events that wait for one listener. 100,000 by default. */
+    /** The most events that wait for one listener; further ones are dropped. 100,000 by default. */
     public int listenerQueueSize() {
         return listenerQueueSize;
     }

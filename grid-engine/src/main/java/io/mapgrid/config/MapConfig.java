@@ -92,12 +92,18 @@ public final class MapConfig {
         return backupCount;
     }
 
-    /** How many more backups get a write without its waiting for them. */
+    /**
+     * How many more backups get a write without its waiting for them. A map whose writes are protected by a
+     * {@link SplitBrainConfig#minimumClusterSize()} above 1 waits for these too.
+     */
     public int asyncBackupCount() {
         return asyncBackupCount;
     }
 
-    /** Whether a member may answer a read from its own backup copy, which can lag behind the owner. */
+    /**
+     * Whether a member may answer a read from its own backup copy, which can lag behind the owner. A map whose reads
+     * are protected by a {@link SplitBrainConfig#minimumClusterSize()} above 1 never does.
+     */
     public boolean readBackupData() {
         return readBackupData;
     }
@@ -149,7 +155,7 @@ public final class MapConfig {
         return indexes;
     }
 
-    /** The query caches, by name. */
+    /** The query caches, by name. A member fills one when {@code getQueryCache} first asks for it there. */
     public Map<String, QueryCacheConfig> queryCaches() {
         return queryCaches;
     }

@@ -51,7 +51,7 @@ public final class MapStoreConfig {
         return writeDelay;
     }
 
-    /** The most changes in one write-behind call to the store. 1,000 by default. */
+    /** The most changes in one write-behind call to the store. 1,000 by default. As in Hazelcast, 1 is no limit. */
     public int writeBatchSize() {
         return writeBatchSize;
     }

@@ -2,8 +2,11 @@ package io.mapgrid.config;
 
 /** Whether an owner keeps the JSON that a query has parsed. It never changes an answer. */
 public enum MetadataPolicy {
-    /** Each query parses a document again, and no heap is spent on it. */
+    /** No parsed document is kept, so a query parses each one that it reads. */
     OFF,
-    /** The first query after a write parses the document, and later ones use that. A native map keeps none. */
+    /**
+     * The first query after a write parses the document, and later ones use that. Despite the name, which is
+     * Hazelcast's, a write parses nothing for it. A native map keeps none.
+     */
     CREATE_ON_UPDATE
 }

@@ -29,7 +29,7 @@ public final class NearCacheConfig {
         }
     }
 
-    /** The most entries in the near cache. 10,000 by default. */
+    /** The most entries in the near cache. 10,000 by default. The limit of the map is {@link EvictionConfig#size()}. */
     public int maxSize() {
         return maxSize;
     }

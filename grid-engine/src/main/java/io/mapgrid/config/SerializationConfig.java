@@ -35,7 +35,10 @@ public final class SerializationConfig {
         }
     }
 
-    /** Packages whose classes may be written and read, with their sub-packages, besides the JDK's value types. */
+    /**
+     * Packages whose classes may be written and read, with their sub-packages, besides the JDK's value types. The full
+     * name of a class allows just that class.
+     */
     public List<String> allowedPackages() {
         return allowedPackages;
     }

@@ -14,7 +14,17 @@ public final class EntryEvent<K, V> {
     private final @Nullable V value;
     private final @Nullable V mergingValue;
 
-    /** The grid makes events. Make one yourself to test a listener. */
+    /**
+     * Makes an event with which to test a listener. The grid makes the real ones.
+     *
+     * @param name the map's name
+     * @param member the member that made the call
+     * @param eventType what happened
+     * @param key the entry's key
+     * @param oldValue the value before the change
+     * @param value the value after it
+     * @param mergingValue null, except for {@link EntryEventType#MERGED}
+     */
     public EntryEvent(
             String name,
             Member member,

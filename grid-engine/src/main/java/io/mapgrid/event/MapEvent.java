@@ -10,7 +10,7 @@ public final class MapEvent {
     private final EntryEventType eventType;
     private final int numberOfEntriesAffected;
 
-    /** The grid makes events. Make one yourself to test a listener. */
+    /** Makes an event with which to test a listener. The grid makes the real ones. */
     public MapEvent(String name, Member member, EntryEventType eventType, int numberOfEntriesAffected) {
         this.name = name;
         this.member = member;

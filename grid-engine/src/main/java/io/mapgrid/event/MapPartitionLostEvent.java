@@ -9,7 +9,7 @@ public final class MapPartitionLostEvent {
     private final Member member;
     private final int partitionId;
 
-    /** The grid makes events. Make one yourself to test a listener. */
+    /** Makes an event with which to test a listener. The grid makes the real ones. */
     public MapPartitionLostEvent(String name, Member member, int partitionId) {
         this.name = name;
         this.member = member;

@@ -21,6 +21,9 @@ public interface MapLoader<K, V> {
     /**
      * Returns the keys to load when the map is first used, or null for none. One member iterates them, in batches, and
      * closes the iterator afterwards if it is {@link AutoCloseable}.
+     *
+     * <p>A Spring Data repository takes these keys to be all that the store has, even if there are none. A loader that
+     * names only some must not be queried through one.
      */
     @Nullable
     Iterable<K> loadAllKeys();

@@ -268,6 +268,23 @@ class MapIndexTests {
         }
     }
 
+    @ParameterizedTest
+    @EnumSource(MetadataPolicy.class)
+    void aParsedDocumentIsKeptForTheNextQueryUnlessTheMetadataPolicyIsOff(MetadataPolicy policy) {
+        try (TestCluster cluster = TestCluster.of(1, config -> config.map("docs", m -> m.metadataPolicy(policy)))) {
+            GridMap<Integer, JsonValue> docs = cluster.anyMember().getMap("docs");
+            Projection<Map.Entry<Integer, JsonValue>, Integer> identity =
+                    entry -> System.identityHashCode(entry.getValue());
+            docs.set(1, new JsonValue("{\"size\": 1}"));
+
+            List<Integer> seen = new ArrayList<>(docs.project(identity, sql("size = 1")));
+            seen.addAll(docs.project(identity, sql("size = 1")));
+
+            assertThat(seen).hasSize(2);
+            assertThat(Set.copyOf(seen)).hasSize(policy == MetadataPolicy.OFF ? 2 : 1);
+        }
+    }
+
     @Test
     void theObjectFormatDecodesAValueOnceForAllQueries() {
         try (TestCluster cluster =

@@ -59,8 +59,7 @@ public record GridProperties(
      * @param failureTimeout How long a member may be silent before the others expel it.
      * @param lease How long an owner serves a protected map without hearing from enough members.
      * @param joinTimeout How long a member may take to join.
-     * @param shutdownTimeout How long a stopping member may take to hand over its partitions, and as long again to
-     *     write pending changes.
+     * @param shutdownTimeout How long a graceful stop may take, to hand over partitions and write pending changes.
      */
     public record Cluster(
             @Nullable String name,

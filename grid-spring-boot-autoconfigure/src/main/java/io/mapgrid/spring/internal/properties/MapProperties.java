@@ -21,13 +21,17 @@ import org.springframework.boot.convert.DurationUnit;
  *
  * @param backupCount Number of backups that must have a write before it returns. At most 6, with the asynchronous
  *     ones.
- * @param asyncBackupCount Number of further backups that get a write without its waiting for them.
- * @param readBackupData Whether a member may answer a read from its own backup copy, which can lag behind the owner.
+ * @param asyncBackupCount Number of further backups that get a write without its waiting for them. A protected write
+ *     waits for these too.
+ * @param readBackupData Whether a member may answer a read from its own backup copy, which can lag behind the owner. A
+ *     protected read goes to the owner.
  * @param timeToLive How long an entry lives after it was written. 0 is for ever.
  * @param maxIdle How long an entry lives after it was last read or written. 0 is for ever.
- * @param inMemoryFormat How values are held.
+ * @param inMemoryFormat How values are held: encoded on the heap, also decoded once a query has read them, or encoded
+ *     outside the heap.
  * @param statisticsEnabled Whether calls to the map are counted and timed.
- * @param metadataPolicy Whether an owner keeps the JSON that a query has parsed. It never changes an answer.
+ * @param metadataPolicy Whether an owner keeps the JSON that a query has parsed, until the next write. It never changes
+ *     an answer.
  * @param naturalEventTypes Whether a listener with a predicate sees an entry that starts to match as added, and one
  *     that stops as removed.
  * @param indexes Indexes that the map starts with. The list replaces an inherited one.
@@ -60,7 +64,7 @@ public record MapProperties(
      *
      * @param policy Which entry leaves first.
      * @param comparator Bean name or class name of a MapEvictionPolicyComparator to use in place of the policy.
-     * @param maxSizePolicy What the size measures.
+     * @param maxSizePolicy What the size measures. By default, the entries that one member owns.
      * @param size Limit in entries, MiB or percent, as max-size-policy says. 0 is no limit. A limit needs a policy or
      *     a comparator.
      * @param sampleCount Number of entries that are compared to choose one that leaves.
@@ -83,7 +87,7 @@ public record MapProperties(
      * @param maxSize Most entries in the near cache.
      * @param timeToLive How long a copy is kept. 0 is for ever.
      * @param maxIdle How long a copy is kept without being read. 0 is for ever.
-     * @param policy Which copy leaves when the near cache is full.
+     * @param policy Which copy leaves when the near cache is full. With none, it then takes no more.
      * @param invalidateOnChange Whether a change made through another member removes the copy.
      * @param inMemoryFormat Whether copies are held encoded, or as objects that all readers share. It cannot be
      *     native.

@@ -17,7 +17,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param properties Settings that are passed to a factory and to a store with a life cycle.
  * @param initialMode When the map loads the keys that the store lists: at its first use, or during start-up.
  * @param writeDelay How long a change waits before it is written. With 0, a write returns only once it is stored.
- * @param writeBatchSize Most changes in one write-behind call to the store.
+ * @param writeBatchSize Most changes in one write-behind call to the store. As in Hazelcast, 1 is no limit.
  * @param writeCoalescing Whether only the latest of the waiting changes to a key is written.
  * @param initialMinClusterSize Number of members that the first load waits for.
  * @param loadBatchSize Most keys in one call to loadAll.
