@@ -36,7 +36,7 @@ final class KeyForms {
     private static final List<String> MAP = List.of("maps", KeyForm.NAME);
     private static final Map<String, String> MIXED_SIZES =
             Map.of("eviction.max-size", "eviction.size", "near-cache.size", "near-cache.max-size");
-    private static final List<KeyForm> FORMS = collect();
+    static final List<KeyForm> FORMS = collect();
 
     private KeyForms() {}
 

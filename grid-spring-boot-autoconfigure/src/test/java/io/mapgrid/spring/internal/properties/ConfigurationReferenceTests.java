@@ -3,6 +3,7 @@ package io.mapgrid.spring.internal.properties;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.testing.Released;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -65,6 +66,17 @@ class ConfigurationReferenceTests {
                 .collect(Collectors.toMap(row -> row.group(1), row -> row.group(2)));
 
         assertThat(documented).isEqualTo(HazelcastSpellings.KEYS);
+    }
+
+    @Test
+    void keysAreTheReleasedOnes() throws IOException {
+        Released.assertListed(
+                "configuration-keys.txt",
+                KeyForms.FORMS.stream()
+                        .filter(form -> !form.isSection())
+                        .map(form -> "grid." + String.join(".", form.written()) + ": "
+                                + form.type().getSimpleName())
+                        .toList());
     }
 
     @Test

@@ -1,0 +1,5 @@
+package io.mapgrid;
+
+import io.mapgrid.testing.PublicApi;
+
+class PublicApiTests extends PublicApi {}
