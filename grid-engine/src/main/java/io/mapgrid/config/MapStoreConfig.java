@@ -18,7 +18,7 @@ public final class MapStoreConfig {
     private final Duration writeDelay;
     private final int writeBatchSize;
     private final boolean writeCoalescing;
-    private final int initialMinClusterSize;
+    private final int initialMinimumClusterSize;
     private final int loadBatchSize;
 
     MapStoreConfig(Builder builder, MapStoreFactory<?, ?> factory, String key) {
@@ -28,11 +28,11 @@ public final class MapStoreConfig {
         this.writeDelay = builder.writeDelay;
         this.writeBatchSize = builder.writeBatchSize;
         this.writeCoalescing = builder.writeCoalescing;
-        this.initialMinClusterSize = builder.initialMinClusterSize;
+        this.initialMinimumClusterSize = builder.initialMinimumClusterSize;
         this.loadBatchSize = builder.loadBatchSize;
         Checks.zeroOrPositive(key + ".write-delay", writeDelay);
         Checks.atLeast(key + ".write-batch-size", writeBatchSize, 1);
-        Checks.atLeast(key + ".initial-min-cluster-size", initialMinClusterSize, 1);
+        Checks.atLeast(key + ".initial-minimum-cluster-size", initialMinimumClusterSize, 1);
         Checks.atLeast(key + ".load-batch-size", loadBatchSize, 1);
     }
 
@@ -62,8 +62,8 @@ public final class MapStoreConfig {
     }
 
     /** How many members the first load waits for. 1 by default. */
-    public int initialMinClusterSize() {
-        return initialMinClusterSize;
+    public int initialMinimumClusterSize() {
+        return initialMinimumClusterSize;
     }
 
     /** The most keys in one call to {@code loadAll}. 1,000 by default. */
@@ -82,7 +82,7 @@ public final class MapStoreConfig {
     public String toString() {
         return "MapStoreConfig[properties=" + properties.keySet() + ", initialMode=" + initialMode + ", writeDelay="
                 + writeDelay + ", writeBatchSize=" + writeBatchSize + ", writeCoalescing=" + writeCoalescing
-                + ", initialMinClusterSize=" + initialMinClusterSize + ", loadBatchSize=" + loadBatchSize + "]";
+                + ", initialMinimumClusterSize=" + initialMinimumClusterSize + ", loadBatchSize=" + loadBatchSize + "]";
     }
 
     /** Collects the settings of a {@link MapStoreConfig}. They are checked by {@link GridConfig.Builder#build()}. */
@@ -92,7 +92,7 @@ public final class MapStoreConfig {
         private Duration writeDelay = Duration.ZERO;
         private int writeBatchSize = 1000;
         private boolean writeCoalescing = true;
-        private int initialMinClusterSize = 1;
+        private int initialMinimumClusterSize = 1;
         private int loadBatchSize = 1000;
         private final Map<String, String> properties = new LinkedHashMap<>();
         private @Nullable MapStoreFactory<?, ?> factory;
@@ -125,9 +125,9 @@ public final class MapStoreConfig {
             return this;
         }
 
-        /** Sets {@link MapStoreConfig#initialMinClusterSize()}. */
-        public Builder initialMinClusterSize(int initialMinClusterSize) {
-            this.initialMinClusterSize = initialMinClusterSize;
+        /** Sets {@link MapStoreConfig#initialMinimumClusterSize()}. */
+        public Builder initialMinimumClusterSize(int initialMinimumClusterSize) {
+            this.initialMinimumClusterSize = initialMinimumClusterSize;
             return this;
         }
 

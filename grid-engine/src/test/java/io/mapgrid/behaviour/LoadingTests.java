@@ -48,7 +48,7 @@ class LoadingTests {
                         "default",
                         map -> map.mapStore(store -> store.factory(STORES).loadBatchSize(40)))
                 .map("eager-*", map -> map.mapStore(store -> store.initialMode(InitialMode.EAGER)))
-                .map("quorum-*", map -> map.mapStore(store -> store.initialMinClusterSize(2)));
+                .map("quorum-*", map -> map.mapStore(store -> store.initialMinimumClusterSize(2)));
     }
 
     @AutoClose

@@ -189,7 +189,7 @@ final class FirstLoad {
     }
 
     private void awaitMembers() {
-        int wanted = Objects.requireNonNull(map.store()).config().initialMinClusterSize();
+        int wanted = Objects.requireNonNull(map.store()).config().initialMinimumClusterSize();
         if (map.node().term().members().size() < wanted) {
             log.info("The first load of map '{}' waits for {} members", map, wanted);
         }

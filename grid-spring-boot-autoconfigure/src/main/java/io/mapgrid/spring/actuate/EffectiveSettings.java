@@ -85,7 +85,7 @@ final class EffectiveSettings {
                 .with("writeDelay", store.writeDelay().toString())
                 .with("writeBatchSize", store.writeBatchSize())
                 .with("writeCoalescing", store.writeCoalescing())
-                .with("initialMinClusterSize", store.initialMinClusterSize())
+                .with("initialMinimumClusterSize", store.initialMinimumClusterSize())
                 .with("loadBatchSize", store.loadBatchSize());
     }
 

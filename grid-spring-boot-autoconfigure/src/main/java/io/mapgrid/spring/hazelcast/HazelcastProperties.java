@@ -28,7 +28,7 @@ final class HazelcastProperties {
     /** Adds the properties that concern stores to a map that has one. */
     void applyToStore(String prefix) {
         get("hazelcast.initial.min.cluster.size")
-                .ifPresent(size -> out.set(prefix + "initial-min-cluster-size", Math.max(1, size.number()), size));
+                .ifPresent(size -> out.set(prefix + "initial-minimum-cluster-size", Math.max(1, size.number()), size));
         count("hazelcast.map.load.chunk.size", prefix + "load-batch-size");
     }
 

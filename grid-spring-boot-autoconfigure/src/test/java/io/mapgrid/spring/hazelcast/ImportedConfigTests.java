@@ -120,7 +120,7 @@ class ImportedConfigTests extends ImportFixture {
         assertThat(map.mapStore().writeDelay()).isEqualTo(ofSeconds(7));
         assertThat(map.mapStore().writeBatchSize()).isEqualTo(40);
         assertThat(map.mapStore().writeCoalescing()).isFalse();
-        assertThat(map.mapStore().initialMinClusterSize()).isEqualTo(2);
+        assertThat(map.mapStore().initialMinimumClusterSize()).isEqualTo(2);
         assertThat(map.mapStore().properties())
                 .containsOnly(entry("archive.tableName", "open_loans"), entry("shelf_code", "007"));
     }

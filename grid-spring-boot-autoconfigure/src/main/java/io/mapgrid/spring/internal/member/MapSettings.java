@@ -121,7 +121,7 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
         set(from.writeDelay(), to::writeDelay);
         set(from.writeBatchSize(), to::writeBatchSize);
         set(from.writeCoalescing(), to::writeCoalescing);
-        set(from.initialMinClusterSize(), to::initialMinClusterSize);
+        set(from.initialMinimumClusterSize(), to::initialMinimumClusterSize);
         set(from.loadBatchSize(), to::loadBatchSize);
     }
 

@@ -19,7 +19,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param writeDelay How long a change waits before it is written. With 0, a write returns only once it is stored.
  * @param writeBatchSize Most changes in one write-behind call to the store. As in Hazelcast, 1 is no limit.
  * @param writeCoalescing Whether only the latest of the waiting changes to a key is written.
- * @param initialMinClusterSize Number of members that the first load waits for.
+ * @param initialMinimumClusterSize Number of members that the first load waits for.
  * @param loadBatchSize Most keys in one call to loadAll.
  * @param jdbc A table as the store.
  * @param mongo A MongoDB collection as the store.
@@ -33,7 +33,7 @@ public record StoreProperties(
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration writeDelay,
         @Nullable Integer writeBatchSize,
         @Nullable Boolean writeCoalescing,
-        @Nullable Integer initialMinClusterSize,
+        @Nullable Integer initialMinimumClusterSize,
         @Nullable Integer loadBatchSize,
         @Nullable Jdbc jdbc,
         @Nullable Mongo mongo) {
