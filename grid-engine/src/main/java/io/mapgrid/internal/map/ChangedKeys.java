@@ -7,6 +7,7 @@ import io.mapgrid.internal.partition.Route;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,10 +20,11 @@ import org.jspecify.annotations.Nullable;
 final class ChangedKeys {
 
     /** So many keys are worth a worker's while. */
-    private static final int MANY = 256;
+    static final int MANY = 256;
 
     private final Shard shard;
     private final Partition partition;
+    private final IntUnaryOperator mostKeys;
     private final Runnable onMany;
     private Set<Bytes> keys = new HashSet<>();
     private boolean lost;
@@ -35,9 +37,11 @@ final class ChangedKeys {
 
     private final long sequence;
 
-    ChangedKeys(Shard shard, Runnable onMany) {
+    /** @param mostKeys how many keys are worth noting in a shard of a given size */
+    ChangedKeys(Shard shard, IntUnaryOperator mostKeys, Runnable onMany) {
         this.shard = shard;
         this.partition = shard.partition;
+        this.mostKeys = mostKeys;
         this.onMany = onMany;
         this.sequence = shard.changedAt;
     }
@@ -45,10 +49,10 @@ final class ChangedKeys {
     void add(Bytes key) {
         if (!lost && keys.add(key.compact())) {
             quietOn = null;
-            if (keys.size() == MANY) {
-                onMany.run();
-            } else if (keys.size() > MANY + shard.entries.size()) {
+            if (keys.size() > mostKeys.applyAsInt(shard.entries.size())) {
                 loseTrack();
+            } else if (keys.size() == MANY) {
+                onMany.run();
             }
         }
     }
@@ -63,7 +67,7 @@ final class ChangedKeys {
     /** A fresh start, to take this object's place on the shard. */
     ChangedKeys continued() {
         quietOn = null;
-        next = new ChangedKeys(shard, onMany);
+        next = new ChangedKeys(shard, mostKeys, onMany);
         return next;
     }
 

@@ -97,9 +97,9 @@ final class MapIndexes {
         return search.canUseIndex() ? owned().propose(search, partitions) : null;
     }
 
-    /** Starts afresh whenever the definitions have changed. */
-    private synchronized OwnedIndex owned() {
-        if (owned == null || !owned.definitions().equals(definitions)) {
+    /** Starts afresh whenever the definitions have changed, or most entries have gone. */
+    synchronized OwnedIndex owned() {
+        if (owned == null || !owned.definitions().equals(definitions) || owned.isMostlyVacant()) {
             owned = new OwnedIndex(map, definitions, this::hurry);
         }
         return owned;

@@ -33,6 +33,8 @@ final class OwnedIndex {
     /** By partition; null where the shard is not indexed. Written under the write lock. */
     private final AtomicReferenceArray<@Nullable ChangedKeys> unseen;
 
+    private volatile boolean mostlyVacant;
+
     OwnedIndex(MapContext map, List<IndexDefinition> definitions, Runnable onBacklog) {
         int partitions = map.member().config().partitionCount();
         this.map = map;
@@ -129,6 +131,7 @@ final class OwnedIndex {
             indexes.put(entry.key(), value, new Candidate(map.codec(), entry.key(), entry.value()));
         }
         unseen.set(partition.index(), fresh);
+        mostlyVacant = indexes.isMostlyVacant();
     }
 
     private @Nullable ChangedKeys restart(Shard shard, List<Entry> present) {
@@ -139,7 +142,11 @@ final class OwnedIndex {
             return null;
         }
         shard.entries.forEach(present::add);
-        return new ChangedKeys(shard, onBacklog);
+        return new ChangedKeys(shard, size -> size + ChangedKeys.MANY, onBacklog);
+    }
+
+    boolean isMostlyVacant() {
+        return mostlyVacant;
     }
 
     List<IndexDefinition> definitions() {

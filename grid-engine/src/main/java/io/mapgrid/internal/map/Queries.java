@@ -44,7 +44,7 @@ final class Queries implements Feature {
         }
         if (now >= idleCheckAt) {
             idleCheckAt = now + ScanCache.IDLE_SPAN;
-            member.contexts().forEach(map -> map.queries().scans().dropIfIdle());
+            member.contexts().forEach(map -> map.queries().scans().dropUnused());
         }
         for (MapQueries queries : tended) {
             queries.indexes().tick(now);

@@ -33,7 +33,7 @@ final class ScanCache {
         private volatile SoftReference<@Nullable Columns> columns = new SoftReference<>(null);
 
         private Kept(Shard shard) {
-            this.changes = new ChangedKeys(shard, () -> {});
+            this.changes = new ChangedKeys(shard, size -> size / STALE_SHARE, () -> {});
             // A reading leaves these out, yet a lock or a use elsewhere may still save one.
             long now = shard.map.clock().now();
             if (shard.entries.nextExpiry() <= now) {
@@ -109,11 +109,7 @@ final class ScanCache {
         synchronized (partition) {
             Shard shard = map.shardIn(partition);
             Kept kept = shard == null ? null : shard.scanned;
-            if (shard == null || kept == null || kept.changes.hasLostTrack()) {
-                return null;
-            }
-            boolean stale = kept.changes.keys().size() > shard.entries.size() / STALE_SHARE;
-            return stale ? null : new Found(kept.changes, kept.columns.get());
+            return kept == null || kept.changes.hasLostTrack() ? null : new Found(kept.changes, kept.columns.get());
         }
     }
 
@@ -148,11 +144,18 @@ final class ScanCache {
         }
     }
 
-    /** Drops all columns if no scan has come since the call before. For one thread only. */
-    void dropIfIdle() {
+    /**
+     * Drops the columns of shards that are no longer owned, and all if no scan has come since the call before. For one
+     * thread only.
+     */
+    void dropUnused() {
         boolean wanted = used.getAndSet(false);
-        if (holding && !wanted) {
-            map.forEachShard(ScanCache::drop);
+        if (holding || wanted) {
+            map.forEachShard(shard -> {
+                if (!wanted || shard.owner == null) {
+                    drop(shard);
+                }
+            });
         }
         holding = wanted;
     }

@@ -52,6 +52,9 @@ public final class IndexSet {
     /** About so many rows are proposed in the time that one entry is decoded and tested. */
     private static final int PROPOSALS_PER_TEST = 8;
 
+    /** Tables for so many rows are too small to be worth giving back. */
+    private static final int FEW_ROWS = 1000;
+
     private final List<IndexDefinition> definitions;
     private final Index[] indexes;
     private final List<Map<Bytes, Row>> rowsByPartition;
@@ -59,6 +62,9 @@ public final class IndexSet {
 
     /** Entries that could not be decoded. Each is proposed to every query, which then fails or not as a scan would. */
     private final Set<Bytes> unreadable = new HashSet<>();
+
+    private int size;
+    private int largestSize;
 
     public IndexSet(List<IndexDefinition> definitions) {
         this(definitions, 1);
@@ -92,6 +98,7 @@ public final class IndexSet {
             return;
         }
         rowsBeside(key).put(row.key, row);
+        largestSize = Math.max(largestSize, ++size);
         valueClasses.merge(row.valueClass, 1, Integer::sum);
         for (int i = 0; i < indexes.length; i++) {
             row.indexKeys[i] = definitions.get(i).keysOf(entry);
@@ -115,6 +122,11 @@ public final class IndexSet {
         unreadable.removeIf(key -> partitionOf(key) == partition);
     }
 
+    /** Whether most of its memory is vacant. Hash tables never shrink, so only a new set gives that back. */
+    public boolean isMostlyVacant() {
+        return largestSize > FEW_ROWS && size < largestSize / 4;
+    }
+
     private Map<Bytes, Row> rowsBeside(Bytes key) {
         return rowsByPartition.get(partitionOf(key));
     }
@@ -124,6 +136,7 @@ public final class IndexSet {
     }
 
     private void unfile(Row row) {
+        size--;
         valueClasses.computeIfPresent(row.valueClass, (type, count) -> count == 1 ? null : count - 1);
         for (int i = 0; i < indexes.length; i++) {
             indexes[i].remove(row.indexKeys[i], row);
