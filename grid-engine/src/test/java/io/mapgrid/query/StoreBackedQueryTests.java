@@ -2,8 +2,10 @@ package io.mapgrid.query;
 
 import static io.mapgrid.query.Predicates.alwaysTrue;
 import static io.mapgrid.query.Predicates.equal;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
@@ -20,7 +22,9 @@ import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
@@ -94,10 +98,41 @@ class StoreBackedQueryTests {
     }
 
     @Test
+    void aQueryDuringWhichPartitionsAreLostWaitsUntilTheyAreLoadedAgain() {
+        AtomicReference<CompletableFuture<Void>> mayLoad = new AtomicReference<>(completedFuture(null));
+        Rows store = new Rows() {
+            @Override
+            public Iterable<Integer> loadAllKeys() {
+                mayLoad.get().join();
+                return super.loadAllKeys();
+            }
+        };
+        try (TestCluster cluster = cluster(m -> m.backupCount(0).mapStore(s -> s.implementation(store)))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(100);
+            mayLoad.set(new CompletableFuture<>());
+            cluster.pause(cluster.member(1));
+
+            CompletableFuture<Long> count = CompletableFuture.supplyAsync(
+                    () -> Selectable.of(map).count(alwaysTrue()), task -> new Thread(task).start());
+            awaitSearches(map, 2);
+            cluster.crash(cluster.member(1));
+            awaitSearches(map, 3);
+            mayLoad.get().complete(null);
+
+            assertThat(count.join()).isEqualTo(100);
+        }
+    }
+
+    @Test
     void aStoreThatNamesNoKeysIsRefused() {
         try (TestCluster cluster = cluster(m -> m.mapStore(s -> s.implementation(new MapStoreAdapter<>())))) {
             assertRefused(cluster.member(1).getMap("products"));
         }
+    }
+
+    private static void awaitSearches(GridMap<Integer, Product> map, int count) {
+        await().atMost(Duration.ofMinutes(1)).until(() -> map.getLocalMapStats().getQueryCount() >= count);
     }
 
     private static void assertRefused(GridMap<Integer, Product> map) {

@@ -195,11 +195,17 @@ final class MapQueries {
         if (map.store() != null && coverage.doubt() != null) {
             return null;
         }
-        map.firstLoad().await();
-        if (coverage.lacksRows()) {
-            return null;
-        }
-        List<Findings> found = ask(allPartitions, inquiry);
+        List<Findings> found;
+        long loss;
+        // A partition that is lost meanwhile is read while it is still empty.
+        do {
+            loss = map.member().queries().lastLoss();
+            map.firstLoad().await();
+            if (coverage.lacksRows()) {
+                return null;
+            }
+            found = ask(allPartitions, inquiry);
+        } while (map.store() != null && map.member().queries().hasLostSince(loss));
         return coverage.lacksRows() || found.stream().anyMatch(Findings::lacksRows) ? null : found;
     }
 

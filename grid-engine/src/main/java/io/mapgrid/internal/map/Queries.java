@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.query.Inquiry;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,6 +14,7 @@ final class Queries implements Feature {
     private final Set<MapQueries> tended = ConcurrentHashMap.newKeySet();
 
     private final GridMember member;
+    private volatile long lastLoss;
     private int mapsSeen;
     private long idleCheckAt = Long.MIN_VALUE;
 
@@ -29,6 +31,24 @@ final class Queries implements Feature {
 
     MapQueries forMap(MapContext map) {
         return new MapQueries(map);
+    }
+
+    /** The number of the last term in which partitions were lost, once the maps have begun to load them again. */
+    long lastLoss() {
+        return lastLoss;
+    }
+
+    /** Whether partitions have been lost since {@link #lastLoss} gave that, even in a term that is only starting. */
+    boolean hasLostSince(long loss) {
+        Term term = member.node().term();
+        return (term.lost().isEmpty() ? lastLoss : term.number()) != loss;
+    }
+
+    @Override
+    public void termStarted(Term term) {
+        if (!term.lost().isEmpty()) {
+            lastLoss = term.number();
+        }
     }
 
     @Override
