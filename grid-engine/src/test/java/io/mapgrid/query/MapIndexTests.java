@@ -14,6 +14,7 @@ import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.QueryException;
 import io.mapgrid.SplitBrainProtectionException;
+import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MetadataPolicy;
 import io.mapgrid.internal.query.Samples;
@@ -25,11 +26,13 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -38,6 +41,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class MapIndexTests {
+
+    record Parcel(int zone, double weight) {}
 
     @ParameterizedTest
     @EnumSource(InMemoryFormat.class)
@@ -202,6 +207,50 @@ class MapIndexTests {
                 assertThat(map.values(equal("price", price)))
                         .containsExactly(Product.of(price - 1).priced(price));
             }
+        }
+    }
+
+    @Test
+    void neitherAnIndexNorAMigrationChangesATieOrTheRoundingOfASum() {
+        try (TestCluster cluster = TestCluster.of(1, config -> config.partitionCount(3))) {
+            GridMap<Integer, Parcel> map = cluster.member(0).getMap("parcels");
+            Random random = new Random(1);
+            IntStream.range(0, 1_000).forEach(id -> map.set(id, new Parcel(id % 3, random.nextGaussian() * 1e6)));
+            Predicate<Integer, Parcel> near = Predicates.lessThan("zone", 2);
+            Supplier<List<Object>> answers = () -> List.of(
+                    map.aggregate(Aggregators.maxBy("zone"), near),
+                    map.aggregate(Aggregators.minBy("zone"), near),
+                    map.aggregate(Aggregators.doubleSum("weight"), near));
+            List<Object> scanned = answers.get();
+
+            map.addIndex(SORTED, "zone");
+            assertThat(answers.get()).isEqualTo(scanned);
+            cluster.addMember();
+            cluster.awaitSafe();
+            assertThat(answers.get()).isEqualTo(scanned);
+        }
+    }
+
+    @Test
+    void anIndexFindsNothingThatWasEvicted() {
+        try (TestCluster cluster = TestCluster.of(
+                2,
+                config -> config.partitionCount(7)
+                        .map(
+                                "products",
+                                m -> m.index(new IndexConfig(HASH, "category"))
+                                        .eviction(limit ->
+                                                limit.policy(EvictionPolicy.LRU).size(20))))) {
+            GridMap<Integer, Product> map = cluster.member(0).getMap("products");
+            for (int id = 0; id < 200; id++) {
+                map.set(id, Product.of(id));
+                assertThat(map.keySet(equal("category", "c3")))
+                        .isEqualTo(map.keySet(entry -> entry.getKey() % 10 == 3));
+            }
+            assertThat(map.size()).isEqualTo(40);
+
+            map.evictAll();
+            assertThat(map.keySet(equal("category", "c3"))).isEmpty();
         }
     }
 

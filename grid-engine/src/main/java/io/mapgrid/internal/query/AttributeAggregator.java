@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
+import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.query.Aggregator;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -136,15 +137,13 @@ public abstract class AttributeAggregator implements Aggregator<Object, Object> 
         }
     }
 
-    /** A sum or an average. Whole numbers add up exactly, however large; doubles add up as doubles if a double is due. */
+    /** A sum or an average. Where a double is due, each value with a fraction counts as a double. */
     public static final class Sum extends AttributeAggregator {
         private final ResultType type;
         private final boolean average;
         private final boolean truncating;
+        private final ExactSum sum = new ExactSum();
         private long count;
-        private long whole;
-        private double real;
-        private BigDecimal decimal = BigDecimal.ZERO;
 
         /** @param truncating whether each value loses its fraction first */
         public Sum(String attribute, ResultType type, boolean average, boolean truncating) {
@@ -162,20 +161,11 @@ public abstract class AttributeAggregator implements Aggregator<Object, Object> 
             Number number = number(value);
             count++;
             if (truncating || number instanceof Integer || number instanceof Long) {
-                addWhole(number.longValue());
+                sum.add(number.longValue());
             } else if (type == ResultType.DOUBLE) {
-                real += number instanceof Float ? Numbers.canonical(number).doubleValue() : number.doubleValue();
+                sum.add(number instanceof Float ? Numbers.canonical(number).doubleValue() : number.doubleValue());
             } else {
-                decimal = decimal.add((BigDecimal) convert(number, ResultType.BIG_DECIMAL));
-            }
-        }
-
-        private void addWhole(long value) {
-            try {
-                whole = Math.addExact(whole, value);
-            } catch (ArithmeticException overflow) {
-                decimal = decimal.add(BigDecimal.valueOf(whole));
-                whole = value;
+                sum.add((BigDecimal) convert(number, ResultType.BIG_DECIMAL));
             }
         }
 
@@ -183,9 +173,7 @@ public abstract class AttributeAggregator implements Aggregator<Object, Object> 
         public void combine(Aggregator other) {
             Sum that = (Sum) other;
             count += that.count;
-            real += that.real;
-            decimal = decimal.add(that.decimal);
-            addWhole(that.whole);
+            sum.add(that.sum);
         }
 
         @Override
@@ -193,19 +181,20 @@ public abstract class AttributeAggregator implements Aggregator<Object, Object> 
             if (average && count == 0) {
                 return null;
             }
-            BigDecimal exact = decimal.add(BigDecimal.valueOf(whole));
             if (type == ResultType.DOUBLE) {
-                return (exact.doubleValue() + real) / (average ? count : 1);
+                return sum.toDouble() / (average ? count : 1);
             }
+            BigDecimal exact = sum.toDecimal();
             return average ? exact.divide(BigDecimal.valueOf(count), MathContext.DECIMAL128) : convert(exact, type);
         }
     }
 
-    /** The least or greatest value, or the entry that has it. */
+    /** The least or greatest value, or the entry that has it. Ties go by encoded key, whatever order they come in. */
     public static final class Extreme extends AttributeAggregator {
         private final int direction;
         private final @Nullable ResultType type;
         private @Nullable Object best;
+        private byte[] bestKey = {};
         private List<Object> keyAndValue = new ArrayList<>();
 
         /** @param type null for the entry */
@@ -217,27 +206,34 @@ public abstract class AttributeAggregator implements Aggregator<Object, Object> 
 
         @Override
         void take(Map.Entry<?, ?> entry, @Nullable Object value) {
-            if (beatsBest(value)) {
+            Bytes key = entry instanceof Candidate candidate ? candidate.keyBytes() : Bytes.EMPTY;
+            if (beatsBest(value, key)) {
                 best = value;
+                bestKey = key.toArray();
                 if (type == null) {
                     keyAndValue = new ArrayList<>(List.of(entry.getKey(), entry.getValue()));
                 }
             }
         }
 
-        private boolean beatsBest(@Nullable Object value) {
+        private boolean beatsBest(@Nullable Object value, Bytes key) {
             if (value != null && !(value instanceof Comparable<?>)) {
                 throw new QueryException(
                         value.getClass().getName() + " is not Comparable, so it has no least or greatest");
             }
-            return value != null && (best == null || Integer.signum(Ranking.compareValues(value, best)) == direction);
+            if (value == null || best == null) {
+                return value != null;
+            }
+            int order = Integer.signum(Ranking.compareValues(value, best));
+            return order == direction || (order == 0 && key.compareTo(Bytes.of(bestKey)) < 0);
         }
 
         @Override
         public void combine(Aggregator other) {
             Extreme that = (Extreme) other;
-            if (beatsBest(that.best)) {
+            if (beatsBest(that.best, Bytes.of(that.bestKey))) {
                 best = that.best;
+                bestKey = that.bestKey;
                 keyAndValue = that.keyAndValue;
             }
         }

@@ -11,6 +11,7 @@ import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.Aggregators;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -72,10 +73,27 @@ class AggregatorTests {
     }
 
     @Test
+    void doublesAreRoundedOnlyAtTheEnd() {
+        assertThat(sumOf(1e300, 1e150, 0.5, -1e300, -1e150)).isEqualTo(0.5);
+        assertThat(sumOf(Double.MAX_VALUE, Double.MAX_VALUE, -Double.MAX_VALUE)).isEqualTo(Double.MAX_VALUE);
+        assertThat(sumOf(0.5, Double.POSITIVE_INFINITY)).isEqualTo(Double.POSITIVE_INFINITY);
+        assertThat(sumOf(Double.NEGATIVE_INFINITY, 0.5, Double.POSITIVE_INFINITY))
+                .isNaN();
+    }
+
+    @Test
     void textIsNotSummed() {
         assertThatExceptionOfType(QueryException.class)
                 .isThrownBy(() -> over(SALES, Aggregators.longSum("shop")))
                 .withMessageContainingAll("'shop'", "not a number");
+    }
+
+    private static Double sumOf(double... weights) {
+        return over(
+                Arrays.stream(weights)
+                        .mapToObj(weight -> new Sale(1, weight, BigDecimal.ONE, 1, "north", List.of()))
+                        .toList(),
+                Aggregators.doubleSum("weight"));
     }
 
     /** As if each sale were on a member of its own. */
