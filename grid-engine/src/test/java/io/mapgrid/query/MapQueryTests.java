@@ -202,6 +202,17 @@ class MapQueryTests {
     }
 
     @Test
+    void aPredicateMayBeNoLargerThanAValue() {
+        try (TestCluster alone = TestCluster.of(1, config -> config.limits(limits -> limits.valueSize(1024)))) {
+            Integer[] many = IntStream.range(0, 1024).boxed().toArray(Integer[]::new);
+
+            assertThatExceptionOfType(QueryException.class)
+                    .isThrownBy(() -> alone.anyMember().getMap("numbers").keySet(in("this", many)))
+                    .withMessageContaining("grid.limits.value-size");
+        }
+    }
+
+    @Test
     void aLargeMapIsScannedBySeveralThreadsAndEmptiedInSteps() {
         try (TestCluster alone = TestCluster.of(1)) {
             GridMap<Integer, Integer> numbers = alone.anyMember().getMap("numbers");

@@ -4,6 +4,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.ColumnFilter;
+import io.mapgrid.internal.query.ConditionForm;
 import io.mapgrid.internal.query.Findings;
 import io.mapgrid.internal.query.Harvest;
 import io.mapgrid.internal.query.Harvest.Part;
@@ -40,7 +41,7 @@ final class Answering {
         this.map = shards.map();
         this.inquiry = inquiry;
         this.search = new Search(
-                map.codec().decodeFunction(inquiry.condition()),
+                new ConditionForm(map.codec()).decode(inquiry.condition()),
                 map.queries().indexes().definitions());
         int[] asked = shards.partitions();
         this.proposal = map.queries().indexes().propose(search, asked);
@@ -67,7 +68,7 @@ final class Answering {
         map.queries().counted(search.usedIndex());
         return new Findings(
                         parts,
-                        Findings.pack(shards.sequences()),
+                        inquiry.sequenced() ? Findings.pack(shards.sequences()) : Bytes.EMPTY,
                         map.queries().coverage().lacksRows())
                 .toBytes();
     }

@@ -9,6 +9,7 @@ import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.Condition;
+import io.mapgrid.internal.query.ConditionForm;
 import io.mapgrid.internal.query.Conditions;
 import io.mapgrid.internal.query.Findings;
 import io.mapgrid.internal.query.Harvest;
@@ -169,7 +170,7 @@ final class MapQueries {
 
     long count(Predicate<?, ?> predicate) {
         Condition condition = Conditions.of(predicate);
-        List<Findings> found = askIfComplete(new Inquiry(Want.COUNT, encode(condition), null, 0, false, null));
+        List<Findings> found = askIfComplete(Inquiry.of(Want.COUNT, encode(condition), null, 0, null));
         return found != null ? Findings.count(found) : flushedStore().count(condition);
     }
 
@@ -179,11 +180,10 @@ final class MapQueries {
         Bytes encoded = encode(condition);
         List<Findings> all;
         try {
-            all = ask(partitions, new Inquiry(want, encoded, null, AT_ONCE, lenient, null));
+            all = ask(partitions, Inquiry.sequenced(want, encoded, AT_ONCE, lenient));
         } catch (QueryResultSizeExceededException tooManyAtOnce) {
             for (int partition : partitions) {
-                action.accept(
-                        ask(new int[] {partition}, new Inquiry(want, encoded, null, Long.MAX_VALUE, lenient, null)));
+                action.accept(ask(new int[] {partition}, Inquiry.sequenced(want, encoded, Long.MAX_VALUE, lenient)));
             }
             return;
         }
@@ -247,7 +247,7 @@ final class MapQueries {
     /** Owners do not sort for a window that holds more than they may send anyway. */
     private Inquiry windowed(Condition condition, Window window) {
         boolean cuts = window.size() <= resultLimit() || window.anchorKey() != null;
-        return new Inquiry(Want.ENTRIES, encode(condition), null, resultLimit(), false, cuts ? window : null);
+        return Inquiry.of(Want.ENTRIES, encode(condition), null, resultLimit(), cuts ? window : null);
     }
 
     private List<Candidate> merge(Inquiry inquiry, Window window, List<Findings> found, long skipped) {
@@ -260,7 +260,7 @@ final class MapQueries {
     }
 
     private List<Findings> ask(Target target, Want want, @Nullable Bytes function) {
-        Inquiry inquiry = new Inquiry(want, encode(target.condition()), function, resultLimit(), false, null);
+        Inquiry inquiry = Inquiry.of(want, encode(target.condition()), function, resultLimit(), null);
         List<Findings> found = ask(target.partitions(), inquiry);
         if (Findings.count(found) > inquiry.most()) {
             throw inquiry.tooMany();
@@ -315,7 +315,13 @@ final class MapQueries {
 
     private Bytes encode(Condition condition) {
         Conditions.checkNesting(condition, map.member().config().limits().nesting());
-        return codec.encodeFunction(condition);
+        Bytes encoded = new ConditionForm(codec).encode(condition);
+        int most = map.member().config().limits().valueSize();
+        if (encoded.length() > most) {
+            throw new QueryException("The encoded predicate takes " + encoded.length()
+                    + " bytes, and grid.limits.value-size allows " + most);
+        }
+        return encoded;
     }
 
     private Candidate entry(In in) {

@@ -10,7 +10,8 @@ import java.util.function.Consumer;
 /**
  * One member's answer to an {@link Inquiry}.
  *
- * @param sequences for each of the map's partitions, the last change that the answer includes; 0 for those not read
+ * @param sequences for each of the map's partitions, the last change that the answer includes; 0 for those not read.
+ *     Empty unless the inquiry is {@link Inquiry#sequenced()}
  * @param lacksRows whether the member knows that the map's store has rows that the map does not
  */
 public record Findings(List<Part> parts, Bytes sequences, boolean lacksRows) {

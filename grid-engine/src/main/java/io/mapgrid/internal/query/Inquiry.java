@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param function the aggregator or the projection
  * @param most how many entries a member may find before it refuses
  * @param lenient whether an entry that makes the condition fail just does not match
+ * @param sequenced whether the answer is to have {@link Findings#sequences}
  * @param window if not null, only the first entries in its order are wanted
  */
 public record Inquiry(
@@ -23,6 +24,7 @@ public record Inquiry(
         @Nullable Bytes function,
         long most,
         boolean lenient,
+        boolean sequenced,
         @Nullable Window window) {
 
     /** On the wire by position, so new ones go last. */
@@ -74,6 +76,14 @@ public record Inquiry(
         }
     }
 
+    public static Inquiry of(Want want, Bytes condition, @Nullable Bytes function, long most, @Nullable Window window) {
+        return new Inquiry(want, condition, function, most, false, false, window);
+    }
+
+    public static Inquiry sequenced(Want want, Bytes condition, long most, boolean lenient) {
+        return new Inquiry(want, condition, null, most, lenient, true, null);
+    }
+
     public Bytes toBytes() {
         Out out = new Out(condition.length() + 64)
                 .writeEnum(want)
@@ -81,6 +91,7 @@ public record Inquiry(
                 .writeBytes(function)
                 .writeLong(most)
                 .writeBoolean(lenient)
+                .writeBoolean(sequenced)
                 .writeBoolean(window != null);
         if (window != null) {
             window.writeTo(out);
@@ -95,6 +106,7 @@ public record Inquiry(
                 in.readBytes(),
                 in.readNullableBytes(),
                 in.readLong(),
+                in.readBoolean(),
                 in.readBoolean(),
                 in.readBoolean() ? Window.read(in) : null);
     }
