@@ -17,6 +17,7 @@ public final class Candidate implements Map.Entry<Object, Object> {
     private @Nullable Object key;
     private @Nullable Object value;
     private Json.@Nullable Node document;
+    private boolean restored;
 
     public Candidate(Codec codec, Bytes key, Bytes value) {
         this.codec = codec;
@@ -26,6 +27,7 @@ public final class Candidate implements Map.Entry<Object, Object> {
 
     /** Starts from what {@link #worthKeeping} gave an earlier query. */
     public void restore(Object kept) {
+        restored = true;
         if (kept instanceof ParsedJson parsed) {
             value = parsed.value();
             document = parsed.document();
@@ -36,6 +38,9 @@ public final class Candidate implements Map.Entry<Object, Object> {
 
     /** What this query decoded or parsed that the map's settings say to keep for the next, or null. */
     public @Nullable Object worthKeeping(boolean values, boolean documents) {
+        if (restored) {
+            return null;
+        }
         if (value instanceof JsonValue && documents) {
             return document == null ? null : new ParsedJson(value, document);
         }

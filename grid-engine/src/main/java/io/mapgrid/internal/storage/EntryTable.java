@@ -6,7 +6,6 @@ import io.mapgrid.internal.codec.Bytes;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
@@ -20,6 +19,11 @@ import org.jspecify.annotations.Nullable;
  * to the table later. The table does not hide expired entries; callers compare {@link Entry#expiresAt()}.
  */
 public final class EntryTable {
+
+    /** Takes an entry's key and value, and its {@linkplain #decoded decoded} value if one is kept. */
+    public interface ValueVisitor {
+        void visit(Bytes key, Bytes value, @Nullable Object decoded);
+    }
 
     private static final int SMALLEST_CAPACITY = 4;
     /** A hash, a link, a bucket and the record's address, with the arrays' average slack. */
@@ -168,10 +172,11 @@ public final class EntryTable {
         }
     }
 
-    /** As {@link #forEach}, with each entry's decoded value if one is kept. */
-    public void forEachDecoded(BiConsumer<Entry, @Nullable Object> action) {
-        for (int slot = size() - 1; slot >= 0; slot--) {
-            action.accept(entry(slot), decoded == null ? null : decoded[slot]);
+    /** Passes on every key and value, expired or not, without reading the rest of the entries. */
+    public void forEachValue(ValueVisitor visitor) {
+        for (int slot = 0; slot < size(); slot++) {
+            byte[] record = records.load(slot);
+            visitor.visit(RecordLayout.key(record), RecordLayout.value(record), decoded == null ? null : decoded[slot]);
         }
     }
 
@@ -184,10 +189,10 @@ public final class EntryTable {
         return slot == NONE ? null : decoded[slot];
     }
 
-    /** Keeps a decoded value if this table is on the heap and the entry still has that version. */
-    public void keepDecoded(Bytes key, long version, Object value) {
+    /** Keeps a decoded value if this table is on the heap and the entry has not been written since it gave the bytes. */
+    public void keepDecoded(Bytes key, Bytes encoded, Object value) {
         int slot = records instanceof HeapRecords ? find(key) : NONE;
-        if (slot != NONE && RecordLayout.version(header(slot)) == version) {
+        if (slot != NONE && records.load(slot) == encoded.array()) {
             if (decoded == null) {
                 decoded = new Object[slots.capacity()];
             }

@@ -68,8 +68,7 @@ final class RecordLayout {
 
     /** The entry, for a caller that holds the key already and may have hashed it. */
     static Entry decode(byte[] record, Bytes key) {
-        int valueAt = valueOffset(record);
-        return withHeaderOf(record, key, Bytes.of(record, valueAt, record.length - valueAt));
+        return withHeaderOf(record, key, value(record));
     }
 
     static long expiresAt(byte[] header) {
@@ -81,7 +80,7 @@ final class RecordLayout {
         return new Entry(
                 key,
                 value,
-                version(header),
+                (long) LONGS.get(header, VERSION),
                 time(header, CREATED),
                 time(header, UPDATED),
                 accessedAt(header),
@@ -95,6 +94,11 @@ final class RecordLayout {
         return Bytes.of(record, keyOffset(shape), shape >>> FLAG_BITS);
     }
 
+    static Bytes value(byte[] record) {
+        int valueAt = valueOffset(record);
+        return Bytes.of(record, valueAt, record.length - valueAt);
+    }
+
     static int valueOffset(byte[] header) {
         int shape = shape(header);
         return keyOffset(shape) + (shape >>> FLAG_BITS);
@@ -103,10 +107,6 @@ final class RecordLayout {
     /** Needs no more of the record than the longest header and the length of {@code key}. */
     static boolean hasKey(byte[] record, Bytes key) {
         return shape(record) >>> FLAG_BITS == key.length() && key(record).equals(key);
-    }
-
-    static long version(byte[] header) {
-        return (long) LONGS.get(header, VERSION);
     }
 
     static long accessedAt(byte[] header) {

@@ -73,8 +73,8 @@ class EntryTableTests {
                 table.touch(key, time);
                 model.computeIfPresent(key, (same, entry) -> used(entry, time, 0));
             } else if (known != null) {
-                table.keepDecoded(key, known.version(), "current " + step);
-                table.keepDecoded(key, known.version() - 1, "stale");
+                table.keepDecoded(key, table.get(key).value(), "current " + step);
+                table.keepDecoded(key, known.value(), "stale");
                 if (format != InMemoryFormat.NATIVE) {
                     decoded.put(key, "current " + step);
                 }
@@ -96,9 +96,10 @@ class EntryTableTests {
     private static void assertSameContent(
             EntryTable table, Map<Bytes, Entry> model, Map<Bytes, Object> decoded, long now) {
         Set<Entry> all = new HashSet<>();
-        table.forEachDecoded((entry, value) -> {
-            all.add(entry);
-            assertThat(value).isEqualTo(decoded.get(entry.key()));
+        table.forEachValue((key, value, kept) -> {
+            all.add(table.get(key));
+            assertThat(value).isEqualTo(model.get(key).value());
+            assertThat(kept).isEqualTo(decoded.get(key));
         });
         assertThat(all).hasSize(table.size()).isEqualTo(Set.copyOf(model.values()));
 
