@@ -145,7 +145,7 @@ public final class PendingWrites {
 
     public void setOwned(boolean nowOwned) {
         if (owned != nowOwned) {
-            writer.counted(nowOwned ? size : -size, 0);
+            writer.countOwned(nowOwned ? size : -size);
             owned = nowOwned;
             inFlight = 0;
             for (Chain chain : chains.values()) {
@@ -245,6 +245,8 @@ public final class PendingWrites {
 
     private void resize(int by) {
         size += by;
-        writer.counted(owned ? by : 0, by);
+        if (owned) {
+            writer.countOwned(by);
+        }
     }
 }

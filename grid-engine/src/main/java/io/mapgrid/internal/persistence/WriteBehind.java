@@ -55,7 +55,6 @@ public final class WriteBehind {
     private final int limit;
     private final AtomicInteger ownedOnMember;
     private final AtomicInteger owned = new AtomicInteger();
-    private final AtomicInteger held = new AtomicInteger();
     private final AtomicLong dueAt = new AtomicLong(Long.MAX_VALUE);
     private final Set<Delivery> deliveries = ConcurrentHashMap.newKeySet();
     private final AtomicInteger runners = new AtomicInteger();
@@ -92,11 +91,6 @@ public final class WriteBehind {
     /** Pending writes in the partitions that this member owns. */
     public int ownedCount() {
         return owned.get();
-    }
-
-    /** Pending writes in all of this member's copies. */
-    public int heldCount() {
-        return held.get();
     }
 
     public String lastFailure() {
@@ -259,10 +253,9 @@ public final class WriteBehind {
         }
     }
 
-    void counted(int ownedChange, int heldChange) {
-        owned.addAndGet(ownedChange);
-        ownedOnMember.addAndGet(ownedChange);
-        held.addAndGet(heldChange);
+    void countOwned(int change) {
+        owned.addAndGet(change);
+        ownedOnMember.addAndGet(change);
     }
 
     boolean coalesces() {

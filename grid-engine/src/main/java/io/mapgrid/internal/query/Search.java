@@ -42,7 +42,7 @@ public final class Search {
 
     /** Counts the search once for each index, however many look-ups it served. */
     void served(IndexDefinition index) {
-        if (!used.contains(index) && used.add(index)) {
+        if (used.add(index)) {
             index.countQuery();
         }
     }

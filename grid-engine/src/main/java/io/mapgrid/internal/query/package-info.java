@@ -26,12 +26,21 @@
  *       Only a condition with {@code InstanceOf} or {@code Custom} in it is tested lazily, from left to right.
  * </ul>
  *
+ * <h2>One query</h2>
+ *
+ * {@code Conditions}, {@code SqlParser} or {@code FluentPredicate} makes a {@code Condition}, and the caller sends it in
+ * an {@code Inquiry}. Each owner compiles it into a {@code Search}, lets an {@code IndexSet} or {@code Columns} propose
+ * entries, and gathers the matches in a {@code Harvest}. The caller merges the owners' {@code Findings}.
+ *
  * <h2>Invariants and threads</h2>
  *
  * An index only proposes candidates, and each is tested against the whole condition, so an index cannot add an entry to
  * an answer. It proposes every entry that it could not read or has not caught up with, so it cannot lose one. The
- * same holds for the {@link io.mapgrid.internal.query.Columns} that scans keep. Values are decoded and users'
- * code is run on callers' and query threads, never under a partition's lock.
+ * same holds for the {@link io.mapgrid.internal.query.Columns} that scans keep. No built-in aggregator or ranking
+ * depends on the order in which entries come.
+ *
+ * <p>Values are decoded and users' code is run on callers', workers' and listeners' threads, never under a partition's
+ * monitor.
  */
 @NullMarked
 package io.mapgrid.internal.query;

@@ -102,27 +102,9 @@ public final class Evictor {
      * @param more how many entries are still to come
      * @param spared the key that is written, which is not the one to go
      * @param elsewhere finishes a long batch
+     * @return whether it stopped only because it had done as much as it may
      */
-    public void trim(int partition, int more, @Nullable Bytes spared, Executor elsewhere) {
-        trimSome(partition, more, spared, elsewhere);
-    }
-
-    /** Evicts until the limit holds everywhere or nothing more may go, running {@code pause} now and then. */
-    public void trimAll(Runnable pause) {
-        for (int partition = 0; partition < scopes(); partition++) {
-            while (trimSome(partition, 0, null, Runnable::run)) {
-                pause.run();
-            }
-        }
-    }
-
-    /** Evicts one entry if it is still needed, whatever the limit says, and with no user code. */
-    public boolean force(BooleanSupplier needed) {
-        return evictOne(ALL, null, new Rule(rule.limit(), rule.policy(), null), needed);
-    }
-
-    /** Returns whether it stopped only because it had done as much as it may. */
-    private boolean trimSome(int partition, int more, @Nullable Bytes spared, Executor elsewhere) {
+    public boolean trim(int partition, int more, @Nullable Bytes spared, Executor elsewhere) {
         Rule current = rule;
         int scope = current.limit().scopeOf(partition);
         BooleanSupplier over = () -> isOver(partition, more);
@@ -141,6 +123,20 @@ public final class Evictor {
             done += Math.max(1, batch);
         }
         return true;
+    }
+
+    /** Evicts until the limit holds everywhere or nothing more may go, running {@code pause} now and then. */
+    public void trimAll(Runnable pause) {
+        for (int partition = 0; partition < scopes(); partition++) {
+            while (trim(partition, 0, null, Runnable::run)) {
+                pause.run();
+            }
+        }
+    }
+
+    /** Evicts one entry if it is still needed, whatever the limit says, and with no user code. */
+    public boolean force(BooleanSupplier needed) {
+        return evictOne(ALL, null, new Rule(rule.limit(), rule.policy(), null), needed);
     }
 
     private void finishBatch(int scope, @Nullable Bytes spared, Rule current, BooleanSupplier needed, long most) {
