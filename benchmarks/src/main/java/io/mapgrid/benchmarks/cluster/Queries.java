@@ -35,11 +35,10 @@ public final class Queries {
                 cluster.ask(Cluster.request("index", "indexed", Values.RECORD));
                 fill(cluster, 0, entries);
             }
-            List<List<Series>> times = measure(clusters, options, options.decimal("warm-up"));
+            List<List<Series>> times = measure(clusters, options);
             clusters.stream().skip(1).forEach(Cluster::close);
             fill(clusters.get(0), entries, 10 * entries);
-            List<Series> larger = measure(clusters.subList(0, 1), options, options.decimal("seconds"))
-                    .get(0);
+            List<Series> larger = measure(clusters.subList(0, 1), options).get(0);
             return report(products, entries, times, larger);
         } finally {
             clusters.forEach(Cluster::close);
@@ -49,20 +48,25 @@ public final class Queries {
     private static void fill(Cluster cluster, int from, int to) {
         cluster.fill("plain", Values.RECORD, from, to);
         cluster.fill("indexed", Values.RECORD, from, to);
+        // Weighing collects the garbage of loading, which would otherwise be collected during the first rounds.
+        cluster.askAll(Cluster.request("weigh"));
     }
 
-    /** Milliseconds a query, by cluster and then by query. Round 0 is the warm-up. */
-    private static List<List<Series>> measure(List<Cluster> clusters, Options options, double warmUp) {
+    /**
+     * Milliseconds a query, by cluster and then by query. A query's rounds follow its own warm-up, which is round 0, so
+     * that none pays for the garbage of a scan before it.
+     */
+    private static List<List<Series>> measure(List<Cluster> clusters, Options options) {
         List<List<Series>> times = Stream.generate(
                         () -> Stream.generate(Series::new).limit(QUERIES.size()).toList())
                 .limit(clusters.size())
                 .toList();
-        for (int round = 0; round <= options.integer("rounds"); round++) {
-            for (int q = 0; q < QUERIES.size(); q++) {
+        for (int q = 0; q < QUERIES.size(); q++) {
+            for (int round = 0; round <= options.integer("rounds"); round++) {
                 Options request = Cluster.request("measure", QUERIES.get(q).map(), Values.RECORD)
                         .with("call", QUERIES.get(q).call())
                         .with("threads", 1)
-                        .with("seconds", round == 0 ? warmUp : options.decimal("seconds"));
+                        .with("seconds", options.decimal(round == 0 ? "warm-up" : "seconds"));
                 for (int c = 0; c < clusters.size(); c++) {
                     double rate = clusters.get(c).ask(request)[0];
                     if (round > 0) {
