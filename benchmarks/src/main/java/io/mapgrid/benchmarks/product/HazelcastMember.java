@@ -20,12 +20,8 @@ import com.hazelcast.query.Predicates;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.CompletionStage;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Hazelcast with a serializer written for the record: a stream serializer, which is its quickest, or a Compact one,
@@ -91,37 +87,7 @@ public final class HazelcastMember implements Product {
     @Override
     public Entries map(String name) {
         IMap<Long, Object> map = hazelcast.getMap(name);
-        return new Entries() {
-            @Override
-            public @Nullable Object get(Long key) {
-                return map.get(key);
-            }
-
-            @Override
-            public void set(Long key, Object value) {
-                map.set(key, value);
-            }
-
-            @Override
-            public Map<Long, Object> getAll(Set<Long> keys) {
-                return map.getAll(keys);
-            }
-
-            @Override
-            public void putAll(Map<Long, Object> entries) {
-                map.putAll(entries);
-            }
-
-            @Override
-            public CompletionStage<?> getAsync(Long key) {
-                return map.getAsync(key);
-            }
-
-            @Override
-            public CompletionStage<?> setAsync(Long key, Object value) {
-                return map.setAsync(key, value);
-            }
-
+        return new Entries(map, map::set, map::getAll, map::putAll, map::getAsync, map::setAsync) {
             @Override
             public long ownedCount() {
                 return map.getLocalMapStats().getOwnedEntryCount();

@@ -2,9 +2,6 @@ package io.mapgrid.benchmarks.product;
 
 import java.io.IOException;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.CompletionStage;
 import java.util.stream.Collectors;
 import org.infinispan.AdvancedCache;
 import org.infinispan.commons.dataconversion.MediaType;
@@ -21,7 +18,6 @@ import org.infinispan.protostream.SerializationContext;
 import org.infinispan.protostream.SerializationContextInitializer;
 import org.infinispan.protostream.TagReader;
 import org.infinispan.protostream.TagWriter;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Infinispan, distributed and synchronous with two owners, on its own TCP stack with a list of members in place of
@@ -95,37 +91,7 @@ final class InfinispanMember implements Product {
         }
         AdvancedCache<Long, Object> map = caches.<Long, Object>getCache(name).getAdvancedCache();
         AdvancedCache<Long, Object> writes = map.withFlags(Flag.IGNORE_RETURN_VALUES);
-        return new Entries() {
-            @Override
-            public @Nullable Object get(Long key) {
-                return map.get(key);
-            }
-
-            @Override
-            public void set(Long key, Object value) {
-                writes.put(key, value);
-            }
-
-            @Override
-            public Map<Long, Object> getAll(Set<Long> keys) {
-                return map.getAll(keys);
-            }
-
-            @Override
-            public void putAll(Map<Long, Object> entries) {
-                writes.putAll(entries);
-            }
-
-            @Override
-            public CompletionStage<?> getAsync(Long key) {
-                return map.getAsync(key);
-            }
-
-            @Override
-            public CompletionStage<?> setAsync(Long key, Object value) {
-                return writes.putAsync(key, value);
-            }
-        };
+        return new Entries(map, writes::put, map::getAll, writes::putAll, map::getAsync, writes::putAsync);
     }
 
     /** A marshaller at the level of those that ProtoStream generates. */

@@ -9,11 +9,7 @@ import io.mapgrid.query.Predicates;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
-import java.util.concurrent.CompletionStage;
-import org.jspecify.annotations.Nullable;
 
 /** MapGrid with its default settings. */
 public final class MapGridMember implements Product {
@@ -58,37 +54,7 @@ public final class MapGridMember implements Product {
     @Override
     public Entries map(String name) {
         GridMap<Long, Object> map = grid.getMap(name);
-        return new Entries() {
-            @Override
-            public @Nullable Object get(Long key) {
-                return map.get(key);
-            }
-
-            @Override
-            public void set(Long key, Object value) {
-                map.set(key, value);
-            }
-
-            @Override
-            public Map<Long, Object> getAll(Set<Long> keys) {
-                return map.getAll(keys);
-            }
-
-            @Override
-            public void putAll(Map<Long, Object> entries) {
-                map.putAll(entries);
-            }
-
-            @Override
-            public CompletionStage<?> getAsync(Long key) {
-                return map.getAsync(key);
-            }
-
-            @Override
-            public CompletionStage<?> setAsync(Long key, Object value) {
-                return map.setAsync(key, value);
-            }
-
+        return new Entries(map, map::set, map::getAll, map::putAll, map::getAsync, map::setAsync) {
             @Override
             public long ownedCount() {
                 return map.getLocalMapStats().getOwnedEntryCount();

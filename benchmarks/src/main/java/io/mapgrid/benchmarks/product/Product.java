@@ -5,6 +5,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletionStage;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One member of MapGrid or of a peer. The start of a map's name decides how the map is configured. */
@@ -56,48 +60,81 @@ public interface Product extends AutoCloseable {
     @Override
     void close();
 
-    /** The calls that are measured. */
-    interface Entries {
+    /** The calls that are measured. A product passes in those that all have, and overrides the rest if it has them. */
+    class Entries {
 
-        @Nullable
-        Object get(Long key);
+        private final Map<Long, Object> map;
+        private final BiConsumer<Long, Object> set;
+        private final Function<Set<Long>, Map<Long, Object>> getAll;
+        private final Consumer<Map<Long, Object>> putAll;
+        private final Function<Long, CompletionStage<?>> getAsync;
+        private final BiFunction<Long, Object, CompletionStage<?>> setAsync;
 
-        void set(Long key, Object value);
+        Entries(
+                Map<Long, Object> map,
+                BiConsumer<Long, Object> set,
+                Function<Set<Long>, Map<Long, Object>> getAll,
+                Consumer<Map<Long, Object>> putAll,
+                Function<Long, CompletionStage<?>> getAsync,
+                BiFunction<Long, Object, CompletionStage<?>> setAsync) {
+            this.map = map;
+            this.set = set;
+            this.getAll = getAll;
+            this.putAll = putAll;
+            this.getAsync = getAsync;
+            this.setAsync = setAsync;
+        }
 
-        Map<Long, Object> getAll(Set<Long> keys);
+        public @Nullable Object get(Long key) {
+            return map.get(key);
+        }
 
-        void putAll(Map<Long, Object> entries);
+        public void set(Long key, Object value) {
+            set.accept(key, value);
+        }
 
-        CompletionStage<?> getAsync(Long key);
+        public Map<Long, Object> getAll(Set<Long> keys) {
+            return getAll.apply(keys);
+        }
 
-        CompletionStage<?> setAsync(Long key, Object value);
+        public void putAll(Map<Long, Object> entries) {
+            putAll.accept(entries);
+        }
 
-        default long ownedCount() {
+        public CompletionStage<?> getAsync(Long key) {
+            return getAsync.apply(key);
+        }
+
+        public CompletionStage<?> setAsync(Long key, Object value) {
+            return setAsync.apply(key, value);
+        }
+
+        public long ownedCount() {
             throw notMeasured();
         }
 
-        default long nearCacheHits() {
+        public long nearCacheHits() {
             throw notMeasured();
         }
 
         /** A hash index on an {@link Item}'s category and a sorted one on its price. */
-        default void addIndexes() {
+        public void addIndexes() {
             throw notMeasured();
         }
 
-        default Collection<Object> inCategory(String category) {
+        public Collection<Object> inCategory(String category) {
             throw notMeasured();
         }
 
-        default Collection<Object> inCategoryByLambda(String category) {
+        public Collection<Object> inCategoryByLambda(String category) {
             throw notMeasured();
         }
 
-        default Collection<Object> pricedBetween(double lowest, double highest) {
+        public Collection<Object> pricedBetween(double lowest, double highest) {
             throw notMeasured();
         }
 
-        private UnsupportedOperationException notMeasured() {
+        private static UnsupportedOperationException notMeasured() {
             return new UnsupportedOperationException("This benchmark does not cover this product");
         }
     }
