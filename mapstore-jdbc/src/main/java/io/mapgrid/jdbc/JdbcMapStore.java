@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
  * Keeps a map's entries in a database table, one row each.
  *
  * <pre>{@code
- * var store = JdbcMapStore.builder().dataSource(dataSource).table("products").type(Product.class).build();
+ * JdbcMapStore<Long, Product> store =
+ *         JdbcMapStore.builder().dataSource(dataSource).table("products").type(Product.class).build();
  * var config = GridConfig.builder().map("products", m -> m.mapStore(s -> s.implementation(store))).build();
  * }</pre>
  *
- * <p>The store is also a {@link MapStore} unless it is {@linkplain Builder#readOnly read-only}. With an {@linkplain
- * Builder#expiryColumn expiry column} it is an {@link EntryLoader} or an {@link EntryStore}.
+ * <p>With an {@linkplain Builder#expiryColumn expiry column} the store is also an {@link EntryStore}.
  *
  * <p>Each call commits on a connection of its own and never joins the calling thread's transaction. What the database
  * refuses is thrown as Spring's {@code DataAccessException}.
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * @param <K> the type of the keys
  * @param <V> the type of the values, or with an expiry column their {@link EntryLoader.MetadataAwareValue}
  */
-public sealed interface JdbcMapStore<K, V> extends MapLoader<K, V>, MapLoaderLifecycleSupport permits TableLoader {
+public sealed interface JdbcMapStore<K, V> extends MapStore<K, V>, MapLoaderLifecycleSupport permits TableStore {
 
     /** Starts a store. It needs a {@link Builder#table table}, and a data source or a URL. */
     static Builder builder() {
@@ -55,7 +55,6 @@ public sealed interface JdbcMapStore<K, V> extends MapLoader<K, V>, MapLoaderLif
         private final Map<String, String> columns = new LinkedHashMap<>();
         private Set<String> ignored = Set.of();
         private @Nullable String expiryColumn;
-        private boolean readOnly;
 
         private Builder() {}
 
@@ -148,19 +147,29 @@ public sealed interface JdbcMapStore<K, V> extends MapLoader<K, V>, MapLoaderLif
             return this;
         }
 
-        /** Whether the store only loads. Changes to the map then stay in memory. */
-        public Builder readOnly(boolean readOnly) {
-            this.readOnly = readOnly;
-            return this;
-        }
-
         /**
          * Connects, and checks the settings against the table.
          *
+         * @param <K> the class of the keys; see {@link #keyType}
+         * @param <V> the {@link #type}, or with an expiry column a {@code MetadataAwareValue} of it
          * @throws GridConfigurationException if the database cannot be reached, the table is missing, a property or a
          *     column cannot be mapped, or the key is not unique
          */
-        public JdbcMapStore<?, ?> build() {
+        @SuppressWarnings("unchecked") // As with a map, the types are the user's word.
+        public <K, V> JdbcMapStore<K, V> build() {
+            return (JdbcMapStore<K, V>) open(false);
+        }
+
+        /**
+         * As {@link #build}, for a store that only loads: changes to its map stay in memory. It is also a {@link
+         * MapLoaderLifecycleSupport}, and with an expiry column an {@link EntryLoader}.
+         */
+        @SuppressWarnings("unchecked") // As with a map, the types are the user's word.
+        public <K, V> MapLoader<K, V> buildReadOnly() {
+            return (MapLoader<K, V>) open(true);
+        }
+
+        private MapLoader<?, ?> open(boolean readOnly) {
             if (table.isBlank()) {
                 throw Settings.refusal("table", "is required");
             }

@@ -6,6 +6,8 @@ import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.util.Collection;
@@ -16,7 +18,7 @@ import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class TableLoader<V> implements JdbcMapStore<Object, V>, QueryableStore<Object, Object>
+sealed class TableLoader<V> implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>
         permits TableLoader.Expiring, TableStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */

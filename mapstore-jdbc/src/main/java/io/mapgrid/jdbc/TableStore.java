@@ -2,7 +2,6 @@ package io.mapgrid.jdbc;
 
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.EntryStore;
-import io.mapgrid.store.MapStore;
 import java.sql.PreparedStatement;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -14,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * Adds writing to the loader. A batch is one transaction, so when it fails nothing is removed from the argument and
  * nothing has been written.
  */
-sealed class TableStore<V> extends TableLoader<V> implements MapStore<Object, V> permits TableStore.Expiring {
+sealed class TableStore<V> extends TableLoader<V> implements JdbcMapStore<Object, V> permits TableStore.Expiring {
 
     /** The engine tells from a store's interfaces whether to pass the expiry of each value. */
     static final class Expiring extends TableStore<MetadataAwareValue<Object>> implements EntryStore<Object, Object> {

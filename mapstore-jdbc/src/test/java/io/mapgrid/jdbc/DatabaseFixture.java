@@ -63,9 +63,8 @@ abstract class DatabaseFixture {
         return JdbcMapStore.builder().dataSource(pool).table(table);
     }
 
-    @SuppressWarnings("unchecked")
     static MapStore<Object, Object> store(JdbcMapStore.Builder builder) {
-        return (MapStore<Object, Object>) builder.build();
+        return builder.build();
     }
 
     int rowsIn(String table) {

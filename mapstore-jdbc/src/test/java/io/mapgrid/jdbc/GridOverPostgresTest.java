@@ -10,6 +10,7 @@ import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.internal.query.Selectable;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.store.MapLoader;
 import io.mapgrid.testing.TestCluster;
 import java.sql.Timestamp;
 import java.time.Duration;
@@ -17,6 +18,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.springframework.dao.DataIntegrityViolationException;
 
@@ -122,7 +124,7 @@ class GridOverPostgresTest extends DatabaseFixture {
     @Test
     void aReadOnlyMapChangesInMemoryOnly() {
         String table = stockTable(3);
-        try (TestCluster cluster = cluster(on(table).type(Stock.class).readOnly(true), Duration.ZERO)) {
+        try (TestCluster cluster = cluster(on(table).type(Stock.class)::buildReadOnly, Duration.ZERO)) {
             stock(cluster.anyMember()).set(9, new Stock(9, 9));
             stock(cluster.anyMember()).clear();
 
@@ -182,11 +184,15 @@ class GridOverPostgresTest extends DatabaseFixture {
 
     /** Each member builds a store of its own, as it would in its own JVM. */
     private static TestCluster cluster(JdbcMapStore.Builder store, Duration writeDelay) {
+        return cluster(store::build, writeDelay);
+    }
+
+    private static TestCluster cluster(Supplier<MapLoader<Object, Object>> store, Duration writeDelay) {
         return TestCluster.of(
                 2,
                 config -> config.map(
                         "stock",
-                        map -> map.mapStore(settings -> settings.factory((name, properties) -> store.build())
+                        map -> map.mapStore(settings -> settings.factory((name, properties) -> store.get())
                                 .writeDelay(writeDelay))));
     }
 

@@ -87,7 +87,7 @@ class PostgresStoreTest extends DialectContract {
         // The check for duplicates would reach the failing row, so the view gets it only afterwards.
         String failing = sql.queryForObject("SELECT pg_get_viewdef('" + view + "')", String.class);
         sql.execute("CREATE OR REPLACE VIEW " + view + " AS SELECT 1 AS id");
-        var loader = on(view).readOnly(true).keyColumns(List.of("id")).build();
+        var loader = on(view).keyColumns(List.of("id")).buildReadOnly();
         sql.execute("CREATE OR REPLACE VIEW " + view + " AS " + failing);
 
         Iterator<?> keys = loader.loadAllKeys().iterator();

@@ -294,7 +294,7 @@ abstract class TableContract extends DatabaseFixture {
         assertThat(store).isInstanceOf(EntryStore.class);
         assertThat(store.loadAll(entries.keySet())).isEqualTo(entries);
         assertThat(store.loadAllKeys()).containsExactlyInAnyOrder(1, 2);
-        assertThat(on(table).expiryColumn("expires_at").readOnly(true).build())
+        assertThat(on(table).expiryColumn("expires_at").buildReadOnly())
                 .isInstanceOf(EntryLoader.class)
                 .isNotInstanceOf(MapStore.class);
     }
@@ -304,11 +304,13 @@ abstract class TableContract extends DatabaseFixture {
         String table = products();
         store(on(table).type(Product.class)).storeAll(Map.of(1L, product(1, "a"), 2L, product(2, "a")));
         String view = create("VIEW", "AS SELECT id, display_name FROM " + table);
-        var loader = on(view).readOnly(true).keyColumns(List.of("id")).build();
+        var loader = on(view).keyColumns(List.of("id")).buildReadOnly();
 
         assertThat(loader).isNotInstanceOf(MapStore.class).isNotInstanceOf(EntryLoader.class);
         assertThat(loader.loadAllKeys()).hasSize(2);
-        assertRefused(on(view).readOnly(true).keyColumns(List.of("display_name")), "key-columns", "not unique");
+        assertThatThrownBy(on(view).keyColumns(List.of("display_name"))::buildReadOnly)
+                .isInstanceOf(GridConfigurationException.class)
+                .hasMessageContainingAll("key-columns", "not unique");
     }
 
     @Test

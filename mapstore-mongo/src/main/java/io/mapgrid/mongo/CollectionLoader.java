@@ -10,6 +10,8 @@ import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -21,7 +23,8 @@ import org.bson.BsonValue;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class CollectionLoader<V> implements MongoMapStore<Object, V>, QueryableStore<Object, Object>
+sealed class CollectionLoader<V>
+        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>
         permits CollectionLoader.Expiring, CollectionStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */

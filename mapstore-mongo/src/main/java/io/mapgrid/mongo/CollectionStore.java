@@ -7,7 +7,6 @@ import com.mongodb.client.model.DeleteOneModel;
 import com.mongodb.client.model.WriteModel;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.EntryStore;
-import io.mapgrid.store.MapStore;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -23,7 +22,7 @@ import org.bson.BsonDocument;
  * Adds writing to the loader. A batch is one unordered bulk write, so an entry that is refused holds up no other. The
  * rest are removed from the argument before the failure is thrown, which tells the engine that they are done.
  */
-sealed class CollectionStore<V> extends CollectionLoader<V> implements MapStore<Object, V>
+sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapStore<Object, V>
         permits CollectionStore.Expiring {
 
     /** The engine tells from a store's interfaces whether to pass the expiry of each value. */

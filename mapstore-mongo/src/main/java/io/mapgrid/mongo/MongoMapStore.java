@@ -16,19 +16,18 @@ import org.jspecify.annotations.Nullable;
  * Keeps a map's entries in a MongoDB collection, one document each, with the key as its {@code _id}.
  *
  * <pre>{@code
- * var store = MongoMapStore.builder().client(client).database("shop").collection("carts").type(Cart.class).build();
+ * MongoMapStore<String, Cart> store =
+ *         MongoMapStore.builder().client(client).database("shop").collection("carts").type(Cart.class).build();
  * var config = GridConfig.builder().map("carts", m -> m.mapStore(s -> s.implementation(store))).build();
  * }</pre>
  *
- * <p>The store is also a {@link MapStore} unless it is {@linkplain Builder#readOnly read-only}. With an {@linkplain
- * Builder#expiryField expiry field} it is an {@link EntryLoader} or an {@link EntryStore}. What the server refuses is
+ * <p>With an {@linkplain Builder#expiryField expiry field} the store is also an {@link EntryStore}. What the server refuses is
  * thrown as Spring's {@code DataAccessException}.
  *
  * @param <K> the type of the keys
  * @param <V> the type of the values, or with an expiry field their {@link EntryLoader.MetadataAwareValue}
  */
-public sealed interface MongoMapStore<K, V> extends MapLoader<K, V>, MapLoaderLifecycleSupport
-        permits CollectionLoader {
+public sealed interface MongoMapStore<K, V> extends MapStore<K, V>, MapLoaderLifecycleSupport permits CollectionStore {
 
     /** Starts a store. It needs a {@link Builder#collection collection}, a database, and a client or a URI. */
     static Builder builder() {
@@ -46,7 +45,6 @@ public sealed interface MongoMapStore<K, V> extends MapLoader<K, V>, MapLoaderLi
         private Class<?> type = Document.class;
         private @Nullable Class<?> keyType;
         private @Nullable String expiryField;
-        private boolean readOnly;
 
         private Builder() {}
 
@@ -104,18 +102,28 @@ public sealed interface MongoMapStore<K, V> extends MapLoader<K, V>, MapLoaderLi
             return this;
         }
 
-        /** Whether the store only loads. Changes to the map then stay in memory. */
-        public Builder readOnly(boolean readOnly) {
-            this.readOnly = readOnly;
-            return this;
-        }
-
         /**
          * Connects, and checks that the types can be mapped.
          *
+         * @param <K> the class of the keys; see {@link #keyType}
+         * @param <V> the {@link #type}, or with an expiry field a {@code MetadataAwareValue} of it
          * @throws GridConfigurationException if the collection cannot be read, or a property cannot be mapped
          */
-        public MongoMapStore<?, ?> build() {
+        @SuppressWarnings("unchecked") // As with a map, the types are the user's word.
+        public <K, V> MongoMapStore<K, V> build() {
+            return (MongoMapStore<K, V>) open(false);
+        }
+
+        /**
+         * As {@link #build}, for a store that only loads: changes to its map stay in memory. It is also a {@link
+         * MapLoaderLifecycleSupport}, and with an expiry field an {@link EntryLoader}.
+         */
+        @SuppressWarnings("unchecked") // As with a map, the types are the user's word.
+        public <K, V> MapLoader<K, V> buildReadOnly() {
+            return (MapLoader<K, V>) open(true);
+        }
+
+        private MapLoader<?, ?> open(boolean readOnly) {
             if (collection.isBlank()) {
                 throw Settings.refusal("collection", "is required");
             }

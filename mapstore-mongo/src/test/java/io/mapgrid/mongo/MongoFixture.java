@@ -63,8 +63,7 @@ abstract class MongoFixture {
         return MongoMapStore.builder().client(client).database(DATABASE).collection(name);
     }
 
-    @SuppressWarnings("unchecked")
     static MapStore<Object, Object> store(MongoMapStore.Builder builder) {
-        return (MapStore<Object, Object>) builder.build();
+        return builder.build();
     }
 }

@@ -245,10 +245,8 @@ class MongoStoreTest extends MongoFixture {
 
     @Test
     void aReadOnlyStoreIsOnlyALoader() {
-        assertThat(builder().readOnly(true).build())
-                .isNotInstanceOf(MapStore.class)
-                .isNotInstanceOf(EntryLoader.class);
-        assertThat(builder().readOnly(true).expiryField("until").build())
+        assertThat(builder().buildReadOnly()).isNotInstanceOf(MapStore.class).isNotInstanceOf(EntryLoader.class);
+        assertThat(builder().expiryField("until").buildReadOnly())
                 .isNotInstanceOf(MapStore.class)
                 .isInstanceOf(EntryLoader.class);
     }

@@ -4,6 +4,7 @@ import static io.mapgrid.spring.internal.member.Given.set;
 
 import io.mapgrid.jdbc.JdbcMapStore;
 import io.mapgrid.spring.internal.properties.StoreProperties;
+import java.util.Objects;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -54,8 +55,7 @@ final class JdbcSettings implements Supplier<Object> {
         set(from.columns(), columns -> columns.forEach(store::column));
         set(from.ignore(), store::ignore);
         set(from.expiryColumn(), store::expiryColumn);
-        set(from.readOnly(), store::readOnly);
         set(from.timeout(), store::timeout);
-        return store.build();
+        return Objects.equals(from.readOnly(), true) ? store.buildReadOnly() : store.build();
     }
 }

@@ -5,6 +5,7 @@ import static io.mapgrid.spring.internal.member.Given.set;
 import com.mongodb.client.MongoClient;
 import io.mapgrid.mongo.MongoMapStore;
 import io.mapgrid.spring.internal.properties.StoreProperties;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -60,9 +61,8 @@ final class MongoSettings implements Supplier<Object> {
         set(type, store::type);
         set(keyType, store::keyType);
         set(from.expiryField(), store::expiryField);
-        set(from.readOnly(), store::readOnly);
         set(from.timeout(), store::timeout);
-        return store.build();
+        return Objects.equals(from.readOnly(), true) ? store.buildReadOnly() : store.build();
     }
 
     private @Nullable String applicationDatabase() {
