@@ -1,7 +1,6 @@
 package io.mapgrid.spring.data;
 
 import io.mapgrid.spring.internal.data.GridRepositoriesRegistrar;
-import io.mapgrid.spring.internal.data.GridRepositoryFactoryBean;
 import java.lang.annotation.Documented;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Inherited;
@@ -10,8 +9,6 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import org.springframework.context.annotation.ComponentScan;
 import org.springframework.context.annotation.Import;
-import org.springframework.data.repository.config.DefaultRepositoryBaseClass;
-import org.springframework.data.repository.query.QueryLookupStrategy;
 
 /**
  * Says where to look for repositories that extend {@link GridRepository} or hold a {@link GridEntity}. Without it, the
@@ -44,16 +41,4 @@ public @interface EnableGridRepositories {
 
     /** How the name of a class that implements a repository fragment ends. */
     String repositoryImplementationPostfix() default "Impl";
-
-    /** Read by Spring Data. Named queries are not supported. */
-    String namedQueriesLocation() default "";
-
-    /** Read by Spring Data. Leave it as it is. */
-    QueryLookupStrategy.Key queryLookupStrategy() default QueryLookupStrategy.Key.CREATE_IF_NOT_FOUND;
-
-    /** Read by Spring Data. Leave it as it is. */
-    Class<?> repositoryFactoryBeanClass() default GridRepositoryFactoryBean.class;
-
-    /** Read by Spring Data. Leave it as it is. */
-    Class<?> repositoryBaseClass() default DefaultRepositoryBaseClass.class;
 }
