@@ -11,7 +11,6 @@ import io.mapgrid.GridMap;
 import io.mapgrid.config.Serializer;
 import io.mapgrid.spring.cache.GridCacheManager;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -90,19 +89,6 @@ class GridCacheTests {
                     assertThatIllegalArgumentException()
                             .isThrownBy(() -> cache(context, "a").put("k", null));
                 });
-    }
-
-    @Test
-    void observerSeesEarlierAndLaterCachesOnce() {
-        runner.run(context -> {
-            List<String> seen = new ArrayList<>();
-            cache(context, "earlier");
-            context.getBean(GridCacheManager.class).observeCaches(cache -> seen.add(cache.getName()));
-            cache(context, "later");
-            cache(context, "later");
-
-            assertThat(seen).containsExactly("earlier", "later");
-        });
     }
 
     @Test

@@ -85,7 +85,7 @@ final class Descriptions {
                 .with("owned", status.owned())
                 .with("backup", status.backedUp())
                 .with("migrating", status.migrating())
-                .with("underreplicated", status.shortOfCopies())
+                .with("underReplicated", status.shortOfCopies())
                 .with("lost", status.lost())
                 .toMap();
     }
@@ -139,7 +139,9 @@ final class Descriptions {
         MapStoreConfig store = self.config().map(name).mapStore();
         return new Fields()
                 .with("name", name)
-                .with("store", store == null ? "NONE" : store.writeDelay().isZero() ? "WRITE_THROUGH" : "WRITE_BEHIND")
+                .with(
+                        "storeMode",
+                        store == null ? "NONE" : store.writeDelay().isZero() ? "WRITE_THROUGH" : "WRITE_BEHIND")
                 .with("storeFailing", cluster.has(Figure.STORE_FAILING))
                 .with("loading", cluster.has(Figure.LOADING))
                 .with("tooFewMembers", cluster.has(Figure.TOO_FEW_MEMBERS))

@@ -49,7 +49,7 @@ final class GridMeters implements MeterBinder {
                 () -> recent.get().partitions().migrating());
         gauge(
                 registry,
-                "grid.partitions.underreplicated",
+                "grid.partitions.under.replicated",
                 "Owned partitions with fewer copies than the members could hold",
                 Tags.empty(),
                 () -> recent.get().partitions().shortOfCopies());

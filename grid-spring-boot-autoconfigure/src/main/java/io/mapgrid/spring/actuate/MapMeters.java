@@ -74,7 +74,7 @@ final class MapMeters {
         timer("calls", calls, Figure.PUTS, Figure.PUT_NANOS, "operation", "put");
         timer("calls", calls, Figure.SETS, Figure.SET_NANOS, "operation", "set");
         timer("calls", calls, Figure.REMOVES, Figure.REMOVE_NANOS, "operation", "remove");
-        counter("other.calls", "Calls of other kinds made on this member", Figure.OTHER_CALLS);
+        counter("calls.other", "Calls of other kinds made on this member", Figure.OTHER_CALLS);
         counter("evictions", "Entries that this member evicted", Figure.EVICTIONS);
         counter("expirations", "Entries that expired on this member", Figure.EXPIRATIONS);
         counter("queries", "Queries that ran on this member", Figure.QUERIES);

@@ -55,7 +55,7 @@ public final class GridCacheManager implements CacheManager {
     }
 
     /** Shows the observer each cache once: those in use now, and later each new one as it is made. */
-    public synchronized void observeCaches(Consumer<? super Cache> observer) {
+    synchronized void observeCaches(Consumer<? super Cache> observer) {
         observers.add(observer);
         List.copyOf(caches.values()).forEach(observer);
     }

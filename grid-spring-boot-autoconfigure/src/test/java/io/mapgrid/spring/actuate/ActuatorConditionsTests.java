@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.mapgrid.Grid;
 import io.mapgrid.spring.GridAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheAutoConfiguration;
+import io.mapgrid.spring.cache.GridCacheMetricsAutoConfiguration;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import org.junit.jupiter.api.Test;
@@ -30,6 +31,7 @@ class ActuatorConditionsTests {
                     GridAutoConfiguration.class,
                     GridEndpointAutoConfiguration.class,
                     GridHealthContributorAutoConfiguration.class,
+                    GridCacheMetricsAutoConfiguration.class,
                     GridMetricsAutoConfiguration.class));
 
     private final ApplicationContextRunner caching = runner.withUserConfiguration(Caching.class)

@@ -80,7 +80,7 @@ function warningsOf(cluster, departed) {
   const warnings = [];
   const warn = (when, tone, title, text) => when && warnings.push({ tone, title, text });
   const mapsWhere = test => listed(cluster.maps.filter(test).map(map => map.name));
-  const { lost, migrating, underreplicated } = cluster.partitions;
+  const { lost, migrating, underReplicated } = cluster.partitions;
   const silent = listed(cluster.members.filter(member => !member.responding).map(member => member.address));
   const starved = mapsWhere(map => map.tooFewMembers);
   const failing = mapsWhere(map => map.storeFailing && !map.cluster.writeBehind.refused);
@@ -94,11 +94,11 @@ function warningsOf(cluster, departed) {
   warn(failing, 'bad', `The store of ${failing} is failing.`, 'Its latest call threw. Pending changes are kept and tried again.');
   warn(refusing, 'warn', `The store of ${refusing} refuses some keys.`, 'They are kept and tried again. Select the map to see them.');
   warn(silent, 'warn', `No answer from ${silent}.`, 'The figures below leave out what does not answer.');
-  warn(underreplicated, 'warn', `${counted(underreplicated, 'partition')} short of copies.`,
+  warn(underReplicated, 'warn', `${counted(underReplicated, 'partition')} short of copies.`,
     'Losing another member before they are copied could lose data.');
-  warn(migrating && !underreplicated, 'info', 'Rebalancing.', `${counted(migrating, 'partition')} still to move.`);
+  warn(migrating && !underReplicated, 'info', 'Rebalancing.', `${counted(migrating, 'partition')} still to move.`);
   warn(loading, 'info', `Loading ${loading}.`, 'Queries wait for the first load from the store.');
   warn(departed.size, 'info', `${listed([...departed.keys()])} left the cluster.`,
-    migrating + underreplicated + lost === 0 ? `The partitions are now on ${counted(cluster.members.length, 'member')}.` : '');
+    migrating + underReplicated + lost === 0 ? `The partitions are now on ${counted(cluster.members.length, 'member')}.` : '');
   return warnings;
 }

@@ -63,7 +63,7 @@ function showMembers(cluster, past) {
   }));
 }
 
-const behind = (map, value) => (map.store === 'WRITE_BEHIND' ? value : null);
+const behind = (map, value) => (map.storeMode === 'WRITE_BEHIND' ? value : null);
 const COLUMNS = [
   { title: 'Name', value: map => map.name },
   { title: 'Entries', value: map => map.cluster.ownedEntries, format: count },
@@ -83,7 +83,7 @@ function mapRow(map, selected) {
   name.setAttribute('aria-pressed', selected);
   const row = el('tr', selected ? 'selected' : '',
     el('td', '', name,
-      map.store in STORES && pill('', STORES[map.store]),
+      map.storeMode in STORES && pill('', STORES[map.storeMode]),
       map.loading && pill('info', 'loading'),
       map.tooFewMembers && pill('bad', 'too few members'),
       refused ? pill('warn', `${count(refused)} refused`) : map.storeFailing && pill('bad', 'store failing')),

@@ -1,6 +1,5 @@
-package io.mapgrid.spring.actuate;
+package io.mapgrid.spring.cache;
 
-import io.mapgrid.spring.cache.GridCacheManager;
 import io.mapgrid.spring.internal.cache.GridCache;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tag;

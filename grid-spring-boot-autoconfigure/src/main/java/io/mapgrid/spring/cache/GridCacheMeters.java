@@ -1,4 +1,4 @@
-package io.mapgrid.spring.actuate;
+package io.mapgrid.spring.cache;
 
 import io.mapgrid.spring.internal.cache.GridCache;
 import io.micrometer.core.instrument.FunctionCounter;

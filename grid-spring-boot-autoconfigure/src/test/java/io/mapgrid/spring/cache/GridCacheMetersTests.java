@@ -1,4 +1,4 @@
-package io.mapgrid.spring.actuate;
+package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
