@@ -1,0 +1,77 @@
+package io.mapgrid.sample;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.mapgrid.Grid;
+import io.mapgrid.testing.TestCluster;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
+import org.springframework.context.ConfigurableApplicationContext;
+
+/** The members share this process and a simulated network, where a fault lasts until the test ends it. */
+class DashboardWarningsIT {
+
+    @EnableAutoConfiguration(exclude = DataSourceAutoConfiguration.class)
+    static class OnlyActuator {}
+
+    @Test
+    void warnsOfASilentMemberLostPartitionsAndNoQuorum(@TempDir Path profile) throws IOException {
+        try (Browser browser = new Browser(profile);
+                TestCluster cluster = TestCluster.of(
+                        3,
+                        grid -> grid.map(
+                                "guarded", map -> map.backupCount(0).splitBrain(rule -> rule.minimumClusterSize(2))));
+                ConfigurableApplicationContext application = serve(cluster.member(0))) {
+            Grid second = cluster.member(1);
+            Grid third = cluster.member(2);
+            cluster.member(0).getMap("guarded").set(1, 1);
+            cluster.awaitSafe();
+            String port = application.getEnvironment().getProperty("local.server.port");
+            browser.open(URI.create("http://127.0.0.1:" + port + "/actuator/griddashboard"));
+
+            cluster.pause(third);
+            shows(
+                    browser,
+                    "silent-member",
+                    "No answer from " + third.localMember().address() + "\\..*");
+
+            cluster.crash(third);
+            shows(browser, "partitions-lost", "9\\d protected partitions lost\\..*");
+            assertThat(browser.texts("#state")).containsExactly("Partitions lost");
+
+            cluster.crash(second);
+            shows(browser, "no-quorum", "No quorum\\..*calls to guarded are refused.*");
+            assertThat(browser.texts("#state")).containsExactly("No quorum");
+            assertThat(browser.errors()).isEmpty();
+        }
+    }
+
+    private static ConfigurableApplicationContext serve(Grid member) {
+        return new SpringApplicationBuilder(OnlyActuator.class)
+                .initializers(context -> context.getBeanFactory().registerSingleton("grid", member))
+                .properties(
+                        "spring.config.name=none",
+                        "spring.main.banner-mode=off",
+                        "logging.level.root=warn",
+                        "server.port=0",
+                        "server.address=127.0.0.1",
+                        "server.shutdown=immediate",
+                        "management.endpoints.web.exposure.include=grid,griddashboard")
+                .run();
+    }
+
+    private static void shows(Browser browser, String picture, String warning) throws IOException {
+        await().atMost(ShopInstance.PATIENCE)
+                .pollInterval(Duration.ofMillis(300))
+                .untilAsserted(() -> assertThat(browser.texts("#warnings li")).anyMatch(text -> text.matches(warning)));
+        browser.screenshot(picture);
+    }
+}
