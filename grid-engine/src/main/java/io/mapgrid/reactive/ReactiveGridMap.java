@@ -19,6 +19,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -282,9 +283,23 @@ public final class ReactiveGridMap<K, V> {
         return lazily(() -> async.onWorker(() -> map.trySetMaxSize(maxSize, policy)));
     }
 
-    /** Adds a listener to the whole map, with values, and emits its id once every member knows of it. */
+    /**
+     * Adds a listener to the whole map, with values, and emits its id once every member knows of it. Cancelling before
+     * then removes the listener, since nobody else could.
+     */
     public Mono<UUID> addListener(MapListener listener) {
-        return lazily(() -> async.addListener(listener, true));
+        return Mono.defer(() -> {
+            AsyncMap.Registration added = async.addListener(listener);
+            // A subscriber may also cancel because it has the id, and then the listener is its own.
+            AtomicBoolean settled = new AtomicBoolean();
+            return lazily(added::known)
+                    .filter(id -> settled.compareAndSet(false, true))
+                    .doOnCancel(() -> {
+                        if (settled.compareAndSet(false, true)) {
+                            async.removeListener(added.id());
+                        }
+                    });
+        });
     }
 
     /** Removes a listener that was added on this member, and emits whether there was one with that id. */

@@ -84,6 +84,24 @@ class ReactiveFlowTest {
     }
 
     @Test
+    void listenerStaysOnlyIfItsIdWasDelivered() {
+        Heard<Integer, Integer> abandoned = new Heard<>();
+        Heard<Integer, Integer> kept = new Heard<>();
+        cluster.pause(cluster.member(1));
+        map.addListener(abandoned).subscribe().dispose();
+        cluster.resume(cluster.member(1));
+        // This cancels too, as soon as it has the id.
+        assertThat(map.addListener(kept).flux().take(1).blockLast(PATIENCE)).isNotNull();
+
+        blocking.set(remote, 1);
+
+        kept.expect("ADDED " + remote + " null>1");
+        blocking.set(remote, 2);
+        kept.expect("ADDED " + remote + " null>1", "UPDATED " + remote + " 1>2");
+        assertThat(abandoned.lines()).isEmpty();
+    }
+
+    @Test
     void tooManyCallsInFlightAreRefusedAtOnce() {
         cluster.pause(cluster.member(1));
         CompletableFuture<Long> waiting = Flux.range(0, 256)

@@ -46,6 +46,9 @@ public final class AsyncMap<K, V> {
         CompletableFuture<Iterable<Map.Entry<K, V>>> next();
     }
 
+    /** A listener, which can be removed by its id even before every member knows of it. */
+    public record Registration(UUID id, CompletableFuture<UUID> known) {}
+
     public static final long NO_EXPIRY = -1;
     public static final long NO_ENTRY = -2;
 
@@ -286,10 +289,17 @@ public final class AsyncMap<K, V> {
                 results -> writing.processed(ordered, results));
     }
 
-    public CompletableFuture<UUID> addListener(MapListener listener, boolean includeValue) {
-        Listening listening = map.events().listening(Objects.requireNonNull(listener, "listener"), null, includeValue);
-        return subscribe(
-                map.events().subscription(listening, Recipient.Loss.TOLERATED, null, listening.interest(), false));
+    /** Whether this thread holds the key's lock, so that the writes which it starts do not wait for it. */
+    public boolean holdsLock(K key) {
+        return locking.holder(calls.key(key)) != 0;
+    }
+
+    /** Adds a listener to the whole map, with values. */
+    public Registration addListener(MapListener listener) {
+        Listening listening = map.events().listening(Objects.requireNonNull(listener, "listener"), null, true);
+        Subscription subscription =
+                map.events().subscription(listening, Recipient.Loss.TOLERATED, null, listening.interest(), false);
+        return new Registration(subscription.id(), subscribe(subscription));
     }
 
     public boolean removeListener(UUID id) {
