@@ -1,7 +1,7 @@
 package io.mapgrid.spring.cache;
 
-import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.spring.internal.cache.GridCache;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
@@ -10,7 +10,7 @@ import org.junit.jupiter.api.AfterEach;
 
 class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<GridCache> {
 
-    private final Grid grid = Grid.start(GridConfig.defaults());
+    private final GridMember grid = GridMember.start(GridConfig.defaults());
 
     @AfterEach
     void close() {

@@ -61,15 +61,24 @@ final class Claims {
 
         /** Never fails: a claim that stays behind is taken over in the end. */
         CompletableFuture<?> release() {
-            return giveUp(key)
-                    .thenCompose(hold ->
-                            written && !isStill(hold) ? takeBack.apply(key) : CompletableFuture.completedFuture(false))
-                    .handle((ignored, failure) -> {
-                        if (failure != null) {
-                            log.warn("Cache '{}' may keep a result that was loaded before an eviction", name, failure);
-                        }
-                        return endAttempt(key);
-                    });
+            return giveUp(key).thenCompose(this::settle);
+        }
+
+        /** As {@link #release}, but a write is taken back by this thread, which may hold the key's lock. */
+        void releaseHere() {
+            settle(giveUp(key).join()).join();
+        }
+
+        private CompletableFuture<?> settle(@Nullable Hold hold) {
+            CompletableFuture<Boolean> takenBack = written && !isStill(hold)
+                    ? started(() -> takeBack.apply(key))
+                    : CompletableFuture.completedFuture(false);
+            return takenBack.handle((ignored, failure) -> {
+                if (failure != null) {
+                    log.warn("Cache '{}' may keep a result that was loaded before an eviction", name, failure);
+                }
+                return endAttempt(key);
+            });
         }
 
         private boolean isStill(@Nullable Hold hold) {
@@ -162,7 +171,7 @@ final class Claims {
         return attempt != null && attempt.complete(null);
     }
 
-    private static CompletableFuture<@Nullable Hold> started(Supplier<CompletableFuture<@Nullable Hold>> call) {
+    private static <T extends @Nullable Object> CompletableFuture<T> started(Supplier<CompletableFuture<T>> call) {
         try {
             return call.get();
         } catch (RuntimeException e) {

@@ -1,11 +1,20 @@
 package io.mapgrid.spring.internal.cache;
 
+import io.mapgrid.CallTimeoutException;
+import io.mapgrid.GridException;
+import io.mapgrid.ReachedMaxSizeException;
+import io.mapgrid.config.LimitsConfig;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -18,7 +27,8 @@ import reactor.core.scheduler.Schedulers;
  * Moves writes off Reactor's non-blocking threads. Spring caches the result of a {@code Mono} or a {@code Flux} through
  * the blocking {@code put}, on whichever thread emitted it, which is often an event loop.
  *
- * <p>Whatever this member does next with the key waits for such a write, so callers still read their own writes.
+ * <p>Whatever this member does next with the key waits for such a write, so callers still read their own writes. The
+ * holder of the key's lock does not, since the write is waiting for it.
  */
 final class DeferredWrites {
 
@@ -34,6 +44,9 @@ final class DeferredWrites {
     static final Object ALL = new Object();
 
     private final String cacheName;
+    private final Predicate<Object> holdsLock;
+    private final Duration patience;
+    private final Semaphore room;
 
     /**
      * Not {@code boundedElastic}, which queues a task behind one of its threads: that thread may be waiting for the write.
@@ -44,8 +57,12 @@ final class DeferredWrites {
     /** The last write of each key that has one under way. None of them ever fails. */
     private final Map<Object, CompletableFuture<?>> last = new ConcurrentHashMap<>();
 
-    DeferredWrites(String cacheName) {
+    /** @param holdsLock whether this thread holds a key's lock */
+    DeferredWrites(String cacheName, LimitsConfig limits, Predicate<Object> holdsLock) {
         this.cacheName = cacheName;
+        this.holdsLock = holdsLock;
+        this.patience = limits.callTimeout();
+        this.room = new Semaphore(limits.callsInFlight());
         CustomizableThreadFactory factory = new CustomizableThreadFactory("mapgrid-cache-");
         factory.setDaemon(true);
         this.threads = new ThreadPoolExecutor(
@@ -53,12 +70,21 @@ final class DeferredWrites {
         threads.allowCoreThreadTimeOut(true);
     }
 
-    /** Runs the write now if this thread may block, and else soon, in order. */
+    /**
+     * Runs the write now if this thread may block, and else soon, in order.
+     *
+     * @throws ReachedMaxSizeException if too many are waiting; dropping one unseen could leave a stale entry
+     */
     void write(Object key, Runnable write) {
         if (!REACTOR || !Reactor.mustNotBlock()) {
             await(key);
             write.run();
             return;
+        }
+        if (!room.tryAcquire()) {
+            throw new ReachedMaxSizeException("Refused a write to cache '" + cacheName
+                    + "': too many from non-blocking threads are waiting. Wait for some to end, or raise"
+                    + " grid.limits.calls-in-flight");
         }
         CompletableFuture<@Nullable Void> written = new CompletableFuture<>();
         CompletableFuture<?> earlier;
@@ -70,13 +96,27 @@ final class DeferredWrites {
             if (failure != null) {
                 log.error("A write to cache '{}' from a non-blocking thread failed", cacheName, failure);
             }
+            room.release();
             last.remove(key, written);
             written.complete(null);
         });
     }
 
+    /** Has a time limit, since a write may be waiting for a lock that this thread holds on another key. */
     void await(Object key) {
-        before(key).join();
+        CompletableFuture<?> earlier = before(key);
+        if (earlier.isDone() || (!ALL.equals(key) && holdsLock.test(key))) {
+            return;
+        }
+        try {
+            earlier.get(patience.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new GridException("Interrupted while waiting for a write to cache '" + cacheName + "'", e);
+        } catch (TimeoutException | ExecutionException e) {
+            throw new CallTimeoutException(
+                    "An earlier write to cache '" + cacheName + "' did not end within grid.limits.call-timeout", e);
+        }
     }
 
     /** Completes when the writes that are now under way for the key have ended. */

@@ -70,17 +70,35 @@ final class Entries {
         }
     }
 
-    /** Writes what was loaded. An entry that was put meanwhile is newer and stays, unless it cannot be read. */
-    CompletableFuture<?> fill(Object key, Object value) {
-        if (nulls != null && value instanceof NullValue) {
-            return nulls.nonBlocking().set(key, value, ofNull);
+    boolean holdsLock(Object key) {
+        return values.nonBlocking().holdsLock(key);
+    }
+
+    /**
+     * Writes what was loaded. An entry that was put meanwhile is newer and stays, unless it cannot be read. Every step is
+     * taken on this thread, which may hold the key's lock.
+     */
+    void fill(Object key, Object value) {
+        try {
+            Futures.join(fillIfAbsent(key, value));
+        } catch (GridSerializationException e) {
+            values.set(key, value);
         }
-        AsyncMap<Object, Object> main = values.nonBlocking();
-        return main.putIfAbsent(key, value, Lifetime.UNCHANGED)
-                .thenAccept(existing -> {})
+    }
+
+    CompletableFuture<?> fillAsync(Object key, Object value) {
+        return fillIfAbsent(key, value)
                 .exceptionallyCompose(failure -> Futures.cause(failure) instanceof GridSerializationException
-                        ? main.set(key, value, Lifetime.UNCHANGED)
+                        ? values.nonBlocking().set(key, value, Lifetime.UNCHANGED)
                         : CompletableFuture.failedFuture(failure));
+    }
+
+    private CompletableFuture<Void> fillIfAbsent(Object key, Object value) {
+        return nulls != null && value instanceof NullValue
+                ? nulls.nonBlocking().set(key, value, ofNull)
+                : values.nonBlocking()
+                        .putIfAbsent(key, value, Lifetime.UNCHANGED)
+                        .thenAccept(existing -> {});
     }
 
     @Nullable

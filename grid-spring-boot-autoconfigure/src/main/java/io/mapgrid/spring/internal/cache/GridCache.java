@@ -1,6 +1,5 @@
 package io.mapgrid.spring.internal.cache;
 
-import io.mapgrid.Grid;
 import io.mapgrid.GridException;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
@@ -11,9 +10,9 @@ import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,7 +32,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private record Load(GridCache cache, Object key) {}
 
     private final String name;
-    private final Grid grid;
+    private final GridMember grid;
     private final SingletonSupplier<Entries> entries;
     private final SingletonSupplier<Claims> claims;
     private final DeferredWrites writes;
@@ -41,14 +40,15 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private final AtomicBoolean warned = new AtomicBoolean();
 
     /** Makes no call to the grid. */
-    public GridCache(String name, Grid grid, boolean allowNullValues) {
+    public GridCache(String name, GridMember grid, boolean allowNullValues) {
         super(allowNullValues);
         this.name = name;
         this.grid = grid;
-        this.entries = SingletonSupplier.of(() -> new Entries((GridMember) grid, name));
-        this.claims = SingletonSupplier.of(() ->
-                new Claims((GridMember) grid, name, key -> entries.obtain().evictAsync(key)));
-        this.writes = new DeferredWrites(name);
+        this.entries = SingletonSupplier.of(() -> new Entries(grid, name));
+        this.claims = SingletonSupplier.of(
+                () -> new Claims(grid, name, key -> entries.obtain().evictAsync(key)));
+        this.writes = new DeferredWrites(
+                name, grid.config().limits(), key -> entries.obtain().holdsLock(key));
     }
 
     /** What this member's callers did with the cache. */
@@ -58,12 +58,12 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     /** This member's share of the entries. Does not open the map. */
     public long ownedEntries() {
-        return grid instanceof GridMember member ? member.census().ownedEntries(name) : 0;
+        return grid.census().ownedEntries(name);
     }
 
     /** The entries that this member has evicted. Does not open the map. */
     public long evictions() {
-        return grid instanceof GridMember member ? member.census().evictions(name) : 0;
+        return grid.census().evictions(name);
     }
 
     @Override
@@ -88,17 +88,20 @@ public final class GridCache extends AbstractValueAdaptingCache {
         if (found == null && LOADING.get().contains(new Load(this, key))) {
             return call(key, loader);
         }
+        if (found == null && entries.obtain().holdsLock(key)) {
+            // Whoever has the claim may be waiting for this lock, which keeps evictions off as a claim would.
+            return load(key, loader, () -> true);
+        }
         while (found == null) {
             Claim claim = awaitTurn(key);
             try {
                 found = read(key);
                 if (found == null && claim != null) {
-                    counters.misses.increment();
-                    return load(key, loader, claim);
+                    return load(key, loader, () -> Futures.join(claim.mayWrite()));
                 }
             } finally {
                 if (claim != null) {
-                    Futures.join(claim.release());
+                    claim.releaseHere();
                 }
             }
         }
@@ -124,15 +127,17 @@ public final class GridCache extends AbstractValueAdaptingCache {
         }
     }
 
-    private <T> @Nullable T load(Object key, Callable<T> loader, Claim claim) {
+    private <T> @Nullable T load(Object key, Callable<T> loader, BooleanSupplier mayWrite) {
+        counters.misses.increment();
         Load load = new Load(this, key);
         LOADING.get().add(load);
         try {
             T value = call(key, loader);
             Object stored = toStoreValue(value);
             // Encoded on this thread, where the value's session is.
-            if (Futures.join(claim.mayWrite())) {
-                Futures.join(fill(key, stored));
+            if (mayWrite.getAsBoolean()) {
+                entries.obtain().fill(key, stored);
+                counters.puts.increment();
             }
             return value;
         } finally {
@@ -187,11 +192,10 @@ public final class GridCache extends AbstractValueAdaptingCache {
     }
 
     private CompletableFuture<Void> fillIfClaimed(Object key, Object stored, Claim claim) {
-        return claim.mayWrite().thenCompose(may -> may ? fill(key, stored) : CompletableFuture.allOf());
-    }
-
-    private CompletableFuture<Void> fill(Object key, Object stored) {
-        return entries.obtain().fill(key, stored).thenRun(counters.puts::increment);
+        return claim.mayWrite()
+                .thenCompose(may -> may
+                        ? entries.obtain().fillAsync(key, stored).thenRun(counters.puts::increment)
+                        : CompletableFuture.allOf());
     }
 
     @SuppressWarnings("unchecked")
@@ -275,8 +279,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
         return writes.before(key)
                 .thenCompose(written -> entries.obtain().getAsync(key))
                 .exceptionallyCompose(failure -> {
-                    Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-                    if (cause instanceof GridSerializationException e) {
+                    if (Futures.cause(failure) instanceof GridSerializationException e) {
                         unreadable(e);
                         return CompletableFuture.completedFuture(null);
                     }
