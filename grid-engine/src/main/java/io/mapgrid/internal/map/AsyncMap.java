@@ -221,11 +221,6 @@ public final class AsyncMap<K, V> {
         return endsWith(Write.WAS_ABSENT, writing.put(key, value, Write.LOAD_OLD | Write.IF_ABSENT, lifetime));
     }
 
-    /** Leaves the store alone. */
-    public CompletableFuture<Void> setTransient(K key, V value, Lifetime lifetime) {
-        return writing.submit(writing.put(key, value, Write.MEMORY_ONLY, lifetime), admission, result -> null);
-    }
-
     public CompletableFuture<Void> putAll(Map<? extends K, ? extends V> entries, Lifetime lifetime) {
         return writeAll(writing.putAll(entries, Write.LOAD_OLD, lifetime));
     }
