@@ -49,7 +49,11 @@ class DashboardWarningsIT {
 
             cluster.crash(second);
             shows(browser, "no-quorum", "No quorum\\..*calls to guarded are refused.*");
-            assertThat(browser.texts("#state")).containsExactly("No quorum");
+            assertThat(browser.texts("#state")).containsExactly("Partitions lost");
+
+            cluster.member(0).acceptLostPartitions();
+            await().atMost(ShopInstance.PATIENCE)
+                    .untilAsserted(() -> assertThat(browser.texts("#state")).containsExactly("No quorum"));
             assertThat(browser.errors()).isEmpty();
         }
     }

@@ -89,7 +89,7 @@ function warningsOf(cluster, departed) {
 
   warn(cluster.state === 'PARTITIONS_LOST', 'bad', `${counted(lost, 'protected partition')} lost.`,
     'Calls to them fail until a member with a copy returns, or the loss is accepted.');
-  warn(cluster.state === 'NO_QUORUM', 'bad', 'No quorum.',
+  warn(cluster.state === 'NO_QUORUM' || starved, 'bad', 'No quorum.',
     `Too few members are in reach, so calls to ${starved || 'protected maps'} are refused.`);
   warn(failing, 'bad', `The store of ${failing} is failing.`, 'Its latest call threw. Pending changes are kept and tried again.');
   warn(refusing, 'warn', `The store of ${refusing} refuses some keys.`, 'They are kept and tried again. Select the map to see them.');
