@@ -13,18 +13,23 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Counts what the members hold and do, for those who operate them. It leaves out reserved maps, and creates none. */
+/**
+ * Counts what the members hold and do, for those who operate them. It creates no map. It leaves out reserved maps, and
+ * destroyed ones of which this member holds nothing and has seen no use since.
+ */
 public final class Census implements Feature {
 
     /** A member, and its figures if it gave them in time. */
@@ -39,9 +44,15 @@ public final class Census implements Feature {
 
     private final GridMember member;
     private final Node node;
-    private final List<Consumer<MemberFigures>> watchers = new CopyOnWriteArrayList<>();
-    private final AtomicInteger indexCount = new AtomicInteger();
-    private volatile boolean indexesChanged;
+    private final List<Runnable> watchers = new CopyOnWriteArrayList<>();
+
+    /** The uses that each destroyed map had seen by then. */
+    private final Map<MapContext, Long> usesAtDestruction = new ConcurrentHashMap<>();
+
+    /** The maps of the latest count, each with its indexes. */
+    private final AtomicReference<Map<String, Set<String>>> outline = new AtomicReference<>(Map.of());
+
+    private volatile boolean outlineChanged;
 
     // Touched only by ticks.
     private int announcedMaps;
@@ -63,14 +74,12 @@ public final class Census implements Feature {
         long now = node.clock().now();
         Map<MapContext, MapFigures> byContext = new HashMap<>();
         Map<String, MapFigures> byName = new TreeMap<>();
-        int indexes = 0;
         for (MapContext map : member.contexts()) {
             if (isUsers(map)) {
                 MapFigures figures = new MapFigures();
                 figures.addCounters(map);
                 byContext.put(map, figures);
                 byName.put(map.name(), figures);
-                indexes += figures.indexes().size();
             }
         }
         for (Partition partition : node.partitions()) {
@@ -85,8 +94,16 @@ public final class Census implements Feature {
                 }
             }
         }
-        if (indexCount.getAndSet(indexes) != indexes) {
-            indexesChanged = true;
+        Map<String, Set<String>> found = new HashMap<>();
+        byContext.forEach((map, figures) -> {
+            if (isGone(map, figures)) {
+                byName.remove(map.name());
+            } else {
+                found.put(map.name(), figures.indexes().keySet());
+            }
+        });
+        if (!found.equals(outline.getAndSet(found))) {
+            outlineChanged = true;
         }
         return withMember(byName, List.of());
     }
@@ -111,7 +128,7 @@ public final class Census implements Feature {
         });
         Store store = map.store();
         return withMember(
-                Map.of(name, figures),
+                isGone(map, figures) ? Map.of() : Map.of(name, figures),
                 store == null
                         ? List.of()
                         : refused.stream()
@@ -169,26 +186,47 @@ public final class Census implements Feature {
     }
 
     /**
-     * Shows the watcher this member's figures now, and again on a worker soon after a map has appeared or
-     * {@link #local} has come across a new index. Calls may overlap.
+     * Runs the watcher now, and again on a worker soon after a map has appeared or been destroyed, or {@link #local} has
+     * come across other maps or indexes than before. Runs may overlap.
      */
-    public void watch(Consumer<MemberFigures> watcher) {
+    public void watch(Runnable watcher) {
         watchers.add(watcher);
-        watcher.accept(local());
+        watcher.run();
     }
 
     @Override
     public void tick(long now) {
         int maps = member.contexts().size();
-        if (now >= announceAt && !watchers.isEmpty() && (maps != announcedMaps || indexesChanged)) {
+        if (now >= announceAt && !watchers.isEmpty() && (maps != announcedMaps || outlineChanged)) {
             announcedMaps = maps;
-            indexesChanged = false;
+            outlineChanged = false;
             announceAt = now + PAUSE_BETWEEN_NEWS;
-            node.workers().execute(() -> {
-                MemberFigures figures = local();
-                watchers.forEach(watcher -> watcher.accept(figures));
-            });
+            node.workers().execute(() -> watchers.forEach(Runnable::run));
         }
+    }
+
+    @Override
+    public void destroyed(MapContext map) {
+        usesAtDestruction.put(map, uses(map));
+        outlineChanged = true;
+    }
+
+    /** Pending writes outlive their map, and an operator must see them until the store has them. */
+    private boolean isGone(MapContext map, MapFigures figures) {
+        Long uses = usesAtDestruction.get(map);
+        return uses != null
+                && uses == uses(map)
+                && Stream.of(Figure.OWNED_ENTRIES, Figure.BACKUP_ENTRIES, Figure.LOCKS, Figure.PENDING_WRITES)
+                        .noneMatch(figures::has);
+    }
+
+    private static long uses(MapContext map) {
+        MapCounters counters = map.counters();
+        return counters.hits.sum()
+                + counters.misses.sum()
+                + Stream.of(counters.gets, counters.puts, counters.sets, counters.removes, counters.others)
+                        .mapToLong(calls -> calls.count.sum())
+                        .sum();
     }
 
     private @Nullable MapContext find(String name) {

@@ -1,15 +1,18 @@
 package io.mapgrid.spring.actuate;
 
 import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.MapFigures;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Objects;
 import java.util.function.Supplier;
 
-/** The cluster's meters, and each map's from the time that this member hears of it. */
+/** The cluster's meters, and each map's from the time that this member hears of it until it is destroyed. */
 final class GridMeters implements MeterBinder {
 
     private final GridMember member;
@@ -66,17 +69,25 @@ final class GridMeters implements MeterBinder {
                 Tags.empty(),
                 () -> GridState.hasQuorum(recent.get()) ? 1 : 0);
 
-        Map<String, MapMeters> maps = new ConcurrentHashMap<>();
-        member.census().watch(figures -> {
-            recent.expire();
-            figures.maps()
-                    .forEach((name, map) -> maps.computeIfAbsent(name, unused -> {
-                                MapMeters meters = new MapMeters(registry, name, recent);
-                                meters.bind(member.config().map(name));
-                                return meters;
-                            })
-                            .bindIndexes(map.indexes().keySet()));
-        });
+        Map<String, MapMeters> maps = new HashMap<>();
+        member.census().watch(() -> follow(registry, maps));
+    }
+
+    /** Counts under the monitor, so that an older count never undoes what a newer one found. */
+    private synchronized void follow(MeterRegistry registry, Map<String, MapMeters> maps) {
+        recent.expire();
+        Map<String, MapFigures> present = recent.get().maps();
+        for (String name : List.copyOf(maps.keySet())) {
+            if (!present.containsKey(name)) {
+                Objects.requireNonNull(maps.remove(name)).unbind();
+            }
+        }
+        present.forEach((name, figures) -> maps.computeIfAbsent(name, unused -> {
+                    MapMeters meters = new MapMeters(registry, name, recent);
+                    meters.bind(member.config().map(name));
+                    return meters;
+                })
+                .followIndexes(figures.indexes().keySet()));
     }
 
     private static void gauge(

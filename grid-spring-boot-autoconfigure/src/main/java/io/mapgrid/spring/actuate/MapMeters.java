@@ -8,15 +8,20 @@ import io.mapgrid.internal.map.MapFigures;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.BaseUnits;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 
-/** One map's meters in one registry. A feature that the map does not use has none. */
+/** One map's meters in one registry. A feature that the map does not use has none. One thread at a time binds. */
 final class MapMeters {
 
     private static final String PREFIX = "grid.map.";
@@ -26,7 +31,8 @@ final class MapMeters {
     private final String map;
     private final RecentFigures recent;
     private final Tags tags;
-    private final Set<String> indexes = ConcurrentHashMap.newKeySet();
+    private final List<Meter> bound = new ArrayList<>();
+    private final Map<String, List<Meter>> indexes = new HashMap<>();
 
     MapMeters(MeterRegistry registry, String map, RecentFigures recent) {
         this.registry = registry;
@@ -107,26 +113,38 @@ final class MapMeters {
     private void bindWriteBehind() {
         gauge("write.behind.pending", "Changes that this member has yet to store", Figure.PENDING_WRITES);
         gauge("write.behind.refused", "Keys whose pending change the store has refused", Figure.REFUSED_KEYS);
-        TimeGauge.builder(PREFIX + "write.behind.age", () -> read(Figure.OLDEST_PENDING_MILLIS), TimeUnit.MILLISECONDS)
+        bound.add(TimeGauge.builder(
+                        PREFIX + "write.behind.age", () -> read(Figure.OLDEST_PENDING_MILLIS), TimeUnit.MILLISECONDS)
                 .description("Age of the oldest change that this member has yet to store")
                 .tags(tags)
-                .register(registry);
+                .register(registry));
     }
 
-    void bindIndexes(Set<String> names) {
-        for (String name : names) {
-            if (indexes.add(name)) {
+    void followIndexes(Set<String> names) {
+        for (String name : List.copyOf(indexes.keySet())) {
+            if (!names.contains(name)) {
+                Objects.requireNonNull(indexes.remove(name)).forEach(registry::remove);
+            }
+        }
+        names.forEach(name -> indexes.computeIfAbsent(name, this::bindIndex));
+    }
+
+    void unbind() {
+        followIndexes(Set.of());
+        bound.forEach(registry::remove);
+    }
+
+    private List<Meter> bindIndex(String name) {
+        return List.of(
                 Gauge.builder(PREFIX + "index.entries", () -> index(name).entries())
                         .description("Entries in this member's part of the index")
                         .tags(tags.and("index", name))
-                        .register(registry);
+                        .register(registry),
                 FunctionCounter.builder(PREFIX + "index.queries", this, meters ->
                                 (double) meters.index(name).queries())
                         .description("Queries that this member answered from the index")
                         .tags(tags.and("index", name))
-                        .register(registry);
-            }
-        }
+                        .register(registry));
     }
 
     private MapFigures.IndexUse index(String name) {
@@ -138,11 +156,13 @@ final class MapMeters {
     }
 
     private void gauge(String name, String description, Figure figure, String... more) {
-        gaugeOf(name, description, figure, more).register(registry);
+        bound.add(gaugeOf(name, description, figure, more).register(registry));
     }
 
     private void bytes(String name, String description, Figure figure, String... more) {
-        gaugeOf(name, description, figure, more).baseUnit(BaseUnits.BYTES).register(registry);
+        bound.add(gaugeOf(name, description, figure, more)
+                .baseUnit(BaseUnits.BYTES)
+                .register(registry));
     }
 
     private Gauge.Builder<?> gaugeOf(String name, String description, Figure figure, String... more) {
@@ -152,14 +172,14 @@ final class MapMeters {
     }
 
     private void counter(String name, String description, Figure figure, String... more) {
-        FunctionCounter.builder(PREFIX + name, this, meters -> (double) meters.read(figure))
+        bound.add(FunctionCounter.builder(PREFIX + name, this, meters -> (double) meters.read(figure))
                 .description(description)
                 .tags(tags.and(more))
-                .register(registry);
+                .register(registry));
     }
 
     private void timer(String name, String description, Figure count, Figure nanos, String... more) {
-        FunctionTimer.builder(
+        bound.add(FunctionTimer.builder(
                         PREFIX + name,
                         this,
                         meters -> meters.read(count),
@@ -167,6 +187,6 @@ final class MapMeters {
                         TimeUnit.NANOSECONDS)
                 .description(description)
                 .tags(tags.and(more))
-                .register(registry);
+                .register(registry));
     }
 }

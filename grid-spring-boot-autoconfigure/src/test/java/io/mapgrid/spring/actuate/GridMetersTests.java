@@ -141,6 +141,46 @@ class GridMetersTests {
     }
 
     @Test
+    void destroyedMapLosesItsMetersOnEveryMemberUntilItIsUsedAgain() {
+        try (TestCluster cluster = TestCluster.of(2)) {
+            bind(cluster.member(0));
+            GridMap<Integer, String> map = cluster.member(1).getMap("brief");
+            int key = cluster.keyOwnedBy("brief", cluster.member(0));
+            map.addIndex(IndexType.HASH, "this");
+            map.set(key, "x");
+            awaitSeries("grid_map_entries{map=\"brief\",role=\"owned\"} 1.0");
+            await().atMost(PATIENCE).until(() -> registry.scrape().contains("grid_map_index_entries"));
+
+            map.destroy();
+
+            await().atMost(PATIENCE)
+                    .untilAsserted(() -> assertThat(registry.scrape()).doesNotContain("brief"));
+            assertThat(new GridEndpoint(cluster.member(1)).map("brief")).isNull();
+
+            map.set(key, "y");
+
+            awaitSeries("grid_map_entries{map=\"brief\",role=\"owned\"} 1.0");
+        }
+    }
+
+    @Test
+    void destroyedMapKeepsItsMetersWhileWritesArePending() {
+        try (TestCluster cluster = TestCluster.of(1, this::everyFeature)) {
+            GridMap<String, String> map = cluster.member(0).getMap("full");
+            map.set("k", "v");
+            map.destroy();
+            bind(cluster.member(0));
+            awaitSeries("grid_map_write_behind_pending{map=\"full\"} 1.0");
+
+            cluster.advance(Duration.ofHours(2));
+
+            await().atMost(PATIENCE)
+                    .untilAsserted(() -> assertThat(registry.scrape()).doesNotContain("map=\"full\""));
+            assertThat(table.rows).containsKey("k");
+        }
+    }
+
+    @Test
     void reservedMapsHaveNoMeters() {
         try (TestCluster cluster = TestCluster.of(1)) {
             cluster.member(0).getMap(ReservedMaps.PREFIX + "own").set(1, 1);
