@@ -1,0 +1,5 @@
+package io.mapgrid.jdbc;
+
+import io.mapgrid.testing.PublicApi;
+
+class PublicApiTests extends PublicApi {}
