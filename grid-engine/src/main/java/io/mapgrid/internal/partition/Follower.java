@@ -72,4 +72,9 @@ final class Follower {
     boolean getsChanges() {
         return stage != Stage.NEW;
     }
+
+    @Override
+    public String toString() {
+        return member + " " + stage + " at change " + acked + ", chunk " + (int) mark + " of fill " + (mark >>> 32);
+    }
 }

@@ -209,7 +209,10 @@ final class Leader implements Ownership {
                 resend(follower);
             }
             migration.onAck(follower, ack);
-            follower.probeAt = 0;
+            // One that owes the answer to a chunk or a drop may acknowledge changes for ever without having got either.
+            if (follower.stage == Follower.Stage.COMPLETE) {
+                follower.probeAt = 0;
+            }
             advance();
             followers.forEach(this::watch);
         }
@@ -393,6 +396,11 @@ final class Leader implements Ownership {
 
     boolean isSettled() {
         return migration.isDone();
+    }
+
+    @Override
+    public String toString() {
+        return "change " + copy.sequence + ", committed " + committed + ", followers " + followers;
     }
 
     int completeCopies() {
