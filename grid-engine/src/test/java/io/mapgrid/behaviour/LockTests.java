@@ -257,6 +257,23 @@ class LockTests {
     }
 
     @Test
+    void anInterruptedBulkWriteIsNotReportedAsACallWithNoEffect() {
+        map.lock(1);
+        CompletableFuture<Boolean> waiting = other.startBlocked(() -> {
+            assertThatThrownBy(() -> elsewhere.putAll(entries(5, "v")))
+                    .isExactlyInstanceOf(GridException.class)
+                    .hasCauseInstanceOf(InterruptedException.class)
+                    .hasMessageContaining("Other keys may have been written");
+            return Thread.interrupted();
+        });
+
+        other.interrupt();
+
+        assertThat(result(waiting)).isTrue();
+        assertThat(map.containsKey(1)).isFalse();
+    }
+
+    @Test
     void clearAndEvictionLeaveLockedEntries() {
         map.putAll(entries(5, "v"));
         map.lock(1);

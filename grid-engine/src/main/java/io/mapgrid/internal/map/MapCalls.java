@@ -50,17 +50,14 @@ final class MapCalls {
 
     /** @param patience how long to wait for a locked key */
     Result call(MapCommand.Keyed command, long patience) {
-        if (patience == Call.FOR_EVER && command.writes() && UserCode.holdsKeys()) {
-            return callFromUserCode(command);
-        }
         prepare();
-        Call call = start(command, patience, Admission.ALWAYS);
+        boolean mustRun = patience == Call.FOR_EVER;
+        Call call = start(command, mustRun && command.writes() ? longestWait() : patience, Admission.ALWAYS);
         node.flush();
         try {
             Result result = checked(await(call, call));
-            if (patience == Call.FOR_EVER && result.number() == MapCommand.Write.LOCKED) {
-                throw new GridException(
-                        "Interrupted while waiting for a lock in map '" + map + "'", new InterruptedException());
+            if (mustRun && result.number() == MapCommand.Write.LOCKED) {
+                throw gaveUp("");
             }
             return result;
         } finally {
@@ -68,19 +65,22 @@ final class MapCalls {
         }
     }
 
-    /** The lock's holder may be waiting for the very code that makes this call, so the wait has to end. */
-    private Result callFromUserCode(MapCommand.Keyed command) {
-        long patience = map.member().config().limits().callTimeout().toMillis();
-        Result result = call(command, patience);
-        if (result.number() != MapCommand.Write.LOCKED) {
-            return result;
-        }
+    /** For a locked key. Its holder may be waiting for the very code that makes this call, and then the wait has to end. */
+    private long longestWait() {
+        return UserCode.holdsKeys()
+                ? map.member().config().limits().callTimeout().toMillis()
+                : Call.FOR_EVER;
+    }
+
+    private GridException gaveUp(String consequence) {
         if (Thread.currentThread().isInterrupted()) {
-            throw new GridException("Interrupted while waiting for a lock in map '" + map + "'");
+            return new GridException(
+                    "Interrupted while waiting for a lock in map '" + map + "'" + consequence,
+                    new InterruptedException());
         }
-        throw new CallTimeoutException("A function, processor or store waited " + patience + " ms"
+        return new CallTimeoutException("A function, processor or store waited " + longestWait() + " ms"
                 + " (grid.limits.call-timeout) for a locked key of map '" + map
-                + "'. The lock's holder may be waiting for it in turn");
+                + "'. The lock's holder may be waiting for it in turn" + consequence);
     }
 
     /** The future completes on a worker, or at once on this thread. {@code reader} runs there too. */
@@ -95,19 +95,14 @@ final class MapCalls {
     /** Sends the commands as one message to each member. Ends when all have, with the first failure if there is one. */
     List<Result> callAll(List<? extends MapCommand.Keyed> commands) {
         prepare();
-        long patience = UserCode.holdsKeys()
-                ? map.member().config().limits().callTimeout().toMillis()
-                : Call.FOR_EVER;
         try {
-            Call[] calls = startAll(commands, patience, Admission.WAIT);
+            Call[] calls = startAll(commands, longestWait(), Admission.WAIT);
             List<Result> results = checked(await(gather(calls), calls));
             for (int i = 0; i < calls.length; i++) {
                 boolean skips =
                         commands.get(i) instanceof MapCommand.Write write && write.is(MapCommand.Write.SKIP_LOCKED);
                 if (results.get(i).number() == MapCommand.Write.LOCKED && !skips) {
-                    throw new CallTimeoutException(
-                            "Gave up waiting for a lock in map '" + map + "', on an interrupt or, inside"
-                                    + " a function, processor or store, after grid.limits.call-timeout. Other keys may have been written");
+                    throw gaveUp(". Other keys may have been written");
                 }
             }
             return results;

@@ -165,7 +165,8 @@ final class MapContext {
         observers.remove(observer);
     }
 
-    void observe(
+    /** Under the monitor: tells all that watch the map of a change to the key, or with null to the whole shard. */
+    void changed(
             ShardOwner owner,
             long sequence,
             @Nullable EntryEventType type,
@@ -174,6 +175,8 @@ final class MapContext {
             @Nullable Bytes value,
             @Nullable Bytes offered,
             UUID caller) {
+        eviction.changed(owner, key);
+        nearCache.changed(owner, key);
         if (store != null && (key == null || type == EntryEventType.EVICTED || type == EntryEventType.EXPIRED)) {
             queries.coverage().dropped();
         }

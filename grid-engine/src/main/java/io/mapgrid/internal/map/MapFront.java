@@ -168,12 +168,6 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
                 key, value, Writing.PUT | Write.IF_ABSENT, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
     }
 
-    /** As {@code putIfAbsent}, but the store is only read. */
-    public @Nullable V putTransientIfAbsent(K key, V value) {
-        return oldValueOf(
-                writing.put(key, value, Writing.PUT | Write.IF_ABSENT | Write.MEMORY_ONLY, Lifetime.UNCHANGED));
-    }
-
     @Override
     public void putTransient(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
         writing.call(writing.put(key, value, Write.MEMORY_ONLY, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));

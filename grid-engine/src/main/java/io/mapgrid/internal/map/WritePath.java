@@ -101,9 +101,7 @@ final class WritePath {
             owner.shard.pending.hurry(key);
         }
         map.counters().changed(event);
-        map.eviction().changed(owner, key);
-        map.nearCache().changed(owner, key);
-        map.observe(owner, sequence, event, key, old == null ? null : old.value(), change.value(), offered, caller);
+        map.changed(owner, sequence, event, key, old == null ? null : old.value(), change.value(), offered, caller);
         if (change.is(Written.UNLOCK)) {
             owner.turns().wake(key);
         }

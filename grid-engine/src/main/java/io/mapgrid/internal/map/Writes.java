@@ -133,9 +133,7 @@ final class Writes {
         Result result = Result.of(shard.entries.size() - kept.size() - expired, inUse.toBytes());
         owner.loads().invalidateAll();
         long sequence = invocation.commit(new Cleared(owner.map.id(), List.copyOf(kept), clear.destroy()), result);
-        owner.map.eviction().changed(owner, null);
-        owner.map.nearCache().changed(owner, null);
-        owner.map.observe(
+        owner.map.changed(
                 owner, sequence, null, null, null, null, null, invocation.id().caller());
         owner.turns().wakeAll();
     }

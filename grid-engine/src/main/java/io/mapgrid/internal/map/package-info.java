@@ -9,6 +9,18 @@
  * <p>{@code Shards}, {@code Shard} and {@code ShardOwner} with its parts are guarded by the partition's monitor, and run
  * on any thread, the transport's included. So they never block and never decode a key or value: for a store or a user's
  * function they claim the key, go to a worker, and come back.
+ *
+ * <p>The classes, by where they run:
+ *
+ * <ul>
+ *   <li>On the caller, behind {@code MapFront}: {@code Reading}, {@code Writing}, {@code Locking}, {@code WholeMap},
+ *       {@code AsyncMap} and {@code MapQueries}.
+ *   <li>On the owner, one for each family of commands: {@code Reads}, {@code Writes}, {@code Locks}, {@code Loads},
+ *       {@code Processing} and {@code Merging}.
+ *   <li>Once in a member, made by {@code GridMember}: each {@code Feature}, such as {@code Events} or {@code Evictions}.
+ *   <li>Once for each map in a member, made by {@code MapContext}: that feature's part, such as {@code MapEvents} or
+ *       {@code MapEviction}.
+ * </ul>
  */
 @NullMarked
 package io.mapgrid.internal.map;
