@@ -107,6 +107,31 @@ class WriteBehindFailoverTests {
     }
 
     @Test
+    void aHandOverThatNeverEndsIsNamedAndLeavesTimeToWrite() {
+        try (Log log = new Log();
+                TestCluster cluster = TestCluster.of(
+                        2,
+                        config -> config.partitionCount(7)
+                                .cluster(member -> member.shutdownTimeout(Duration.ofSeconds(4)))
+                                .map(
+                                        "orders",
+                                        map -> map.backupCount(0)
+                                                .mapStore(settings -> settings.implementation(store)
+                                                        .writeDelay(Duration.ofHours(1)))));
+                var unused = cluster.drop((from, to, kind) -> kind.equals("Chunk"))) {
+            Grid leaver = cluster.member(0);
+            int key = cluster.keyOwnedBy("orders", leaver);
+            orders(leaver).set(key, "a");
+
+            cluster.stop(leaver);
+
+            assertThat(store.rows).containsEntry(key, "a");
+            assertThat(log.lines(Level.WARN))
+                    .anySatisfy(line -> assertThat(line).contains("shutdown-timeout", "bound for"));
+        }
+    }
+
+    @Test
     void theLastMemberNamesWhatItCouldNotWrite() {
         GridConfig config = GridConfig.builder()
                 .cluster(cluster -> cluster.shutdownTimeout(Duration.ofSeconds(1)))

@@ -245,7 +245,8 @@ public final class TestCluster implements AutoCloseable {
             if (!member.grid().awaitSafe(PATIENCE)) {
                 throw new AssertionError("The cluster did not settle: "
                         + awake().stream()
-                                .map(each -> each.grid().node().safety().status())
+                                .map(each -> each.grid().node().safety())
+                                .map(safety -> "\n" + safety.status() + " " + safety.unsettled())
                                 .toList());
             }
         }

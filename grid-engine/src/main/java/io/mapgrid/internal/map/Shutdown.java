@@ -43,17 +43,21 @@ final class Shutdown {
     }
 
     void run() {
-        Safety.await(
-                System.nanoTime() + Math.min(timeout, CALLS_NANOS),
-                () -> node.calls().inFlight() == 0);
-        if (!member.config().cluster().alone() && !node.safety().handOver(System.nanoTime() + timeout)) {
-            log.warn("This member stops before it has handed over all its partitions (grid.cluster.shutdown-timeout)");
-        }
         long start = System.nanoTime();
+        long deadline = start + timeout;
+        Safety.await(
+                start + Math.min(timeout / 4, CALLS_NANOS), () -> node.calls().inFlight() == 0);
+        // A hand-over that does not end must leave time to write what was not handed over.
+        long reserve = storedMaps().findAny().isPresent() ? timeout / 4 : 0;
+        if (!member.config().cluster().alone() && !node.safety().handOver(deadline - reserve)) {
+            log.warn(
+                    "This member stops before it has handed over all its partitions (grid.cluster.shutdown-timeout): {}",
+                    node.safety().unsettled());
+        }
         // At first writes are still taken, since a store may write to another map.
-        Safety.await(start + timeout / 2, this::isWritten);
+        Safety.await(deadline - (deadline - System.nanoTime()) / 2, this::isWritten);
         node.refuseWrites();
-        Safety.await(start + timeout, () -> isWritten() && !isNeededForALease());
+        Safety.await(deadline, () -> isWritten() && !isNeededForALease());
         storedMaps().forEach(Shutdown::reportUnwritten);
     }
 

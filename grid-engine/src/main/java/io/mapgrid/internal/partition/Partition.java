@@ -314,20 +314,33 @@ public final class Partition {
     /** What this member has to say of the partition's health. */
     synchronized void addTo(Status.Builder status, long term) {
         Route current = route;
-        boolean inPlace = !frozen && Term.ofEpoch(current.epoch()) == term;
         if (current.state() == Route.State.SERVING) {
-            inPlace &= target.get(0).equals(current.owner());
             if (leader != null) {
                 status.owned++;
                 status.shortOfCopies += leader.completeCopies() < target.size() ? 1 : 0;
-                inPlace &= leader.isSettled();
+
             } else if (copy != null) {
                 status.backedUp++;
             }
         }
-        status.migrating += inPlace ? 0 : 1;
+        status.migrating += isInPlace(term) ? 0 : 1;
         status.lost += current.state() == Route.State.LOST ? 1 : 0;
         status.quorum &= current.state() != Route.State.NO_QUORUM;
+    }
+
+    synchronized boolean isInPlace(long term) {
+        Route current = route;
+        if (frozen || Term.ofEpoch(current.epoch()) != term) {
+            return false;
+        }
+        return current.state() != Route.State.SERVING
+                || (target.get(0).equals(current.owner()) && (leader == null || leader.isSettled()));
+    }
+
+    /** How far its migration has come, for whoever has waited for it in vain. */
+    synchronized String describe() {
+        return "partition " + index() + " of the maps with " + lane + ", bound for " + target + ": "
+                + (frozen ? "waiting for a table" : leader != null ? leader : "owned by " + route.owner());
     }
 
     synchronized void close() {

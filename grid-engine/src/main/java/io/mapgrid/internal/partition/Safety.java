@@ -5,6 +5,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -15,6 +16,7 @@ public final class Safety {
 
     private static final String TOPIC = "safe";
     private static final long POLL_NANOS = 5_000_000;
+    private static final int PARTITIONS_NAMED = 5;
 
     private final Node node;
     private final AtomicInteger merges = new AtomicInteger();
@@ -34,6 +36,16 @@ public final class Safety {
         node.partitions().forEach(partition -> partition.addTo(status, term));
         status.migrating += merges.get();
         return status.build(term);
+    }
+
+    /** The first few partitions that are not in place, in words. */
+    public List<String> unsettled() {
+        long term = node.term().number();
+        return node.partitions().stream()
+                .filter(partition -> !partition.isInPlace(term))
+                .limit(PARTITIONS_NAMED)
+                .map(Partition::describe)
+                .toList();
     }
 
     /** Counts a diverged copy as migrating until the task that is returned has been run. */
