@@ -1,10 +1,11 @@
 package io.mapgrid.faults;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.partition.Safety;
 import io.mapgrid.store.MapStore;
-import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -45,6 +46,11 @@ final class Campaign {
     private static final int MINIMUM = 3;
     private static final long LEASE_MILLIS = 300;
 
+    /** Values that make each protected partition several chunks long, so that faults also strike half-way through a fill. */
+    private static final int BALLAST = 40;
+
+    private static final int BALLAST_BYTES = 40_000;
+
     private final long seed;
     private final Random random;
     private final boolean splits;
@@ -71,6 +77,7 @@ final class Campaign {
         schedule.add("5 members, " + backups + " backup(s)");
         try (TestCluster started = TestCluster.of(5, this::configure)) {
             cluster = started;
+            addBallast();
             cluster.members().forEach(this::startClients);
             for (int i = 0; i < FAULTS; i++) {
                 pause(10, 120);
@@ -95,12 +102,29 @@ final class Campaign {
                 seed, schedule, (int) calls.stream().filter(Operation::isDone).count(), violations);
     }
 
-    /** The clients' time limit is short, and a busy machine may need longer for the last reads. */
-    private void readEverything(List<String> checked) {
-        Grid reader = cluster.addMember(config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(60))));
+    private void addBallast() {
+        Grid writer = addPatientMember();
+        for (int key = 0; key < BALLAST; key++) {
+            writer.getMap("ballast").set(key, new byte[BALLAST_BYTES]);
+        }
+        cluster.stop(writer);
         cluster.awaitSafe();
+    }
+
+    /** The clients' time limit is short, and a busy machine may need longer for calls that must succeed. */
+    private Grid addPatientMember() {
+        Grid member = cluster.addMember(config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(60))));
+        cluster.awaitSafe();
+        return member;
+    }
+
+    private void readEverything(List<String> checked) {
+        Grid reader = addPatientMember();
         Workload.readEverything(reader, checked, this::store, history::add);
         Workload.readLedger(reader, "ledger", history);
+        assertThat(reader.<Integer, byte[]>getMap("ballast").values())
+                .hasSize(BALLAST)
+                .allMatch(value -> value.length == BALLAST_BYTES);
         if (!splits) {
             cluster.members().forEach(member -> Workload.readLedger(member, "open-ledger", history));
         }
@@ -114,28 +138,7 @@ final class Campaign {
     }
 
     private MapStore<Integer, Long> store(String map) {
-        return stores.computeIfAbsent(map, unused -> new MapStoreAdapter<>() {
-            private final Map<Integer, Long> rows = new ConcurrentHashMap<>();
-
-            @Override
-            public Long load(Integer key) {
-                checkUp();
-                return rows.get(key);
-            }
-
-            @Override
-            public void store(Integer key, Long value) {
-                checkUp();
-                rows.put(key, value);
-                LockSupport.parkNanos(500_000);
-            }
-        });
-    }
-
-    private void checkUp() {
-        if (storeDown) {
-            throw new Workload.StoreDownException("down");
-        }
+        return stores.computeIfAbsent(map, unused -> new MemoryStore(() -> storeDown));
     }
 
     private void startClients(Grid member) {
@@ -147,8 +150,7 @@ final class Campaign {
                     seed,
                     history::add,
                     () -> running && !crashed.contains(member));
-            clients.add(CompletableFuture.runAsync(
-                    i == 0 ? workload::runWithoutWaiting : workload, task -> new Thread(task, "client").start()));
+            clients.add(Workload.start(i == 0 ? workload::runWithoutWaiting : workload));
         }
     }
 

@@ -3,6 +3,7 @@ package io.mapgrid.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.mapgrid.testing.Jvms;
 import io.mapgrid.testing.Ports;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -12,6 +13,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;
@@ -27,7 +29,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /**
  * The campaign's clients and checker over three real processes with default timeouts, killed and stopped by signals.
- * Two faults by default; {@code -Dcampaign.faults=50} runs more. Only on Linux do processes share {@code nanoTime}.
+ * Two faults by default; {@code -Dcampaign.faults=50} runs more, with a spell of busy cores after every 25. Only on Linux do processes share {@code nanoTime}.
  */
 @EnabledOnOs(OS.LINUX)
 class ProcessCampaignTest {
@@ -59,6 +61,7 @@ class ProcessCampaignTest {
     private final List<Kill> kills = new ArrayList<>();
     private int started;
     private long slowestHeal;
+    private long slowestExpulsion;
 
     @AfterEach
     void killMembers() {
@@ -83,7 +86,13 @@ class ProcessCampaignTest {
                     freeze(
                             victim,
                             () -> LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(random.nextInt(500, 5000))));
-                default -> freeze(victim, () -> awaitCluster(2, victim));
+                default -> freeze(victim, () -> awaitExpulsion(victim));
+            }
+            if (fault % 25 == 24) {
+                Arrays.stream(members).forEach(member -> member.ask("burn"));
+                assertThat(members)
+                        .as("busy cores expel nobody")
+                        .allMatch(member -> member.ask("undisturbed").equals("true"));
             }
         }
         Arrays.stream(members).forEach(member -> member.ask("rest"));
@@ -95,12 +104,13 @@ class ProcessCampaignTest {
                 .filter(call -> Workload.PROTECTED.contains(call.map()))
                 .toList();
         System.out.printf(
-                "Process campaign: %d faults, %d calls checked; longest call after a kill %d ms, on a protected map %d ms;"
-                        + " longest from waking to a safe cluster %d ms%n",
+                "Process campaign: %d faults, %d calls checked; longest call during a kill %s, on a protected map %s;"
+                        + " longest from freezing to a safe cluster of two %d ms, and from waking to a safe cluster %d ms%n",
                 faults,
                 checked.stream().filter(Operation::isDone).count(),
                 longestStall(history, false),
                 longestStall(history, true),
+                slowestExpulsion / 1_000_000,
                 slowestHeal / 1_000_000);
         assertThat(checked).filteredOn(Operation::isDone).hasSizeGreaterThan(Workload.KEYS * 10);
         assertThat(HistoryChecker.violations(checked))
@@ -126,6 +136,12 @@ class ProcessCampaignTest {
         slowestHeal = Math.max(slowestHeal, System.nanoTime() - at);
     }
 
+    private void awaitExpulsion(int victim) {
+        long at = System.nanoTime();
+        awaitCluster(2, victim);
+        slowestExpulsion = Math.max(slowestExpulsion, System.nanoTime() - at);
+    }
+
     private void signal(String signal, int member) throws Exception {
         assertThat(new ProcessBuilder(
                                 "sh",
@@ -146,17 +162,9 @@ class ProcessCampaignTest {
     }
 
     private void start(int member) throws IOException {
-        List<String> command = new ArrayList<>(List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx256m",
-                "-XX:TieredStopAtLevel=1",
-                "-XX:+UseSerialGC",
-                "-cp",
-                System.getProperty("java.class.path"),
-                ProcessMember.class.getName(),
-                folder.toString(),
-                String.valueOf(++started),
-                ports.get(member).toString()));
+        List<String> command = Jvms.command(ProcessMember.class);
+        command.addAll(List.of(
+                folder.toString(), String.valueOf(++started), ports.get(member).toString()));
         ports.forEach(port -> command.add(port.toString()));
         Process process = new ProcessBuilder(command)
                 .redirectError(folder.resolve("log-" + started).toFile())
@@ -165,13 +173,13 @@ class ProcessCampaignTest {
     }
 
     /** For the record only: a test cannot hold a shared machine to a time. */
-    private long longestStall(List<Operation> history, boolean onProtected) {
+    private String longestStall(List<Operation> history, boolean onProtected) {
         return history.stream()
                 .filter(call -> call.isDone() && Workload.PROTECTED.contains(call.map()) == onProtected)
                 .filter(call ->
                         kills.stream().anyMatch(kill -> call.end() > kill.at() && call.start() < kill.settledAt()))
-                .mapToLong(call -> (call.end() - call.start()) / 1_000_000)
-                .max()
-                .orElse(0);
+                .max(Comparator.comparingLong(call -> call.end() - call.start()))
+                .map(call -> (call.end() - call.start()) / 1_000_000 + " ms (" + call.kind() + ")")
+                .orElse("none");
     }
 }

@@ -2,6 +2,7 @@ package io.mapgrid.faults;
 
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.store.MapStoreAdapter;
 import java.io.BufferedReader;
@@ -21,10 +22,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * A member and its clients in a process of their own. It writes each call to a file before making it, so the history
@@ -56,19 +57,20 @@ final class ProcessMember {
             Consumer<Operation> history = call -> write(file, call);
             for (int i = 1; i <= 3; i++) {
                 List<String> maps = i == 1 ? Workload.OPEN : Workload.PROTECTED;
-                clients.add(CompletableFuture.runAsync(
-                        new Workload(grid, maps, number * 3L + i, 1, history, running::get), task -> {
-                            Thread thread = new Thread(task);
-                            thread.setDaemon(true);
-                            thread.start();
-                        }));
+                clients.add(Workload.start(new Workload(grid, maps, number * 3L + i, 1, history, running::get)));
             }
+            CompletableFuture<Boolean> burning = CompletableFuture.completedFuture(false);
             BufferedReader commands = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
             for (String command = commands.readLine(); command != null; command = commands.readLine()) {
                 clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
                 if (command.equals("rest")) {
                     running.set(false);
                     clients.forEach(CompletableFuture::join);
+                } else if (command.equals("burn")) {
+                    burning = burnCpu((GridMember) grid);
+                } else if (command.equals("undisturbed")) {
+                    System.out.println("answer " + burning.join());
+                    continue;
                 } else if (command.equals("read")) {
                     Workload.readEverything(grid, Workload.PROTECTED, stores, history);
                     List<Operation> all = new ArrayList<>(histories(folder));
@@ -76,20 +78,26 @@ final class ProcessMember {
                     Workload.readLedger(grid, "ledger", all);
                     all.subList(written, all.size()).forEach(history);
                 }
+                // With protected maps back, the next fault meets calls in flight rather than calls that wait.
                 System.out.println("answer " + grid.members().size() + " "
-                        + (grid.awaitSafe(Duration.ofMillis(100)) && serves(grid)));
+                        + (grid.awaitSafe(Duration.ofMillis(100)) && Workload.isServedOn(grid)));
             }
         }
     }
 
-    /** Whether protected maps are back, so that the next fault meets calls in flight rather than calls that wait. */
-    private static boolean serves(Grid grid) {
-        return grid.getMap("registers")
-                .getAsync(0)
-                .toCompletableFuture()
-                .handle((value, failure) -> failure == null)
-                .completeOnTimeout(false, 100, TimeUnit.MILLISECONDS)
-                .join();
+    /** Keeps eight threads busy for longer than the failure timeout, and says whether the term is still the same then. */
+    private static CompletableFuture<Boolean> burnCpu(GridMember member) {
+        long term = member.node().term().number();
+        long until = System.nanoTime()
+                + 2 * member.config().cluster().failureTimeout().toNanos();
+        Runnable burner = () -> {
+            while (System.nanoTime() < until) {
+                Thread.onSpinWait();
+            }
+        };
+        return CompletableFuture.allOf(
+                        Stream.generate(() -> Workload.start(burner)).limit(8).toArray(CompletableFuture<?>[]::new))
+                .thenApply(done -> member.node().term().number() == term);
     }
 
     /** What all the members, dead ones too, have recorded. */

@@ -86,6 +86,25 @@ final class Workload implements Runnable {
                                 store.implementation(stores.apply("behind")).writeDelay(Duration.ofMillis(40))));
     }
 
+    /** Runs a client on a thread of its own, which keeps no JVM alive. */
+    static CompletableFuture<Void> start(Runnable client) {
+        return CompletableFuture.runAsync(client, task -> {
+            Thread thread = new Thread(task, "client");
+            thread.setDaemon(true);
+            thread.start();
+        });
+    }
+
+    /** Whether protected maps answer this member now. */
+    static boolean isServedOn(Grid member) {
+        return member.getMap("registers")
+                .getAsync(0)
+                .toCompletableFuture()
+                .handle((value, failure) -> failure == null)
+                .completeOnTimeout(false, 100, TimeUnit.MILLISECONDS)
+                .join();
+    }
+
     /** Reads every key of the maps, and every row of the stores once the writes behind are flushed. */
     static void readEverything(
             Grid member,

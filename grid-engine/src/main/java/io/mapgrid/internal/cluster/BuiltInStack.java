@@ -37,6 +37,7 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
             ReliableUnicast unicast = new ReliableUnicast(links, fragments);
             JChannel channel = new JChannel(
                     links,
+                    new Reachability(links, heartbeat, HEARTBEATS),
                     new SeedDiscovery(links, seeds, cluster.joinTimeout()),
                     new MERGE3().setMinInterval(500).setMaxInterval(1500),
                     heartbeats(heartbeat),

@@ -292,15 +292,19 @@ final class TcpLinks extends TP {
                         .toList();
     }
 
-    /** Goes straight to the membership protocol: asking a process that is gone whether it lives would only cost time. */
     private void suspectAllAt(IpAddress address, @Nullable Address occupant) {
         List<Address> gone = membersAt(address).stream()
                 .filter(member -> !member.equals(occupant))
                 .toList();
         if (!gone.isEmpty()) {
-            GMS membership = stack.findProtocol(GMS.class);
-            thread_pool.execute(() -> membership.up(new Event(Event.SUSPECT, gone)));
+            expel(gone);
         }
+    }
+
+    /** Goes straight to the membership protocol, for members of whom a further check would tell nothing new. */
+    void expel(List<Address> gone) {
+        GMS membership = stack.findProtocol(GMS.class);
+        thread_pool.execute(() -> membership.up(new Event(Event.SUSPECT, gone)));
     }
 
     private void accept() {

@@ -3,7 +3,8 @@
  *
  * <p>JGroups decides the views, detects silence, merges splits, and orders and repeats messages. {@code BuiltInStack} lists
  * its protocols. The bottom one, {@code TcpLinks}, is ours, because JGroups' own TCP lets a silent peer stop a sender,
- * the acceptor or a view change.
+ * the acceptor or a view change. So is {@code Reachability}, because JGroups overlooks a broken link between two
+ * members unless one of them coordinates.
  *
  * <p>Invariants:
  *

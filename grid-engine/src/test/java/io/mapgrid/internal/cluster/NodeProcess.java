@@ -6,10 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.testing.Jvms;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -21,21 +20,12 @@ final class NodeProcess implements AutoCloseable {
     private final Process process;
 
     NodeProcess(String cluster, int port, int seedPort, Duration failureTimeout) throws IOException {
-        List<String> command = java(NodeProcess.class);
+        List<String> command = Jvms.command(NodeProcess.class);
         command.addAll(List.of(cluster, "" + port, "127.0.0.1:" + seedPort, failureTimeout.toString()));
         process = new ProcessBuilder(command).redirectErrorStream(true).start();
         new Thread(() -> process.inputReader(UTF_8).lines().forEach(output::add)).start();
         patiently().until(() -> !views().isEmpty() || !process.isAlive());
         assertThat(views()).as("%s", output).isNotEmpty();
-    }
-
-    static List<String> java(Class<?> main, String... options) {
-        List<String> command = new ArrayList<>();
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.addAll(List.of("-Xmx256m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
-        command.addAll(List.of(options));
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
-        return command;
     }
 
     List<String> views() {

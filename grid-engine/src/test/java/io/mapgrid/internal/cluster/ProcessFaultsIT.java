@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.testing.Jvms;
 import io.mapgrid.testing.Ports;
 import java.io.IOException;
 import java.time.Duration;
@@ -101,7 +102,7 @@ class ProcessFaultsIT {
 
     @Test
     void memberThatIsAloneLoadsNoJGroups() throws Exception {
-        Process alone = new ProcessBuilder(NodeProcess.java(Alone.class, "-verbose:class"))
+        Process alone = new ProcessBuilder(Jvms.command(Alone.class, "-verbose:class"))
                 .redirectErrorStream(true)
                 .start();
 
