@@ -36,6 +36,11 @@ public final class Codec {
         failures = new Failures(this, config.classLoader());
     }
 
+    /** Does, once in a JVM, the slow part of setting up for objects. For a thread that nobody waits for. */
+    public static void warmUp() {
+        WarmUp.once();
+    }
+
     /** Whether nothing that can be reached from this object can change. */
     public static boolean isImmutable(Object value) {
         return Immutability.holds(value);
