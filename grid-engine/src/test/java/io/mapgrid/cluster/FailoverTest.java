@@ -250,6 +250,15 @@ class FailoverTest {
     }
 
     @Test
+    void undeclaredMapIsServedThoughAPatternMatchesTheWordDefault() {
+        try (TestCluster cluster = TestCluster.of(2, config -> config.map("d*", map -> map.backupCount(0)))) {
+            fill(cluster.anyMember());
+
+            assertCopies(cluster, 2);
+        }
+    }
+
+    @Test
     void backupServesReadsWhenAllowed() {
         try (TestCluster cluster = TestCluster.of(2, config -> config.map("m", map -> map.readBackupData(true)))) {
             GridMap<String, String> onBackup =

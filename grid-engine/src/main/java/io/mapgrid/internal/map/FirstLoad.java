@@ -9,6 +9,7 @@ import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Registry;
+import io.mapgrid.internal.partition.Route;
 import io.mapgrid.internal.partition.Safety;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.persistence.Store;
@@ -113,14 +114,26 @@ final class FirstLoad {
     }
 
     private CompletableFuture<Bytes> ask() {
-        return map.node().peers().ask(map.node().term().members().get(0).id(), KIND, map.id());
+        Term term = map.node().term();
+        Bytes question = new Out().writeBytes(map.id()).writeLong(term.number()).toBytes();
+        return map.node().peers().ask(term.members().get(0).id(), KIND, question);
+    }
+
+    static CompletableFuture<Bytes> answer(GridMember member, Bytes question) {
+        In in = new In(question);
+        return member.context(in.readBytes()).firstLoad().answer(in.readLong());
     }
 
     /** Answers when the load ends, or after a moment with how far it has got. */
-    CompletableFuture<Bytes> answer() {
+    private CompletableFuture<Bytes> answer(long askersTerm) {
         long moment = Math.min(500, map.member().config().limits().callTimeout().toMillis() / 2);
-        CompletableFuture<Boolean> ended =
-                isDone() ? CompletableFuture.completedFuture(true) : run().thenApply(nothing -> true);
+        CompletableFuture<Boolean> ended;
+        if (map.node().hasStarted(askersTerm)) {
+            ended = isDone() ? CompletableFuture.completedFuture(true) : run().thenApply(nothing -> true);
+        } else {
+            // The asker may know of a loss that this member has yet to hear of.
+            ended = new CompletableFuture<>();
+        }
         return ended.completeOnTimeout(false, moment, TimeUnit.MILLISECONDS)
                 .thenApply(done ->
                         new Out().writeLong(done ? DONE : progress.get()).toBytes());
@@ -135,8 +148,10 @@ final class FirstLoad {
 
     void termStarted(Term term) {
         boolean oldest = map.node().isSelf(term.members().get(0).id());
-        boolean emptied = !map.lane().guarded() && term.lost().containsKey(map.lane()) && stage != Stage.NONE;
-        if (emptied) {
+        // A protected partition that refuses calls may yet get its copy back.
+        boolean emptied = term.lost().getOrDefault(map.lane(), List.of()).stream()
+                .anyMatch(index -> map.partitions()[index].route().state() != Route.State.LOST);
+        if (emptied && stage != Stage.NONE) {
             stage = Stage.BEGUN;
             lostDuringRun = true;
         }

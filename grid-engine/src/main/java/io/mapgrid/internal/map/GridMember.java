@@ -93,10 +93,7 @@ public final class GridMember implements Grid {
         watch(Interceptors.KIND, (map, id, value) -> map.interceptors().registered());
         watch(FirstLoad.KIND, (map, item, value) -> map.firstLoad().registered(value));
         node.registry().watch(CACHE + '/', (name, value) -> context(mapOf(name)).setCache(value != null));
-        node.peers()
-                .respond(
-                        FirstLoad.KIND,
-                        (sender, map) -> context(map).firstLoad().answer());
+        node.peers().respond(FirstLoad.KIND, (sender, question) -> FirstLoad.answer(this, question));
         node.peers().respond(DESTROY, (sender, map) -> {
             destroyed(context(map));
             return CompletableFuture.completedFuture(Bytes.EMPTY);
@@ -109,6 +106,7 @@ public final class GridMember implements Grid {
 
     public static GridMember start(GridConfig config, Transport transport, Clock clock) {
         GridMember member = new GridMember(config, transport, clock);
+        member.node.workers().execute(Codec::warmUp);
         try {
             member.node.join();
         } catch (RuntimeException | Error e) {

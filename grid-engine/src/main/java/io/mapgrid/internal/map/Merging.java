@@ -77,13 +77,16 @@ final class Merging {
         map.forEachShard(shard -> {
             if (shard.owner != null && shard.disputes != null) {
                 for (Row row : shard.disputes.changedRows()) {
-                    Runnable settled = map.node().safety().merging();
-                    map.errands()
-                            .run(map, new Rewrite(map.id(), row.key()))
-                            .whenComplete((nothing, failure) -> settled.run());
+                    runAsPartOfMerge(map, new Rewrite(map.id(), row.key()));
                 }
             }
         });
+    }
+
+    /** The cluster is not safe until it has run. */
+    private static void runAsPartOfMerge(MapContext map, MapCommand.Keyed command) {
+        Runnable ended = map.node().safety().merging();
+        map.errands().run(map, command).whenComplete((nothing, failure) -> ended.run());
     }
 
     private static @Nullable Image imageOf(Shard shard, Row row) {
@@ -134,7 +137,7 @@ final class Merging {
         }
         if (stored && writtenHere <= 0 && !merge.dirty()) {
             // Only the store knows which side wrote last.
-            owner.map.errands().run(owner.map, new Load(merge.map(), key, false));
+            runAsPartOfMerge(owner.map, new Load(merge.map(), key, false));
             WritePath.run(
                     owner,
                     invocation,

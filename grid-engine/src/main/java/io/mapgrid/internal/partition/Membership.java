@@ -30,6 +30,7 @@ final class Membership {
 
     private volatile Term term = Term.NONE;
     private volatile long running;
+    private volatile long lastStarted;
     private @Nullable View view;
     private @Nullable Coordinator coordinator;
     private @Nullable Survey early;
@@ -43,7 +44,8 @@ final class Membership {
     Membership(Node node, GridConfig config) {
         this.node = node;
         this.config = config;
-        List<MapConfig> maps = Stream.concat(Stream.of("default"), config.declaredMaps().stream())
+        // Only the pattern "*" matches the empty name, so that has the settings of a map that nothing else names.
+        List<MapConfig> maps = Stream.concat(Stream.of(""), config.declaredMaps().stream())
                 .map(config::map)
                 .toList();
         this.declaredLanes = maps.stream().map(Lane::of).distinct().toList();
@@ -61,6 +63,10 @@ final class Membership {
 
     boolean isRunning(Term candidate) {
         return candidate.number() == running;
+    }
+
+    boolean hasStarted(long number) {
+        return lastStarted >= number;
     }
 
     CompletableFuture<Void> joined() {
@@ -185,6 +191,7 @@ final class Membership {
         node.host().termStarted(next);
         node.resendCalls();
         running = next.number();
+        lastStarted = next.number();
         joined.complete(null);
     }
 

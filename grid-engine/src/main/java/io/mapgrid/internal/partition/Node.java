@@ -306,6 +306,11 @@ public final class Node {
                 && members.stream().allMatch(term::contains);
     }
 
+    /** Whether the host has been told of the term with this number, or of a later one. */
+    public boolean hasStarted(long term) {
+        return membership.hasStarted(term);
+    }
+
     /** From now on callers are put off when they write to a partition of this member's. */
     public void refuseWrites() {
         refusesWrites = true;

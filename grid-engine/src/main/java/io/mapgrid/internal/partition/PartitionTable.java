@@ -63,6 +63,10 @@ record PartitionTable(
             return holders;
         }
 
+        Assignment afterLoss() {
+            return new Assignment(partition, state, owner, created, true, backups, diverged, target);
+        }
+
         /** A partition that starts empty starts where it is wanted. */
         Assignment toward(List<UUID> wanted) {
             return new Assignment(

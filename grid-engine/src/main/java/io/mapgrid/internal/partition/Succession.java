@@ -72,7 +72,8 @@ final class Succession {
         if (custody != null && !acceptLoss) {
             return new Assignment(partition, Route.State.LOST, null, false, true, Map.of(), Map.of(), List.of());
         }
-        return available(partition, copies, false);
+        Assignment left = available(partition, copies, false);
+        return custody == null ? left : left.afterLoss();
     }
 
     /** A holder that never installed the term kept its owner from acknowledging anything in it. */

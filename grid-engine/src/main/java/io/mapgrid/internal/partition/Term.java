@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param leaving those that are handing over in order to stop
  * @param shrunk whether a member has gone without leaving in good order
  * @param merged whether it joins members that had been apart
- * @param lost the indexes of partitions whose every copy has just gone, by lane
+ * @param lost the indexes of partitions that have no current copy in reach, or have just carried on without one, by lane
  */
 public record Term(
         long number,
