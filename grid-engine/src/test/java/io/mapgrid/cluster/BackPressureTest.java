@@ -2,6 +2,7 @@ package io.mapgrid.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
@@ -14,6 +15,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -58,6 +60,22 @@ class BackPressureTest {
             assertThat(writes.get(3)).isNotDone();
             cluster.resume(backup);
             assertThat(writes.get(3)).succeedsWithin(Duration.ofMinutes(1));
+        }
+    }
+
+    @Test
+    void callBehindABacklogIsStillRepeatedBeforeItsOwnerWouldGiveItUp() {
+        try (TestCluster cluster = TestCluster.of(2)) {
+            GridMap<Integer, byte[]> map = cluster.backupsOf("m", 1).get(0).getMap("m");
+            cluster.pause(cluster.ownerOf("m", 1));
+            AtomicInteger requests = new AtomicInteger();
+            cluster.tap(frame -> requests.addAndGet(frame.getKey().equals("Request") ? 1 : 0));
+            map.setAsync(1, new byte[1 << 20]);
+            await().until(() -> requests.get() == 1);
+
+            cluster.advance(Duration.ofSeconds(15));
+
+            await().until(() -> requests.get() == 2);
         }
     }
 

@@ -12,6 +12,7 @@ import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.ReservedMaps;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
@@ -255,6 +256,66 @@ class FailoverTest {
             fill(cluster.anyMember());
 
             assertCopies(cluster, 2);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0,0", "2,0", "1,2"})
+    void reservedMapsAreServedWhateverTheDefaultMapIsLike(int backups, int minimumSize) {
+        try (TestCluster cluster = TestCluster.of(
+                2,
+                config -> config.partitionCount(11)
+                        .map(
+                                "default",
+                                map -> map.backupCount(backups)
+                                        .splitBrain(rule -> rule.minimumClusterSize(minimumSize))))) {
+            cluster.member(0).getMap(ReservedMaps.PREFIX + "claims").set(1, "mine");
+
+            assertThat(cluster.member(1).getMap(ReservedMaps.PREFIX + "claims").get(1))
+                    .isEqualTo("mine");
+            assertThat(cluster.member(0).awaitSafe(Duration.ofMinutes(1))).isTrue();
+        }
+    }
+
+    @Test
+    void idleMemberThatMissesAHandOverLearnsOfIt() {
+        try (TestCluster cluster = TestCluster.of(4)) {
+            GridMember bystander = (GridMember) cluster.member(0);
+            cluster.split(List.of(cluster.member(3)));
+            cluster.detect();
+            cluster.awaitSafe();
+
+            try (var unused = cluster.drop((from, to, kind) -> kind.equals("Moved") && to.equals(bystander))) {
+                cluster.heal();
+                GridMember heir = (GridMember) cluster.member(3);
+                await().until(() -> heir.members().size() == 4
+                        && heir.node().safety().status().migrating() == 0);
+                assertThat(bystander.node().safety().status().migrating()).isPositive();
+            }
+
+            assertThat(bystander.awaitSafe(Duration.ofMinutes(1))).isTrue();
+        }
+    }
+
+    @Test
+    void newcomerThatDoesNotAnswerFreezesNobody() {
+        try (TestCluster cluster = TestCluster.of(3)) {
+            Grid newcomer = cluster.member(2);
+            cluster.split(List.of(newcomer));
+            cluster.detect();
+            cluster.awaitSafe();
+            AtomicInteger lostReports = new AtomicInteger();
+
+            try (var unused = cluster.drop((from, to, kind) ->
+                    kind.equals("Reported") && from.equals(newcomer) && lostReports.incrementAndGet() > 0)) {
+                cluster.heal();
+                await().until(() -> lostReports.get() > 1);
+
+                fill(cluster.member(0));
+            }
+
+            cluster.awaitSafe();
+            assertFilled(newcomer);
         }
     }
 

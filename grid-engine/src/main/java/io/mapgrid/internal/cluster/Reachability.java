@@ -57,6 +57,7 @@ final class Reachability extends Protocol {
     private final Map<Address, AtomicInteger> silence = new ConcurrentHashMap<>();
 
     private final Map<Address, Report> reports = new ConcurrentHashMap<>();
+    private final Set<Address> owedAnAnswer = ConcurrentHashMap.newKeySet();
     private volatile List<Address> members = List.of();
     private volatile Set<Address> ignored = Set.of();
     private volatile long beats;
@@ -93,8 +94,12 @@ final class Reachability extends Protocol {
             silent.lazySet(0);
         }
         if (message.getHeader(ID) != null) {
+            Set<Address> unheard = decode(message);
             if (members.contains(sender)) {
-                reports.put(sender, new Report(decode(message), beats));
+                reports.put(sender, new Report(unheard, beats));
+            }
+            if (unheard.contains(local_addr)) {
+                owedAnAnswer.add(sender);
             }
             return null;
         }
@@ -134,17 +139,18 @@ final class Reachability extends Protocol {
         return unheard;
     }
 
-    /** Those who are not heard get it too, so that they hear this member as soon as they can. */
+    /** Both ends of a broken link get it too, since nothing else may make them hear each other when it is whole. */
     private void report(List<Address> unheard, List<Address> current) {
+        Set<Address> receivers = new HashSet<>(owedAnAnswer);
+        owedAnAnswer.removeAll(receivers);
         if (reported || !unheard.isEmpty()) {
-            Set<Address> receivers = new HashSet<>(current);
+            receivers.addAll(current);
             receivers.addAll(unheard);
             receivers.remove(local_addr);
-            byte[] payload = encode(unheard);
-            for (Address receiver : receivers) {
-                down_prot.down(
-                        new BytesMessage(receiver, payload).putHeader(ID, new FailureDetection.HeartbeatHeader()));
-            }
+        }
+        for (Address receiver : receivers) {
+            down_prot.down(
+                    new BytesMessage(receiver, encode(unheard)).putHeader(ID, new FailureDetection.HeartbeatHeader()));
         }
         reported = !unheard.isEmpty();
     }
@@ -168,6 +174,7 @@ final class Reachability extends Protocol {
         beatsWithBrokenLinks = cutOffFrom.isEmpty() ? 0 : beatsWithBrokenLinks + 1;
         if (beatsWithBrokenLinks > REPORT_BEATS) {
             Map.Entry<Address, Set<Address>> worst = cutOffFrom.entrySet().stream()
+                    .filter(each -> !each.getKey().equals(local_addr))
                     .max(Comparator.comparingInt((Map.Entry<Address, Set<Address>> each) ->
                                     each.getValue().size())
                             .thenComparingInt(each -> current.indexOf(each.getKey())))
@@ -185,7 +192,7 @@ final class Reachability extends Protocol {
 
     private boolean isHeardHere(Address member) {
         AtomicInteger silent = silence.get(member);
-        return silent != null && silent.get() <= REPORT_BEATS;
+        return member.equals(local_addr) || (silent != null && silent.get() <= REPORT_BEATS);
     }
 
     private static byte[] encode(List<Address> addresses) {

@@ -127,12 +127,10 @@ final class FirstLoad {
     /** Answers when the load ends, or after a moment with how far it has got. */
     private CompletableFuture<Bytes> answer(long askersTerm) {
         long moment = Math.min(500, map.member().config().limits().callTimeout().toMillis() / 2);
-        CompletableFuture<Boolean> ended;
-        if (map.node().hasStarted(askersTerm)) {
-            ended = isDone() ? CompletableFuture.completedFuture(true) : run().thenApply(nothing -> true);
-        } else {
-            // The asker may know of a loss that this member has yet to hear of.
-            ended = new CompletableFuture<>();
+        CompletableFuture<Boolean> ended = isDone() ? new CompletableFuture<>() : run().thenApply(nothing -> true);
+        // In a term that has yet to start here, the asker may know of a loss.
+        if (map.node().hasStarted(askersTerm) && isDone()) {
+            ended.complete(true);
         }
         return ended.completeOnTimeout(false, moment, TimeUnit.MILLISECONDS)
                 .thenApply(done ->

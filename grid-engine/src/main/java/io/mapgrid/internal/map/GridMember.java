@@ -6,6 +6,7 @@ import io.mapgrid.GridClosedException;
 import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InitialMode;
+import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.Transports;
@@ -38,6 +39,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -321,6 +323,14 @@ public final class GridMember implements Grid {
 
         /** The control thread's. */
         private CompletableFuture<Void> merges = CompletableFuture.completedFuture(null);
+
+        @Override
+        public List<MapConfig> possibleMaps() {
+            // Only the pattern "*" matches the empty name, so that stands for a map that nothing else names.
+            return Stream.concat(Stream.of("", ReservedMaps.PREFIX), config.declaredMaps().stream())
+                    .map(config::map)
+                    .toList();
+        }
 
         @Override
         public Content newContent(Partition partition) {

@@ -57,7 +57,7 @@ final class Shutdown {
         // At first writes are still taken, since a store may write to another map.
         Safety.await(deadline - (deadline - System.nanoTime()) / 2, this::isWritten);
         node.refuseWrites();
-        Safety.await(deadline, () -> isWritten() && !isNeededForALease());
+        Safety.await(deadline, () -> isWritten() && !isNeededForALease(deadline));
         storedMaps().forEach(Shutdown::reportUnwritten);
     }
 
@@ -97,13 +97,17 @@ final class Shutdown {
     }
 
     /** When all stop at once, those that are done must not take the majority away from one that is still writing. */
-    private boolean isNeededForALease() {
+    private boolean isNeededForALease(long deadline) {
         Term term = node.term();
         return !term.hasHeir()
                 && term.members().stream()
                         .filter(other -> !node.isSelf(other.id()))
                         .anyMatch(other -> node.peers()
-                                .ask(other.id(), TOPIC, Bytes.EMPTY, 2000)
+                                .ask(
+                                        other.id(),
+                                        TOPIC,
+                                        Bytes.EMPTY,
+                                        Math.min(2000, (deadline - System.nanoTime()) / 1_000_000))
                                 .handle((answer, failure) -> failure == null && new In(answer).readBoolean())
                                 .join());
     }

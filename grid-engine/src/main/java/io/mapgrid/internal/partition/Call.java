@@ -25,6 +25,10 @@ public final class Call extends CompletableFuture<Result> {
     long patientUntil;
     long deadline;
     long sendAt;
+
+    /** From when it is sent again even behind a backlog. */
+    long insistAt;
+
     long sentEpoch = -1;
     int sends;
     int rejections;

@@ -31,6 +31,9 @@ public final class Calls {
     }
 
     private static final long SILENCE = 1000;
+    /** Well within the time for which an owner keeps a waiting call that it hears nothing of. */
+    private static final long SILENCE_BEHIND_A_BACKLOG = 10_000;
+
     private static final long LONGEST_PAUSE = 100;
     private static final int BYTES_PER_PERMIT = 8 * 1024;
     private static final long BUSY_LINK = 256 * 1024;
@@ -88,6 +91,7 @@ public final class Calls {
         long now = node.clock().now();
         synchronized (call) {
             call.patientUntil = now;
+            call.insistAt = now;
         }
         send(call, now);
         node.flush();
@@ -128,10 +132,16 @@ public final class Calls {
                 call.rejections = 0;
             }
             call.sendAt = now + SILENCE;
-            // Behind a backlog the earlier request is slow rather than lost, and another would add to the backlog.
-            if (owner == null || (call.sends > call.rejections && node.links().backlog(owner) > BUSY_LINK)) {
+            if (owner == null) {
                 return;
             }
+            // Behind a backlog the earlier request is slow rather than lost, and another would add to the backlog.
+            if (call.sends > call.rejections
+                    && now < call.insistAt
+                    && node.links().backlog(owner) > BUSY_LINK) {
+                return;
+            }
+            call.insistAt = now + SILENCE_BEHIND_A_BACKLOG;
             boolean repeated = call.inDoubt || call.sends > call.rejections;
             call.sends++;
             long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);

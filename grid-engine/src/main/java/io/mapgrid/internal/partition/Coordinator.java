@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The oldest member's part in starting a term: survey, draft, publish. Runs on the control thread. */
@@ -40,7 +41,7 @@ final class Coordinator {
     }
 
     void onResurvey(Resurvey request) {
-        if (request.above() >= term) {
+        if (request.above() >= term || request.acceptLoss()) {
             survey(request.above(), request.acceptLoss());
         }
     }
@@ -49,9 +50,11 @@ final class Coordinator {
         if (reported.term() != term || table != null || !view.members().contains(member)) {
             return;
         }
-        reports.put(member, reported);
+        boolean first = reports.put(member, reported) == null;
         if (reports.size() == view.members().size()) {
             publish();
+        } else if (first && isNewcomer(member) && missing().noneMatch(this::isNewcomer)) {
+            askThoseMissing();
         }
     }
 
@@ -75,7 +78,9 @@ final class Coordinator {
             }
         }
         table = new TableDraft(term, cluster.partitionCount(), accepted, acceptLoss).finish();
-        askThoseMissing();
+        repeatAt = node.clock().now() + REPEAT;
+        Install install = new Install(table);
+        table.members().forEach(member -> node.control(member.id(), install));
     }
 
     void tick(long now) {
@@ -87,11 +92,12 @@ final class Coordinator {
     private void askThoseMissing() {
         repeatAt = node.clock().now() + REPEAT;
         if (table == null) {
-            for (UUID member : view.members()) {
-                if (!reports.containsKey(member)) {
-                    node.control(member, new Survey(term, view.id()));
-                }
-            }
+            // A survey freezes whoever answers it, so those at work are left alone until the newcomers, which start
+            // cold or may never answer, have reported.
+            boolean newcomersOnly = missing().anyMatch(this::isNewcomer);
+            missing()
+                    .filter(member -> !newcomersOnly || isNewcomer(member))
+                    .forEach(member -> node.control(member, new Survey(term, view.id())));
             return;
         }
         for (Member member : table.members()) {
@@ -99,6 +105,14 @@ final class Coordinator {
                 node.control(member.id(), new Install(table));
             }
         }
+    }
+
+    private Stream<UUID> missing() {
+        return view.members().stream().filter(member -> !reports.containsKey(member));
+    }
+
+    private boolean isNewcomer(UUID member) {
+        return !node.term().contains(member);
     }
 
     private Reported reportOf(UUID member) {

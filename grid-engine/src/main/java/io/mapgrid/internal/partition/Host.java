@@ -1,9 +1,14 @@
 package io.mapgrid.internal.partition;
 
+import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.codec.In;
+import java.util.List;
 
 /** What the partition layer needs from the layer above it. No method may block. */
 public interface Host {
+
+    /** The settings of every kind of map that this member may open. A lane that nobody declares is in no table. */
+    List<MapConfig> possibleMaps();
 
     Content newContent(Partition partition);
 

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -44,10 +43,7 @@ final class Membership {
     Membership(Node node, GridConfig config) {
         this.node = node;
         this.config = config;
-        // Only the pattern "*" matches the empty name, so that has the settings of a map that nothing else names.
-        List<MapConfig> maps = Stream.concat(Stream.of(""), config.declaredMaps().stream())
-                .map(config::map)
-                .toList();
+        List<MapConfig> maps = node.host().possibleMaps();
         this.declaredLanes = maps.stream().map(Lane::of).distinct().toList();
         this.smallestQuorum = maps.stream()
                 .map(MapConfig::splitBrain)

@@ -195,7 +195,7 @@ sealed interface Message {
         }
     }
 
-    /** Who owns a partition since its hand-over. */
+    /** Who owns a partition, as far as the sender knows. The owner answers one that is out of date. */
     record Moved(int partition, long epoch, UUID owner) implements Replication {
         @Override
         public void writeTo(Out out) {

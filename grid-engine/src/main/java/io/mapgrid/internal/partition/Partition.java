@@ -159,8 +159,13 @@ public final class Partition {
         Route current = route;
         if (frozen
                 || current.state() != Route.State.SERVING
-                || message.epoch() < current.epoch()
                 || Term.ofEpoch(message.epoch()) != Term.ofEpoch(current.epoch())) {
+            return;
+        }
+        if (message.epoch() < current.epoch()) {
+            if (message instanceof Moved && leader != null) {
+                node.links().add(sender, new Moved(id, current.epoch(), node.self()));
+            }
             return;
         }
         if (message instanceof Ack ack) {
@@ -253,6 +258,9 @@ public final class Partition {
             } else {
                 replica.askForChanges();
             }
+        }
+        if (serving && !owner) {
+            replica.expectOwner(target.get(0));
         }
     }
 

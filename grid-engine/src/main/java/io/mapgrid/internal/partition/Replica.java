@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 final class Replica {
 
     private static final long REPEAT_HAND_OVER = 200;
+    private static final long ASK_FOR_ROUTE = 1000;
 
     private final Node node;
     private final Partition partition;
@@ -18,6 +19,10 @@ final class Replica {
     private @Nullable HandOver handOver;
     private long handedOverAt;
 
+    // The member that is to own the partition, until this one has heard that it does.
+    private @Nullable UUID expected;
+    private long askAt;
+
     Replica(Node node, Partition partition) {
         this.node = node;
         this.partition = partition;
@@ -27,6 +32,15 @@ final class Replica {
         ackOwed = false;
         gapReportedAt = -1;
         handOver = null;
+        expected = null;
+    }
+
+    void expectOwner(UUID heir) {
+        if (!heir.equals(partition.route().owner()) && !node.isSelf(heir)) {
+            expected = heir;
+            askAt = node.clock().now() + ASK_FOR_ROUTE;
+            partition.wakeAt(askAt);
+        }
     }
 
     void onMessage(UUID owner, Replication message) {
@@ -138,6 +152,19 @@ final class Replica {
                 handOver(heir, handOver);
             }
             partition.wakeAt(handedOverAt + REPEAT_HAND_OVER);
+        }
+        askForRoute(now);
+    }
+
+    /** An heir announces itself once. A member that missed it shows the heir its old route, and is put right. */
+    private void askForRoute(long now) {
+        Route route = partition.route();
+        if (expected != null && route.owner() != null && !expected.equals(route.owner())) {
+            if (now >= askAt) {
+                askAt = now + ASK_FOR_ROUTE;
+                node.links().add(expected, new Moved(partition.id(), route.epoch(), route.owner()));
+            }
+            partition.wakeAt(askAt);
         }
     }
 
