@@ -16,10 +16,11 @@ final class Queries implements Feature {
     private final GridMember member;
     private volatile long lastLoss;
     private int mapsSeen;
-    private long idleCheckAt = Long.MIN_VALUE;
+    private long idleCheckAt;
 
     Queries(GridMember member) {
         this.member = member;
+        this.idleCheckAt = member.node().clock().now() + ScanCache.IDLE_SPAN;
         member.scatter().respond(TOPIC, (shards, question) -> new Answering(shards, Inquiry.read(question)).run());
         member.watch(MapIndexes.KIND, (map, name, value) -> {
             map.queries().indexes().registered(name, value);
