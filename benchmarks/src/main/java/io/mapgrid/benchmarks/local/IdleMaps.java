@@ -31,12 +31,12 @@ public final class IdleMaps implements Worker {
         }
     }
 
-    /** Milliseconds a second, once the compiler has had a moment to finish. */
+    /** Milliseconds a second, once the compiler has had time to finish. */
     private static double idleCpu() throws InterruptedException {
         OperatingSystemMXBean system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);
-        Thread.sleep(1000);
+        Thread.sleep(10_000);
         long before = system.getProcessCpuTime();
-        Thread.sleep(2000);
-        return (system.getProcessCpuTime() - before) / 2e6;
+        Thread.sleep(5_000);
+        return (system.getProcessCpuTime() - before) / 5e6;
     }
 }

@@ -53,7 +53,7 @@ final class MapCalls {
         prepare();
         boolean mustRun = patience == Call.FOR_EVER;
         Call call = start(command, mustRun && command.writes() ? longestWait() : patience, Admission.ALWAYS);
-        node.flush();
+        node.flushAfter(call);
         try {
             Result result = checked(await(call, call));
             if (mustRun && result.number() == MapCommand.Write.LOCKED) {
@@ -88,7 +88,7 @@ final class MapCalls {
             MapCommand.Keyed command, Admission admission, Function<Result, T> reader) {
         map.firstLoad().begin();
         Call call = start(command, Call.FOR_EVER, admission);
-        node.flushInBurst();
+        node.flushAfter(call);
         return forUser(call, () -> ended(command), result -> reader.apply(checked(result)));
     }
 

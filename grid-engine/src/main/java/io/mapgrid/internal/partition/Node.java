@@ -32,8 +32,6 @@ public final class Node {
 
     private static final Logger log = LoggerFactory.getLogger(Node.class);
     private static final long TICK = 10;
-    private static final int BURST_CALLS = 32;
-    private static final long BURST_NANOS = 200_000;
     private static final long KEEP_RESULTS = 600_000;
 
     /** Shared by the members in a JVM, since a thread flushes for one before it works for another. */
@@ -53,6 +51,7 @@ public final class Node {
     private final Workers workers;
     private final ScheduledThreadPoolExecutor control;
     private final Links links;
+    private final Batching batching = new Batching(Runtime.getRuntime().availableProcessors());
     private final Results results = new Results();
     private final Calls calls;
     private final Peers peers;
@@ -67,7 +66,6 @@ public final class Node {
     private volatile List<Partition> partitions = List.of();
     private volatile List<UUID> view = List.of();
     private volatile boolean refusesWrites;
-    private volatile long burstFlushedAt = System.nanoTime();
     private long forgetAt;
 
     public Node(GridConfig config, Transport transport, Clock clock, Codec codec, Host host) {
@@ -132,6 +130,7 @@ public final class Node {
         } catch (RuntimeException e) {
             log.error("Dropped the rest of a message from member {}", sender, e);
         }
+        batching.arrived();
         flush();
     }
 
@@ -172,6 +171,7 @@ public final class Node {
             partition.tick(now);
         }
         calls.sweep();
+        batching.tick();
         peers.tick(now);
         host.tick(now);
         if (now >= forgetAt) {
@@ -197,20 +197,12 @@ public final class Node {
         links.flush();
     }
 
-    /**
-     * As {@link #flush()} after starting a call that nobody waits for. In a burst of them, with many in flight, the
-     * request stays queued and leaves with others when the next answer comes in, or at the latest on the next tick.
-     */
-    public void flushInBurst() {
+    /** As {@link #flush()} after starting one call, except that {@link Batching} may hold its request for a moment. */
+    public void flushAfter(Call call) {
         runChores();
-        if (calls.inFlight() >= BURST_CALLS) {
-            long now = System.nanoTime();
-            if (now - burstFlushedAt < BURST_NANOS) {
-                return;
-            }
-            burstFlushedAt = now;
+        if (!(call.isDone() ? batching.isHolding() : batching.holds(calls.inFlight()))) {
+            links.flush();
         }
-        links.flush();
     }
 
     private static void runChores() {
