@@ -65,6 +65,8 @@ public final class ChildJvm implements AutoCloseable {
                 "-Xms" + options.text("heap"),
                 "-Xmx" + options.text("heap"),
                 "-XX:+ExitOnOutOfMemoryError",
+                // In a virtual machine the first touch of a page can cost more than the calls that fill it.
+                "-XX:+AlwaysPreTouch",
                 // Otherwise a full collection leaves some dead objects, and they would count as live.
                 "-XX:MarkSweepDeadRatio=0",
                 "-Djava.net.preferIPv4Stack=true"));

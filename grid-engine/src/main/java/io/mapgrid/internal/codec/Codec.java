@@ -36,7 +36,7 @@ public final class Codec {
         failures = new Failures(this, config.classLoader());
     }
 
-    /** Does, once in a JVM, the slow part of setting up for objects. For a thread that nobody waits for. */
+    /** Does, once in a JVM, the slow part of setting up for objects.  */
     public static void warmUp() {
         WarmUp.once();
     }
@@ -187,6 +187,7 @@ public final class Codec {
     private ObjectGraphs graphs() {
         ObjectGraphs known = graphs;
         if (known == null) {
+            warmUp();
             known = hasSerializers || allowed.loader() != Codec.class.getClassLoader()
                     ? new ObjectGraphs(allowed, limits)
                     : ObjectGraphs.shared(packages, limits);
