@@ -48,11 +48,11 @@ public final class Benchmarks {
             new Benchmark(
                     "queries",
                     Queries::run,
-                    "products=mapgrid,hazelcast,hazelcast-compact entries=200000 warm-up=4 seconds=1 rounds=3"
+                    "products=mapgrid,hazelcast,hazelcast-compact entries=200000 warm-up=10 seconds=1 rounds=3"
                             + " heap=2g"),
-            new Benchmark("start-up", StartUp::run, "rounds=3"),
+            new Benchmark("start-up", StartUp::run, "rounds=5"),
             new Benchmark(
-                    "rebalance", Rebalancing::run, "products=mapgrid,hazelcast entries=1000000 warm-up=4 rounds=1"),
+                    "rebalance", Rebalancing::run, "products=mapgrid,hazelcast entries=1000000 warm-up=4 rounds=3"),
             new Benchmark(
                     "growth",
                     Growth::run,
