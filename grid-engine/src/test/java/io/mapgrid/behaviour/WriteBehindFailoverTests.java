@@ -21,6 +21,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -103,6 +106,38 @@ class WriteBehindFailoverTests {
             }
 
             assertThat(store.rows).isEqualTo(entries(1000, "v"));
+        }
+    }
+
+    @Test
+    void aMemberThatStopsDuringAnOutageHandsOverWithoutSittingOutItsRetries() {
+        try (Log log = new Log();
+                TestCluster cluster = TestCluster.of(
+                        2,
+                        config -> config.partitionCount(7)
+                                .map(
+                                        "orders",
+                                        map -> map.backupCount(0)
+                                                .mapStore(settings -> settings.implementation(store)
+                                                        .writeDelay(Duration.ofMillis(500)))))) {
+            AtomicBoolean down = new AtomicBoolean(true);
+            AtomicInteger tries = new AtomicInteger();
+            store.before(call -> {
+                if (call.writes() && down.get()) {
+                    tries.incrementAndGet();
+                    // As a pool does that waits for a connection. All tries of one batch outlast the shutdown timeout.
+                    LockSupport.parkNanos(2_000_000_000L);
+                    throw new IllegalStateException("no connection");
+                }
+            });
+            orders(cluster.member(0)).setAll(entries(100, "v"));
+            eventually().until(() -> tries.get() >= 2);
+
+            cluster.stop(cluster.member(0));
+
+            assertThat(log.lines(Level.WARN)).noneMatch(line -> line.contains("shutdown-timeout"));
+            down.set(false);
+            eventually().untilAsserted(() -> assertThat(store.rows).isEqualTo(entries(100, "v")));
         }
     }
 

@@ -228,6 +228,13 @@ final class ShardOwner implements Backlog {
     }
 
     @Override
+    public boolean isLeaving() {
+        synchronized (shard.partition) {
+            return !ended && ownership.isLeaving();
+        }
+    }
+
+    @Override
     public void resume(Runnable task, Runnable onEnd) {
         ownership.resume(task, onEnd);
     }

@@ -19,6 +19,9 @@ public interface Backlog {
     /** Whether a store call may start: this member still owns the partition, under a lease if the map needs one. */
     boolean mayCallStore();
 
+    /** Whether the partition waits for its store calls to end, so that it can be handed over. Takes the monitor. */
+    boolean isLeaving();
+
     /** Runs {@code task} under the monitor if this member still owns the partition, and otherwise {@code ended}. */
     void resume(Runnable task, Runnable ended);
 

@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  * Gives one batch to the store. A {@code storeAll} that throws having done nothing is tried three more times, a second
  * apart; what is left after that, or after a {@code deleteAll} or a partial success, goes row by row. Rows that were
  * refused before go on their own from the start, so that they never hold up others again.
+ *
+ * <p>All those tries can take minutes while the store is down, so they end at a failure that a hand-over waits behind.
  */
 final class Delivery {
 
@@ -27,6 +29,7 @@ final class Delivery {
     private final List<Flight> flights;
     private int refusalsInARow;
     private int stored;
+    private boolean abandoned;
     private @Nullable Throwable failure;
 
     /** When the present store call began, by {@link System#nanoTime()}; 0 between calls. */
@@ -72,13 +75,13 @@ final class Delivery {
     }
 
     private void deliver(List<Flight> batch, int retries) {
-        for (int attempt = 0; attempt <= retries && refusalsInARow < OUTAGE; attempt++) {
+        for (int attempt = 0; attempt <= retries && refusalsInARow < OUTAGE && !abandoned; attempt++) {
             batch.removeIf(flight -> !flight.backlog.mayCallStore());
             int size = batch.size();
             if (size <= 1 || deliverTogether(batch) || batch.size() < size) {
                 break;
             }
-            if (attempt < retries) {
+            if (attempt < retries && !abandoned) {
                 pause();
             }
         }
@@ -108,7 +111,7 @@ final class Delivery {
     private void deliverAlone(Flight flight) {
         if (refusalsInARow >= OUTAGE) {
             flight.fate = Flight.Fate.POSTPONED;
-        } else if (flight.backlog.mayCallStore()) {
+        } else if (!abandoned && flight.backlog.mayCallStore()) {
             flight.offered = true;
             if (call(() -> store.write(flight.row))) {
                 succeed(flight);
@@ -132,6 +135,8 @@ final class Delivery {
             return true;
         } catch (Throwable thrown) {
             failure = thrown;
+            abandoned =
+                    flights.stream().map(flight -> flight.backlog).distinct().anyMatch(Backlog::isLeaving);
             return false;
         } finally {
             callingSince = 0;
