@@ -64,18 +64,26 @@ class BackPressureTest {
     }
 
     @Test
-    void callBehindABacklogIsStillRepeatedBeforeItsOwnerWouldGiveItUp() {
+    void backlogHoldsBackTheRepeatsOfTheRequestsThatAreInItAndOfNoOthers() {
         try (TestCluster cluster = TestCluster.of(2)) {
             GridMap<Integer, byte[]> map = cluster.backupsOf("m", 1).get(0).getMap("m");
+            AtomicInteger lostReplies = new AtomicInteger();
+            cluster.drop((from, to, kind) -> kind.equals("Reply") && lostReplies.incrementAndGet() > 0);
+            AtomicInteger gets = new AtomicInteger();
+            AtomicInteger sets = new AtomicInteger();
+            cluster.tap(frame -> {
+                if (frame.getKey().equals("Request")) {
+                    (frame.getValue().length() > 1000 ? sets : gets).incrementAndGet();
+                }
+            });
+            map.getAsync(1);
+            await().until(() -> lostReplies.get() > 0);
             cluster.pause(cluster.ownerOf("m", 1));
-            AtomicInteger requests = new AtomicInteger();
-            cluster.tap(frame -> requests.addAndGet(frame.getKey().equals("Request") ? 1 : 0));
             map.setAsync(1, new byte[1 << 20]);
-            await().until(() -> requests.get() == 1);
 
             cluster.advance(Duration.ofSeconds(15));
 
-            await().until(() -> requests.get() == 2);
+            await().during(Duration.ofMillis(200)).until(() -> gets.get() > 1 && sets.get() == 1);
         }
     }
 

@@ -36,7 +36,7 @@ public final class Codec {
         failures = new Failures(this, config.classLoader());
     }
 
-    /** Does, once in a JVM, the slow part of setting up for objects.  */
+    /** Does, once in a JVM, the slow part of setting up for objects. */
     public static void warmUp() {
         WarmUp.once();
     }

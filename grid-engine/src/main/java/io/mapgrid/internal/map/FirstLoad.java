@@ -20,6 +20,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -127,9 +128,11 @@ final class FirstLoad {
     /** Answers when the load ends, or after a moment with how far it has got. */
     private CompletableFuture<Bytes> answer(long askersTerm) {
         long moment = Math.min(500, map.member().config().limits().callTimeout().toMillis() / 2);
-        CompletableFuture<Boolean> ended = isDone() ? new CompletableFuture<>() : run().thenApply(nothing -> true);
-        // In a term that has yet to start here, the asker may know of a loss.
-        if (map.node().hasStarted(askersTerm) && isDone()) {
+        // The asker may know of a loss, in a term that has yet to start here or that starts as a run ends.
+        BooleanSupplier isWhole = () -> map.node().hasStarted(askersTerm) && isDone();
+        CompletableFuture<Boolean> ended =
+                isDone() ? new CompletableFuture<>() : run().thenApply(nothing -> isWhole.getAsBoolean());
+        if (isWhole.getAsBoolean()) {
             ended.complete(true);
         }
         return ended.completeOnTimeout(false, moment, TimeUnit.MILLISECONDS)

@@ -21,14 +21,13 @@ public final class Call extends CompletableFuture<Result> {
     int slot;
     long number;
 
+    /** Where its last request ends in the stream to the owner. */
+    volatile long queuedUpTo;
+
     // The rest is guarded by this call's monitor.
     long patientUntil;
     long deadline;
     long sendAt;
-
-    /** From when it is sent again even behind a backlog. */
-    long insistAt;
-
     long sentEpoch = -1;
     int sends;
     int rejections;

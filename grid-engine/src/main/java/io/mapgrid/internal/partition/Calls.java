@@ -31,12 +31,8 @@ public final class Calls {
     }
 
     private static final long SILENCE = 1000;
-    /** Well within the time for which an owner keeps a waiting call that it hears nothing of. */
-    private static final long SILENCE_BEHIND_A_BACKLOG = 10_000;
-
     private static final long LONGEST_PAUSE = 100;
     private static final int BYTES_PER_PERMIT = 8 * 1024;
-    private static final long BUSY_LINK = 256 * 1024;
 
     private final Node node;
     private final long timeout;
@@ -91,7 +87,7 @@ public final class Calls {
         long now = node.clock().now();
         synchronized (call) {
             call.patientUntil = now;
-            call.insistAt = now;
+            call.queuedUpTo = 0;
         }
         send(call, now);
         node.flush();
@@ -135,13 +131,10 @@ public final class Calls {
             if (owner == null) {
                 return;
             }
-            // Behind a backlog the earlier request is slow rather than lost, and another would add to the backlog.
-            if (call.sends > call.rejections
-                    && now < call.insistAt
-                    && node.links().backlog(owner) > BUSY_LINK) {
+            // A request that is still in the backlog is slow rather than lost, and another would only add to that.
+            if (call.sends > call.rejections && !node.links().hasDrained(owner, call.queuedUpTo)) {
                 return;
             }
-            call.insistAt = now + SILENCE_BEHIND_A_BACKLOG;
             boolean repeated = call.inDoubt || call.sends > call.rejections;
             call.sends++;
             long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);
@@ -152,6 +145,7 @@ public final class Calls {
             call.partition.onRequest(owner, request);
         } else {
             node.links().add(owner, request);
+            call.queuedUpTo = node.links().position(owner);
         }
     }
 

@@ -23,6 +23,7 @@ final class Links {
         final ArrayDeque<Bytes> full = new ArrayDeque<>(2);
         volatile boolean dirty;
         volatile long fullBytes;
+        volatile long added;
         boolean flushing;
 
         @Nullable
@@ -42,6 +43,7 @@ final class Links {
                 out.truncate(start);
                 throw e;
             }
+            added = added + out.size() - start;
             if (out.size() >= FULL) {
                 full.add(out.toBytes());
                 fullBytes += out.size();
@@ -118,6 +120,18 @@ final class Links {
     long backlog(UUID member) {
         Link link = byMember.get(member);
         return link == null ? 0 : link.fullBytes + transport.backlog(member);
+    }
+
+    /** How many bytes have been queued for the member so far: a place in the stream, for {@link #hasDrained}. */
+    long position(UUID member) {
+        Link link = byMember.get(member);
+        return link == null ? 0 : link.added;
+    }
+
+    /** Whether what was queued before that place has left the backlog, by arriving or by being lost. */
+    boolean hasDrained(UUID member, long position) {
+        long backlog = backlog(member);
+        return backlog == 0 || position(member) - backlog >= position;
     }
 
     void flush() {
