@@ -2,6 +2,7 @@ package io.mapgrid.faults;
 
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.store.MapStoreAdapter;
@@ -49,6 +50,8 @@ final class ProcessMember {
                         .portCount(1)
                         .members(members));
         Workload.configure(config, 1, 2, stores);
+        // On busy cores this takes seconds, which the first entry processor would add to the stall of the next fault.
+        Codec.warmUp();
         AtomicBoolean running = new AtomicBoolean(true);
         List<CompletableFuture<Void>> clients = new ArrayList<>();
         try (OutputStream file =
