@@ -5,6 +5,7 @@ import com.mongodb.client.MongoClients;
 import com.mongodb.client.MongoCollection;
 import de.bwaldvogel.mongo.MongoServer;
 import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
+import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.store.MapStore;
 import java.util.UUID;
 import org.bson.Document;
@@ -13,12 +14,12 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 
 /**
- * The real driver, and a collection that lasts for one test. The server is mongo-java-server, a stand-in that speaks
- * the wire protocol, unless the system property {@value #URI_PROPERTY} names a real one.
+ * The real driver, and a collection that lasts for one test. The server is the one that the environment variable
+ * {@value #URI} names, or else mongo-java-server, a stand-in that speaks the wire protocol.
  */
 abstract class MongoFixture {
 
-    static final String URI_PROPERTY = "mapgrid.test.mongo.uri";
+    static final String URI = "MAPGRID_TEST_MONGODB_URI";
     static final String DATABASE = "mapgrid_test";
 
     private static MongoServer standIn;
@@ -29,7 +30,7 @@ abstract class MongoFixture {
 
     @BeforeAll
     static void connect() {
-        uri = System.getProperty(URI_PROPERTY);
+        uri = System.getenv(URI);
         if (uri == null) {
             standIn = new MongoServer(new MemoryBackend());
             standIn.bind("127.0.0.1", 0);
@@ -65,5 +66,10 @@ abstract class MongoFixture {
 
     static MapStore<Object, Object> store(MongoMapStore.Builder builder) {
         return builder.build();
+    }
+
+    @SuppressWarnings("unchecked")
+    static QueryableStore<Object, Object> queries(MapStore<Object, Object> store) {
+        return (QueryableStore<Object, Object>) store;
     }
 }

@@ -10,7 +10,6 @@ import static io.mapgrid.query.Predicates.regex;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.internal.query.Conditions;
-import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.query.Predicate;
@@ -150,10 +149,5 @@ class MongoQueryTest extends MongoFixture {
 
     private static List<Object> keys(MapStore<Object, Object> store, Selection selection) {
         return queries(store).select(selection).stream().map(Map.Entry::getKey).toList();
-    }
-
-    @SuppressWarnings("unchecked")
-    private static QueryableStore<Object, Object> queries(MapStore<Object, Object> store) {
-        return (QueryableStore<Object, Object>) store;
     }
 }
