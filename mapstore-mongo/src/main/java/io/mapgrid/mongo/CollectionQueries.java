@@ -18,8 +18,6 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.bson.BsonDocument;
 import org.bson.BsonInt32;
-import org.bson.RawBsonDocument;
-import org.bson.codecs.BsonDocumentCodec;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the grid's queries on the collection. */
@@ -67,11 +65,7 @@ final class CollectionQueries extends PushDown<BsonDocument> {
 
     @Override
     protected boolean isTooLarge(BsonDocument filter) {
-        return Match.depth(filter) > DEEPEST_FILTER
-                || new RawBsonDocument(filter, new BsonDocumentCodec())
-                                .getByteBuffer()
-                                .remaining()
-                        > LARGEST_FILTER;
+        return Match.depth(filter) > DEEPEST_FILTER || Match.size(filter) > LARGEST_FILTER;
     }
 
     /** The server sorts by type first, so one document with a field of another type rules it out. */

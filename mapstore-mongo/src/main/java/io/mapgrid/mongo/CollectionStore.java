@@ -1,5 +1,7 @@
 package io.mapgrid.mongo;
 
+import static io.mapgrid.mongo.IdMapping.ID;
+
 import com.mongodb.MongoBulkWriteException;
 import com.mongodb.bulk.BulkWriteError;
 import com.mongodb.client.model.BulkWriteOptions;
@@ -17,6 +19,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import org.bson.BsonDocument;
+import org.bson.BsonValue;
 
 /**
  * Adds writing to the loader. A batch is one unordered bulk write, so an entry that is refused holds up no other. The
@@ -35,8 +38,11 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
 
     private static final BulkWriteOptions UNORDERED = new BulkWriteOptions().ordered(false);
 
+    private final boolean collated;
+
     CollectionStore(Server server, DocumentMapping mapping) {
         super(server, mapping);
+        this.collated = server.collatesIds();
     }
 
     @Override
@@ -46,7 +52,7 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
 
     @Override
     public void storeAll(Map<Object, V> entries) {
-        write(entries.keySet(), key -> mapping.upsert(key, Objects.requireNonNull(entries.get(key))));
+        write(entries.keySet(), key -> mapping.upsert(filterFor(key), Objects.requireNonNull(entries.get(key))));
     }
 
     @Override
@@ -56,7 +62,17 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
 
     @Override
     public void deleteAll(Collection<Object> keys) {
-        write(keys, key -> new DeleteOneModel<>(mapping.filterFor(key)));
+        write(keys, key -> new DeleteOneModel<>(filterFor(key)));
+    }
+
+    /**
+     * With $eq, an id that is itself a document cannot be taken for an operator. Under a collation it may find the
+     * document of another key, which is to be left alone: a write then clashes with it, and is refused.
+     */
+    private BsonDocument filterFor(Object key) {
+        BsonValue id = mapping.ids().toId(key);
+        BsonDocument equal = Match.where(ID, "$eq", id);
+        return collated ? Match.all(List.of(equal, Match.spelledAs(ID, id))) : equal;
     }
 
     private void write(Collection<Object> keys, Function<Object, WriteModel<BsonDocument>> change) {

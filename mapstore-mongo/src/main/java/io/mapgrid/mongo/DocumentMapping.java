@@ -42,6 +42,9 @@ final class DocumentMapping {
 
     static final String VALUE = "value";
 
+    /** The driver would give up on the whole batch for a larger one. */
+    private static final int LARGEST_DOCUMENT = 16 << 20;
+
     private static final ReplaceOptions REPLACE_OR_INSERT = new ReplaceOptions().upsert(true);
     private static final UpdateOptions UPDATE_OR_INSERT = new UpdateOptions().upsert(true);
 
@@ -106,12 +109,8 @@ final class DocumentMapping {
         return expiryField;
     }
 
-    /** With $eq, an id that is itself a document cannot be taken for an operator. */
-    BsonDocument filterFor(Object key) {
-        return Match.where(ID, "$eq", ids.toId(key));
-    }
-
-    WriteModel<BsonDocument> upsert(Object key, Object entryValue) {
+    /** @param filter finds the entry's document, and gives a new one its id */
+    WriteModel<BsonDocument> upsert(BsonDocument filter, Object entryValue) {
         Object value = entryValue;
         long expiresAt = MetadataAwareValue.NO_TIME_SET;
         if (expiryField != null) {
@@ -124,7 +123,7 @@ final class DocumentMapping {
             fields.put(expiryField, new BsonDateTime(expiresAt));
         }
         if (form == Form.DOCUMENT) {
-            return new ReplaceOneModel<>(filterFor(key), fields, REPLACE_OR_INSERT);
+            return new ReplaceOneModel<>(filter, fields, REPLACE_OR_INSERT);
         }
         BsonDocument absent = new BsonDocument();
         for (String field : fieldsOf(value.getClass())) {
@@ -141,7 +140,7 @@ final class DocumentMapping {
         if (!absent.isEmpty()) {
             update.put("$unset", absent);
         }
-        return new UpdateOneModel<>(filterFor(key), update, UPDATE_OR_INSERT);
+        return new UpdateOneModel<>(filter, update, UPDATE_OR_INSERT);
     }
 
     /** The id always comes from the map's key, whatever the value says. */
@@ -163,6 +162,11 @@ final class DocumentMapping {
             throw new IllegalArgumentException("Cannot write to collection " + collection + ": " + e.getMessage(), e);
         }
         fields.remove(ID);
+        int size = Match.size(fields);
+        if (size > LARGEST_DOCUMENT) {
+            throw new IllegalArgumentException("Cannot write to collection " + collection + ": the value takes " + size
+                    + " bytes as BSON, and a document may take 16 MiB");
+        }
         return fields;
     }
 

@@ -1,13 +1,21 @@
 package io.mapgrid.mongo;
 
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
 import org.bson.BsonArray;
 import org.bson.BsonDocument;
 import org.bson.BsonInt32;
 import org.bson.BsonNull;
+import org.bson.BsonRegularExpression;
 import org.bson.BsonType;
 import org.bson.BsonValue;
+import org.bson.RawBsonDocument;
+import org.bson.codecs.BsonDocumentCodec;
+import org.jspecify.annotations.Nullable;
 
 /** Builds filters as plain documents, which unlike the driver's builders can be compared and measured. */
 final class Match {
@@ -19,6 +27,21 @@ final class Match {
 
     static BsonDocument where(String field, String operator, BsonValue operand) {
         return new BsonDocument(field, new BsonDocument(operator, operand));
+    }
+
+    /** Holds if each text in the field is spelled as in the value. A regular expression heeds no collation. */
+    static BsonDocument spelledAs(String field, BsonValue value) {
+        if (value.isString()) {
+            String quoted = Pattern.quote(value.asString().getValue()).replace("\0", "\\E\\x00\\Q");
+            return new BsonDocument(field, new BsonRegularExpression("\\A" + quoted + "\\z"));
+        }
+        List<BsonDocument> parts = new ArrayList<>();
+        if (value.isDocument()) {
+            value.asDocument().forEach((name, part) -> parts.add(spelledAs(field + "." + name, part)));
+        } else if (value.isArray()) {
+            value.asArray().forEach(part -> parts.add(spelledAs(field + "." + parts.size(), part)));
+        }
+        return all(parts);
     }
 
     static BsonDocument nullOrMissing(String field) {
@@ -33,8 +56,38 @@ final class Match {
                         types.stream().map(t -> new BsonInt32(t.getValue())).toList()));
     }
 
+    /**
+     * Neighbours that share alternatives are merged: (a or c) and (b or c) becomes (a and b) or c. The server does not do
+     * that itself, and reads a range from an index only if both its ends stand together.
+     */
     static BsonDocument all(List<BsonDocument> filters) {
-        return join(filters, "$and", ALWAYS, NEVER);
+        List<BsonDocument> merged = new ArrayList<>();
+        for (BsonDocument filter : filters) {
+            int last = merged.size() - 1;
+            BsonDocument both = last < 0 ? null : factored(merged.get(last), filter);
+            if (both == null) {
+                merged.add(filter);
+            } else {
+                merged.set(last, both);
+            }
+        }
+        return join(merged, "$and", ALWAYS, NEVER);
+    }
+
+    /** Null if the two have no alternative in common. */
+    private static @Nullable BsonDocument factored(BsonDocument left, BsonDocument right) {
+        Set<BsonDocument> onlyLeft = new LinkedHashSet<>(parts(left, "$or"));
+        Set<BsonDocument> onlyRight = new LinkedHashSet<>(parts(right, "$or"));
+        Set<BsonDocument> shared = new LinkedHashSet<>(onlyLeft);
+        shared.retainAll(onlyRight);
+        if (shared.isEmpty()) {
+            return null;
+        }
+        onlyLeft.removeAll(shared);
+        onlyRight.removeAll(shared);
+        BsonDocument rest =
+                join(List.of(any(List.copyOf(onlyLeft)), any(List.copyOf(onlyRight))), "$and", ALWAYS, NEVER);
+        return any(List.of(rest, any(List.copyOf(shared))));
     }
 
     static BsonDocument any(List<BsonDocument> filters) {
@@ -46,6 +99,13 @@ final class Match {
             return filter.equals(ALWAYS) ? NEVER : ALWAYS;
         }
         return new BsonDocument("$nor", new BsonArray(List.of(filter)));
+    }
+
+    /** In bytes of BSON. */
+    static int size(BsonDocument document) {
+        return new RawBsonDocument(document, new BsonDocumentCodec())
+                .getByteBuffer()
+                .remaining();
     }
 
     static int depth(BsonValue value) {
@@ -60,11 +120,20 @@ final class Match {
         if (filters.contains(decisive)) {
             return decisive;
         }
-        List<BsonDocument> parts =
-                filters.stream().filter(f -> !f.equals(neutral)).toList();
+        List<BsonDocument> parts = filters.stream()
+                .filter(filter -> !filter.equals(neutral))
+                .flatMap(filter -> parts(filter, operator).stream())
+                .toList();
         if (parts.size() <= 1) {
             return parts.isEmpty() ? neutral : parts.get(0);
         }
         return new BsonDocument(operator, new BsonArray(parts));
+    }
+
+    /** What the filter joins with the operator, or else the filter itself. */
+    private static List<BsonDocument> parts(BsonDocument filter, String operator) {
+        return filter.containsKey(operator)
+                ? filter.getArray(operator).stream().map(BsonValue::asDocument).toList()
+                : List.of(filter);
     }
 }

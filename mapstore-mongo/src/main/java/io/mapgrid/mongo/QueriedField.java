@@ -4,6 +4,7 @@ import io.mapgrid.internal.query.Condition.IsNull;
 import io.mapgrid.internal.query.Condition.OnAttribute;
 import io.mapgrid.internal.query.PushDown.Bounds;
 import io.mapgrid.internal.query.Selection.Order;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -45,23 +46,42 @@ record QueriedField(
             // An empty text converts to null for a number, an enum and others.
             boolean converted = type != null && type != String.class;
             BsonDocument empty = converted ? Match.where(name, "$eq", new BsonString("")) : Match.NEVER;
-            return bounds(Match.nullOrMissing(name), empty);
+            return bounds(Match.nullOrMissing(name), Match.any(List.of(Match.nullOrMissing(name), empty)));
         }
-        List<BsonDocument> matches = new ArrayList<>();
+        List<BsonDocument> numbers = new ArrayList<>();
+        List<BsonDocument> rest = new ArrayList<>();
         Set<BsonType> others = EnumSet.copyOf(VALUE_TYPES);
         for (StoredType stored : StoredType.of(type)) {
             BsonDocument match = stored.translate(this, test);
             if (match != null) {
-                matches.add(Match.all(List.of(match, Match.hasType(name, stored.bsonTypes()))));
+                (stored.isNumber() ? numbers : rest)
+                        .add(Match.all(List.of(match, Match.hasType(name, stored.bsonTypes()))));
                 others.removeAll(stored.bsonTypes());
             }
         }
-        return matches.isEmpty() ? null : bounds(Match.any(matches), Match.hasType(name, others));
+        if (numbers.isEmpty() && rest.isEmpty()) {
+            return null;
+        }
+        BsonDocument match = Match.any(List.of(Match.any(numbers), Match.any(rest)));
+        NearbyNumbers nearby = new NearbyNumbers(name, isWholeNumber());
+        BsonDocument around = numbers.isEmpty() ? null : nearby.around(test);
+        if (around == null) {
+            return bounds(match, Match.any(List.of(match, Match.hasType(name, others))));
+        }
+        numbers.add(Match.hasType(
+                name, others.stream().filter(NearbyNumbers.TYPES::contains).toList()));
+        others.removeAll(NearbyNumbers.TYPES);
+        BsonDocument near = Match.all(List.of(around, Match.any(numbers)));
+        return bounds(match, Match.any(List.of(near, nearby.extremes(), Match.any(rest), Match.hasType(name, others))));
     }
 
-    private Bounds<BsonDocument> bounds(BsonDocument match, BsonDocument undecided) {
+    private boolean isWholeNumber() {
+        return type == BigInteger.class || StoredType.of(type).equals(List.of(StoredType.INTEGER));
+    }
+
+    private Bounds<BsonDocument> bounds(BsonDocument match, BsonDocument possible) {
         return new Bounds<>(
-                Match.any(List.of(match, undecided, irregular)),
+                Match.any(List.of(possible, irregular)),
                 Match.all(List.of(match, Match.not(Match.any(List.of(isArray(), irregular))))));
     }
 

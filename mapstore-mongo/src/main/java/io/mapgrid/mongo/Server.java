@@ -9,6 +9,7 @@ import com.mongodb.client.MongoClients;
 import com.mongodb.client.MongoCollection;
 import com.mongodb.client.model.Projections;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -94,8 +95,18 @@ final class Server {
     }
 
     void checkReadable() {
+        atStartUp(() -> timed().find().projection(Projections.include("_id")).first());
+    }
+
+    /** Whether the collection has a collation, by which two different texts can be one id. */
+    boolean collatesIds() {
+        return atStartUp(() -> timed().listIndexes().into(new ArrayList<>())).stream()
+                .anyMatch(index -> "_id_".equals(index.get("name")) && index.containsKey("collation"));
+    }
+
+    private <T extends @Nullable Object> T atStartUp(Supplier<T> reading) {
         try {
-            timed().find().projection(Projections.include("_id")).first();
+            return reading.get();
         } catch (MongoException e) {
             throw Settings.refusal(
                     ownUri == null ? "client" : "uri", "cannot read " + namespace + ": " + e.getMessage(), e);

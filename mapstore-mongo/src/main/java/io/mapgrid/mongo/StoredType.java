@@ -110,6 +110,10 @@ enum StoredType {
         return bsonTypes;
     }
 
+    boolean isNumber() {
+        return kind == Kind.NUMBER;
+    }
+
     /** Older forms of UUID have their bytes in another order, and two times of one day would not be a tie. */
     boolean canSort() {
         return this != IDENTIFIER && this != DATE;
