@@ -9,6 +9,7 @@ import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -17,9 +18,15 @@ class ReloadTest {
 
     private static final int ROWS = 100;
 
-    private static final class Table extends MapStoreAdapter<Integer, String> {
+    private final AtomicInteger rowsRead = new AtomicInteger();
+
+    private final class Table extends MapStoreAdapter<Integer, String> {
         @Override
         public String load(Integer key) {
+            if (key >= ROWS) {
+                return null;
+            }
+            rowsRead.incrementAndGet();
             return "row " + key;
         }
 
@@ -57,7 +64,28 @@ class ReloadTest {
         }
     }
 
-    private static TestCluster cluster(int minimumSize) {
+    @Test
+    void aLossWhileTheEndOfTheLoadIsAnnouncedStartsAnother() {
+        try (TestCluster cluster = cluster(0)) {
+            cluster.awaitSafe();
+            AtomicInteger withheld = new AtomicInteger();
+            try (var answers = cluster.drop((from, to, kind) -> kind.equals("Answer")
+                    && rowsRead.get() == ROWS
+                    && to == cluster.member(0)
+                    && withheld.incrementAndGet() > 0)) {
+                cluster.member(0).getMap("m").get(ROWS);
+                await().until(() -> withheld.get() >= 2);
+
+                cluster.crash(cluster.member(2));
+                await().until(() -> cluster.member(0).members().size() == 2);
+            }
+
+            await().until(() -> rowsRead.get() > ROWS);
+            assertThat(cluster.member(1).getMap("m").size()).isEqualTo(ROWS);
+        }
+    }
+
+    private TestCluster cluster(int minimumSize) {
         return TestCluster.of(
                 3,
                 config -> config.partitionCount(11)

@@ -166,10 +166,10 @@ final class FirstLoad {
             CompletableFuture<Void> run = new CompletableFuture<>();
             running = run;
             map.node().workers().execute(() -> {
-                Throwable failure = loadOnce();
-                synchronized (this) {
-                    running = null;
-                }
+                Throwable failure;
+                do {
+                    failure = loadOnce();
+                } while (!endRun(failure));
                 if (failure == null) {
                     run.complete(null);
                 } else if (!map.member().isClosing()) {
@@ -180,6 +180,15 @@ final class FirstLoad {
             return run;
         }
         return running;
+    }
+
+    /** A loss that came while the end was being announced found this run still going, and started no other. */
+    private synchronized boolean endRun(@Nullable Throwable failure) {
+        if (failure == null && lostDuringRun) {
+            return false;
+        }
+        running = null;
+        return true;
     }
 
     private @Nullable Throwable loadOnce() {

@@ -186,6 +186,8 @@ public final class Calls {
             synchronized (call) {
                 if (rejected.epoch() == call.sentEpoch) {
                     call.rejections++;
+                    // A request has arrived, though the transport may not have said so yet.
+                    call.queuedUpTo = 0;
                     call.sendAt = now + Math.min(LONGEST_PAUSE, 2L * call.rejections);
                 }
             }
