@@ -72,7 +72,7 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
     private BsonDocument filterFor(Object key) {
         BsonValue id = mapping.ids().toId(key);
         BsonDocument equal = Match.where(ID, "$eq", id);
-        return collated ? Match.all(List.of(equal, Match.spelledAs(ID, id))) : equal;
+        return collated ? Match.all(List.of(equal, Spelling.of(ID, id))) : equal;
     }
 
     private void write(Collection<Object> keys, Function<Object, WriteModel<BsonDocument>> change) {

@@ -151,23 +151,21 @@ final class DocumentMapping {
                     + type.getName() + " but got " + value.getClass().getName() + " (see " + Settings.key("type")
                     + ")");
         }
-        BsonDocument fields;
         try {
-            fields = switch (form) {
+            BsonDocument fields = switch (form) {
                 case DOCUMENT -> objects.encode(asDocument((Map<?, ?>) value));
                 case OBJECT -> objects.toDocument(value, type);
                 case SIMPLE -> new BsonDocument(VALUE, objects.toSimple(value));
             };
+            fields.remove(ID);
+            int size = Match.size(fields);
+            if (size > LARGEST_DOCUMENT) {
+                throw new IllegalArgumentException("the value takes " + size + " bytes, and a document at most 16 MiB");
+            }
+            return fields;
         } catch (RuntimeException e) {
             throw new IllegalArgumentException("Cannot write to collection " + collection + ": " + e.getMessage(), e);
         }
-        fields.remove(ID);
-        int size = Match.size(fields);
-        if (size > LARGEST_DOCUMENT) {
-            throw new IllegalArgumentException("Cannot write to collection " + collection + ": the value takes " + size
-                    + " bytes as BSON, and a document may take 16 MiB");
-        }
-        return fields;
     }
 
     private Document asDocument(Map<?, ?> value) {

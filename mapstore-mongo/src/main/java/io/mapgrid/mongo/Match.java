@@ -5,12 +5,10 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.bson.BsonArray;
 import org.bson.BsonDocument;
 import org.bson.BsonInt32;
 import org.bson.BsonNull;
-import org.bson.BsonRegularExpression;
 import org.bson.BsonType;
 import org.bson.BsonValue;
 import org.bson.RawBsonDocument;
@@ -27,21 +25,6 @@ final class Match {
 
     static BsonDocument where(String field, String operator, BsonValue operand) {
         return new BsonDocument(field, new BsonDocument(operator, operand));
-    }
-
-    /** Holds if each text in the field is spelled as in the value. A regular expression heeds no collation. */
-    static BsonDocument spelledAs(String field, BsonValue value) {
-        if (value.isString()) {
-            String quoted = Pattern.quote(value.asString().getValue()).replace("\0", "\\E\\x00\\Q");
-            return new BsonDocument(field, new BsonRegularExpression("\\A" + quoted + "\\z"));
-        }
-        List<BsonDocument> parts = new ArrayList<>();
-        if (value.isDocument()) {
-            value.asDocument().forEach((name, part) -> parts.add(spelledAs(field + "." + name, part)));
-        } else if (value.isArray()) {
-            value.asArray().forEach(part -> parts.add(spelledAs(field + "." + parts.size(), part)));
-        }
-        return all(parts);
     }
 
     static BsonDocument nullOrMissing(String field) {

@@ -2,6 +2,8 @@ package io.mapgrid.mongo;
 
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.time.OffsetDateTime;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
@@ -24,8 +26,10 @@ import org.bson.codecs.EncoderContext;
 import org.bson.codecs.configuration.CodecConfigurationException;
 import org.bson.codecs.configuration.CodecRegistries;
 import org.bson.codecs.configuration.CodecRegistry;
+import org.bson.types.Decimal128;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
+import org.springframework.core.convert.converter.GenericConverter;
 import org.springframework.data.convert.ConverterBuilder;
 import org.springframework.data.core.TypeInformation;
 import org.springframework.data.mapping.Association;
@@ -55,13 +59,15 @@ final class ObjectMapping {
     ObjectMapping(CodecRegistry clientCodecs) {
         this.codecs = withUuids(clientCodecs);
         this.documents = codecs.get(Document.class);
-        List<Object> textForms = new ArrayList<>();
-        textForms.addAll(asText(OffsetDateTime.class, OffsetDateTime::parse));
-        textForms.addAll(asText(ZonedDateTime.class, ZonedDateTime::parse));
-        textForms.addAll(asText(YearMonth.class, YearMonth::parse));
+        List<Object> converters = new ArrayList<>();
+        converters.addAll(asText(OffsetDateTime.class, OffsetDateTime::parse));
+        converters.addAll(asText(ZonedDateTime.class, ZonedDateTime::parse));
+        converters.addAll(asText(YearMonth.class, YearMonth::parse));
+        converters.add(fromDecimal(BigInteger.class, BigDecimal::toBigIntegerExact));
+        converters.add(fromDecimal(Long.class, decimal -> decimal.toBigInteger().longValueExact()));
         this.conversions = MongoCustomConversions.create(options -> options.useNativeDriverJavaTimeCodecs()
                 .bigDecimal(BigDecimalRepresentation.DECIMAL128)
-                .registerConverters(textForms));
+                .registerConverters(converters));
         context.setSimpleTypeHolder(conversions.getSimpleTypeHolder());
         this.converter = new MappingMongoConverter(NoOpDbRefResolver.INSTANCE, context);
         converter.setCustomConversions(conversions);
@@ -84,6 +90,12 @@ final class ObjectMapping {
         return ConverterBuilder.writing(type, String.class, Object::toString)
                 .andReading(parse)
                 .getConverters();
+    }
+
+    /** Left to itself, Spring Data reads a decimal as a whole number by way of a double, which drops digits. */
+    private static <T> GenericConverter fromDecimal(Class<T> type, Function<BigDecimal, T> read) {
+        return ConverterBuilder.reading(Decimal128.class, type, stored -> read.apply(new BigDecimal(stored.toString())))
+                .getReadingConverter();
     }
 
     /** Whether values of the type are one BSON value, with no properties of their own. */

@@ -10,10 +10,12 @@ import com.mongodb.client.MongoCollection;
 import com.mongodb.client.model.Projections;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.bson.BsonDocument;
+import org.bson.Document;
 import org.bson.codecs.configuration.CodecRegistry;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.DataAccessException;
@@ -101,7 +103,8 @@ final class Server {
     /** Whether the collection has a collation, by which two different texts can be one id. */
     boolean collatesIds() {
         return atStartUp(() -> timed().listIndexes().into(new ArrayList<>())).stream()
-                .anyMatch(index -> "_id_".equals(index.get("name")) && index.containsKey("collation"));
+                .anyMatch(index -> index.get("key", Document.class).keySet().equals(Set.of("_id"))
+                        && index.containsKey("collation"));
     }
 
     private <T extends @Nullable Object> T atStartUp(Supplier<T> reading) {

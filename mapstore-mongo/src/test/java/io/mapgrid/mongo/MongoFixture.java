@@ -15,11 +15,11 @@ import org.junit.jupiter.api.BeforeAll;
 
 /**
  * The real driver, and a collection that lasts for one test. The server is the one that the environment variable
- * {@value #URI} names, or else mongo-java-server, a stand-in that speaks the wire protocol.
+ * {@value #URI_VARIABLE} names, or else mongo-java-server, a stand-in that speaks the wire protocol.
  */
 abstract class MongoFixture {
 
-    static final String URI = "MAPGRID_TEST_MONGODB_URI";
+    static final String URI_VARIABLE = "MAPGRID_TEST_MONGODB_URI";
     static final String DATABASE = "mapgrid_test";
 
     private static MongoServer standIn;
@@ -30,7 +30,7 @@ abstract class MongoFixture {
 
     @BeforeAll
     static void connect() {
-        uri = System.getenv(URI);
+        uri = System.getenv(URI_VARIABLE);
         if (uri == null) {
             standIn = new MongoServer(new MemoryBackend());
             standIn.bind("127.0.0.1", 0);

@@ -14,21 +14,32 @@ import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.EntryStore;
 import io.mapgrid.store.MapStore;
 import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalTime;
 import java.time.MonthDay;
 import java.time.OffsetDateTime;
+import java.time.Period;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
+import java.util.Currency;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.bson.Document;
+import org.bson.types.Decimal128;
 import org.bson.types.ObjectId;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.data.annotation.Id;
@@ -99,6 +110,71 @@ class MongoStoreTest extends MongoFixture {
         store.delete(id);
         store.delete(id);
         assertThat(raw().countDocuments()).isZero();
+    }
+
+    static Stream<Object> valuesAtTheEdgeOfTheirType() {
+        return Stream.of(
+                new BigInteger("9007199254740993"),
+                new BigInteger("-1234567890123456789012345678901234"),
+                new BigDecimal("0.1234567890123456789012345678901230"),
+                Long.MIN_VALUE + 1,
+                Integer.MIN_VALUE,
+                Short.MIN_VALUE,
+                Byte.MIN_VALUE,
+                Double.MIN_VALUE,
+                Double.NaN,
+                -0.0,
+                0.1f,
+                Float.MAX_VALUE,
+                '\u20ac',
+                "a\0\ud83d\ude00",
+                LocalDate.of(1, 1, 1),
+                LocalTime.of(23, 59, 59, 999_000_000),
+                Instant.parse("1500-01-01T00:00:00.001Z"),
+                Duration.ofSeconds(Long.MAX_VALUE, 1),
+                Period.of(1, -2, 3),
+                ZonedDateTime.parse("2024-10-27T02:30:00.000000001+01:00[Europe/Oslo]"),
+                Locale.forLanguageTag("nb-NO"),
+                Currency.getInstance("NOK"),
+                URI.create("urn:shop:1"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("valuesAtTheEdgeOfTheirType")
+    void aValueComesBackAsItWas(Object value) {
+        var store = store(builder().type(value.getClass()));
+
+        store.store(1, value);
+
+        assertThat(store.load(1)).isEqualTo(value);
+    }
+
+    @Test
+    void wholeNumbersKeepEveryDigitOfAStoredDecimal() {
+        record Totals(BigInteger large, long small, List<BigInteger> more) {}
+        Decimal128 odd = Decimal128.parse("9007199254740993");
+        raw().insertOne(new Document("_id", 1)
+                .append("large", odd)
+                .append("small", odd)
+                .append("more", List.of(odd)));
+        BigInteger expected = BigInteger.valueOf((1L << 53) + 1);
+
+        assertThat(store(builder().type(Totals.class)).load(1))
+                .isEqualTo(new Totals(expected, expected.longValue(), List.of(expected)));
+    }
+
+    @Test
+    void aValueThatBsonCannotHoldIsRefusedAlone() {
+        var store = store(builder());
+        Map<Object, Object> batch = new HashMap<>(Map.of(
+                "name", new Document("a\0", 1),
+                "digits", new Document("n", new BigDecimal("1".repeat(35))),
+                "fine", new Document()));
+
+        assertThatIllegalArgumentException().isThrownBy(() -> store.storeAll(batch));
+
+        assertThat(batch).containsOnlyKeys("name", "digits");
+        assertThat(store.loadAllKeys()).containsExactly("fine");
     }
 
     @Test

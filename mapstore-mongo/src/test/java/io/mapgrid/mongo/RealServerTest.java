@@ -7,6 +7,7 @@ import static io.mapgrid.query.Predicates.in;
 import static io.mapgrid.query.Predicates.lessThan;
 import static io.mapgrid.query.Predicates.notEqual;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.mongodb.ConnectionString;
@@ -14,6 +15,7 @@ import com.mongodb.MongoClientSettings;
 import com.mongodb.client.MongoClient;
 import com.mongodb.client.MongoClients;
 import com.mongodb.client.MongoDatabase;
+import com.mongodb.client.model.ClusteredIndexOptions;
 import com.mongodb.client.model.Collation;
 import com.mongodb.client.model.CollationStrength;
 import com.mongodb.client.model.CreateCollectionOptions;
@@ -27,6 +29,7 @@ import io.mapgrid.query.Predicate;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.testing.RandomQueries;
 import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -45,7 +48,10 @@ import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.springframework.dao.DataAccessException;
 
 /** What the stand-in cannot show: collations, validators, query plans, size limits and the server's own failures. */
-@EnabledIfEnvironmentVariable(named = MongoFixture.URI, matches = ".+", disabledReason = "source .ci/mongodb first")
+@EnabledIfEnvironmentVariable(
+        named = MongoFixture.URI_VARIABLE,
+        matches = ".+",
+        disabledReason = "source .ci/mongodb first")
 class RealServerTest extends MongoFixture {
 
     record Seat(String hall, int number) {}
@@ -70,6 +76,30 @@ class RealServerTest extends MongoFixture {
         store.store(new Seat("a", 1), "first");
 
         assertKeptApart(store, new Seat("a", 1), new Seat("A", 1));
+    }
+
+    @Test
+    void soDoesAKeyOfAClusteredCollection() {
+        var index = new ClusteredIndexOptions(Indexes.ascending("_id"), true).name("by key");
+        database().createCollection(name, ignoringCase().clusteredIndexOptions(index));
+        var store = store(builder().type(String.class));
+        store.store("a", "first");
+
+        assertKeptApart(store, "a", "A");
+    }
+
+    @Test
+    void aKeyWhoseSpellingCannotBeCheckedUnderACollationIsRefused() {
+        createIgnoringCase();
+        var byNotes = store(builder().type(String.class).keyType(Notes.class));
+        var byText = store(builder().type(String.class));
+
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> byNotes.delete(new Notes(Map.of("a.b", "c"))))
+                .withMessageContainingAll("collation", "a.b");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> byText.store("x".repeat(40_000), "v"))
+                .withMessageContainingAll("collation", "too long");
     }
 
     private static void assertKeptApart(MapStore<Object, Object> store, Object key, Object alike) {
@@ -132,10 +162,12 @@ class RealServerTest extends MongoFixture {
     void numbersOfAnotherTypeThanThePropertyCountAsTheyAreRead() {
         raw().createIndex(Indexes.ascending("value"));
         insertValues(0, 1, -2, 2.5, -2.5, 0.999, 0.1, 1e-320, 0x1p53, (1L << 53) + 1, Long.MAX_VALUE, Long.MIN_VALUE);
-        insertValues(Stream.of("0.1", "2.9", "-0.5", "9007199254740993", "1E-400")
-                .map(Decimal128::parse)
-                .toArray());
-        List.of(Long.class, BigDecimal.class).forEach(this::assertAgreementOnNumbers);
+        insertValues(Decimal128.parse("9007199254740993"), Decimal128.parse("2.00"));
+        assertAgreementOnNumbers(BigInteger.class);
+
+        Stream.of("0.1", "2.9", "-0.5", "1E-400").map(Decimal128::parse).forEach(this::insertValues);
+        assertAgreementOnNumbers(Long.class);
+        assertAgreementOnNumbers(BigDecimal.class);
 
         insertValues(Double.NaN, 1e300, -1e19, Double.POSITIVE_INFINITY);
         assertAgreementOnNumbers(Double.class);
@@ -277,11 +309,15 @@ class RealServerTest extends MongoFixture {
     }
 
     private void createIgnoringCase() {
-        Collation ignoringCase = Collation.builder()
-                .locale("en")
-                .collationStrength(CollationStrength.SECONDARY)
-                .build();
-        database().createCollection(name, new CreateCollectionOptions().collation(ignoringCase));
+        database().createCollection(name, ignoringCase());
+    }
+
+    private static CreateCollectionOptions ignoringCase() {
+        return new CreateCollectionOptions()
+                .collation(Collation.builder()
+                        .locale("en")
+                        .collationStrength(CollationStrength.SECONDARY)
+                        .build());
     }
 
     private static MongoDatabase database() {
