@@ -5,6 +5,7 @@ import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.config.Discovery;
 import java.io.IOException;
 import java.net.Inet4Address;
+import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
@@ -16,6 +17,8 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.jgroups.PhysicalAddress;
+import org.jgroups.stack.IpAddress;
 
 /** Where a member listens. */
 final class Addresses {
@@ -80,6 +83,13 @@ final class Addresses {
                 ? InetSocketAddress.createUnresolved(
                         text.substring(0, colon), Integer.parseInt(text.substring(colon + 1)))
                 : InetSocketAddress.createUnresolved(text, defaultPort);
+    }
+
+    /** In the form that {@link #parse} reads. JGroups leaves out the brackets that set IPv6 apart from the port. */
+    static String print(PhysicalAddress address) {
+        return address instanceof IpAddress ip && ip.getIpAddress() instanceof Inet6Address host
+                ? "[" + host.getHostAddress() + "]:" + ip.getPort()
+                : address.printIpAddress();
     }
 
     /** Empty for a name that is unknown, as that of a member which has not started may be. */

@@ -190,7 +190,7 @@ final class ChannelTransport implements Transport {
             }
             PhysicalAddress bound = channel.getProtocolStack().getTransport().localPhysicalAddress();
             if (bound != null) {
-                address = bound.printIpAddress();
+                address = Addresses.print(bound);
             }
             List<UUID> ids =
                     view.getMembers().stream().map(ChannelTransport::idOf).toList();

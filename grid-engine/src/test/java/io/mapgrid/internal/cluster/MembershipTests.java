@@ -5,11 +5,13 @@ import static io.mapgrid.internal.cluster.Nodes.inParallel;
 import static io.mapgrid.internal.cluster.Nodes.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.testing.Ports;
 import java.net.InetAddress;
+import java.net.NetworkInterface;
 import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.HashSet;
@@ -166,6 +168,18 @@ class MembershipTests {
         Node node = nodes.found(cluster -> cluster.bindAddress(null));
 
         assertThat(node.transport.address()).startsWith("127.0.0.1:");
+    }
+
+    @Test
+    void memberOnIpv6IsJoinedAtTheAddressThatItGives() throws Exception {
+        assumeTrue(NetworkInterface.getByInetAddress(Addresses.resolve("::1").get(0)) != null, "no IPv6 loopback");
+        Node first = nodes.create(cluster -> cluster.bindAddress(null).members(List.of("[::1]")))
+                .connect();
+        assertThat(first.transport.address()).startsWith("[0:0:0:0:0:0:0:1]:");
+
+        Node second = nodes.join(first, cluster -> cluster.bindAddress(null));
+
+        awaitOneCluster(List.of(first, second));
     }
 
     @ParameterizedTest

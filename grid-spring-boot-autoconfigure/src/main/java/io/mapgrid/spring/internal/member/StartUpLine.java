@@ -31,7 +31,7 @@ public final class StartUpLine {
             case NONE -> "the list " + cluster.members();
             case DNS -> "the name " + cluster.dnsName();
             case JDBC -> "the table " + cluster.jdbcTable();
-            case MULTICAST -> "multicast on " + cluster.multicastAddress() + ":" + cluster.multicastPort();
+            case MULTICAST -> "multicast on " + cluster.multicastAddress() + " port " + cluster.multicastPort();
         };
     }
 
