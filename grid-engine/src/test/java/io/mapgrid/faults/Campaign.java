@@ -1,8 +1,10 @@
 package io.mapgrid.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
+import io.mapgrid.LocalMapStats;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.partition.Safety;
 import io.mapgrid.store.MapStore;
@@ -23,6 +25,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.ToLongFunction;
 
 /**
  * One seed's run: clients on every member while a random schedule of faults plays out, then the history is checked. The
@@ -83,6 +86,7 @@ final class Campaign {
                 pause(10, 120);
                 nextFault();
             }
+            hearFromTheDead();
             cluster.awaitSafe();
             running = false;
             clients.forEach(CompletableFuture::join);
@@ -128,6 +132,17 @@ final class Campaign {
         if (!splits) {
             cluster.members().forEach(member -> Workload.readLedger(member, "open-ledger", history));
         }
+        await().atMost(Duration.ofSeconds(30))
+                .untilAsserted(() -> assertThat(inTheLedger(LocalMapStats::getBackupEntryCount))
+                        .as("the ledger's entries in backups, which no read has looked at")
+                        .isEqualTo(backups * inTheLedger(LocalMapStats::getOwnedEntryCount)));
+    }
+
+    private long inTheLedger(ToLongFunction<LocalMapStats> count) {
+        return cluster.members().stream()
+                .map(member -> member.getMap("ledger").getLocalMapStats())
+                .mapToLong(count)
+                .sum();
     }
 
     private void configure(GridConfig.Builder config) {
@@ -202,6 +217,25 @@ final class Campaign {
             crashed.add(victim);
             cluster.crash(victim);
         }
+    }
+
+    /**
+     * An owner's last changes reach its backups only after it has been replaced. A backup that took them would differ
+     * from the new owner, which shows in its size, or when a further crash makes it the owner.
+     */
+    private void hearFromTheDead() {
+        cluster.awaitSafe();
+        Grid victim = anyMember();
+        note("crash " + nameOf(victim) + ", whose last messages come in the next term");
+        try (var unused = cluster.hold(victim)) {
+            pause(30, 80);
+            crashed.add(victim);
+            cluster.crash(victim);
+            pause(20, LEASE_MILLIS);
+        }
+        pause(LEASE_MILLIS, 2 * LEASE_MILLIS);
+        join();
+        crash();
     }
 
     private void stop() {
