@@ -101,8 +101,9 @@ public final class MapConfig {
     }
 
     /**
-     * Whether a member may answer a read from its own backup copy, which can lag behind the owner. A map whose reads
-     * are protected by a {@link SplitBrainConfig#minimumClusterSize()} above 1 never does.
+     * Whether a member may answer {@code get} from its own backup copy, which can lag behind the owner. Bulk and
+     * asynchronous reads go to the owner, as do reads that a {@link SplitBrainConfig#minimumClusterSize()} above 1
+     * protects.
      */
     public boolean readBackupData() {
         return readBackupData;

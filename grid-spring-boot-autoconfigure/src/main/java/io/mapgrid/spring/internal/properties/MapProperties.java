@@ -23,8 +23,8 @@ import org.springframework.boot.convert.DurationUnit;
  *     ones.
  * @param asyncBackupCount Number of further backups that get a write without its waiting for them. A protected write
  *     waits for these too.
- * @param readBackupData Whether a member may answer a read from its own backup copy, which can lag behind the owner. A
- *     protected read goes to the owner.
+ * @param readBackupData Whether a member may answer a get from its own backup copy, which can lag behind the owner.
+ *     Bulk, asynchronous and protected reads go to the owner.
  * @param timeToLive How long an entry lives after it was written. 0 is for ever.
  * @param maxIdle How long an entry lives after it was last read or written. 0 is for ever.
  * @param inMemoryFormat How values are held: encoded on the heap, also decoded once a query has read them, or encoded
