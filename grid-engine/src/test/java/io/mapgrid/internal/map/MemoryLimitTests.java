@@ -12,6 +12,7 @@ import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MaxSizePolicy;
+import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.storage.EntryTables;
 import io.mapgrid.testing.TestCluster;
 import java.nio.file.Files;
@@ -197,6 +198,8 @@ class MemoryLimitTests {
                                     .size(Integer.parseInt(args[1]))))
                     .build();
             try (Grid grid = Grid.start(config)) {
+                // G1 on Java 17 can drop a System.gc() while another thread inflates a class, as the warm-up does.
+                Codec.warmUp();
                 GridMap<Integer, byte[]> map = grid.getMap("map");
                 for (int key = 1; key <= 40_960; key++) {
                     map.set(key, new byte[16_384]);
