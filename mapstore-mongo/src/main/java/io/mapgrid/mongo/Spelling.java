@@ -12,7 +12,7 @@ import org.bson.BsonValue;
 /** Tells apart the ids that a collation takes for one. It does so by regular expressions, which heed no collation. */
 final class Spelling {
 
-    /** In bytes. A server takes 32 KiB, and older ones compile less. */
+    /** In bytes, and well within the 32 KiB that a server takes. */
     private static final int LONGEST_REGEX = 16_000;
 
     private Spelling() {}
