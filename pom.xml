@@ -5,7 +5,7 @@
 
   <groupId>io.mapgrid</groupId>
   <artifactId>mapgrid-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>MapGrid</name>
   <description>A partitioned in-memory data grid made of an application's own instances</description>

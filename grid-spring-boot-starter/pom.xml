@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.mapgrid</groupId>
     <artifactId>mapgrid-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>grid-spring-boot-starter</artifactId>
