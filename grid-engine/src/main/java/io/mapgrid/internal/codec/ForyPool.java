@@ -14,6 +14,7 @@ import org.apache.fory.exception.InsecureException;
 import org.apache.fory.logging.LogLevel;
 import org.apache.fory.logging.LoggerFactory;
 import org.apache.fory.memory.MemoryBuffer;
+import org.apache.fory.meta.TypeDef;
 import org.apache.fory.resolver.SharedRegistry;
 import org.apache.fory.serializer.UnknownClass;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Fory instances with one configuration, each used by one thread at a time. An instance is made when none is free, so
  * nobody waits and a serializer may call the codec itself; none belongs to a thread, so virtual threads cost nothing.
+ *
+ * <p>An instance either writes or reads, and the two kinds share nothing. One that has read another version of a class
+ * would go on to write that version's description in front of this version's fields.
  */
 final class ForyPool {
 
@@ -57,9 +61,9 @@ final class ForyPool {
     private final Mode mode;
     private final ClassLoader contextLoader;
     private final long heapBudget;
-    private final SharedRegistry registry = new SharedRegistry();
-    private final Map<?, ?> otherVersions = otherVersionsIn(registry);
-    private final AtomicReferenceArray<@Nullable Instance> free = new AtomicReferenceArray<>(SLOTS * SPACING);
+    private final Instances writers = new Instances();
+    private final Instances readers = new Instances();
+    private final Map<?, ?> otherVersions = otherVersionsIn(readers.registry);
 
     ForyPool(AllowedTypes allowed, Limits limits, Mode mode) {
         this.allowed = allowed;
@@ -76,7 +80,9 @@ final class ForyPool {
 
     /** Whether any bytes read so far were written by another version of a class. */
     boolean hasMetOtherVersions() {
-        return !otherVersions.isEmpty();
+        // A class with a form of its own is described without fields, which differs from what a reader expects.
+        return otherVersions.values().stream()
+                .anyMatch(seen -> !(seen instanceof TypeDef def) || def.getFieldCount() > 0);
     }
 
     /** Fory has no accessor for these. If they are out of reach, it is safe to suppose that there is one. */
@@ -91,7 +97,7 @@ final class ForyPool {
     }
 
     Bytes write(Object value) {
-        Instance instance = take();
+        Instance instance = writers.take();
         MemoryBuffer buffer = instance.output;
         buffer.writerIndex(0);
         buffer.writeByte((byte) Tag.FORY);
@@ -111,12 +117,12 @@ final class ForyPool {
             if (buffer.size() > KEPT_BUFFER) {
                 instance.output = MemoryBuffer.newHeapBuffer(KEPT_BUFFER);
             }
-            give(instance);
+            writers.give(instance);
         }
     }
 
     Object read(Bytes bytes) {
-        Instance instance = take();
+        Instance instance = readers.take();
         ClassLoader callers = swapLoader(contextLoader);
         try {
             return instance.read(bytes);
@@ -127,7 +133,7 @@ final class ForyPool {
                     e);
         } finally {
             swapLoader(callers);
-            give(instance);
+            readers.give(instance);
         }
     }
 
@@ -139,32 +145,38 @@ final class ForyPool {
         return previous;
     }
 
-    private Instance take() {
-        int home = home();
-        for (int i = 0; i < SLOTS; i++) {
-            int slot = ((home + i) & (SLOTS - 1)) * SPACING;
-            Instance instance = free.get(slot);
-            if (instance != null && free.compareAndSet(slot, instance, null)) {
-                return instance;
+    /** Free instances, and what they have learned about classes, which Fory shares among them. */
+    private final class Instances {
+        final SharedRegistry registry = new SharedRegistry();
+        private final AtomicReferenceArray<@Nullable Instance> free = new AtomicReferenceArray<>(SLOTS * SPACING);
+
+        Instance take() {
+            int home = home();
+            for (int i = 0; i < SLOTS; i++) {
+                int slot = ((home + i) & (SLOTS - 1)) * SPACING;
+                Instance instance = free.get(slot);
+                if (instance != null && free.compareAndSet(slot, instance, null)) {
+                    return instance;
+                }
+            }
+            return new Instance(registry);
+        }
+
+        void give(Instance instance) {
+            int home = home();
+            for (int i = 0; i < SLOTS; i++) {
+                int slot = ((home + i) & (SLOTS - 1)) * SPACING;
+                if (free.get(slot) == null) {
+                    // Two threads may pick one slot. That loses an instance to the collector, and saves a locked write.
+                    free.lazySet(slot, instance);
+                    return;
+                }
             }
         }
-        return new Instance();
-    }
 
-    private void give(Instance instance) {
-        int home = home();
-        for (int i = 0; i < SLOTS; i++) {
-            int slot = ((home + i) & (SLOTS - 1)) * SPACING;
-            if (free.get(slot) == null) {
-                // Two threads may pick one slot. That loses an instance to the collector, and saves a locked write.
-                free.lazySet(slot, instance);
-                return;
-            }
+        private static int home() {
+            return (int) Thread.currentThread().getId();
         }
-    }
-
-    private static int home() {
-        return (int) Thread.currentThread().getId();
     }
 
     /** That code also asks for array classes by name, which an ordinary loader does not answer. */
@@ -185,7 +197,7 @@ final class ForyPool {
         private final Set<Class<?>> introduced = new HashSet<>();
         private @Nullable String refused;
 
-        Instance() {
+        Instance(SharedRegistry registry) {
             fory = Fory.builder()
                     .withXlang(false)
                     .withCompatible(true)

@@ -4,12 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import io.mapgrid.GridSerializationException;
-import java.net.URL;
-import java.net.URLClassLoader;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Supplier;
-import javax.tools.ToolProvider;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -52,38 +48,13 @@ class ClassVersionTests {
             public static Object item() { return new Item(List.of("t"), "ink", 3); }
             """;
 
-    private static Version older;
-    private static Version newer;
-
-    private record Version(ClassLoader loader, Codec codec) {
-        Object make(String what) throws ReflectiveOperationException {
-            return loader.loadClass("app.Model").getMethod(what).invoke(null);
-        }
-
-        Object readFrom(Version writer, String what) throws ReflectiveOperationException {
-            return codec.decodeValue(writer.codec.encodeValue(writer.make(what)));
-        }
-    }
+    private static Release older;
+    private static Release newer;
 
     @BeforeAll
     static void compile(@TempDir Path oldClasses, @TempDir Path newClasses) throws Exception {
-        older = compile(oldClasses, OLD);
-        newer = compile(newClasses, NEW);
-    }
-
-    private static Version compile(Path directory, String members) throws Exception {
-        Path source = Files.writeString(
-                directory.resolve("Model.java"),
-                "package app; import java.io.*; import java.util.*; import java.util.function.*;"
-                        + " import java.time.*; import java.util.stream.*; public class Model {" + members + "}");
-        String classes = directory.toString();
-        assertThat(ToolProvider.getSystemJavaCompiler()
-                        .run(null, null, null, "-proc:none", "-cp", classes, "-d", classes, source.toString()))
-                .isZero();
-        ClassLoader loader = new URLClassLoader(new URL[] {directory.toUri().toURL()}, Codec.class.getClassLoader());
-        return new Version(
-                loader,
-                Samples.codec(config -> config.classLoader(loader).serialization(s -> s.allowedPackage("app"))));
+        older = Release.compile(oldClasses, OLD);
+        newer = Release.compile(newClasses, NEW);
     }
 
     @Test
