@@ -1,9 +1,7 @@
 package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
-import java.lang.reflect.Field;
 import java.util.HashSet;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.regex.Matcher;
@@ -14,7 +12,6 @@ import org.apache.fory.exception.InsecureException;
 import org.apache.fory.logging.LogLevel;
 import org.apache.fory.logging.LoggerFactory;
 import org.apache.fory.memory.MemoryBuffer;
-import org.apache.fory.meta.TypeDef;
 import org.apache.fory.resolver.SharedRegistry;
 import org.apache.fory.serializer.UnknownClass;
 import org.jspecify.annotations.Nullable;
@@ -61,9 +58,9 @@ final class ForyPool {
     private final Mode mode;
     private final ClassLoader contextLoader;
     private final long heapBudget;
-    private final Instances writers = new Instances();
-    private final Instances readers = new Instances();
-    private final Map<?, ?> otherVersions = otherVersionsIn(readers.registry);
+    private final Instances writers = new Instances(false);
+    private final Instances readers = new Instances(true);
+    private final ClassVersions versions;
 
     ForyPool(AllowedTypes allowed, Limits limits, Mode mode) {
         this.allowed = allowed;
@@ -71,6 +68,8 @@ final class ForyPool {
         this.mode = mode;
         this.contextLoader = new ArrayAwareLoader(allowed.loader());
         this.heapBudget = Math.max(64L << 20, 16L * limits.valueSize());
+        this.versions = new ClassVersions(
+                allowed, readers.registry, () -> new Instance(new SharedRegistry(), Mode.LENIENT).fory);
     }
 
     /** Whether so many bytes could decode to more objects than a reader will build. */
@@ -78,22 +77,8 @@ final class ForyPool {
         return bytes.length() > heapBudget / HEAP_PER_BYTE;
     }
 
-    /** Whether any bytes read so far were written by another version of a class. */
-    boolean hasMetOtherVersions() {
-        // A class with a form of its own is described without fields, which differs from what a reader expects.
-        return otherVersions.values().stream()
-                .anyMatch(seen -> !(seen instanceof TypeDef def) || def.getFieldCount() > 0);
-    }
-
-    /** Fory has no accessor for these. If they are out of reach, it is safe to suppose that there is one. */
-    private static Map<?, ?> otherVersionsIn(SharedRegistry registry) {
-        try {
-            Field field = SharedRegistry.class.getDeclaredField("remoteTypeDefById");
-            field.setAccessible(true);
-            return (Map<?, ?>) field.get(registry);
-        } catch (ReflectiveOperationException | RuntimeException e) {
-            return Map.of("unknown", e);
-        }
+    ClassVersions versions() {
+        return versions;
     }
 
     Bytes write(Object value) {
@@ -149,6 +134,11 @@ final class ForyPool {
     private final class Instances {
         final SharedRegistry registry = new SharedRegistry();
         private final AtomicReferenceArray<@Nullable Instance> free = new AtomicReferenceArray<>(SLOTS * SPACING);
+        private final boolean reading;
+
+        Instances(boolean reading) {
+            this.reading = reading;
+        }
 
         Instance take() {
             int home = home();
@@ -159,7 +149,11 @@ final class ForyPool {
                     return instance;
                 }
             }
-            return new Instance(registry);
+            Instance fresh = new Instance(registry, mode);
+            if (reading) {
+                versions.watch(fresh.fory);
+            }
+            return fresh;
         }
 
         void give(Instance instance) {
@@ -197,7 +191,7 @@ final class ForyPool {
         private final Set<Class<?>> introduced = new HashSet<>();
         private @Nullable String refused;
 
-        Instance(SharedRegistry registry) {
+        Instance(SharedRegistry registry, Mode mode) {
             fory = Fory.builder()
                     .withXlang(false)
                     .withCompatible(true)

@@ -9,6 +9,7 @@ import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +61,7 @@ final class Inspection {
         if (kind == Kind.FLAT || kind == Kind.SCALAR) {
             return true;
         }
-        Walk walk = new Walk(false);
+        Walk walk = new Walk(null);
         walk.visit(value, 1, null, false);
         // With shared objects the depth depends on the order of the visits, and Fory's order is not ours.
         return !walk.blind && !(walk.shared && walk.seen.size() > limits.nesting());
@@ -69,11 +70,16 @@ final class Inspection {
     /**
      * Refuses a value that was read from another version of its classes, if a placeholder is left in it or a field
      * holds what it cannot. Before Java 25 Fory stores into fields without the JVM's check of their types.
+     *
+     * @return the classes of the objects that were checked
      */
-    void checkRead(Object value) {
-        if (!value.getClass().isRecord() || planFor(value.getClass()).kind() != Kind.FLAT) {
-            new Walk(true).visit(value, 1, null, false);
+    Set<Class<?>> checkRead(Object value) {
+        if (value.getClass().isRecord() && planFor(value.getClass()).kind() == Kind.FLAT) {
+            return Set.of();
         }
+        Set<Class<?>> classes = new HashSet<>();
+        new Walk(classes).visit(value, 1, null, false);
+        return classes;
     }
 
     private static void checkFieldTypes(Object value) {
@@ -142,10 +148,12 @@ final class Inspection {
         boolean shared;
         boolean blind;
         long leastBytes;
-        private final boolean justRead;
 
-        Walk(boolean justRead) {
-            this.justRead = justRead;
+        /** Null before a write. */
+        private final @Nullable Set<Class<?>> classesRead;
+
+        Walk(@Nullable Set<Class<?>> classesRead) {
+            this.classesRead = classesRead;
         }
 
         /** A container in a field shares the level of the field's owner, so a tree is as deep as it looks. */
@@ -167,7 +175,8 @@ final class Inspection {
             }
             int level = inField && isContainer(value.getClass()) ? depth - 1 : depth;
             limits.checkNesting(level);
-            if (justRead) {
+            if (classesRead != null) {
+                classesRead.add(value.getClass());
                 checkFieldTypes(value);
             }
             if (plan.kind() == Kind.FLAT) {

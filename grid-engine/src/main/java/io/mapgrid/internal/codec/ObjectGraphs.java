@@ -50,8 +50,8 @@ final class ObjectGraphs {
         try {
             ForyPool pool = function ? functions : values;
             Object value = pool.read(bytes);
-            if (pool.hasMetOtherVersions()) {
-                inspection.checkRead(value);
+            if (pool.versions().hasMetOthers()) {
+                pool.versions().checkNothingSkipped(bytes, inspection.checkRead(value));
             }
             return value;
         } catch (GridSerializationException e) {
@@ -66,7 +66,7 @@ final class ObjectGraphs {
     private Object readWithoutMissingClasses(Bytes bytes, GridSerializationException missing) {
         try {
             Object value = lenient.read(bytes);
-            inspection.checkRead(value);
+            lenient.versions().checkNothingSkipped(bytes, inspection.checkRead(value));
             return value;
         } catch (RuntimeException e) {
             throw missing;

@@ -1,0 +1,102 @@
+package io.mapgrid.internal.codec;
+
+import io.mapgrid.GridSerializationException;
+import java.lang.reflect.Field;
+import java.util.IdentityHashMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.apache.fory.collection.LongMap;
+import org.apache.fory.meta.TypeDef;
+import org.apache.fory.resolver.SharedRegistry;
+import org.apache.fory.resolver.TypeInfo;
+import org.apache.fory.resolver.TypeResolver;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Callbacks for the moments at which Fory takes a class's description from the bytes. Fory offers none, so each replaces
+ * one of its private caches, before its first use, with one that calls back. A hit in a cache costs nothing more. A
+ * callback that throws fails the read, and is called again by the next.
+ */
+@SuppressWarnings("serial")
+final class ForyHooks {
+
+    private ForyHooks() {}
+
+    /** Before an instance reads a description that it does not know. Its buffer stands just after the given id. */
+    static void beforeDescription(TypeResolver types, LongConsumer callback) {
+        set(cachesOf(types), "typeInfoByTypeDefId", new LongMap<TypeInfo>(2, 0.5f) {
+            @Override
+            public @Nullable TypeInfo get(long id) {
+                TypeInfo known = super.get(id);
+                if (known == null) {
+                    callback.accept(id);
+                }
+                return known;
+            }
+        });
+    }
+
+    /** Before any instance uses a description that is not that of this member's class. */
+    static void beforeOtherVersion(SharedRegistry registry, Consumer<TypeDef> callback) {
+        set(registry, "remoteTypeDefById", new ConcurrentHashMap<Long, TypeDef>() {
+            @Override
+            public @Nullable TypeDef putIfAbsent(Long id, TypeDef description) {
+                callback.accept(description);
+                return super.putIfAbsent(id, description);
+            }
+        });
+    }
+
+    /** Before an instance reads an object as the class that its field declares, since the written one does not fit. */
+    static void beforeSubstitution(TypeResolver types, BiConsumer<TypeDef, Class<?>> callback) {
+        set(cachesOf(types), "transformedTypeInfo", new IdentityHashMap<Class<?>, Object[]>() {
+            @Override
+            public Object @Nullable [] put(Class<?> declared, Object[] substitutions) {
+                Object latest = substitutions[substitutions.length - 1];
+                if (!declared.isAssignableFrom((Class<?>) valueOf(latest.getClass(), latest, "readClass"))) {
+                    TypeDef written = ((TypeInfo) valueOf(latest.getClass(), latest, "typeInfo")).getTypeDef();
+                    if (written == null) {
+                        throw new In.MalformedException("The object is not a " + declared.getName());
+                    }
+                    callback.accept(written, declared);
+                }
+                return super.put(declared, substitutions);
+            }
+        });
+    }
+
+    private static Object cachesOf(TypeResolver types) {
+        return valueOf(TypeResolver.class, types, "extRegistry");
+    }
+
+    private static Object valueOf(Class<?> type, Object owner, String name) {
+        try {
+            return open(type, name).get(owner);
+        } catch (ReflectiveOperationException | RuntimeException e) {
+            throw unsupported(e);
+        }
+    }
+
+    private static void set(Object owner, String name, Object value) {
+        try {
+            open(owner.getClass(), name).set(owner, value);
+        } catch (ReflectiveOperationException | RuntimeException e) {
+            throw unsupported(e);
+        }
+    }
+
+    private static Field open(Class<?> type, String name) throws NoSuchFieldException {
+        Field field = type.getDeclaredField(name);
+        field.setAccessible(true);
+        return field;
+    }
+
+    private static GridSerializationException unsupported(Exception cause) {
+        return new GridSerializationException(
+                "MapGrid cannot check class versions with this Fory. Use the version of org.apache.fory:fory-core"
+                        + " that grid-engine depends on, and keep it on the class path: " + cause,
+                cause);
+    }
+}
