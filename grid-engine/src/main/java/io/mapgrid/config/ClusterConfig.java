@@ -134,7 +134,10 @@ public final class ClusterConfig {
         return secret;
     }
 
-    /** The keys and trust for mutual TLS between members. */
+    /**
+     * The keys and trust for mutual TLS between members. The context is asked for its socket factory at each new
+     * connection, so one that changes its keys or trust rotates them without a restart.
+     */
     public @Nullable SSLContext sslContext() {
         return sslContext;
     }

@@ -40,6 +40,7 @@ final class Connection {
     private volatile Phase phase;
     private volatile @Nullable Address peerId;
     private volatile @Nullable Thread reader;
+    private volatile @Nullable String unverified;
 
     // Belong to the reader.
     private boolean moreInput;
@@ -71,6 +72,12 @@ final class Connection {
     @Nullable
     Address peerId() {
         return peerId;
+    }
+
+    /** Why the handshake with a member of an unknown cluster failed, if it did. Set before the connection closes. */
+    @Nullable
+    String unverified() {
+        return unverified;
     }
 
     boolean dialed() {
@@ -138,6 +145,9 @@ final class Connection {
             links.admitted(this, peer);
             outflow.open(peer, socket.getSendBufferSize(), threads);
             read(peer.in(), peer.id(), self);
+        } catch (Handshake.UnverifiedPeerException e) {
+            unverified = e.getMessage();
+            close(e);
         } catch (IOException | RuntimeException | Error e) {
             close(e);
         }

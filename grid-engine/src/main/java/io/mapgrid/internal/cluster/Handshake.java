@@ -38,6 +38,15 @@ final class Handshake {
     /** An admitted peer and the streams to it. */
     record Peer(Address id, IpAddress address, InputStream in, OutputStream out) {}
 
+    /** The peer is a MapGrid member, and the handshake failed before it could say of which cluster. */
+    static final class UnverifiedPeerException extends ProtocolException {
+        private static final long serialVersionUID = 1L;
+
+        UnverifiedPeerException(String reason) {
+            super(reason);
+        }
+    }
+
     private enum Protection {
         NONE("neither a secret nor TLS"),
         SECRET("a shared secret (grid.cluster.secret)"),
@@ -94,11 +103,12 @@ final class Handshake {
             writePreamble(socket);
         }
         if (version != WIRE_VERSION || theirs >= Protection.values().length) {
-            throw new ProtocolException("its wire version is " + version + " and this member's is " + WIRE_VERSION);
+            throw new UnverifiedPeerException(
+                    "its wire version is " + version + " and this member's is " + WIRE_VERSION);
         }
         if (theirs != protection.ordinal()) {
-            throw new ProtocolException("it uses " + Protection.values()[theirs].description + " and this member uses "
-                    + protection.description);
+            throw new UnverifiedPeerException("it uses " + Protection.values()[theirs].description
+                    + " and this member uses " + protection.description);
         }
         if (tls == null) {
             return introduce(socket, dialed, self, listening);
@@ -114,7 +124,7 @@ final class Handshake {
             String likelyCause = protection == Protection.SECRET
                     ? "grid.cluster.secret and grid.cluster.name must be the same on all members"
                     : "each member must trust the others' certificates (grid.cluster.ssl.bundle)";
-            throw new ProtocolException("authentication failed: " + likelyCause + " (" + e + ")");
+            throw new UnverifiedPeerException("authentication failed: " + likelyCause + " (" + e + ")");
         }
     }
 
@@ -125,7 +135,10 @@ final class Handshake {
         socket.getOutputStream().write(preamble);
     }
 
-    /** Layered on the plain socket, which can then be closed without waiting for a peer to take TLS's goodbye. */
+    /**
+     * Layered on the plain socket, which can then be closed without waiting for a peer to take TLS's goodbye. The context
+     * is asked for its factory each time, since its keys and trust may have been replaced.
+     */
     private static Socket encrypt(SSLContext tls, Socket plain, boolean dialed) throws IOException {
         String host = plain.getInetAddress().getHostAddress();
         SSLSocket socket = (SSLSocket) tls.getSocketFactory().createSocket(plain, host, plain.getPort(), false);

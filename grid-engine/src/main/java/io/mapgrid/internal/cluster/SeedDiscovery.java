@@ -33,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * answered as another starting member with a higher id, so the first member need not sit out a timeout. Members listen
  * before they ask, so of two that start together one reaches the other, and then both know of both. A founder answers
  * nobody between its decision and its first view, so no latecomer with a lower id takes it for one that will yield.
+ *
+ * <p>It does not found while a member at one of the addresses cannot be authenticated. That is most likely its own
+ * cluster, and a second one beside it would serve other data and write to the same stores.
  */
 final class SeedDiscovery extends Discovery {
 
@@ -60,6 +63,9 @@ final class SeedDiscovery extends Discovery {
 
     private final Object election = new Object();
     private boolean founding;
+
+    /** The latest failure to authenticate a member, while it keeps this one from founding. */
+    private @Nullable String unverified;
 
     /** The membership protocol adds later outcomes to this one, and would go on asking a coordinator that died. */
     private @Nullable Responses firstOutcome;
@@ -179,12 +185,27 @@ final class SeedDiscovery extends Discovery {
                 boolean heardAll = asked.entrySet().stream()
                         .allMatch(each -> each.getValue().isClosed() || answered.contains(each.getKey()));
                 boolean longEnough = System.nanoTime() - start > SILENCE_NANOS;
-                founding = first && complete && (heardAll || longEnough);
+                // Looked at after heardAll, so that a connection which counted as closed has its reason.
+                String failure = firstUnverified(asked);
+                if (failure != null || heardAll || longEnough) {
+                    unverified = failure;
+                }
+                founding = first && complete && failure == null && (heardAll || longEnough);
                 if (founding || longEnough || answers.isDone()) {
                     return null;
                 }
             }
         }
+    }
+
+    private static @Nullable String firstUnverified(Map<IpAddress, Connection> asked) {
+        for (Map.Entry<IpAddress, Connection> each : asked.entrySet()) {
+            String reason = each.getValue().unverified();
+            if (reason != null) {
+                return "It cannot join the member at " + Addresses.print(each.getKey()) + ": " + reason;
+            }
+        }
+        return null;
     }
 
     private void failIfLate() {
@@ -194,7 +215,12 @@ final class SeedDiscovery extends Discovery {
         if (System.nanoTime() - createdAt > joinTimeout.toNanos()) {
             throw new ClusterJoinException(
                     "No coordinator of cluster '" + cluster_name + "' admitted this member within "
-                            + joinTimeout.toMillis() + " ms (grid.cluster.join-timeout); it asked " + candidates());
+                            + joinTimeout.toMillis() + " ms (grid.cluster.join-timeout); it asked " + candidates()
+                            + (unverified == null
+                                    ? ""
+                                    : ". " + unverified
+                                            + ". If that member belongs to another cluster, it must not be found through "
+                                            + seeds.setting()));
         }
     }
 

@@ -25,7 +25,6 @@ import org.jgroups.protocols.TCP;
 import org.jgroups.protocols.TP;
 import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.stack.Protocol;
-import org.jgroups.util.DefaultSocketFactory;
 import org.jgroups.util.Util;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -100,9 +99,7 @@ final class UserStack implements Stack {
                     "grid.cluster.secret and grid.cluster.ssl.bundle protect only a stack on TCP with no TLS of its"
                             + " own; if the stack protects itself, remove them and set grid.cluster.insecure=true");
         }
-        DefaultSocketFactory sockets = new DefaultSocketFactory(tls);
-        sockets.setServerSocketConfigurator(socket -> ((javax.net.ssl.SSLServerSocket) socket).setNeedClientAuth(true));
-        tcp.setSocketFactory(sockets);
+        tcp.setSocketFactory(new TlsSockets(tls));
     }
 
     @Override

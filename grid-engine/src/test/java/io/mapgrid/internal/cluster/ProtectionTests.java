@@ -4,7 +4,9 @@ import static io.mapgrid.internal.cluster.Nodes.awaitOneCluster;
 import static io.mapgrid.internal.cluster.Nodes.patiently;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+import io.mapgrid.ClusterJoinException;
 import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.config.GridConfig;
 import java.io.ByteArrayOutputStream;
@@ -18,10 +20,12 @@ import java.net.SocketException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.security.KeyStore;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
@@ -72,7 +76,44 @@ class ProtectionTests {
 
     @Test
     void memberOfAnotherClusterIsToldSo() {
-        assertKeptOut(nodes.cluster(2), cluster -> cluster.name("other"), "(grid.cluster.name)");
+        List<Node> members = nodes.cluster(2);
+
+        Node outsider = nodes.join(members.get(0), cluster -> cluster.name("other"));
+        outsider.send(members.get(0), "from outside");
+        members.get(0).send(outsider, "from inside");
+
+        String own = "This member (" + outsider.transport.address() + ") cannot join";
+        patiently()
+                .untilAsserted(() -> assertThat(log.warnings())
+                        .anyMatch(line -> line.contains(own) && line.contains("(grid.cluster.name)")));
+        assertServing(members);
+        assertThat(outsider.view().members()).containsExactly(outsider.id());
+        assertThat(outsider.texts).isEmpty();
+    }
+
+    @Test
+    void memberThatWasKeptOutFoundsTheClusterOnceTheOthersHaveGone() {
+        Node old = nodes.found(cluster -> cluster.secret("the old secret"));
+        CompletableFuture<Node> starting = CompletableFuture.supplyAsync(
+                () -> nodes.join(old, cluster -> cluster.secret(SECRET)), task -> new Thread(task).start());
+        patiently().until(() -> log.warnings().stream().anyMatch(line -> line.contains("cannot join")));
+        patiently().during(Duration.ofSeconds(1)).until(() -> !starting.isDone());
+
+        old.transport.close();
+
+        assertThat(starting.join().view().members()).hasSize(1);
+    }
+
+    @Test
+    void seedThatCannotBeAuthenticatedKeepsNobodyFromJoiningThroughAnother() {
+        Node stranger = nodes.found(cluster -> cluster.secret("another horse"));
+        Node first = nodes.found(cluster -> cluster.secret(SECRET));
+
+        Node second = nodes.create(cluster -> cluster.secret(SECRET)
+                        .members(List.of(stranger.transport.address(), first.transport.address())))
+                .connect();
+
+        awaitOneCluster(List.of(first, second));
     }
 
     @Test
@@ -175,18 +216,17 @@ class ProtectionTests {
     }
 
     private void assertKeptOut(List<Node> members, Consumer<ClusterConfig.Builder> settings, String reason) {
-        Node outsider = nodes.join(members.get(0), settings);
-        outsider.send(members.get(0), "from outside");
-        members.get(0).send(outsider, "from inside");
+        String seed = members.get(0).transport.address();
+        Node outsider = nodes.create(
+                cluster -> settings.accept(cluster.members(List.of(seed)).joinTimeout(Duration.ofSeconds(3))));
 
-        String own = "This member (" + outsider.transport.address() + ") cannot join";
-        patiently()
-                .untilAsserted(
-                        () -> assertThat(log.warnings()).anyMatch(line -> line.contains(own) && line.contains(reason)));
+        assertThatExceptionOfType(ClusterJoinException.class)
+                .isThrownBy(outsider::connect)
+                .withMessageContainingAll("cannot join the member at " + seed, reason, "grid.cluster.members");
+
+        assertThat(log.warnings()).anyMatch(line -> line.contains("cannot join " + seed) && line.contains(reason));
+        assertThat(outsider.views).isEmpty();
         assertServing(members);
-        assertThat(outsider.view().members()).containsExactly(outsider.id());
-        assertThat(outsider.texts).isEmpty();
-        outsider.transport.close();
     }
 
     private static void assertServing(List<Node> members) {

@@ -15,7 +15,6 @@ import java.util.List;
 import javax.net.ssl.SSLContext;
 import javax.sql.DataSource;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.util.StringUtils;
@@ -94,14 +93,7 @@ public final class MemberSettings {
                     "grid.cluster.ssl.bundle",
                     "is '" + name + "', but spring.ssl.bundle has none of that name." + Spelling.offer(name, names));
         }
-        SslBundle bundle = bundles.getBundle(name);
-        if (bundle.getStores().getTrustStore() == null) {
-            throw Beans.refusal(
-                    "grid.cluster.ssl.bundle",
-                    "is '" + name + "', which has no truststore, so anyone with a certificate from a public CA could"
-                            + " join. Give it one with the CA that signs for this cluster.");
-        }
-        return bundle.createSslContext();
+        return ReloadingSslContext.of(bundles, name);
     }
 
     private void serialization(SerializationConfig.Builder to) {
