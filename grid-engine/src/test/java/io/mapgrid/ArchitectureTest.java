@@ -21,10 +21,10 @@ class ArchitectureTest {
 
     /** From the bottom up. The layers of one row do not know each other. */
     private static final List<List<String>> LAYERS = List.of(
-            List.of("codec"),
+            List.of("codec", "names"),
             List.of("cluster"),
             List.of("partition"),
-            List.of("storage"),
+            List.of("definition", "storage"),
             List.of("query"),
             List.of("persistence", "events", "nearcache"),
             List.of("map"));

@@ -1,6 +1,7 @@
 package io.mapgrid.config;
 
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.NamePattern;
+import io.mapgrid.internal.names.ReservedMaps;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;

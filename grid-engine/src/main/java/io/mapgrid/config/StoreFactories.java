@@ -1,6 +1,7 @@
 package io.mapgrid.config;
 
 import io.mapgrid.GridConfigurationException;
+import io.mapgrid.internal.names.WrappingFactory;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapStoreFactory;
 import java.lang.reflect.Constructor;
@@ -12,14 +13,14 @@ final class StoreFactories {
     private StoreFactories() {}
 
     static <K, V> MapStoreFactory<K, V> of(MapLoader<K, V> store) {
-        return (mapName, properties) -> store;
+        return new WrappingFactory<>(store, (mapName, properties) -> store);
     }
 
     /** Checks the class now, and makes an instance only when the store is needed. */
     @SuppressWarnings("unchecked") // A map's types are not known until it is used.
     static MapStoreFactory<Object, Object> of(String className, ClassLoader classLoader, String setting) {
         Constructor<?> constructor = constructorOf(className, classLoader, setting);
-        return (mapName, properties) -> {
+        return new WrappingFactory<>(constructor.getDeclaringClass(), (mapName, properties) -> {
             Object made;
             try {
                 made = constructor.newInstance();
@@ -31,7 +32,7 @@ final class StoreFactories {
             return made instanceof MapStoreFactory<?, ?> factory
                     ? (MapLoader<Object, Object>) factory.newMapStore(mapName, properties)
                     : (MapLoader<Object, Object>) made;
-        };
+        });
     }
 
     private static Constructor<?> constructorOf(String className, ClassLoader classLoader, String setting) {

@@ -12,7 +12,7 @@ import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
@@ -373,9 +373,6 @@ class FailoverTest {
             assertThatThrownBy(() -> cluster.addMember(config -> config.partitionCount(31)))
                     .isInstanceOf(ClusterJoinException.class)
                     .hasMessageContaining("grid.partition-count is 31 here and 271");
-            assertThatThrownBy(() -> cluster.addMember(config -> config.map("m", map -> map.backupCount(2))))
-                    .isInstanceOf(ClusterJoinException.class)
-                    .hasMessageContainingAll("map 'm'", "backup-count 1", "backup-count 2");
 
             assertFilled(cluster.anyMember());
         }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import io.mapgrid.GridConfigurationException;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.store.MapStoreAdapter;
 import java.time.Duration;
 import java.util.List;

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.GridSerializationException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.query.Candidate;
@@ -31,7 +32,7 @@ final class Answering {
     private final Inquiry inquiry;
     private final Search search;
     private final int[] partitions;
-    private final @Nullable Proposal proposal;
+    private final @Nullable IndexProposal proposal;
     private final @Nullable ColumnFilter columnFilter;
     private final AtomicInteger next = new AtomicInteger();
     private final Harvest.Budget budget = new Harvest.Budget();
@@ -111,7 +112,8 @@ final class Answering {
         try {
             return search.matches(candidate);
         } catch (RuntimeException e) {
-            if (inquiry.lenient()) {
+            // The asking member may have the class that this one lacks.
+            if (inquiry.lenient() && !(e instanceof GridSerializationException)) {
                 return false;
             }
             throw e;

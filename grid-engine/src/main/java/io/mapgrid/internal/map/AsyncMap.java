@@ -99,7 +99,7 @@ public final class AsyncMap<K, V> {
                     List<K> missing = new ArrayList<>();
                     for (int i = 0; i < keys.size(); i++) {
                         Bytes image = results.get(i).value();
-                        if (image == null && map.store() != null) {
+                        if (image == null && map.hasStore()) {
                             missing.add(keys.get(i));
                             continue;
                         }
@@ -236,7 +236,7 @@ public final class AsyncMap<K, V> {
         Computation<V> computation =
                 new Computation<>(map, writing, locking, calls.key(key), lifetime, () -> function.apply(key));
         // With a store, the lock's own read is the one load of a miss.
-        if (map.store() != null) {
+        if (map.hasStore()) {
             return computation.start(admission);
         }
         return get(key).<@Nullable V>thenCompose(present ->

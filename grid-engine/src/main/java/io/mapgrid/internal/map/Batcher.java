@@ -6,17 +6,18 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 
 /** Gathers what one message or one bulk call asks of a store, so that it becomes one store call. */
 final class Batcher<T> {
 
     private final Node node;
-    private final int size;
+    private final IntSupplier size;
     private final Consumer<List<T>> call;
     private final Queue<T> gathered = new ConcurrentLinkedQueue<>();
     private final Runnable start = this::start;
 
-    Batcher(Node node, int size, Consumer<List<T>> call) {
+    Batcher(Node node, IntSupplier size, Consumer<List<T>> call) {
         this.node = node;
         this.size = size;
         this.call = call;
@@ -30,7 +31,9 @@ final class Batcher<T> {
     private void start() {
         while (!gathered.isEmpty()) {
             List<T> batch = new ArrayList<>();
-            for (T item = gathered.poll(); item != null; item = batch.size() < size ? gathered.poll() : null) {
+            for (T item = gathered.poll();
+                    item != null;
+                    item = batch.size() < size.getAsInt() ? gathered.poll() : null) {
                 batch.add(item);
             }
             if (!batch.isEmpty()) {

@@ -4,9 +4,11 @@ import io.mapgrid.Member;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.definition.Disagreement;
+import io.mapgrid.internal.definition.MapDefinition;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
-import io.mapgrid.internal.persistence.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -126,15 +128,9 @@ public final class Census implements Feature {
                 refused.addAll(shard.pending.refusedKeys());
             }
         });
-        Store store = map.store();
         return withMember(
                 isGone(map, figures) ? Map.of() : Map.of(name, figures),
-                store == null
-                        ? List.of()
-                        : refused.stream()
-                                .limit(KEYS_NAMED)
-                                .map(store::describe)
-                                .toList());
+                refused.stream().limit(KEYS_NAMED).map(map.stores()::describe).toList());
     }
 
     private MemberFigures withMember(Map<String, MapFigures> maps, List<String> refusedKeys) {
@@ -183,6 +179,20 @@ public final class Census implements Feature {
     public long evictions(String name) {
         MapContext map = find(name);
         return map == null ? 0 : map.counters().evictions.sum();
+    }
+
+    /** The maps that the members declare differently just now. */
+    public List<Disagreement> disagreements() {
+        return member.definitions().disagreements();
+    }
+
+    /** The settings that are in force for a map, whatever this member's own say. */
+    public MapDefinition definitionOf(String name) {
+        MapContext map = find(name);
+        return (map != null
+                        ? map.definition()
+                        : member.definitions().agreement().definitionOf(name))
+                .settings();
     }
 
     /**

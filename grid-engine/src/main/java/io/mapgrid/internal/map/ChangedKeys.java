@@ -43,7 +43,7 @@ final class ChangedKeys {
         this.partition = shard.partition;
         this.mostKeys = mostKeys;
         this.onMany = onMany;
-        this.sequence = shard.changedAt;
+        this.sequence = shard.positionOf(shard.changedAt);
     }
 
     void add(Bytes key) {

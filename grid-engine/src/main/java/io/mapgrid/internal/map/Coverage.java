@@ -1,9 +1,9 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.config.InMemoryFormat;
-import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.partition.Futures;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -39,11 +39,11 @@ final class Coverage {
     /** Why the map's settings let it lack rows at any time, or null if they do not. */
     @Nullable
     String doubt() {
-        MapConfig config = map.config();
-        if (config.eviction().size() > 0 || config.inMemoryFormat() == InMemoryFormat.NATIVE) {
+        MapDefinition settings = map.definition().settings();
+        if (settings.eviction().size() > 0 || settings.format() == InMemoryFormat.NATIVE) {
             return "its size is limited";
         }
-        if (!config.timeToLive().isZero() || !config.maxIdle().isZero()) {
+        if (settings.timeToLive() != 0 || settings.maxIdle() != 0) {
             return "its entries expire";
         }
         return null;
@@ -51,7 +51,7 @@ final class Coverage {
 
     /** May be called under a partition's monitor. */
     void dropped() {
-        if (!dropped && map.store() != null) {
+        if (!dropped && map.hasStore()) {
             dropped = true;
             map.node().afterwards(this::tick);
         }
@@ -91,6 +91,6 @@ final class Coverage {
     }
 
     private CompletableFuture<Void> publish(@Nullable Bytes value) {
-        return map.node().registry().publish(map.definition(KIND, ""), value);
+        return map.node().registry().publish(map.registryName(KIND, ""), value);
     }
 }

@@ -74,7 +74,8 @@ final class Errands implements Feature {
                     } else {
                         node.workers().execute(() -> {
                             Throwable failure = map.calls().failureOf(result);
-                            if (failure instanceof ReachedMaxSizeException && map.writeBehind() != null) {
+                            if (failure instanceof ReachedMaxSizeException
+                                    && map.definition().writesBehind()) {
                                 again.run();
                             } else {
                                 errand.done().completeExceptionally(failure);

@@ -5,6 +5,8 @@ import io.mapgrid.GridClosedException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Peers;
@@ -16,6 +18,7 @@ import io.mapgrid.internal.persistence.Store;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -26,13 +29,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Fills a map from its store, once in the cluster's life or after partitions were lost. The oldest member streams the
- * keys, and their owners load them in batches. Its progress is in the registry, so the next oldest starts over if it
- * dies; what is in memory by then is not loaded again.
+ * Fills a map from its store, once in the cluster's life or after partitions were lost. The oldest member that has
+ * the store streams the keys, and their owners load them in batches. Its progress is in the registry, so the next oldest
+ * starts over if it dies; what is in memory by then is not loaded again. A map that gets another store loads again.
  */
 final class FirstLoad {
 
     static final String KIND = "load";
+    static final String RELOAD = "reload";
 
     private enum Stage {
         NONE,
@@ -48,6 +52,10 @@ final class FirstLoad {
     private final MapContext map;
     private final AtomicLong progress = new AtomicLong();
     private volatile Stage stage = Stage.NONE;
+
+    /** The store that the finished load read, if it is known. */
+    private volatile @Nullable Long loadedFrom;
+
     private volatile long beginAgainAt;
     private volatile boolean lostDuringRun;
 
@@ -59,16 +67,46 @@ final class FirstLoad {
     }
 
     boolean isDone() {
-        return map.store() == null || stage == Stage.DONE;
+        return !map.hasStore() || stage() == Stage.DONE;
+    }
+
+    boolean hasBegun() {
+        return stage != Stage.NONE;
+    }
+
+    private Stage stage() {
+        Stage known = stage;
+        Long source = loadedFrom;
+        StoreDefinition store = map.definition().settings().store();
+        return known == Stage.DONE
+                        && source != null
+                        && store != null
+                        && source != store.id()
+                        && map.node().term().oldRelease().isEmpty()
+                ? Stage.NONE
+                : known;
+    }
+
+    /** The member that streams the keys, or null if none in reach has the store. Release 0.1 always asks the oldest. */
+    private @Nullable UUID loader(Term term) {
+        UUID oldest = term.members().get(0).id();
+        DefinitionInForce definition = map.definition();
+        StoreDefinition store = definition.settings().store();
+        if (store == null || term.oldRelease().contains(oldest)) {
+            return oldest;
+        }
+        return definition.providersOf(store.id()).preferred().stream()
+                .findFirst()
+                .orElse(null);
     }
 
     boolean isRunning() {
-        return stage == Stage.BEGUN;
+        return stage == Stage.BEGUN && map.hasStore();
     }
 
     /** Has the load start, unless it has. Does not wait. */
     void begin() {
-        if (stage == Stage.NONE && map.store() != null && map.clock().now() >= beginAgainAt) {
+        if (map.hasStore() && stage() == Stage.NONE && map.clock().now() >= beginAgainAt) {
             beginAgainAt = map.clock().now() + PAUSE_AFTER_FAILURE;
             ask();
         }
@@ -76,12 +114,14 @@ final class FirstLoad {
 
     /** Waits for the load for as long as it gets on, and throws what it failed with. */
     void await() {
-        Store store = map.store();
-        if (store == null || stage == Stage.DONE) {
+        if (isDone()) {
             return;
         }
         UserCode.refuse(map, "a method that waits for the first load");
-        store.open();
+        Store own = map.stores().own();
+        if (own != null) {
+            own.open();
+        }
         Futures.join(loaded());
     }
 
@@ -117,7 +157,10 @@ final class FirstLoad {
     private CompletableFuture<Bytes> ask() {
         Term term = map.node().term();
         Bytes question = new Out().writeBytes(map.id()).writeLong(term.number()).toBytes();
-        return map.node().peers().ask(term.members().get(0).id(), KIND, question);
+        UUID loader = loader(term);
+        return loader != null
+                ? map.node().peers().ask(loader, KIND, question)
+                : CompletableFuture.failedFuture(map.stores().noProvider());
     }
 
     static CompletableFuture<Bytes> answer(GridMember member, Bytes question) {
@@ -130,8 +173,9 @@ final class FirstLoad {
         long moment = Math.min(500, map.member().config().limits().callTimeout().toMillis() / 2);
         // The asker may know of a loss, in a term that has yet to start here or that starts as a run ends.
         BooleanSupplier isWhole = () -> map.node().hasStarted(askersTerm) && isDone();
+        boolean mayRun = map.node().hasStarted(askersTerm) && mayLoad();
         CompletableFuture<Boolean> ended =
-                isDone() ? new CompletableFuture<>() : run().thenApply(nothing -> isWhole.getAsBoolean());
+                isDone() || !mayRun ? new CompletableFuture<>() : run().thenApply(nothing -> isWhole.getAsBoolean());
         if (isWhole.getAsBoolean()) {
             ended.complete(true);
         }
@@ -141,22 +185,35 @@ final class FirstLoad {
     }
 
     void registered(@Nullable Bytes value) {
+        In done = value == null || value.length() <= 1 ? null : new In(value);
+        loadedFrom = done != null && done.readBoolean() ? (Long) done.readLong() : null;
         stage = value == null ? Stage.NONE : value.length() == 0 ? Stage.BEGUN : Stage.DONE;
         if (stage == Stage.DONE) {
             beginAgainAt = 0;
         }
     }
 
+    /** Whether this member's own store is the one that the map loads from. */
+    private boolean mayLoad() {
+        StoreDefinition store = map.definition().settings().store();
+        StoreDefinition own = map.member().definitions().declared(map.name()).store();
+        return store != null && own != null && own.id() == store.id();
+    }
+
     void termStarted(Term term) {
-        boolean oldest = map.node().isSelf(term.members().get(0).id());
+        boolean loads = map.node().isSelf(loader(term));
+        if (loads && !map.hasStore() && stage != Stage.NONE && term.oldRelease().isEmpty()) {
+            // Its rows may change before the map has a store again.
+            map.node().registry().publish(map.registryName(KIND, ""), null);
+        }
         // A protected partition that refuses calls may yet get its copy back.
-        boolean emptied = term.lost().getOrDefault(map.lane(), List.of()).stream()
+        boolean emptied = map.placement().lostIn(term).stream()
                 .anyMatch(index -> map.partitions()[index].route().state() != Route.State.LOST);
         if (emptied && stage != Stage.NONE) {
             stage = Stage.BEGUN;
             lostDuringRun = true;
         }
-        if (oldest && stage == Stage.BEGUN && map.store() != null && term.hasHeir()) {
+        if (loads && stage == Stage.BEGUN && mayLoad() && term.hasHeir()) {
             run();
         }
     }
@@ -193,15 +250,19 @@ final class FirstLoad {
 
     private @Nullable Throwable loadOnce() {
         Registry registry = map.node().registry();
-        String name = map.definition(KIND, "");
+        String name = map.registryName(KIND, "");
         try {
             Futures.join(registry.publish(name, Bytes.EMPTY));
             awaitMembers();
             do {
                 lostDuringRun = false;
-                loadAll(false);
+                loadHere(false);
             } while (lostDuringRun);
-            Futures.join(registry.publish(name, Bytes.of(new byte[] {1})));
+            long source = Objects.requireNonNull(
+                            map.member().definitions().declared(map.name()).store())
+                    .id();
+            Futures.join(registry.publish(
+                    name, new Out().writeBoolean(true).writeLong(source).toBytes()));
             return null;
         } catch (Throwable failure) {
             if (!map.member().isClosing()) {
@@ -214,7 +275,8 @@ final class FirstLoad {
     }
 
     private void awaitMembers() {
-        int wanted = Objects.requireNonNull(map.store()).config().initialMinimumClusterSize();
+        StoreDefinition store = map.definition().settings().store();
+        int wanted = store == null ? 1 : store.initialMinimumClusterSize();
         if (map.node().term().members().size() < wanted) {
             log.info("The first load of map '{}' waits for {} members", map, wanted);
         }
@@ -230,12 +292,39 @@ final class FirstLoad {
 
     /** Loads every key that the store names, holding one batch for each member at a time. */
     void loadAll(boolean replace) {
+        if (mayLoad()) {
+            loadHere(replace);
+            return;
+        }
+        UUID loader = loader(map.node().term());
+        if (loader == null) {
+            throw map.stores().noProvider();
+        }
+        map.node()
+                .remoteWork()
+                .call(
+                        loader,
+                        RELOAD,
+                        new Out().writeBytes(map.id()).writeBoolean(replace).toBytes());
+    }
+
+    /** For a member that lacks the store. */
+    static Bytes reload(GridMember member, Bytes request) {
+        In in = new In(request);
+        member.context(in.readBytes()).firstLoad().loadHere(in.readBoolean());
+        return Bytes.EMPTY;
+    }
+
+    private void loadHere(boolean replace) {
         map.queries().coverage().during(() -> loadNamedKeys(replace));
     }
 
     private boolean loadNamedKeys(boolean replace) {
         AtomicBoolean named = new AtomicBoolean();
-        Store store = Objects.requireNonNull(map.store());
+        Store store = map.stores().own();
+        if (store == null) {
+            throw map.stores().noProvider();
+        }
         List<Load> batch = new ArrayList<>();
         long[] keysAndLogTime = {0, map.clock().now() + LOG_INTERVAL};
         Runnable send = () -> {
@@ -248,8 +337,8 @@ final class FirstLoad {
                 log.info("Loading map '{}': {} keys so far", map, keysAndLogTime[0]);
             }
         };
-        int batchSize = Math.min(
-                store.config().loadBatchSize() * map.node().term().members().size(), 1 << 16);
+        int batchSize =
+                Math.min(map.loadBatchSize() * map.node().term().members().size(), 1 << 16);
         UserCode.run(
                 map,
                 List.of(),

@@ -5,15 +5,18 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.map.MapCommand.Flush;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.partition.Route;
 import io.mapgrid.internal.partition.Safety;
 import io.mapgrid.internal.persistence.PendingWrites;
-import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.persistence.WriteBehind;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
 /**
@@ -23,9 +26,12 @@ import java.util.stream.IntStream;
 final class Flushing {
 
     private static final int KEYS_NAMED = 100;
+    private static final long DRAIN_PAUSE_NANOS = 1_000_000_000;
 
     private final MapContext map;
-    private final Store store;
+    /** The partition whose sequence number each of {@link #upTo} is. */
+    private final Partition[] askedOf;
+
     private final long[] upTo;
     private final List<Bytes> failed = new ArrayList<>();
     private final List<Bytes> waitingFor = new ArrayList<>();
@@ -33,20 +39,51 @@ final class Flushing {
     private long outstanding = Long.MAX_VALUE;
     private String lastFailure = "";
 
-    private Flushing(MapContext map, Store store) {
+    private Flushing(MapContext map) {
         this.map = map;
-        this.store = store;
+        this.askedOf = map.partitions().clone();
         this.unfinished = map.calls().allPartitions();
         this.upTo = new long[unfinished.length];
         Arrays.fill(upTo, -1);
     }
 
     static void flush(MapContext map) {
-        Store store = map.store();
-        if (store != null && store.writesBehind()) {
+        if (map.definition().mayHavePendingWrites() || map.hasWriter()) {
             UserCode.refuse(map, "flush");
-            new Flushing(map, store).run();
+            new Flushing(map).run();
         }
+    }
+
+    /** As a flush, but it tries again what the store refuses, until {@link System#nanoTime()} passes the deadline. */
+    static boolean drain(MapContext map, long deadline) {
+        while (true) {
+            Flushing flushing = new Flushing(map);
+            if (!Safety.await(deadline, () -> flushing.askBriefly(deadline))) {
+                return false;
+            }
+            if (flushing.failed.isEmpty()) {
+                return true;
+            }
+            Safety.await(Math.min(deadline - System.nanoTime(), DRAIN_PAUSE_NANOS) + System.nanoTime(), () -> false);
+            if (System.nanoTime() - deadline >= 0) {
+                return false;
+            }
+        }
+    }
+
+    /** Leaves out the partitions that nobody serves, as members may be stopping all around. Says whether all are done. */
+    private boolean askBriefly(long deadline) {
+        unfinished = Arrays.stream(unfinished)
+                .filter(index -> map.partitions()[index].route().state() == Route.State.SERVING)
+                .toArray();
+        int[] asked = unfinished;
+        CompletableFuture<List<Result>> results = start(asked);
+        long patience = Math.min(deadline - System.nanoTime(), DRAIN_PAUSE_NANOS);
+        if (Futures.isTrueBy(
+                results.thenApply(all -> all.stream().noneMatch(Result::failed)), System.nanoTime() + patience)) {
+            take(asked, results.join());
+        }
+        return unfinished.length == 0;
     }
 
     private void run() {
@@ -58,25 +95,39 @@ final class Flushing {
                 throw new MapStoreException(
                         "The store of map '" + map + "' took none of " + outstanding + " pending change(s) within "
                                 + timeout.toMillis() + " ms (grid.limits.call-timeout). They are kept. Unwritten: "
-                                + store.describe(waitingFor, KEYS_NAMED));
+                                + map.stores().describe(waitingFor, KEYS_NAMED));
             }
         }
         if (!failed.isEmpty()) {
-            throw new MapStoreException(
-                    "The store of map '" + map + "' did not take " + store.describe(failed, KEYS_NAMED)
-                            + ". The changes are kept and will be tried again. It said: " + lastFailure);
+            throw new MapStoreException("The store of map '" + map + "' did not take "
+                    + map.stores().describe(failed, KEYS_NAMED)
+                    + ". The changes are kept and will be tried again. It said: " + lastFailure);
         }
     }
 
     private long ask() {
         int[] asked = unfinished;
-        List<Result> results = map.calls().callEach(asked, partition -> new Flush(map.id(), upTo[partition]));
+        take(asked, map.calls().checked(Futures.join(start(asked))));
+        return outstanding;
+    }
+
+    private CompletableFuture<List<Result>> start(int[] partitions) {
+        return map.calls().startEach(partitions, partition -> new Flush(map.id(), upTo[partition]));
+    }
+
+    private void take(int[] asked, List<Result> results) {
         IntStream.Builder still = IntStream.builder();
         outstanding = 0;
         waitingFor.clear();
         for (int i = 0; i < asked.length; i++) {
             Bytes body = results.get(i).value();
-            if (body != null) {
+            if (map.partitions()[asked[i]] != askedOf[asked[i]]) {
+                // The shard has changed lanes, and its writes have been numbered afresh.
+                askedOf[asked[i]] = map.partitions()[asked[i]];
+                upTo[asked[i]] = -1;
+                still.add(asked[i]);
+                outstanding++;
+            } else if (body != null) {
                 In in = new In(body);
                 upTo[asked[i]] = in.readLong();
                 outstanding += results.get(i).number();
@@ -90,15 +141,14 @@ final class Flushing {
             }
         }
         unfinished = still.build().toArray();
-        return outstanding;
     }
 
     /** The number is how many writes are outstanding; the keys are some of those, or else the ones that failed. */
     static Result onOwner(Shard shard, Flush flush, long sequence) {
-        WriteBehind writer = shard.map.writeBehind();
-        if (shard.pending == null || writer == null || shard.pending.size() == 0) {
+        if (shard.pending == null || shard.pending.size() == 0) {
             return Result.NO;
         }
+        WriteBehind writer = shard.map.writeBehind();
         boolean begins = flush.upTo() < 0;
         long upTo = begins ? sequence : flush.upTo();
         PendingWrites.Outstanding outstanding = shard.pending.flush(upTo, begins);

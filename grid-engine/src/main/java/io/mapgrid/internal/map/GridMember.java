@@ -1,6 +1,5 @@
 package io.mapgrid.internal.map;
 
-import io.mapgrid.ClusterJoinException;
 import io.mapgrid.Grid;
 import io.mapgrid.GridClosedException;
 import io.mapgrid.Member;
@@ -13,15 +12,19 @@ import io.mapgrid.internal.cluster.Transports;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
-import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.definition.Agreement;
+import io.mapgrid.internal.definition.AgreementDraft;
+import io.mapgrid.internal.definition.StoreDefinition;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Change;
 import io.mapgrid.internal.partition.Command;
 import io.mapgrid.internal.partition.Content;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Host;
-import io.mapgrid.internal.partition.Lane;
+import io.mapgrid.internal.partition.Negotiation;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.partition.Proposal;
 import io.mapgrid.internal.partition.Registry;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.persistence.Store;
@@ -53,7 +56,7 @@ public final class GridMember implements Grid {
     }
 
     static final String CACHE = "cache";
-    private static final String LANE = "lane/";
+
     private static final String DESTROY = "destroy";
     private static final Logger log = LoggerFactory.getLogger(GridMember.class);
 
@@ -66,6 +69,9 @@ public final class GridMember implements Grid {
     private final List<String> definitionKinds = new CopyOnWriteArrayList<>();
     private final AtomicInteger pendingWrites = new AtomicInteger();
     private final Completions completions;
+    private final MapDefinitions definitions;
+    private final OldRelease oldRelease;
+    private final LaneMoves laneMoves;
     private final Errands errands;
     private final Scatter scatter;
     private final Evictions evictions;
@@ -82,6 +88,9 @@ public final class GridMember implements Grid {
         this.config = config;
         this.node = new Node(config, transport, clock, new Codec(config), new Maps());
         this.tables = new EntryTables(config);
+        this.definitions = new MapDefinitions(this);
+        this.oldRelease = new OldRelease(this);
+        this.laneMoves = new LaneMoves(this);
         this.completions = new Completions(node.workers());
         this.errands = new Errands(node);
         this.scatter = new Scatter(this);
@@ -91,10 +100,24 @@ public final class GridMember implements Grid {
         this.events = new Events(this);
         this.queries = new Queries(this);
         this.census = new Census(this);
-        this.features = List.of(census, completions, errands, evictions, nearCaches, events, queries);
+        this.features = List.of(
+                laneMoves,
+                new DelegatedStoreCalls(this),
+                census,
+                completions,
+                errands,
+                evictions,
+                nearCaches,
+                events,
+                queries);
         watch(Interceptors.KIND, (map, id, value) -> map.interceptors().registered());
+        watch(Interceptors.OLD_KIND, (map, id, value) -> map.interceptors().registered());
+        node.remoteWork().handle(InterceptorLink.TOPIC, (sender, request) -> InterceptorLink.answer(node, request));
+        node.remoteWork().handle(Processing.TOPIC, (sender, request) -> Processing.answer(this, request));
+        node.remoteWork().handle(MergeDecisions.TOPIC, (sender, request) -> MergeDecisions.answer(this, request));
         watch(FirstLoad.KIND, (map, item, value) -> map.firstLoad().registered(value));
         node.registry().watch(CACHE + '/', (name, value) -> context(mapOf(name)).setCache(value != null));
+        node.remoteWork().handle(FirstLoad.RELOAD, (sender, request) -> FirstLoad.reload(this, request));
         node.peers().respond(FirstLoad.KIND, (sender, question) -> FirstLoad.answer(this, question));
         node.peers().respond(DESTROY, (sender, map) -> {
             destroyed(context(map));
@@ -111,6 +134,10 @@ public final class GridMember implements Grid {
         member.node.workers().execute(Codec::warmUp);
         try {
             member.node.join();
+            if (member.node.isOnProbation()) {
+                member.oldRelease.checkAtJoin();
+                member.node.endProbation();
+            }
         } catch (RuntimeException | Error e) {
             member.halt();
             throw e;
@@ -128,15 +155,14 @@ public final class GridMember implements Grid {
                 throw new IllegalArgumentException("A map's name cannot be blank or contain a NUL character");
             }
             MapContext map = context(name);
-            node.registry()
-                    .noteIfAbsent(
-                            LANE + name, Bytes.of(new byte[] {(byte) map.lane().id()}));
+            oldRelease.noteLane(map);
             front = fronts.computeIfAbsent(name, unused -> new MapFront<>(map));
         }
-        Store store = front.context().store();
+        StoreDefinition store = front.context().definition().settings().store();
+        Store own = front.context().stores().own();
         if (store != null
-                && store.config().initialMode() == InitialMode.EAGER
-                && !store.isOpeningOnThisThread()
+                && store.initialMode() == InitialMode.EAGER
+                && (own == null || !own.isOpeningOnThisThread())
                 && !UserCode.isRunning()) {
             front.context().firstLoad().await();
         }
@@ -162,7 +188,9 @@ public final class GridMember implements Grid {
     @Override
     public int acceptLostPartitions() {
         checkOpen();
-        return node.safety().acceptLoss(config.limits().callTimeout());
+        return node.safety()
+                .acceptLoss(
+                        config.limits().callTimeout(), definitions.agreement().countsMissingMember());
     }
 
     @Override
@@ -184,7 +212,7 @@ public final class GridMember implements Grid {
             node.close();
             features.forEach(Feature::close);
             contexts.values().stream()
-                    .map(MapContext::store)
+                    .map(map -> map.stores().own())
                     .filter(Objects::nonNull)
                     .forEach(Store::close);
             tables.close();
@@ -200,6 +228,10 @@ public final class GridMember implements Grid {
 
     public boolean isClosing() {
         return closing.get();
+    }
+
+    boolean isClosed() {
+        return closed.isDone();
     }
 
     void checkOpen() {
@@ -222,12 +254,20 @@ public final class GridMember implements Grid {
         if (known != null) {
             return known;
         }
-        MapContext made = new MapContext(this, new String(id.toArray(), StandardCharsets.UTF_8));
-        known = contexts.putIfAbsent(made.id(), made);
-        if (known == null && made.writeBehind() != null) {
-            writers.add(made.writeBehind());
+        // Under the lock, so that the map either starts with a new agreement or is there to be told of it.
+        synchronized (contexts) {
+            known = contexts.get(id);
+            if (known == null) {
+                String name = new String(id.toArray(), StandardCharsets.UTF_8);
+                known = new MapContext(this, name, definitions.agreement().definitionOf(name));
+                contexts.put(known.id(), known);
+            }
+            return known;
         }
-        return known != null ? known : made;
+    }
+
+    void addWriter(WriteBehind writer) {
+        writers.add(writer);
     }
 
     /** Every map that this member has used, held a part of, or heard a definition of. */
@@ -235,7 +275,7 @@ public final class GridMember implements Grid {
         return contexts.values();
     }
 
-    /** Watches one kind of {@link MapContext#definition}. Destroying a map removes all its definitions of the kind. */
+    /** Watches one kind of {@link MapContext#registryName}. Destroying a map removes all its definitions of the kind. */
     void watch(String kind, DefinitionWatcher watcher) {
         definitionKinds.add(kind);
         node.registry()
@@ -253,8 +293,8 @@ public final class GridMember implements Grid {
     void forget(MapContext map) {
         Registry registry = node.registry();
         for (String kind : definitionKinds) {
-            for (String item : registry.withPrefix(map.definition(kind, "")).keySet()) {
-                Futures.join(registry.publish(map.definition(kind, item), null));
+            for (String item : registry.withPrefix(map.registryName(kind, "")).keySet()) {
+                Futures.join(registry.publish(map.registryName(kind, item), null));
             }
         }
         destroyed(map);
@@ -296,6 +336,18 @@ public final class GridMember implements Grid {
 
     Errands errands() {
         return errands;
+    }
+
+    MapDefinitions definitions() {
+        return definitions;
+    }
+
+    OldRelease oldRelease() {
+        return oldRelease;
+    }
+
+    LaneMoves laneMoves() {
+        return laneMoves;
     }
 
     Scatter scatter() {
@@ -366,15 +418,45 @@ public final class GridMember implements Grid {
         }
 
         @Override
-        public void checkCompatible(Registry registry) {
-            registry.withPrefix(LANE).forEach((name, lane) -> {
-                Lane theirs = Lane.withId(new In(lane).readByte());
-                if (!theirs.equals(Lane.of(config.map(name)))) {
-                    throw new ClusterJoinException("Cannot join cluster '"
-                            + config.cluster().name() + "': its map '" + Text.printable(name) + "' is in use with "
-                            + theirs + ", but grid.maps gives it " + Lane.of(config.map(name)) + " here");
-                }
-            });
+        public Partition partitionFor(Command command, Partition last) {
+            return command instanceof MapCommand.Moving
+                    ? last
+                    : context(((MapCommand) command).map()).partitions()[last.index()];
+        }
+
+        @Override
+        public boolean maySend(Command command, UUID owner) {
+            MapContext map = context(((MapCommand) command).map());
+            boolean withdrawn = map.stores().own() != null && !map.hasStore();
+            if (withdrawn && command instanceof MapCommand.Keyed && !(command instanceof MapCommand.Unlock)) {
+                throw new GridClosedException(
+                        "This member is stopping, and was the last with the store of map '" + map + "'");
+            }
+            return !node.term().oldRelease().contains(owner) || oldRelease.maySend(map, (MapCommand) command, owner);
+        }
+
+        @Override
+        public Bytes proposal() {
+            return definitions.proposal();
+        }
+
+        @Override
+        public Negotiation negotiate(long term, List<Proposal> proposals, boolean acceptLoss) {
+            return new AgreementDraft(term, proposals, acceptLoss);
+        }
+
+        @Override
+        public void termAgreed(Term term) {
+            List<MapContext> known;
+            synchronized (contexts) {
+                definitions.adopt(term);
+                known = List.copyOf(contexts.values());
+            }
+            Agreement agreement = definitions.agreement();
+            known.forEach(map -> map.redefine(agreement.definitionOf(map.name())));
+            laneMoves.setMoving(
+                    agreement.moving().stream().map(GridMember.this::context).toList());
+            definitions.report();
         }
 
         @Override
@@ -383,19 +465,21 @@ public final class GridMember implements Grid {
                     term.merged() && node.isSelf(term.members().get(0).id());
             for (MapContext map : contexts.values()) {
                 map.firstLoad().termStarted(term);
-                if (map.store() != null && term.merged()) {
+                map.interceptors().termStarted();
+                if (map.hasStore() && term.merged()) {
                     Merging.settleDisputes(map);
                 }
-                if (map.store() != null && term.shrunk()) {
+                if (map.hasStore() && term.shrunk()) {
                     map.forEachShard(Shard::dispute);
                 }
-                if (emptiesCaches && map.isCache() && map.store() == null) {
+                if (emptiesCaches && map.isCache() && !map.hasStore()) {
                     Runnable emptied = node.safety().merging();
                     map.calls()
                             .startEach(map.calls().allPartitions(), partition -> new MapCommand.Clear(map.id(), false))
                             .whenComplete((results, failure) -> emptied.run());
                 }
             }
+            oldRelease.termStarted(term);
             features.forEach(feature -> feature.termStarted(term));
         }
 

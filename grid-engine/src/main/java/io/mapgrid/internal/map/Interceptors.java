@@ -3,138 +3,193 @@ package io.mapgrid.internal.map;
 import io.mapgrid.MapInterceptor;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.map.InterceptorLink.Step;
 import io.mapgrid.internal.partition.Futures;
-import java.util.Collection;
+import io.mapgrid.internal.partition.Node;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Objects;
-import java.util.function.BiFunction;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A map's interceptors. They are in the registry, so every member has them, in the order in which they were added. */
+/**
+ * A map's interceptors, in the order in which they were first added. Each member that adds one says so in the registry,
+ * and the interceptor lasts while one of those members does.
+ */
 final class Interceptors implements ChangeObserver {
 
-    static final String KIND = "interceptor";
+    static final String KIND = "member-interceptor";
 
-    private static final Logger log = LoggerFactory.getLogger(Interceptors.class);
+    /** As release 0.1 registers an interceptor, with no word of who added it. Counts only while such a member is there. */
+    static final String OLD_KIND = "interceptor";
 
-    /** Decoded when first needed, since that runs the application's code. */
-    private final class Chain {
-        final List<Bytes> encoded;
-        volatile @Nullable List<MapInterceptor> decoded;
+    /** One member's addition of one interceptor. */
+    private record Addition(UUID member, String id, long rank, Bytes encoded) {
 
-        Chain(Collection<Bytes> encoded) {
-            this.encoded = List.copyOf(encoded);
+        static Addition of(Bytes bytes) {
+            In in = new In(bytes);
+            return new Addition(in.readUuid(), in.readString(), in.readLong(), in.readBytes());
         }
 
-        List<MapInterceptor> get() {
-            List<MapInterceptor> known = decoded;
-            if (known == null) {
-                known = encoded.stream()
-                        .map(bytes -> map.codec().<MapInterceptor>decodeFunction(bytes))
-                        .toList();
-                decoded = known;
-            }
-            return known;
+        Bytes toBytes() {
+            return new Out()
+                    .writeUuid(member)
+                    .writeString(id)
+                    .writeLong(rank)
+                    .writeBytes(encoded)
+                    .toBytes();
+        }
+
+        String item() {
+            return member + " " + id;
         }
     }
 
+    private static final Logger log = LoggerFactory.getLogger(Interceptors.class);
+
     private final MapContext map;
-    private volatile Chain chain = new Chain(List.of());
+    private final Node node;
+    private volatile List<InterceptorLink> chain = List.of();
+    private volatile boolean everRegistered;
 
     Interceptors(MapContext map) {
         this.map = map;
+        this.node = map.node();
     }
 
     /** Equal interceptors get the same id, so that each member may add its own at start-up. */
     String add(MapInterceptor interceptor) {
         String id = interceptor.getClass().getName() + '@' + Integer.toHexString(interceptor.hashCode());
-        Bytes encoded = map.codec().encodeFunction(interceptor);
-        if (map.node().registry().get(map.definition(KIND, id)) == null) {
-            Futures.join(map.node().registry().publish(map.definition(KIND, id), encoded));
-        }
+        List<Addition> known = additions();
+        long rank = known.stream()
+                .filter(other -> other.id().equals(id))
+                .mapToLong(Addition::rank)
+                .findAny()
+                .orElseGet(
+                        () -> 1 + known.stream().mapToLong(Addition::rank).max().orElse(0));
+        Addition addition = new Addition(node.self(), id, rank, map.codec().encodeFunction(interceptor));
+        Futures.join(node.registry().publishPersonal(map.registryName(KIND, addition.item()), addition.toBytes()));
+        Futures.join(showToOldRelease(addition));
         return id;
     }
 
     boolean remove(String id) {
-        boolean known = map.node().registry().get(map.definition(KIND, id)) != null;
-        if (known) {
-            Futures.join(map.node().registry().publish(map.definition(KIND, id), null));
+        List<String> names = new ArrayList<>();
+        additions().stream()
+                .filter(addition -> addition.id().equals(id))
+                .forEach(addition -> names.add(map.registryName(KIND, addition.item())));
+        if (node.registry().get(map.registryName(OLD_KIND, id)) != null) {
+            names.add(map.registryName(OLD_KIND, id));
         }
-        return known;
+        names.forEach(name -> Futures.join(node.registry().publish(name, null)));
+        return !names.isEmpty();
+    }
+
+    private CompletableFuture<Void> showToOldRelease(Addition addition) {
+        String name = map.registryName(OLD_KIND, addition.id());
+        return node.term().oldRelease().isEmpty() || node.registry().get(name) != null
+                ? CompletableFuture.completedFuture(null)
+                : node.registry().publishPersonal(name, addition.encoded());
+    }
+
+    private List<Addition> additions() {
+        return node.registry().withPrefix(map.registryName(KIND, "")).values().stream()
+                .map(Addition::of)
+                .toList();
+    }
+
+    void termStarted() {
+        if (everRegistered) {
+            additions().stream()
+                    .filter(addition -> node.isSelf(addition.member()))
+                    .forEach(this::showToOldRelease);
+            registered();
+        }
     }
 
     void registered() {
-        chain = new Chain(
-                map.node().registry().withPrefix(map.definition(KIND, "")).values());
-        if (isEmpty()) {
-            map.removeObserver(this);
-        } else {
-            map.addObserver(this);
+        everRegistered = true;
+        // The registry's monitor, as its watchers hold it: so the last to look at the registry is the last to write.
+        synchronized (node.registry()) {
+            Map<String, InterceptorLink> byId = new LinkedHashMap<>();
+            if (!node.term().oldRelease().isEmpty()) {
+                node.registry()
+                        .withPrefix(map.registryName(OLD_KIND, ""))
+                        .forEach((id, encoded) -> byId.put(id, new InterceptorLink(node, encoded, List.of())));
+            }
+            additions().stream()
+                    .sorted(Comparator.comparingLong(Addition::rank))
+                    .collect(Collectors.groupingBy(Addition::id, LinkedHashMap::new, Collectors.toList()))
+                    .forEach((id, same) -> byId.put(
+                            id,
+                            new InterceptorLink(
+                                    node,
+                                    same.get(0).encoded(),
+                                    same.stream().map(Addition::member).toList())));
+            chain = List.copyOf(byId.values());
+            if (isEmpty()) {
+                map.removeObserver(this);
+            } else {
+                map.addObserver(this);
+            }
         }
     }
 
     boolean isEmpty() {
-        return chain.encoded.isEmpty();
+        return chain.isEmpty();
     }
 
     /** On the caller: the value that a read returns. */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
     <V> @Nullable V afterRead(@Nullable V value) {
-        if (isEmpty()) {
+        List<InterceptorLink> links = chain;
+        if (links.isEmpty()) {
             return value;
         }
-        List<MapInterceptor> interceptors = chain.get();
-        Object result = through(interceptors, value, MapInterceptor::interceptGet);
-        interceptors.forEach(interceptor -> interceptor.afterGet(result));
+        Object result = value;
+        for (InterceptorLink link : links) {
+            result = link.runOnObject(Step.GET, result);
+        }
+        for (InterceptorLink link : links) {
+            link.runOnObject(Step.AFTER_GET, result);
+        }
         return (V) result;
     }
 
     /** On a worker of the owner: the value to write or, for a removal, the one to report as removed. */
     @Nullable
     Bytes beforeWrite(@Nullable Bytes old, @Nullable Bytes value) {
-        if (isEmpty()) {
-            return value;
+        Bytes result = value == null ? old : value;
+        for (InterceptorLink link : chain) {
+            result = value == null ? link.run(Step.REMOVE, null, result) : link.run(Step.PUT, old, result);
         }
-        Object before = map.calls().decode(old);
-        Object result = value == null
-                ? through(chain.get(), before, MapInterceptor::interceptRemove)
-                : through(
-                        chain.get(),
-                        map.calls().decode(value),
-                        (interceptor, next) -> interceptor.interceptPut(before, Objects.requireNonNull(next)));
-        return result == null ? null : map.codec().encodeValue(result);
-    }
-
-    private static @Nullable Object through(
-            List<MapInterceptor> interceptors,
-            @Nullable Object value,
-            BiFunction<MapInterceptor, @Nullable Object, @Nullable Object> step) {
-        Object current = value;
-        for (MapInterceptor interceptor : interceptors) {
-            Object replaced = step.apply(interceptor, current);
-            current = replaced != null ? replaced : current;
-        }
-        return current;
+        return result;
     }
 
     @Override
     public void observe(ObservedChange change) {
         EntryEventType type = change.type();
         if (type == EntryEventType.ADDED || type == EntryEventType.UPDATED || type == EntryEventType.REMOVED) {
-            Chain current = chain;
-            map.member().completions().execute(() -> afterWrite(current, change));
+            List<InterceptorLink> links = chain;
+            map.member().completions().execute(() -> afterWrite(links, change));
         }
     }
 
-    private void afterWrite(Chain current, ObservedChange change) {
+    private void afterWrite(List<InterceptorLink> links, ObservedChange change) {
         try {
-            for (MapInterceptor interceptor : current.get()) {
+            for (InterceptorLink link : links) {
                 if (change.value() != null) {
-                    interceptor.afterPut(map.codec().decodeValue(change.value()));
+                    link.run(Step.AFTER_PUT, null, change.value());
                 } else {
-                    interceptor.afterRemove(map.calls().decode(change.oldValue()));
+                    link.run(Step.AFTER_REMOVE, null, change.oldValue());
                 }
             }
         } catch (RuntimeException e) {

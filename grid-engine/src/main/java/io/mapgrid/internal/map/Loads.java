@@ -8,14 +8,14 @@ import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.persistence.PendingWrite;
 import io.mapgrid.internal.persistence.Row;
-import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +44,9 @@ final class Loads {
     private final ShardOwner owner;
     private final Map<Bytes, Loading> inFlight = new HashMap<>();
 
+    /** Those that are void too: they still have invocations to answer. */
+    private final Set<Loading> unanswered = new HashSet<>();
+
     /** While the invocations that waited for this key run again: the store has just been asked. */
     private @Nullable Bytes justLoaded;
 
@@ -56,7 +59,7 @@ final class Loads {
      * invocation will be run again.
      */
     boolean isSettled(Invocation invocation, Bytes key, boolean batched) {
-        if (owner.map.store() == null || owner.live(key) != null) {
+        if (!owner.map.hasStore() || owner.live(key) != null) {
             return true;
         }
         PendingWrite pending = owner.shard.pendingWrite(key);
@@ -96,12 +99,17 @@ final class Loads {
         inFlight.clear();
     }
 
+    void rejectAll() {
+        unanswered.forEach(loading -> loading.waiting.forEach(Invocation::reject));
+    }
+
     private void await(Invocation invocation, Bytes key, boolean batched) {
         invocation.suspend(null);
         Loading loading = inFlight.get(key);
         if (loading == null) {
             loading = new Loading(this, key);
             inFlight.put(key, loading);
+            unanswered.add(loading);
             if (batched) {
                 owner.map.batchLoads().add(loading);
             } else {
@@ -120,10 +128,12 @@ final class Loads {
     private void fetch(Loading loading) {
         MapContext map = owner.map;
         try {
-            Store store = Objects.requireNonNull(map.store());
             land(
                     loading,
-                    UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(store.load(loading.key)))
+                    UserCode.call(
+                                    map,
+                                    List.of(loading.key),
+                                    () -> Optional.ofNullable(map.stores().load(loading.key)))
                             .orElse(null),
                     null);
         } catch (Throwable thrown) {
@@ -137,8 +147,7 @@ final class Loads {
         List<Bytes> keys = batch.stream().map(loading -> loading.key).toList();
         Map<Bytes, Row> rows;
         try {
-            rows = UserCode.call(
-                    map, keys, () -> Objects.requireNonNull(map.store()).loadAll(keys));
+            rows = UserCode.call(map, keys, () -> map.stores().loadAll(keys));
         } catch (Throwable thrown) {
             Result failure = map.failure(thrown);
             batch.forEach(loading -> loading.loads.land(loading, null, failure));
@@ -153,6 +162,7 @@ final class Loads {
 
     private void finish(Loading loading, @Nullable Row row, @Nullable Result storeFailure) {
         Bytes key = loading.key;
+        unanswered.remove(loading);
         boolean valid = inFlight.remove(key, loading);
         Result failure = storeFailure;
         // A user's function that is running has read the entry, so a reload must not change it underneath.
@@ -193,8 +203,7 @@ final class Loads {
     /** Puts a row into memory, unless it is a removal or its time is over. */
     private void install(Row row, @Nullable EntryEventType event, int flags) {
         MapContext map = owner.map;
-        boolean timed = row.expiresAt() != Row.NEVER
-                && Objects.requireNonNull(map.store()).keepsExpiry();
+        boolean timed = row.expiresAt() != Row.NEVER && map.stores().keepsExpiry();
         long left = row.expiresAt() - map.clock().wallTime();
         if (row.value() != null && (!timed || left > 0)) {
             Entry old = owner.live(row.key());

@@ -74,7 +74,7 @@ final class Locks {
         // Also removes an expired entry, which the lock would otherwise bring back.
         Entry entry = owner.live(key);
         long now = owner.now();
-        long token = held != null ? held.token() : owner.sequence() + 1;
+        long token = held != null ? held.token() : owner.shard.positionOf(owner.sequence() + 1);
         long kept = held != null && command.lease() == Lifetime.KEEP ? held.expiresAt() : Entry.NEVER;
         KeyLock lock = new KeyLock(caller, command.holder(), token, command.lease() > 0 ? now + command.lease() : kept);
         invocation.commit(

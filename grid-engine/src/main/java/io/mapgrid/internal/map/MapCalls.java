@@ -36,11 +36,11 @@ final class MapCalls {
 
     /** Opens the store on this thread, which unlike a worker may be in the middle of starting an application. */
     void prepare() {
-        Store store = map.store();
-        if (store != null) {
-            store.open();
-            map.firstLoad().begin();
+        Store own = map.stores().own();
+        if (own != null) {
+            own.open();
         }
+        map.firstLoad().begin();
     }
 
     /** Waits for the result, and for a locked key without limit. */
@@ -204,7 +204,7 @@ final class MapCalls {
     }
 
     private void refuseDeadlock(MapCommand.Keyed command) {
-        if (!(command instanceof MapCommand.Get) || map.store() != null) {
+        if (!(command instanceof MapCommand.Get) || map.hasStore()) {
             UserCode.refuseCallOn(map, command.key());
         }
     }

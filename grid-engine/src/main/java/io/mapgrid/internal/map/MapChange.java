@@ -37,22 +37,39 @@ sealed interface MapChange extends Change {
         int kind = in.readByte();
         Bytes map = in.readBytes();
         return switch (kind) {
-            case 0 -> Written.read(map, in);
-            case 1 -> new Touched(map, in.readBytes());
+            case 0 -> Written.read(map, in).pendingFor(readStores(in));
+            case 1 -> {
+                Bytes key = in.readBytes();
+                yield in.hasMore() ? Arrival.read(map, in) : new Touched(map, key);
+            }
             case 2 -> new Locked(map, in.readBytes(), in.readUuid(), in.readLong(), in.readLong(), in.readLong());
             case 3 -> new Unlocked(map, in.readBytes());
             case 4 -> new Intended(Written.read(map, in), Outcome.read(in));
             case 5 -> new Abandoned(map, in.readBytes());
             case 6 -> new Stored(map, in.readList(from -> new Backlog.Confirmation(from.readBytes(), from.readLong())));
-            case 7 -> new Queued(map, in.readBytes(), in.readList(Queued.Item::read));
+            case 7 -> Queued.read(map, in);
             case 8 -> new Cleared(map, in.readList(In::readBytes), in.readBoolean());
             case 9 -> Disputed.read(map, in);
+            case 10 -> new Departed(map);
             default -> throw new In.MalformedException("Unknown change " + kind);
         };
     }
 
-    /** The key has this entry, or with a null image none. Ends any {@link Intended} of the key. */
-    record Written(Bytes map, Bytes key, @Nullable Image image, int flags) implements MapChange {
+    /** The ids of stores follow all that release 0.1 reads, and it sends none. */
+    private static List<Long> readStores(In in) {
+        return in.hasMore() ? in.readList(In::readLong) : List.of();
+    }
+
+    private static void writeStores(List<Long> stores, Out out) {
+        out.writeList(stores, (id, to) -> to.writeLong(id));
+    }
+
+    /**
+     * The key has this entry, or with a null image none. Ends any {@link Intended} of the key.
+     *
+     * @param stores those that it is accepted for, if it is {@link #DIRTY}
+     */
+    record Written(Bytes map, Bytes key, @Nullable Image image, int flags, List<Long> stores) implements MapChange {
 
         /** It becomes a pending write too. */
         static final int DIRTY = 1;
@@ -62,6 +79,20 @@ sealed interface MapChange extends Change {
         static final int LOADED = 1 << 2;
         /** It is written through to the store. */
         static final int THROUGH = 1 << 3;
+
+        /** Where the two {@link Image.Origin}s lie in the flags on the wire, with two bits each. */
+        private static final int ORIGINS = 4;
+
+        private static final Image.Origin[] ORIGIN = Image.Origin.values();
+
+        Written(Bytes map, Bytes key, @Nullable Image image, int flags) {
+            this(map, key, image, flags, List.of());
+        }
+
+        /** As a pending write for those stores, if there are any. */
+        Written pendingFor(List<Long> ids) {
+            return ids.isEmpty() ? this : new Written(map, key, image, flags | DIRTY, ids);
+        }
 
         boolean is(int flag) {
             return (flags & flag) != 0;
@@ -85,11 +116,30 @@ sealed interface MapChange extends Change {
         @Override
         public void writeFields(Out out) {
             Image.writeNullable(image, out.writeBytes(key));
-            out.writeInt(flags);
+            int origins = image == null
+                    ? 0
+                    : image.timeToLiveOf().ordinal() | image.maxIdleOf().ordinal() << 2;
+            out.writeInt(flags | origins << ORIGINS);
+        }
+
+        @Override
+        public void writeTo(Out out) {
+            MapChange.super.writeTo(out);
+            if (!stores.isEmpty()) {
+                writeStores(stores, out);
+            }
         }
 
         static Written read(Bytes map, In in) {
-            return new Written(map, in.readBytes(), Image.readNullable(in), in.readInt());
+            Bytes key = in.readBytes();
+            Image image = Image.readNullable(in);
+            int flags = in.readInt();
+            int origins = flags >> ORIGINS;
+            return new Written(
+                    map,
+                    key,
+                    image == null ? null : image.from(ORIGIN[origins & 3], ORIGIN[origins >> 2 & 3]),
+                    flags & ((1 << ORIGINS) - 1));
         }
     }
 
@@ -194,7 +244,18 @@ sealed interface MapChange extends Change {
     /** All of a key's pending writes, for a copy that is being filled. */
     record Queued(Bytes map, Bytes key, List<Item> writes) implements MapChange {
 
-        record Item(@Nullable Bytes value, long expiresAt, long firstVersion, long version, long queuedAgo) {
+        record Item(
+                @Nullable Bytes value,
+                long expiresAt,
+                long firstVersion,
+                long version,
+                long queuedAgo,
+                List<Long> stores) {
+
+            Item with(long first, long last, List<Long> ids) {
+                return new Item(value, expiresAt, first, last, queuedAgo, ids);
+            }
+
             void writeTo(Out out) {
                 out.writeBytes(value)
                         .writeLong(expiresAt)
@@ -204,7 +265,8 @@ sealed interface MapChange extends Change {
             }
 
             static Item read(In in) {
-                return new Item(in.readNullableBytes(), in.readLong(), in.readLong(), in.readLong(), in.readLong());
+                return new Item(
+                        in.readNullableBytes(), in.readLong(), in.readLong(), in.readLong(), in.readLong(), List.of());
             }
         }
 
@@ -224,6 +286,14 @@ sealed interface MapChange extends Change {
         @Override
         public void writeFields(Out out) {
             out.writeBytes(key).writeList(writes, Item::writeTo);
+            writes.forEach(item -> writeStores(item.stores(), out));
+        }
+
+        static Queued read(Bytes map, In in) {
+            Bytes key = in.readBytes();
+            List<Item> writes = in.readList(Item::read);
+            writes.replaceAll(item -> item.with(item.firstVersion(), item.version(), readStores(in)));
+            return new Queued(map, key, writes);
         }
     }
 
@@ -264,6 +334,53 @@ sealed interface MapChange extends Change {
         @Override
         public void writeFields(Out out) {
             out.writeList(kept, (key, to) -> to.writeBytes(key)).writeBoolean(locks);
+        }
+    }
+
+    /** The shard is gone from this partition, with all that it held: its map lives in another lane. */
+    record Departed(Bytes map) implements MapChange {
+
+        @Override
+        public int kind() {
+            return 10;
+        }
+
+        @Override
+        public void writeFields(Out out) {}
+    }
+
+    /**
+     * How far the shard has come from another lane. To release 0.1 it reads as a {@link Touched} of no key.
+     *
+     * @param chunks how many of this attempt's it has
+     * @param carryover null until it has them all
+     * @param sequence that of the change that completed it
+     */
+    record Arrival(
+            Bytes map,
+            Attempt attempt,
+            int chunks,
+            @Nullable Carryover carryover,
+            long sequence) implements MapChange {
+
+        boolean isUnderWay(long move) {
+            return attempt.move() == move && carryover == null;
+        }
+
+        @Override
+        public int kind() {
+            return 1;
+        }
+
+        @Override
+        public void writeFields(Out out) {
+            attempt.writeTo(out.writeBytes(Bytes.EMPTY));
+            Carryover.writeNullable(carryover, out.writeInt(chunks));
+            out.writeLong(sequence);
+        }
+
+        static Arrival read(Bytes map, In in) {
+            return new Arrival(map, Attempt.read(in), in.readInt(), Carryover.readNullable(in), in.readLong());
         }
     }
 }

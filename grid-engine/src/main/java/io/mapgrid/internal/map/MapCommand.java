@@ -5,7 +5,9 @@ import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.partition.Command;
+import io.mapgrid.internal.partition.Lane;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that can be asked of a partition's owner about a map. */
@@ -78,6 +80,14 @@ sealed interface MapCommand extends Command {
             case 11 -> new Clear(map, in.readBoolean());
             case 12 -> new Flush(map, in.readLong());
             case 13 -> new Dirty(map);
+            case 14 -> new Prepare(map, Attempt.read(in), Lane.withId(in.readInt()), in.readLong());
+            case 15 ->
+                new Transfer(
+                        map,
+                        Attempt.read(in),
+                        in.readInt(),
+                        in.readList(from -> MapChange.read(from.readSection())),
+                        Carryover.readNullable(in));
             default -> throw new In.MalformedException("Unknown command " + kind);
         };
     }
@@ -297,9 +307,13 @@ sealed interface MapCommand extends Command {
      *
      * @param image null for a removal
      * @param dirty whether the store has yet to get it
-     * @param fork the last sequence number that both sides share
+     * @param fork the last sequence number that both sides share, or {@link #OTHER_LANE}
      */
     record Merge(Bytes map, Bytes key, @Nullable Image image, boolean dirty, long fork) implements Keyed {
+
+        /** The offer comes from a lane that the map has left, whose sequence numbers mean nothing in this one. */
+        static final long OTHER_LANE = -1;
+
         @Override
         public int kind() {
             return 7;
@@ -399,5 +413,68 @@ sealed interface MapCommand extends Command {
 
         @Override
         public void writeFields(Out out) {}
+    }
+
+    /** From the owner of a shard that leaves its lane, to the owner of the partition that is to take it. */
+    sealed interface Moving extends MapCommand {
+        Attempt attempt();
+    }
+
+    /**
+     * Voids earlier attempts, and asks how the move stands. The result's number is one of the constants below, or else the
+     * map is served here and the number is the last change of the asking shard that came along.
+     *
+     * @param sequence the latest of the asking partition
+     */
+    record Prepare(Bytes map, Attempt attempt, Lane from, long sequence) implements Moving {
+
+        /** The asking shard is still the map's, and may send itself. */
+        static final long READY = -1;
+
+        /** The asking shard is still the map's, but must ask again before it sends itself. */
+        static final long NOT_READY = -2;
+
+        /** A later attempt has begun, or the move is over. */
+        static final long OUTDATED = -3;
+
+        @Override
+        public int kind() {
+            return 14;
+        }
+
+        @Override
+        public void writeFields(Out out) {
+            attempt.writeTo(out);
+            out.writeInt(from.id()).writeLong(sequence);
+        }
+    }
+
+    /**
+     * A piece of the shard. The result's number is 1 if it was taken.
+     *
+     * @param carryover with the last piece
+     */
+    record Transfer(
+            Bytes map,
+            Attempt attempt,
+            int chunk,
+            List<MapChange> changes,
+            @Nullable Carryover carryover) implements Moving {
+
+        @Override
+        public int kind() {
+            return 15;
+        }
+
+        @Override
+        public void writeFields(Out out) {
+            attempt.writeTo(out);
+            out.writeInt(chunk).writeList(changes, (change, to) -> {
+                int section = to.beginSection();
+                change.writeTo(to);
+                to.endSection(section);
+            });
+            Carryover.writeNullable(carryover, out);
+        }
     }
 }

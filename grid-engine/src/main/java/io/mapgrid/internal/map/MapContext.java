@@ -3,19 +3,23 @@ package io.mapgrid.internal.map;
 import io.mapgrid.EntryView;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.GridException;
+import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MapStoreConfig;
-import io.mapgrid.config.ProtectOn;
-import io.mapgrid.config.SplitBrainConfig;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.definition.MapDefinition;
+import io.mapgrid.internal.definition.Protection;
+import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.persistence.MapStores;
 import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.persistence.WriteBehind;
 import io.mapgrid.internal.storage.Entry;
@@ -23,6 +27,7 @@ import io.mapgrid.internal.storage.EntryTable;
 import java.nio.charset.StandardCharsets;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -33,14 +38,9 @@ final class MapContext {
     private final String name;
     private final Bytes id;
     private final MapConfig config;
-    private final Lane lane;
-    private final Partition[] partitions;
-    private final int readQuorum;
-    private final int writeQuorum;
-    private final Lifetime lifetime;
+    private final MapPartitions placement;
     private final MapCounters counters;
-    private final @Nullable Store store;
-    private final @Nullable WriteBehind writeBehind;
+    private final MapStores stores;
     private final Batcher<Loads.Loading> batchLoads;
     private final Batcher<WriteThrough> deletes;
     private final FirstLoad firstLoad;
@@ -51,34 +51,28 @@ final class MapContext {
     private final MapEvents events;
     private final MapQueries queries;
     private final CopyOnWriteArrayList<ChangeObserver> observers = new CopyOnWriteArrayList<>();
+    private volatile DefinitionInForce definition;
+    private volatile @Nullable WriteBehind writeBehind;
     private volatile boolean cache;
 
-    /** Has no effect outside itself: it may run under a partition's monitor, and of two that race one is thrown away. */
-    MapContext(GridMember member, String name) {
+    /** Has no effect outside itself, as it may run under a partition's monitor. */
+    MapContext(GridMember member, String name, DefinitionInForce definition) {
         this.member = member;
         this.name = name;
         this.id = idOf(name);
         this.config = member.config().map(name);
-        this.lane = Lane.of(config);
-        this.partitions = member.node().partitions(lane);
-        SplitBrainConfig splitBrain = config.splitBrain();
-        this.readQuorum = splitBrain.protectOn() == ProtectOn.WRITE ? 0 : splitBrain.minimumClusterSize();
-        this.writeQuorum = splitBrain.protectOn() == ProtectOn.READ ? 0 : splitBrain.minimumClusterSize();
-        this.lifetime =
-                new Lifetime(config.timeToLive().toMillis(), config.maxIdle().toMillis());
+        this.definition = definition;
+        this.placement = new MapPartitions(member.node(), definition.location());
         this.counters =
                 new MapCounters(config.statisticsEnabled(), member.node().clock());
         MapStoreConfig storeConfig = config.mapStore();
-        this.store = storeConfig == null
+        Store own = storeConfig == null
                 ? null
                 : new Store(name, storeConfig, member.node().codec(), member);
-        this.writeBehind = store == null || !store.writesBehind()
-                ? null
-                : new WriteBehind(
-                        name, store, member.node(), member.config(), member.pendingWrites(), new ShardBacklogs(this));
-        int batchSize = storeConfig == null ? 1 : storeConfig.loadBatchSize();
-        this.batchLoads = new Batcher<>(member.node(), batchSize, batch -> Loads.fetchAll(this, batch));
-        this.deletes = new Batcher<>(member.node(), batchSize, batch -> WriteThrough.deleteAll(this, batch));
+        this.stores = new MapStores(name, id, this::definition, own, member.node());
+
+        this.batchLoads = new Batcher<>(member.node(), this::loadBatchSize, batch -> Loads.fetchAll(this, batch));
+        this.deletes = new Batcher<>(member.node(), this::loadBatchSize, batch -> WriteThrough.deleteAll(this, batch));
         this.firstLoad = new FirstLoad(this);
         this.interceptors = new Interceptors(this);
         this.calls = new MapCalls(this);
@@ -93,6 +87,7 @@ final class MapContext {
     }
 
     Partition partitionOf(Bytes key) {
+        Partition[] partitions = partitions();
         return partitions[Math.floorMod(key.hashCode(), partitions.length)];
     }
 
@@ -111,7 +106,7 @@ final class MapContext {
 
     /** Visits this member's shards, owned or not, each under its partition's monitor. */
     void forEachShard(Consumer<Shard> visitor) {
-        for (Partition partition : partitions) {
+        for (Partition partition : placement.all()) {
             synchronized (partition) {
                 Shard shard = shardIn(partition);
                 if (shard != null) {
@@ -123,33 +118,89 @@ final class MapContext {
 
     /** How many members the command needs in reach. */
     int quorumFor(MapCommand command) {
+        Protection protection = definition.settings().protection();
         if (command instanceof MapCommand.Lock lock) {
-            return lock.reads() ? writeQuorum : config.splitBrain().lockMinimumClusterSize();
+            return lock.reads() ? protection.writeQuorum() : protection.lockMinimumClusterSize();
         }
         if (command instanceof MapCommand.Unlock || command instanceof MapCommand.Flush) {
             return 0;
         }
         if (command instanceof MapCommand.Get get && get.want() == MapCommand.Get.Want.LOCK) {
-            return config.splitBrain().lockMinimumClusterSize();
+            return protection.lockMinimumClusterSize();
         }
-        return command.writes() ? writeQuorum : readQuorum;
+        return command.writes() ? protection.writeQuorum() : protection.readQuorum();
     }
 
     int readQuorum() {
-        return readQuorum;
+        return definition.settings().protection().readQuorum();
     }
 
     /** The entry that results from giving a key this value now. */
     Image imageOf(Bytes value, @Nullable Entry old, Lifetime wanted) {
-        long timeToLive = resolve(
-                wanted.timeToLive(), lifetime.timeToLive(), old == null ? lifetime.timeToLive() : old.timeToLive());
-        long maxIdle = resolve(wanted.maxIdle(), lifetime.maxIdle(), old == null ? lifetime.maxIdle() : old.maxIdle());
-        long age = old == null ? 0 : clock().now() - old.createdAt();
-        return new Image(value, 0, age, 0, 0, timeToLive, maxIdle, old == null ? 0 : old.hits());
+        MapDefinition settings = definition.settings();
+        long timeToLive = ownLifetime(
+                wanted.timeToLive(), old != null && old.ownTimeToLive() ? old.timeToLive() : Lifetime.DEFAULT);
+        long maxIdle =
+                ownLifetime(wanted.maxIdle(), old != null && old.ownMaxIdle() ? old.maxIdle() : Lifetime.DEFAULT);
+        return new Image(
+                value,
+                0,
+                old == null ? 0 : clock().now() - old.createdAt(),
+                0,
+                0,
+                timeToLive >= 0 ? timeToLive : settings.timeToLive(),
+                maxIdle >= 0 ? maxIdle : settings.maxIdle(),
+                old == null ? 0 : old.hits(),
+                Image.Origin.of(timeToLive >= 0),
+                Image.Origin.of(maxIdle >= 0));
     }
 
-    private static long resolve(long wanted, long configured, long kept) {
-        return wanted == Lifetime.KEEP ? kept : wanted < 0 ? configured : wanted;
+    /** Negative if the key is to have none of its own. */
+    private static long ownLifetime(long wanted, long kept) {
+        return wanted == Lifetime.KEEP ? kept : wanted;
+    }
+
+    /** On the control thread, while every partition is frozen. */
+    void redefine(DefinitionInForce next) {
+        DefinitionInForce former = definition;
+        if (next.equals(former)) {
+            return;
+        }
+        definition = next;
+        placement.relocate(next.location());
+        if (!next.storeIds().equals(former.storeIds())) {
+            stores.forgetFailure();
+        }
+        WriteBehind writer = writeBehind;
+        if (writer != null) {
+            writer.tryAgain();
+        }
+        if (!next.settings().equals(former.settings()) || !next.location().equals(former.location())) {
+            nearCache.writtenAll();
+            eviction.redefined();
+            queries.indexes().redefined();
+            node().workers().execute(() -> {
+                forEachShard(Shard::conform);
+                node().flush();
+            });
+        }
+    }
+
+    boolean holdsPendingWrites() {
+        AtomicBoolean found = new AtomicBoolean();
+        if (writeBehind != null) {
+            forEachShard(shard -> found.compareAndSet(false, shard.pending != null && shard.pending.size() > 0));
+        }
+        return found.get();
+    }
+
+    /** See {@link OldRelease#mightDropPendingWrites}. */
+    boolean mustDrain() {
+        return member.oldRelease().mightDropPendingWrites(this);
+    }
+
+    boolean isObserved() {
+        return !observers.isEmpty();
     }
 
     /** Decodes the entry, so never under a partition's monitor. */
@@ -177,18 +228,25 @@ final class MapContext {
             UUID caller) {
         eviction.changed(owner, key);
         nearCache.changed(owner, key);
-        if (store != null && (key == null || type == EntryEventType.EVICTED || type == EntryEventType.EXPIRED)) {
+        if (hasStore() && (key == null || type == EntryEventType.EVICTED || type == EntryEventType.EXPIRED)) {
             queries.coverage().dropped();
         }
         if (!observers.isEmpty()) {
-            ObservedChange change =
-                    new ObservedChange(owner.shard.partition.index(), sequence, type, key, old, value, offered, caller);
+            ObservedChange change = new ObservedChange(
+                    owner.shard.partition.index(),
+                    owner.shard.positionOf(sequence),
+                    type,
+                    key,
+                    old,
+                    value,
+                    offered,
+                    caller);
             owner.ownership().announce(sequence, () -> observers.forEach(observer -> observer.observe(change)));
         }
     }
 
     /** The registry's name for one of this map's definitions; see {@link GridMember#watch}. */
-    String definition(String kind, String item) {
+    String registryName(String kind, String item) {
         return kind + '/' + name + '\0' + item;
     }
 
@@ -199,12 +257,12 @@ final class MapContext {
     GridException disagreement(Lane theirs) {
         return new GridConfigurationException(
                 "grid.maps." + this,
-                "members disagree: one has " + lane + ", another " + theirs
-                        + ". These settings must be the same on every member");
+                "members disagree: one has " + lane() + ", another " + theirs
+                        + ". These settings must be the same on every member while one runs MapGrid 0.1");
     }
 
-    EntryTable newTable() {
-        return member.tables().create(config);
+    EntryTable newTable(InMemoryFormat format) {
+        return member.tables().create(format);
     }
 
     boolean isCache() {
@@ -215,14 +273,46 @@ final class MapContext {
         this.cache = cache;
     }
 
-    @Nullable
-    Store store() {
-        return store;
+    DefinitionInForce definition() {
+        return definition;
     }
 
-    @Nullable
+    boolean hasStore() {
+        return definition.hasStore();
+    }
+
+    int loadBatchSize() {
+        StoreDefinition store = definition.settings().store();
+        return store == null ? 1 : store.loadBatchSize();
+    }
+
+    MapStores stores() {
+        return stores;
+    }
+
+    MapPartitions placement() {
+        return placement;
+    }
+
+    /** Made when first needed: any map may come to have pending writes, and few do. */
     WriteBehind writeBehind() {
-        return writeBehind;
+        WriteBehind known = writeBehind;
+        return known != null ? known : newWriteBehind();
+    }
+
+    private synchronized WriteBehind newWriteBehind() {
+        WriteBehind known = writeBehind;
+        if (known == null) {
+            known = new WriteBehind(
+                    name, stores, node(), member.config(), member.pendingWrites(), new ShardBacklogs(this));
+            member.addWriter(known);
+            writeBehind = known;
+        }
+        return known;
+    }
+
+    boolean hasWriter() {
+        return writeBehind != null;
     }
 
     GridMember member() {
@@ -237,16 +327,17 @@ final class MapContext {
         return id;
     }
 
+    /** This member's own settings, for what each member decides for itself. */
     MapConfig config() {
         return config;
     }
 
     Lane lane() {
-        return lane;
+        return placement.location().lane();
     }
 
     Partition[] partitions() {
-        return partitions;
+        return placement.serving();
     }
 
     MapCounters counters() {

@@ -22,7 +22,6 @@ import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.query.Conditions;
 import io.mapgrid.internal.query.Filter;
 import io.mapgrid.query.Predicate;
-import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -137,7 +136,7 @@ final class MapEvents implements ChangeObserver {
     public void observe(ObservedChange change) {
         tell(new ChangeNotice(
                 change.partition(),
-                map.partitions()[change.partition()].route().epoch(),
+                map.placement().epochOf(change.partition()),
                 change.sequence(),
                 change.type(),
                 change.key(),
@@ -164,7 +163,7 @@ final class MapEvents implements ChangeObserver {
     }
 
     private CompletableFuture<Void> publish(String item, @Nullable Bytes value) {
-        return map.node().registry().publishPersonal(map.definition(Events.KIND, item), value);
+        return map.node().registry().publishPersonal(map.registryName(Events.KIND, item), value);
     }
 
     /** The registry calls this for this member's items too, one at a time, so it alone turns observing on and off. */
@@ -183,7 +182,7 @@ final class MapEvents implements ChangeObserver {
         if (broken) {
             subscriptions.mayHaveMissed();
         }
-        for (int partition : term.lost().getOrDefault(map.lane(), List.of())) {
+        for (int partition : map.placement().lostIn(term)) {
             MapPartitionLostEvent event =
                     new MapPartitionLostEvent(map.name(), map.node().localMember(), partition);
             lossListeners.values().forEach(mailbox -> mailbox.offer(event, 0));

@@ -1,11 +1,11 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.ReachedMaxSizeException;
-import io.mapgrid.config.EvictionConfig;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MaxSizePolicy;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.EvictionDefinition;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.storage.Entry;
@@ -30,8 +30,7 @@ final class MapEviction {
 
     private final MapContext map;
     private final Evictions evictions;
-    private final boolean isNative;
-    private final Evictor.Rule configured;
+
     private final ClusterCount clusterCount;
     private final AtomicBoolean trimming = new AtomicBoolean();
 
@@ -39,18 +38,50 @@ final class MapEviction {
     private volatile @Nullable Evictor evictor;
 
     private volatile boolean uncounted;
+    private volatile boolean isNative;
+    private volatile Evictor.Rule configured;
+
+    /** The limit that was set at run time, if one was. Guarded by this. */
+    private MaxSizes.@Nullable Setting setting;
 
     MapEviction(MapContext map, Evictions evictions) {
         this.map = map;
         this.evictions = evictions;
-        this.isNative = map.config().inMemoryFormat() == InMemoryFormat.NATIVE;
+        this.isNative = map.definition().settings().format() == InMemoryFormat.NATIVE;
         this.clusterCount = new ClusterCount(map);
-        EvictionConfig config = map.config().eviction();
-        this.configured = new Evictor.Rule(
-                new SizeLimit(config.maxSizePolicy(), config.size()), config.policy(), UserOrder.of(map));
+        this.configured = ruleOf(map);
         if (evicts(configured)) {
             evictor = newEvictor(configured);
         }
+    }
+
+    /** A member that lacks the comparator that is in force evicts the least recently used entry in its place. */
+    private static Evictor.Rule ruleOf(MapContext map) {
+        EvictionDefinition rule = map.definition().settings().eviction();
+        boolean compares = !rule.comparator().isEmpty();
+        UserOrder order = compares
+                        && rule.comparator()
+                                .equals(EvictionDefinition.of(map.config().eviction())
+                                        .comparator())
+                ? UserOrder.of(map)
+                : null;
+        EvictionPolicy policy =
+                compares && order == null && rule.policy() == EvictionPolicy.NONE ? EvictionPolicy.LRU : rule.policy();
+        return new Evictor.Rule(
+                new SizeLimit(rule.maxSizePolicy(), rule.size()),
+                policy,
+                order,
+                rule.sampleCount(),
+                rule.batchSize(),
+                rule.percentage());
+    }
+
+    /** The map's settings or its lane have changed. */
+    synchronized void redefined() {
+        isNative = map.definition().settings().format() == InMemoryFormat.NATIVE;
+        configured = ruleOf(map);
+        registered(setting);
+        uncounted = evictor != null;
     }
 
     /** Under the monitor: whether the write may go ahead now. If not, it goes on or fails once room has been made. */
@@ -172,13 +203,17 @@ final class MapEviction {
     }
 
     /** From the registry, which tells of one change at a time: a limit set at run time, or with null none. */
-    void registered(MaxSizes.@Nullable Setting setting) {
+    synchronized void registered(MaxSizes.@Nullable Setting setting) {
+        this.setting = setting;
         Evictor.Rule rule = setting == null
                 ? configured
                 : new Evictor.Rule(
                         new SizeLimit(MaxSizePolicy.CLUSTER_WIDE, setting.maxSize()),
                         setting.policy(),
-                        setting.policy() == EvictionPolicy.NONE ? configured.order() : null);
+                        setting.policy() == EvictionPolicy.NONE ? configured.order() : null,
+                        configured.sampleCount(),
+                        configured.batchSize(),
+                        configured.percentage());
         clusterCount.setLimit(rule.limit());
         Evictor current = evictor;
         if (current != null) {
@@ -273,7 +308,7 @@ final class MapEviction {
 
     private Evictor newEvictor(Evictor.Rule rule) {
         clusterCount.setLimit(rule.limit());
-        return new Evictor(map.config().eviction(), rule, map.partitions().length, this::visit, new Gauges());
+        return new Evictor(rule, map.partitions().length, this::visit, new Gauges());
     }
 
     private void visit(int index, Consumer<OwnedShards.Shard> visitor) {

@@ -88,7 +88,9 @@ public final class MapFigures {
         add(Figure.EVENTS_DELIVERED, map.events().deliveredCount());
         add(Figure.EVENTS_DROPPED, map.events().droppedCount());
         int members = map.node().term().members().size();
-        add(Figure.TOO_FEW_MEMBERS, members < map.config().splitBrain().minimumClusterSize() ? 1 : 0);
+        add(
+                Figure.TOO_FEW_MEMBERS,
+                members < map.definition().settings().protection().minimumClusterSize() ? 1 : 0);
         map.queries()
                 .indexStats()
                 .forEach(
@@ -102,16 +104,16 @@ public final class MapFigures {
             add(Figure.NEAR_CACHE_EXPIRATIONS, near.getExpirations());
             add(Figure.NEAR_CACHE_INVALIDATIONS, near.getInvalidations());
         }
-        Store store = map.store();
+        Store store = map.stores().own();
         if (store != null) {
             add(Figure.STORE_CALLS, store.callCount());
             add(Figure.STORE_NANOS, store.callNanos());
             add(Figure.STORE_FAILURES, store.failureCount());
             add(Figure.ROWS_LOADED, store.loadCount());
             add(Figure.ROWS_WRITTEN, store.writeCount());
-            add(Figure.STORE_FAILING, store.isFailing() ? 1 : 0);
-            add(Figure.LOADING, map.firstLoad().isRunning() ? 1 : 0);
         }
+        add(Figure.STORE_FAILING, map.stores().isFailing() || (store != null && store.isFailing()) ? 1 : 0);
+        add(Figure.LOADING, map.firstLoad().isRunning() ? 1 : 0);
     }
 
     private void add(Figure count, Figure nanos, MapCounters.Timer timer) {

@@ -79,7 +79,7 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
     /** Tells the cluster that this map is a cache: unless it has a store, it is emptied when a split heals. */
     public void markAsCache() {
         if (!map.isCache()) {
-            map.node().registry().publish(map.definition(GridMember.CACHE, ""), Bytes.EMPTY);
+            map.node().registry().publish(map.registryName(GridMember.CACHE, ""), Bytes.EMPTY);
         }
     }
 
@@ -258,7 +258,7 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
     public @Nullable V computeIfAbsent(K key, Lifetime lifetime, Function<? super K, ? extends @Nullable V> function) {
         requireNonNull(function, "function");
         // With a store, the lock's own read is the one load of a miss.
-        V present = map.store() == null ? get(key) : null;
+        V present = !map.hasStore() ? get(key) : null;
         return present != null
                 ? present
                 : locking.<V>update(
@@ -649,7 +649,7 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
     }
 
     private void checkStore() {
-        if (map.store() == null) {
+        if (!map.hasStore()) {
             throw new IllegalStateException(
                     "Map '" + map + "' has nothing to load from: it has no grid.maps." + map + ".map-store");
         }

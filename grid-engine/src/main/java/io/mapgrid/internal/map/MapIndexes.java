@@ -10,13 +10,13 @@ import io.mapgrid.internal.query.IndexDefinition;
 import io.mapgrid.internal.query.Search;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A map's indexes on this member: which there are, and the worker that keeps the owned shards' nearly up to date. */
@@ -42,13 +42,16 @@ final class MapIndexes {
     private final AtomicBoolean sweeping = new AtomicBoolean();
     private volatile List<IndexDefinition> definitions;
     private volatile boolean hurried;
+
+    /** Those added at run time, by name. Guarded by its own monitor. */
+    private final Map<String, IndexConfig> added = new LinkedHashMap<>();
+
     private @Nullable OwnedIndex owned;
     private long sweepAt = Long.MIN_VALUE;
 
     MapIndexes(MapContext map) {
         this.map = map;
-        this.definitions = map.config().indexes().stream()
-                .distinct()
+        this.definitions = map.definition().settings().indexes().stream()
                 .map(IndexDefinition::new)
                 .toList();
     }
@@ -65,23 +68,35 @@ final class MapIndexes {
                 .writeEnum(index.getType())
                 .writeList(index.getAttributes(), (attribute, out) -> out.writeString(attribute))
                 .toBytes();
-        Futures.join(map.node().registry().publish(map.definition(KIND, index.getName()), value));
+        Futures.join(map.node().registry().publish(map.registryName(KIND, index.getName()), value));
     }
 
-    /** The registry calls this one change at a time. An index of this member's configuration keeps its name. */
     void registered(String name, @Nullable Bytes value) {
-        IndexConfig added = value == null ? null : read(name, new In(value));
-        if (map.config().indexes().stream().anyMatch(index -> index.getName().equals(name))
-                || definitions.stream().anyMatch(index -> index.config().equals(added))) {
-            return;
+        synchronized (added) {
+            added.compute(name, (same, known) -> value == null ? null : read(name, new In(value)));
+            redefined();
         }
-        List<IndexDefinition> next = new ArrayList<>(definitions);
-        next.removeIf(index -> index.config().getName().equals(name));
-        if (added != null) {
-            next.add(new IndexDefinition(added));
+    }
+
+    /** A configured index keeps its name against one that is added at run time. */
+    void redefined() {
+        synchronized (added) {
+            List<IndexConfig> configured = map.definition().settings().indexes();
+            List<IndexDefinition> known = definitions;
+            definitions = Stream.concat(
+                            configured.stream(),
+                            added.values().stream()
+                                    .filter(index -> configured.stream()
+                                            .noneMatch(other -> other.getName().equals(index.getName()))))
+                    .map(index -> known.stream()
+                            .filter(built -> built.config().equals(index))
+                            .findAny()
+                            .orElseGet(() -> new IndexDefinition(index)))
+                    .toList();
+            if (!definitions.equals(known)) {
+                hurry();
+            }
         }
-        definitions = List.copyOf(next);
-        hurry();
     }
 
     private static IndexConfig read(String name, In in) {
@@ -93,7 +108,7 @@ final class MapIndexes {
 
     /** Null if the indexes cannot narrow the search. */
     @Nullable
-    Proposal propose(Search search, int[] partitions) {
+    IndexProposal propose(Search search, int[] partitions) {
         return search.canUseIndex() ? owned().propose(search, partitions) : null;
     }
 

@@ -1,11 +1,13 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.GridSerializationException;
 import io.mapgrid.IndexStats;
 import io.mapgrid.QueryException;
 import io.mapgrid.QueryResultSizeExceededException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.Condition;
@@ -20,6 +22,7 @@ import io.mapgrid.internal.query.Paging;
 import io.mapgrid.internal.query.PartitionScope;
 import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Ranking;
+import io.mapgrid.internal.query.Search;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.query.Aggregator;
@@ -53,6 +56,7 @@ final class MapQueries {
     private static final int AT_ONCE = 100_000;
 
     private static final int KEY_BATCH = 1000;
+    private static final int FETCHED_AT_A_TIME = 4;
 
     private final MapContext map;
     private final Codec codec;
@@ -192,7 +196,7 @@ final class MapQueries {
 
     /** The owners' findings, or null if the map may lack rows of its store. */
     private @Nullable List<Findings> askIfComplete(Inquiry inquiry) {
-        if (map.store() != null && coverage.doubt() != null) {
+        if (map.hasStore() && coverage.doubt() != null) {
             return null;
         }
         List<Findings> found;
@@ -205,13 +209,19 @@ final class MapQueries {
                 return null;
             }
             found = ask(allPartitions, inquiry);
-        } while (map.store() != null && map.member().queries().hasLostSince(loss));
+        } while (map.hasStore() && map.member().queries().hasLostSince(loss));
         return coverage.lacksRows() || found.stream().anyMatch(Findings::lacksRows) ? null : found;
     }
 
     private <K, V> QueryableStore<K, V> flushedStore() {
         map.member().checkOpen();
-        Object store = Objects.requireNonNull(map.store()).open();
+        Store own = map.stores().own();
+        if (own == null) {
+            throw new QueryException("Map '" + map
+                    + "' may hold only some rows of its store, and this member cannot ask that store: it has no grid.maps."
+                    + map + ".map-store");
+        }
+        Object store = own.open();
         if (!(store instanceof QueryableStore<?, ?>)) {
             throw new QueryException("Map '" + map + "' may hold only some rows of its store, as "
                     + Objects.requireNonNullElse(
@@ -270,6 +280,41 @@ final class MapQueries {
 
     private List<Findings> ask(int[] partitions, Inquiry inquiry) {
         map.counters().other();
+        try {
+            return askOwners(partitions, inquiry);
+        } catch (GridSerializationException | QueryException e) {
+            if (e instanceof QueryResultSizeExceededException
+                    || (map.node().term().members().size() == 1 && !inquiry.lenient())) {
+                throw e;
+            }
+            return answerHere(partitions, inquiry);
+        }
+    }
+
+    /** An owner may lack a class or a field that this member has, as in a deploy. Then it sends its entries as they are. */
+    private List<Findings> answerHere(int[] partitions, Inquiry inquiry) {
+        Search search = new Search(new ConditionForm(codec).decode(inquiry.condition()), List.of());
+        Harvest harvest = new Harvest(inquiry, codec, new Harvest.Budget());
+        Inquiry everything = Inquiry.sequenced(Want.ENTRIES, encode(Conditions.ALL), Long.MAX_VALUE, false);
+        long[] sequences = new long[allPartitions.length];
+        boolean lacksRows = false;
+        for (int from = 0; from < partitions.length; from += FETCHED_AT_A_TIME) {
+            List<Findings> found = askOwners(
+                    Arrays.copyOfRange(partitions, from, Math.min(partitions.length, from + FETCHED_AT_A_TIME)),
+                    everything);
+            found.forEach(findings -> findings.raise(sequences));
+            lacksRows |= found.stream().anyMatch(Findings::lacksRows);
+            Findings.forEachItem(found, in -> {
+                Candidate candidate = entry(in);
+                if (inquiry.lenient() ? search.matchesLeniently(candidate) : search.matches(candidate)) {
+                    harvest.add(candidate);
+                }
+            });
+        }
+        return List.of(new Findings(List.of(harvest.finish()), Findings.pack(sequences), lacksRows));
+    }
+
+    private List<Findings> askOwners(int[] partitions, Inquiry inquiry) {
         List<Findings> found = new ArrayList<>();
         for (Bytes answer : map.member().scatter().ask(map, partitions, Queries.TOPIC, inquiry.toBytes())) {
             found.add(Findings.read(answer));

@@ -82,7 +82,7 @@ final class MapStatistics implements LocalMapStats {
         Totals totals = new Totals();
         map.forEachShard(totals::add);
         MapCounters counters = map.counters();
-        Store store = map.store();
+        Store store = map.stores().own();
         Clock clock = map.clock();
         this.ownedEntryCount = totals.owned;
         this.backupEntryCount = totals.backedUp;

@@ -87,7 +87,7 @@ final class MaxSizes {
         }
         if (maxSize > 0
                 && policy == EvictionPolicy.NONE
-                && map.config().eviction().comparator() == null) {
+                && map.definition().settings().eviction().comparator().isEmpty()) {
             throw new IllegalArgumentException("A size limit of map '" + map
                     + "' needs the policy LRU, LFU or RANDOM, since the map has no eviction.comparator");
         }
@@ -96,13 +96,13 @@ final class MaxSizes {
 
     private CompletableFuture<Void> publish(MapContext map, Setting setting) {
         return node.registry()
-                .publish(map.definition(KIND, ""), setting.writeTo(new Out()).toBytes());
+                .publish(map.registryName(KIND, ""), setting.writeTo(new Out()).toBytes());
     }
 
     private synchronized Bytes claim(In in) {
         MapContext map = member.context(in.readBytes());
         Setting wanted = Setting.read(in);
-        Bytes known = node.registry().get(map.definition(KIND, ""));
+        Bytes known = node.registry().get(map.registryName(KIND, ""));
         boolean won = map.eviction().limit().size() == 0
                 || (known != null && Setting.read(new In(known)).equals(wanted));
         if (won) {

@@ -1,9 +1,8 @@
 package io.mapgrid.internal.map;
 
-import io.mapgrid.EntryView;
-import io.mapgrid.MergePolicy;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.map.MapChange.Arrival;
 import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.map.MapCommand.Merge;
 import io.mapgrid.internal.map.MapCommand.Rewrite;
@@ -12,7 +11,6 @@ import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.persistence.PendingWrite;
 import io.mapgrid.internal.persistence.Row;
-import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +18,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,38 +35,41 @@ final class Merging {
 
     /** On a worker of the losing member, which has the shard to itself. */
     static void offer(Shard shard, long fork) {
+        send(shard.map, offersOf(shard, fork, shard.isWhereItsMapIs() ? fork : Merge.OTHER_LANE));
+    }
+
+    /**
+     * What the shard has made of its keys since the fork.
+     *
+     * @param forkThere the fork as the receiver is to be told it
+     */
+    static List<MapCommand.Keyed> offersOf(Shard shard, long fork, long forkThere) {
         MapContext map = shard.map;
-        if (map.isCache() && map.store() == null) {
-            return;
+        List<MapCommand.Keyed> offers = new ArrayList<>();
+        if (map.isCache() && !map.hasStore()) {
+            return offers;
         }
-        List<MapCommand.Keyed> batch = new ArrayList<>();
-        Consumer<MapCommand.Keyed> send = command -> {
-            batch.add(command);
-            if (batch.size() == BATCH) {
-                send(map, batch);
-            }
-        };
         shard.entries.forEach(entry -> {
             long now = map.clock().now();
             if (Shard.sequenceOf(entry) > fork && now < entry.expiresAt() && shard.pendingWrite(entry.key()) == null) {
-                send.accept(
+                offers.add(
                         entry.version() < 0
                                 ? new Load(map.id(), entry.key(), false)
-                                : new Merge(map.id(), entry.key(), Image.of(entry, now), false, fork));
+                                : new Merge(map.id(), entry.key(), Image.of(entry, now), false, forkThere));
             }
         });
         for (Bytes key : shard.pending == null ? Set.<Bytes>of() : shard.pending.keys()) {
             PendingWrite write = Objects.requireNonNull(shard.pendingWrite(key));
             if (write.version() > fork) {
-                send.accept(new Merge(map.id(), key, imageOf(shard, write.row()), true, fork));
+                offers.add(new Merge(map.id(), key, imageOf(shard, write.row()), true, forkThere));
             }
         }
         for (Row row : shard.disputes == null ? List.<Row>of() : shard.disputes.changedRows()) {
             if (row.value() == null && shard.pendingWrite(row.key()) == null) {
-                send.accept(new Merge(map.id(), row.key(), null, false, fork));
+                offers.add(new Merge(map.id(), row.key(), null, false, forkThere));
             }
         }
-        send(map, batch);
+        return offers;
     }
 
     /** Writes the rows again that the members who have come back may have written over. */
@@ -84,7 +84,7 @@ final class Merging {
     }
 
     /** The cluster is not safe until it has run. */
-    private static void runAsPartOfMerge(MapContext map, MapCommand.Keyed command) {
+    static void runAsPartOfMerge(MapContext map, MapCommand.Keyed command) {
         Runnable ended = map.node().safety().merging();
         map.errands().run(map, command).whenComplete((nothing, failure) -> ended.run());
     }
@@ -99,7 +99,14 @@ final class Merging {
                 : shard.map.imageOf(row.value(), null, Lifetime.UNCHANGED);
     }
 
-    private static void send(MapContext map, List<MapCommand.Keyed> batch) {
+    /** On a worker: returns when all have been run. */
+    static void send(MapContext map, List<MapCommand.Keyed> offers) {
+        for (int from = 0; from < offers.size(); from += BATCH) {
+            sendBatch(map, offers.subList(from, Math.min(offers.size(), from + BATCH)));
+        }
+    }
+
+    private static void sendBatch(MapContext map, List<MapCommand.Keyed> batch) {
         List<CompletableFuture<Void>> sent =
                 batch.stream().map(command -> map.errands().run(map, command)).toList();
         map.errands().tick(map.clock().now());
@@ -112,7 +119,6 @@ final class Merging {
             log.error(
                     "{} entries of map '{}' could not be merged after a split", failures.size(), map, failures.get(0));
         }
-        batch.clear();
     }
 
     /** On the owner, under the partition's monitor. */
@@ -126,8 +132,9 @@ final class Merging {
             owner.loads().isSettled(invocation, key, false);
         }
         Entry existing = owner.live(key);
-        Store store = owner.map.store();
-        boolean stored = store != null && store.isWritable();
+        boolean stored = owner.map.stores().isWritable();
+        Arrival arrival = owner.shard.arrival;
+        long fork = merge.fork() != Merge.OTHER_LANE ? merge.fork() : arrival == null ? 0 : arrival.sequence();
         long writtenHere = pending != null ? pending.version() : existing != null ? existing.version() : 0;
         Row disputed = owner.shard.disputes == null ? null : owner.shard.disputes.rowOf(key);
         if (stored && writtenHere <= 0 && disputed != null) {
@@ -144,7 +151,7 @@ final class Merging {
                     Mutation.of(owner, key, existing, null, Lifetime.UNCHANGED, Write.MEMORY_ONLY, Result.YES));
             return;
         }
-        if (stored && writtenHere <= merge.fork()) {
+        if (stored && writtenHere <= fork) {
             // No conflict, and the store has or must get the other side's change whatever the policy.
             finish(
                     owner,
@@ -165,7 +172,10 @@ final class Merging {
             return;
         }
         owner.offload(
-                invocation, key, () -> Optional.ofNullable(decide(owner.map, key, offered, existing)), decided -> {
+                invocation,
+                key,
+                () -> Optional.ofNullable(MergeDecisions.decide(owner.map, key, offered, existing)),
+                decided -> {
                     Bytes value = decided.orElse(null);
                     boolean keeps = existing != null ? existing.value().equals(value) : value == null;
                     if (keeps && (!stored || merge.dirty())) {
@@ -179,33 +189,8 @@ final class Merging {
                 });
     }
 
-    private static @Nullable Bytes decide(MapContext map, Bytes key, Image offered, @Nullable Entry existing) {
-        @SuppressWarnings("unchecked") // The map's types are the user's word.
-        MergePolicy<Object, Object> policy =
-                (MergePolicy<Object, Object>) map.config().splitBrain().mergePolicy();
-        EntryView<Object, Object> merging =
-                map.viewOf(offered.toEntry(key, offered.version(), map.clock().now()));
-        EntryView<Object, Object> held = existing == null ? null : map.viewOf(existing);
-        Object value = policy.merge(merging, held);
-        if (existing != null && held != null && Objects.equals(value, held.getValue())) {
-            return existing.value();
-        }
-        return value == null ? null : map.codec().encodeValue(value);
-    }
-
-    /** With the version of the change that will carry it. */
     private static @Nullable Image renewed(@Nullable Image image) {
-        return image == null
-                ? null
-                : new Image(
-                        image.value(),
-                        0,
-                        image.createdAgo(),
-                        image.updatedAgo(),
-                        image.accessedAgo(),
-                        image.timeToLive(),
-                        image.maxIdle(),
-                        image.hits());
+        return image == null ? null : image.renewed();
     }
 
     private static void finish(

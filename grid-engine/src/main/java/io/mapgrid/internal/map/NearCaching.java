@@ -36,7 +36,7 @@ final class NearCaching {
         if (config == null) {
             return null;
         }
-        NearCache opened = subscriptions.open(map.name(), config, map.lane(), this::reportHit);
+        NearCache opened = subscriptions.open(map.name(), config, map::partitions, this::reportHit);
         cache = opened;
         return new NearReading<>(map, opened, config.invalidateOnChange() ? Get.Want.WATCHED_COPY : Get.Want.COPY);
     }
@@ -49,8 +49,9 @@ final class NearCaching {
 
     /** Under the monitor: the answer to a near cache that has read this entry. */
     Result answer(ShardOwner owner, Get get, UUID reader, Entry entry, long now) {
-        if (now >= entry.expiresAt()) {
-            // Only a lock keeps it.
+        // Only a lock keeps an expired entry. And while the map changes lanes, no one owner counts a partition's
+        // changes.
+        if (now >= entry.expiresAt() || map.placement().location().isMoving()) {
             return Result.of(1, entry.value());
         }
         UUID subscriber = get.want() == Get.Want.WATCHED_COPY ? reader : null;

@@ -46,7 +46,7 @@ final class OwnedIndex {
 
     /** Null if the indexes cannot narrow the search. */
     @Nullable
-    Proposal propose(Search search, int[] partitions) {
+    IndexProposal propose(Search search, int[] partitions) {
         for (int partition : partitions) {
             catchUp(partition);
         }
@@ -61,7 +61,7 @@ final class OwnedIndex {
         } finally {
             lock.readLock().unlock();
         }
-        return proposed == null ? null : new Proposal(proposed, changes);
+        return proposed == null ? null : new IndexProposal(proposed, changes);
     }
 
     /** Indexes what has changed in an owned shard, and forgets one that is no longer owned. */
@@ -125,7 +125,7 @@ final class OwnedIndex {
             outdated.forEach(indexes::remove);
         }
         // Only a binary map's bytes are on the heap already, and are all that a query needs of a lasting entry.
-        boolean binary = map.config().inMemoryFormat() == InMemoryFormat.BINARY;
+        boolean binary = map.definition().settings().format() == InMemoryFormat.BINARY;
         for (Entry entry : present) {
             Bytes value = binary && entry.expiresAt() == Entry.NEVER ? entry.value() : null;
             indexes.put(entry.key(), value, new Candidate(map.codec(), entry.key(), entry.value()));

@@ -4,20 +4,44 @@ import io.mapgrid.EntryProcessor;
 import io.mapgrid.LockAware;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.codec.UnreadableException;
+import io.mapgrid.internal.codec.WholeDecoding;
 import io.mapgrid.internal.map.MapCommand.Execute;
 import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.storage.Entry;
 import io.mapgrid.query.Predicate;
+import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** Runs an entry processor once, on a worker of the owner, with its key claimed. The backups get what came of it. */
+/**
+ * Runs an entry processor once, on a worker of the owner, with its key claimed. The backups get what came of it. If the
+ * owner lacks a class or a field of the processor or the entry, the caller's member runs it for the owner.
+ */
 final class Processing {
+
+    static final String TOPIC = "process";
 
     /** @param value what the entry is to hold, if {@code changed} */
     private record Processed(
-            Result result, boolean changed, @Nullable Bytes value) {}
+            Result result, boolean changed, @Nullable Bytes value) {
+
+        Bytes toBytes() {
+            Out out = new Out();
+            result.writeTo(out);
+            return out.writeBoolean(changed).writeBytes(value).toBytes();
+        }
+
+        static Processed of(Bytes bytes) {
+            In in = new In(bytes);
+            return new Processed(Result.read(in), in.readBoolean(), in.readNullableBytes());
+        }
+    }
 
     /** The entry as a processor sees it. */
     private static final class ProcessedEntry implements Map.Entry<Object, @Nullable Object>, LockAware {
@@ -80,7 +104,11 @@ final class Processing {
         }
         boolean locked = owner.shard.isLocked(key, owner.now());
         owner.offload(
-                invocation, key, () -> run(owner.map, command, old == null ? null : old.value(), locked), processed -> {
+                invocation,
+                key,
+                () -> runAnywhere(
+                        owner.map, invocation.id().caller(), command, old == null ? null : old.value(), locked),
+                processed -> {
                     if (processed.changed()) {
                         WritePath.run(
                                 owner,
@@ -93,26 +121,59 @@ final class Processing {
                 });
     }
 
-    private static Processed run(MapContext map, Execute command, @Nullable Bytes old, boolean locked) {
-        Codec codec = map.codec();
+    private static Processed runAnywhere(
+            MapContext map, UUID caller, Execute command, @Nullable Bytes old, boolean locked) {
+        Node node = map.node();
+        boolean callerCan = !node.isSelf(caller) && !node.term().oldRelease().contains(caller);
+        Processed processed;
+        try {
+            processed = run(map.codec(), command, old, locked, callerCan);
+        } catch (UnreadableException e) {
+            if (!callerCan) {
+                throw e.reason();
+            }
+            Out request = new Out(command.size()).writeBytes(old).writeBoolean(locked);
+            command.writeTo(request);
+            processed = Processed.of(node.remoteWork().call(caller, TOPIC, request.toBytes()));
+        }
+        if (!processed.changed()) {
+            return processed;
+        }
+        Bytes intercepted = map.interceptors().beforeWrite(old, processed.value());
+        return new Processed(processed.result(), true, processed.value() == null ? null : intercepted);
+    }
+
+    /** On the caller's member. */
+    static Bytes answer(GridMember member, Bytes request) throws Exception {
+        In in = new In(request);
+        Bytes old = in.readNullableBytes();
+        boolean locked = in.readBoolean();
+        Execute command = (Execute) MapCommand.read(in);
+        MapContext map = member.context(command.map());
+        try {
+            return UserCode.call(map, List.of(command.key()), () -> run(map.codec(), command, old, locked, false))
+                    .toBytes();
+        } catch (UnreadableException e) {
+            throw e.reason();
+        }
+    }
+
+    /** Decodes everything before it runs any of the user's code. */
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    private static Processed run(Codec codec, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
         ProcessedEntry entry = new ProcessedEntry(
-                codec.decodeKey(command.key()),
-                old == null ? null : codec.decodeValue(old),
+                WholeDecoding.key(codec, command.key()),
+                old == null ? null : WholeDecoding.value(codec, old, whole),
                 locked,
                 command.readOnly());
-        if (command.filter() != null
-                && !codec.<Predicate<Object, Object>>decodeFunction(command.filter())
-                        .apply(entry)) {
+        Object filter = command.filter() == null ? null : WholeDecoding.function(codec, command.filter(), whole);
+        Object processor = WholeDecoding.function(codec, command.processor(), whole);
+        if (filter != null && !((Predicate<Object, Object>) filter).apply(entry)) {
             return new Processed(Result.NO, false, null);
         }
-        Object returned = codec.<EntryProcessor<Object, Object, Object>>decodeFunction(command.processor())
-                .process(entry);
+        Object returned = ((EntryProcessor<Object, Object, Object>) processor).process(entry);
         Result result = Result.of(1, returned == null ? null : codec.encodeValue(returned));
-        if (!entry.changed || (entry.value == null && old == null)) {
-            return new Processed(result, false, null);
-        }
-        Bytes value = entry.value == null ? null : codec.encodeValue(entry.value);
-        Bytes intercepted = map.interceptors().beforeWrite(old, value);
-        return new Processed(result, true, value == null ? null : intercepted);
+        boolean changed = entry.changed && (entry.value != null || old != null);
+        return new Processed(result, changed, changed && entry.value != null ? codec.encodeValue(entry.value) : null);
     }
 }

@@ -47,6 +47,8 @@ final class Queries implements Feature {
 
     @Override
     public void termStarted(Term term) {
+        // Any map may have got a store or an index.
+        mapsSeen = -1;
         if (!term.lost().isEmpty()) {
             lastLoss = term.number();
         }
@@ -58,7 +60,7 @@ final class Queries implements Feature {
         if (maps != mapsSeen) {
             mapsSeen = maps;
             for (MapContext map : member.contexts()) {
-                if (map.store() != null || !map.config().indexes().isEmpty()) {
+                if (map.hasStore() || !map.queries().indexes().definitions().isEmpty()) {
                     tended.add(map.queries());
                 }
             }

@@ -31,7 +31,7 @@ final class Reads {
         if (!invocation.hasWaited() && want != Get.Want.TOUCH) {
             owner.map.counters().read(entry != null, now);
         }
-        if (entry == null && want != Get.Want.TOUCH && owner.map.store() != null) {
+        if (entry == null && want != Get.Want.TOUCH && owner.map.hasStore()) {
             if (!owner.turns().isFree(invocation, get.key())
                     || !owner.loads().isSettled(invocation, get.key(), get.batched())) {
                 return;
@@ -89,7 +89,7 @@ final class Reads {
             }
             Entry entry = shard.entries.get(get.key());
             boolean absent = entry == null || shard.isExpired(entry, now);
-            boolean needsStore = absent && shard.map.store() != null && get.want() != Get.Want.VIEW;
+            boolean needsStore = absent && shard.map.hasStore() && get.want() != Get.Want.VIEW;
             return needsStore ? null : answer(get.want(), absent ? null : entry, now);
         }
         if (command instanceof Count) {

@@ -1,8 +1,8 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.config.InMemoryFormat;
-import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.ColumnFilter;
@@ -59,18 +59,17 @@ final class ScanCache {
     private static final int STALE_SHARE = 8;
 
     private final MapContext map;
-    private final boolean allowed;
+
     private final AtomicBoolean used = new AtomicBoolean();
     private boolean holding;
 
     ScanCache(MapContext map) {
         this.map = map;
-        this.allowed = maySpendHeap(map.config());
     }
 
-    private static boolean maySpendHeap(MapConfig config) {
-        return config.inMemoryFormat() != InMemoryFormat.NATIVE
-                && switch (config.eviction().maxSizePolicy()) {
+    private static boolean maySpendHeap(MapDefinition settings) {
+        return settings.format() != InMemoryFormat.NATIVE
+                && switch (settings.eviction().maxSizePolicy()) {
                     case PER_NODE, PER_PARTITION, CLUSTER_WIDE -> true;
                     default -> false;
                 };
@@ -79,7 +78,7 @@ final class ScanCache {
     /** Null if the cache cannot serve the search. */
     @Nullable
     ColumnFilter filterFor(Search search) {
-        return allowed ? search.forColumns() : null;
+        return maySpendHeap(map.definition().settings()) ? search.forColumns() : null;
     }
 
     /** Passes on each entry of a shard that may match, and returns how many those were. */

@@ -86,8 +86,11 @@ final class Scatter {
                     return null;
                 }
                 Shard shard = map.shardIn(partition);
+                if (partition.content() instanceof Shards shards && !shards.serves(map, shard)) {
+                    return null;
+                }
                 synchronized (this) {
-                    cover(index, shard == null ? 0 : shard.changedAt);
+                    cover(index, shard == null ? 0 : shard.positionOf(shard.changedAt));
                     if (shard != null
                             && shard.owner != null
                             && ownership != null

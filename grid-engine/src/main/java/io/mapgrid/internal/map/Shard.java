@@ -1,13 +1,15 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.Location;
+import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.map.MapChange.*;
+import io.mapgrid.internal.map.MapChange.Arrival;
 import io.mapgrid.internal.map.MapChange.Disputed;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.persistence.PendingWrite;
 import io.mapgrid.internal.persistence.PendingWrites;
 import io.mapgrid.internal.persistence.Row;
-import io.mapgrid.internal.persistence.WriteBehind;
 import io.mapgrid.internal.storage.Entry;
 import io.mapgrid.internal.storage.EntryTable;
 import java.util.HashMap;
@@ -21,12 +23,15 @@ final class Shard {
 
     final MapContext map;
     final Partition partition;
-    final EntryTable entries;
+    /** Replaced when the map's format changes. */
+    EntryTable entries;
+
     final Map<Bytes, KeyLock> locks = new HashMap<>();
     final Map<Bytes, Intended> intents = new HashMap<>();
 
-    /** Null unless the map writes behind. */
-    final @Nullable PendingWrites pending;
+    /** Null until the first pending write. */
+    @Nullable
+    PendingWrites pending;
 
     /** The sequence number of the latest change: what a result that rests on an absence must wait for. */
     long changedAt;
@@ -46,15 +51,121 @@ final class Shard {
     @Nullable
     Disputes disputes;
 
+    /** Null unless the shard has come from another lane, or is coming. */
+    @Nullable
+    Arrival arrival;
+
+    // These three concern only the owner of a shard that leaves its lane.
+
+    @Nullable
+    ShardDeparture departure;
+
+    /** The epoch in which it may still take calls. */
+    long permittedIn;
+
+    /** Whether it waits for its store calls to end. */
+    boolean closing;
+
+    /** The settings that its entries follow. */
+    private MapDefinition settings;
+
     /** Whether any entry has had a max-idle time. */
     private boolean idles;
 
     Shard(MapContext map, Partition partition) {
         this.map = map;
         this.partition = partition;
-        this.entries = map.newTable();
-        WriteBehind writer = map.writeBehind();
-        this.pending = writer == null ? null : new PendingWrites(writer);
+        this.settings = map.definition().settings();
+        this.entries = map.newTable(settings.format());
+    }
+
+    /** Whether the map's calls for this index come to this partition. */
+    boolean isWhereItsMapIs() {
+        return map.partitions()[partition.index()] == partition;
+    }
+
+    /** Whether it is to come to this partition in that move, and this member has not heard that it has. */
+    boolean isAwaitedIn(long move) {
+        Location location = map.placement().location();
+        return move != 0 && location.move() == move && location.lane().equals(partition.lane()) && !isWhereItsMapIs();
+    }
+
+    boolean holdsAnything() {
+        return entries.size() > 0 || !locks.isEmpty() || !intents.isEmpty() || (pending != null && pending.size() > 0);
+    }
+
+    @Nullable
+    Carryover carryover() {
+        return arrival == null ? null : arrival.carryover();
+    }
+
+    /** A sequence number as fencing tokens and query caches see it: one that also rises when the shard changes lanes. */
+    long positionOf(long sequence) {
+        Carryover carryover = carryover();
+        return arrival == null || carryover == null
+                ? sequence
+                : sequence + Math.max(0, carryover.position() - arrival.sequence());
+    }
+
+    /** Brings the entries into the format and under the lifetimes that are in force, if those have changed. */
+    @SuppressWarnings("ReferenceEquality")
+    void conform() {
+        MapDefinition wanted = map.definition().settings();
+        if (wanted == settings) {
+            return;
+        }
+        boolean reformats = wanted.format() != settings.format();
+        boolean retimes = wanted.timeToLive() != settings.timeToLive() || wanted.maxIdle() != settings.maxIdle();
+        settings = wanted;
+        if (!reformats && !retimes) {
+            return;
+        }
+        long now = map.clock().now();
+        EntryTable former = entries;
+        entries = reformats ? map.newTable(wanted.format()) : former;
+        former.forEach(entry -> {
+            Entry following = entry.following(wanted.timeToLive(), wanted.maxIdle(), now);
+            if (reformats || following != entry) {
+                entries.put(following);
+            }
+        });
+        if (reformats) {
+            former.release();
+        }
+        idles |= wanted.maxIdle() > 0;
+        forgetDerived();
+        if (owner != null) {
+            map.eviction().gained(owner);
+            owner.wakeAt(0);
+        }
+    }
+
+    /** From now on any entry may differ from what indexes and scans have kept of it. */
+    void forgetDerived() {
+        if (unindexed != null) {
+            unindexed.loseTrack();
+        }
+        if (scanned != null) {
+            scanned.changes.loseTrack();
+            scanned = null;
+        }
+    }
+
+    private PendingWrites pending() {
+        if (pending == null) {
+            pending = new PendingWrites(map.writeBehind());
+            pending.setOwned(owner != null);
+        }
+        return pending;
+    }
+
+    /** A write from release 0.1 names no store, and shows that it writes this map behind. */
+    private List<Long> acceptedFor(List<Long> named) {
+        List<Long> inForce = map.definition().storeIds();
+        if (named.isEmpty()) {
+            map.member().oldRelease().writesBehind(map);
+        }
+        return named.isEmpty() || named.equals(inForce) ? inForce : named;
     }
 
     /** An entry's version is the sequence number that wrote it, negated if the value was only loaded. */
@@ -112,6 +223,7 @@ final class Shard {
 
     void apply(MapChange change, long sequence) {
         long now = map.clock().now();
+        conform();
         changedAt = sequence;
         if (disputes != null && disputes.isOver(now)) {
             disputes = null;
@@ -138,11 +250,19 @@ final class Shard {
             clear(cleared);
         } else if (change instanceof Stored stored && pending != null) {
             stored.confirmations().forEach(confirmed -> pending.confirm(confirmed.key(), confirmed.version(), now));
-        } else if (change instanceof Queued queued && pending != null) {
-            pending.forget(queued.key());
+        } else if (change instanceof Arrival arrived) {
+            arrival = arrived;
+        } else if (change instanceof Queued queued) {
+            pending().forget(queued.key());
             for (Queued.Item item : queued.writes()) {
                 Row row = new Row(queued.key(), item.value(), item.expiresAt());
-                pending.add(row, item.firstVersion(), item.version(), now - item.queuedAgo());
+                pending()
+                        .add(
+                                row,
+                                acceptedFor(item.stores()),
+                                item.firstVersion(),
+                                item.version(),
+                                now - item.queuedAgo());
             }
         }
     }
@@ -154,14 +274,17 @@ final class Shard {
             entries.remove(key);
         } else {
             long version = image.version() != 0 ? image.version() : versionOf(sequence, written.is(Written.LOADED));
-            entries.put(image.toEntry(key, version, now));
-            idles |= image.maxIdle() > 0;
-            if (owner == null && image.maxIdle() > 0) {
-                entries.touch(key, now - image.accessedAgo() + idleStep(image.maxIdle()));
+            Entry entry = image.in(settings)
+                    .toEntry(key, version, now)
+                    .following(settings.timeToLive(), settings.maxIdle(), now);
+            entries.put(entry);
+            idles |= entry.maxIdle() > 0;
+            if (owner == null && entry.maxIdle() > 0) {
+                entries.touch(key, now - image.accessedAgo() + idleStep(entry.maxIdle()));
             }
         }
-        if (written.is(Written.DIRTY) && pending != null) {
-            pending.add(rowOf(written), sequence, sequence, now);
+        if (written.is(Written.DIRTY)) {
+            pending().add(rowOf(written), acceptedFor(written.stores()), sequence, sequence, now);
         }
         if (written.is(Written.UNLOCK)) {
             locks.remove(key);
@@ -201,13 +324,7 @@ final class Shard {
                 .filter(Objects::nonNull)
                 .toList();
         entries.release();
-        if (unindexed != null) {
-            unindexed.loseTrack();
-        }
-        if (scanned != null) {
-            scanned.changes.loseTrack();
-            scanned = null;
-        }
+        forgetDerived();
         kept.forEach(entries::put);
         if (cleared.locks()) {
             locks.clear();
@@ -215,6 +332,12 @@ final class Shard {
     }
 
     void release() {
+        departure = null;
+        arrival = null;
+        disputes = null;
+        locks.clear();
+        intents.clear();
+        forgetDerived();
         entries.release();
         if (pending != null) {
             pending.release();

@@ -21,10 +21,14 @@ final class ShardBacklogs implements WriteBehind.Backlogs {
         synchronized (partition) {
             Shard shard = map.shardIn(partition);
             ShardOwner owner = shard == null ? null : shard.owner;
-            if (owner == null || owner.pending().size() == 0) {
+            if (shard == null || owner == null || shard.pending == null || shard.pending.size() == 0) {
                 return true;
             }
-            boolean open = partition.ownership() != null && !owner.ownership().isLeaving();
+            // A hand-over waits for no new store call, unless it waits for these very writes or calls do.
+            boolean wanted = !owner.ownership().isLeaving()
+                    || map.mustDrain()
+                    || (!map.definition().writesBehind() && owner.turns().hasWaiting());
+            boolean open = partition.ownership() != null && !shard.closing && wanted;
             if (open) {
                 visitor.accept(owner);
             }
@@ -35,5 +39,10 @@ final class ShardBacklogs implements WriteBehind.Backlogs {
     @Override
     public void asUserCode(Runnable call) {
         UserCode.run(map, List.of(), call);
+    }
+
+    @Override
+    public boolean mustDrain() {
+        return map.mustDrain();
     }
 }

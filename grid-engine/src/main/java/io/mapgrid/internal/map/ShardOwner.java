@@ -1,5 +1,6 @@
 package io.mapgrid.internal.map;
 
+import io.mapgrid.MapStoreException;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.map.MapChange.*;
@@ -10,7 +11,6 @@ import io.mapgrid.internal.partition.Ownership;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.persistence.Backlog;
 import io.mapgrid.internal.persistence.PendingWrites;
-import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,7 +54,10 @@ final class ShardOwner implements Backlog {
     void run(Invocation invocation) {
         MapCommand command = (MapCommand) invocation.command();
         try {
-            if (invocation.hasQuorum(map.quorumFor(command)) && isStoreOpen(invocation, command)) {
+            shard.conform();
+            if (invocation.hasQuorum(map.quorumFor(command))
+                    && isStoreOpen(invocation, command)
+                    && isBacklogWritten(invocation, command)) {
                 dispatch(invocation, command);
             }
         } catch (RuntimeException e) {
@@ -98,13 +101,41 @@ final class ShardOwner implements Backlog {
 
     /** What a command does depends on what kind of store the map has, so that is made first. */
     private boolean isStoreOpen(Invocation invocation, MapCommand command) {
-        Store store = map.store();
-        if (store == null || store.isOpen() || !(command instanceof Keyed keyed)) {
+        if (map.stores().isOpen() || !(command instanceof Keyed keyed)) {
             return true;
         }
         if (turns.isFree(invocation, keyed.key())) {
-            offload(invocation, keyed.key(), store::open, opened -> rerun(invocation));
+            Callable<Boolean> open = () -> {
+                map.stores().open();
+                return true;
+            };
+            offload(invocation, keyed.key(), open, opened -> rerun(invocation));
         }
+        return false;
+    }
+
+    /** A write-through waits for what is pending of its key from when the map wrote behind, and fails if that does. */
+    private boolean isBacklogWritten(Invocation invocation, MapCommand command) {
+        if (shard.pending == null
+                || shard.pending.size() == 0
+                || !map.hasStore()
+                || map.definition().writesBehind()) {
+            return true;
+        }
+        boolean reachesStore = command instanceof Write write
+                ? !write.is(Write.MEMORY_ONLY)
+                : command instanceof Execute && command.writes();
+        if (!reachesStore || !shard.pending.isUnwritten(((Keyed) command).key())) {
+            return true;
+        }
+        Bytes key = ((Keyed) command).key();
+        if (shard.pending.expedite(key, !invocation.hasWaited())) {
+            throw new MapStoreException("Refused a write to map '" + map
+                    + "': its store has not taken an earlier change of the key, which was written behind. It said: "
+                    + map.writeBehind().lastFailure());
+        }
+        map.writeBehind().tryAgain();
+        turns.await(invocation, key, false);
         return false;
     }
 
@@ -188,6 +219,10 @@ final class ShardOwner implements Backlog {
             return;
         }
         dueAt = Long.MAX_VALUE;
+        shard.conform();
+        if (newTerm && shard.pending != null) {
+            shard.pending.reschedule(now);
+        }
         Locks.releaseEnded(this, now, newTerm);
         newTerm = false;
         turns.wakeAll();
@@ -195,6 +230,19 @@ final class ShardOwner implements Backlog {
         expired.forEach(entry -> WritePath.drop(this, entry, EntryEventType.EXPIRED));
         long next = shard.entries.nextExpiry();
         wakeAt(next > now || expired.size() == EXPIRED_AT_A_TIME ? next : now + RECHECK_EXPIRED);
+    }
+
+    void rejectWaiting() {
+        turns.rejectAll();
+        loads.rejectAll();
+    }
+
+    /** Whether a hand-over should wait. Beside release 0.1, pending writes go to the store before they could go to it. */
+    boolean isBusyInBackground() {
+        PendingWrites pending = shard.pending;
+        return pending != null
+                && (pending.hasCallsInFlight()
+                        || (map.mustDrain() && !map.stores().isFailing() && pending.hasUnwritten()));
     }
 
     void end() {
@@ -224,24 +272,31 @@ final class ShardOwner implements Backlog {
 
     @Override
     public boolean mayCallStore() {
-        return !ended && (!map.lane().guarded() || map.node().holdsLease(1));
+        return !ended && (!shard.partition.lane().guarded() || map.node().holdsLease(1));
     }
 
     @Override
     public boolean isLeaving() {
         synchronized (shard.partition) {
-            return !ended && ownership.isLeaving();
+            return !ended && (ownership.isLeaving() || shard.closing);
         }
     }
 
     @Override
     public void resume(Runnable task, Runnable onEnd) {
-        ownership.resume(task, onEnd);
+        ownership.resume(() -> (ended ? onEnd : task).run(), onEnd);
     }
 
     @Override
     public void confirm(List<Confirmation> stored) {
         append(new Stored(map.id(), stored));
+    }
+
+    @Override
+    public void landed(Bytes key) {
+        if (!map.definition().writesBehind() && !turns.isClaimed(key)) {
+            turns.wake(key);
+        }
     }
 
     @Override

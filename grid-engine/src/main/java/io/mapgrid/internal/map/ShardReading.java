@@ -1,7 +1,6 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.config.InMemoryFormat;
-import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MetadataPolicy;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.query.Candidate;
@@ -75,10 +74,10 @@ final class ShardReading {
      * called only once, as it lets go of each entry. Returns {@link #size}.
      */
     int forEach(Consumer<Candidate> action) {
-        MapConfig config = shard.map.config();
-        boolean values = config.inMemoryFormat() == InMemoryFormat.OBJECT;
-        boolean documents = config.metadataPolicy() == MetadataPolicy.CREATE_ON_UPDATE
-                && config.inMemoryFormat() != InMemoryFormat.NATIVE;
+        InMemoryFormat format = shard.map.definition().settings().format();
+        boolean values = format == InMemoryFormat.OBJECT;
+        boolean documents = shard.map.config().metadataPolicy() == MetadataPolicy.CREATE_ON_UPDATE
+                && format != InMemoryFormat.NATIVE;
         List<Decoded> fresh = new ArrayList<>(0);
         for (int i = 0; i < size; i++) {
             Candidate candidate = Objects.requireNonNull(entries[i]);

@@ -26,8 +26,11 @@ final class ShardsSnapshot implements Content.Snapshot {
     private final Deque<Bytes> keysWithState = new ArrayDeque<>();
     private @Nullable Shard shard;
     private long cursor = -1;
+    private final boolean withArrivals;
 
-    ShardsSnapshot(Collection<Shard> shards) {
+    /** @param withArrivals false for a shard that goes to another lane, where its arrival is a new one */
+    ShardsSnapshot(Collection<Shard> shards, boolean withArrivals) {
+        this.withArrivals = withArrivals;
         this.shards = new ArrayDeque<>(shards);
     }
 
@@ -58,12 +61,15 @@ final class ShardsSnapshot implements Content.Snapshot {
         } else if (shards.isEmpty()) {
             return false;
         } else {
-            begin(shards.remove());
+            begin(shards.remove(), into);
         }
         return true;
     }
 
-    private void begin(Shard next) {
+    private void begin(Shard next, List<Change> into) {
+        if (withArrivals && next.arrival != null) {
+            into.add(next.arrival);
+        }
         shard = next;
         cursor = 0;
         Set<Bytes> keys = new LinkedHashSet<>(next.pending == null ? Set.of() : next.pending.keys());
@@ -95,7 +101,8 @@ final class ShardsSnapshot implements Content.Snapshot {
                             write.row().expiresAt(),
                             write.firstVersion(),
                             write.version(),
-                            now - write.queuedAt())));
+                            now - write.queuedAt(),
+                            write.stores())));
             into.add(new Queued(shard.map.id(), key, writes));
         }
     }

@@ -87,4 +87,13 @@ final class Turns {
             List.copyOf(waiting.keySet()).forEach(this::wake);
         }
     }
+
+    boolean hasWaiting() {
+        return !waiting.isEmpty();
+    }
+
+    void rejectAll() {
+        waiting.values().forEach(queue -> queue.forEach(Invocation::reject));
+        waiting.clear();
+    }
 }

@@ -6,7 +6,6 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.map.MapCommand.*;
 import io.mapgrid.internal.partition.Result;
-import io.mapgrid.internal.persistence.Store;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -107,8 +106,8 @@ final class WholeMap<K, V> {
     void clear() {
         UserCode.refuse(map, "clear");
         calls.prepare();
-        Store store = map.store();
-        if (store == null || !store.isWritable()) {
+        map.stores().open();
+        if (!map.stores().isWritable()) {
             wiped(EntryEventType.CLEAR_ALL, () -> dropFromMemory(loadedPartitions(), false));
             return;
         }

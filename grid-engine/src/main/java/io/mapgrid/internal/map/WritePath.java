@@ -3,11 +3,11 @@ package io.mapgrid.internal.map;
 import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.DefinitionInForce;
 import io.mapgrid.internal.map.MapChange.Written;
 import io.mapgrid.internal.map.MapCommand.Write;
 import io.mapgrid.internal.partition.Invocation;
-import io.mapgrid.internal.persistence.Store;
-import io.mapgrid.internal.persistence.WriteBehind;
+import io.mapgrid.internal.persistence.PendingWrites;
 import io.mapgrid.internal.storage.Entry;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -30,29 +30,37 @@ final class WritePath {
         MapContext map = owner.map;
         Bytes key = mutation.key();
         Image image = mutation.image();
-        int flags = mutation.is(Write.UNLOCK) ? Written.UNLOCK : 0;
-        Store store = map.store();
-        if (store != null && store.isWritable() && !mutation.is(Write.MEMORY_ONLY)) {
-            WriteBehind writer = map.writeBehind();
-            if (writer == null) {
+        Written change = new Written(map.id(), key, image, mutation.is(Write.UNLOCK) ? Written.UNLOCK : 0);
+        if (!mutation.is(Write.MEMORY_ONLY) && map.stores().isWritable()) {
+            PendingWrites pending = owner.shard.pending;
+            DefinitionInForce definition = map.definition();
+            // What was begun before the map stopped writing behind queues behind what is pending of its key.
+            boolean behind = (definition.writesBehind()
+                            && (!map.mustDrain() || map.stores().isFailing()))
+                    || (pending != null && pending.isUnwritten(key));
+            if (!behind) {
                 WriteThrough.start(
-                        owner, invocation, new Written(map.id(), key, image, flags | Written.THROUGH), mutation);
+                        owner,
+                        invocation,
+                        new Written(map.id(), key, image, change.flags() | Written.THROUGH),
+                        mutation);
                 return;
             }
             // A clear flushes as it goes, which bounds what it adds.
-            if (writer.isFull() && owner.pending().wouldGrow(key) && !mutation.is(Write.CLEARING)) {
+            if (map.writeBehind().isFull()
+                    && (pending == null || pending.wouldGrow(key))
+                    && !mutation.is(Write.CLEARING)) {
                 throw new ReachedMaxSizeException(
                         "Refused a write to map '" + map + "': this member already has as many"
                                 + " changes waiting for their stores as grid.limits.pending-writes allows");
             }
-            flags |= Written.DIRTY;
-        } else if (image == null && mutation.old() == null && flags == 0) {
+            change = change.pendingFor(definition.storeIds());
+        } else if (image == null && mutation.old() == null && change.flags() == 0) {
             // Whatever is being loaded may be older than what made the caller want it gone.
             owner.loads().invalidate(key);
             invocation.reply(mutation.result(), owner.shard.changedAt);
             return;
         }
-        Written change = new Written(map.id(), key, image, flags);
         long sequence = invocation.commit(change, mutation.result());
         applied(
                 owner,

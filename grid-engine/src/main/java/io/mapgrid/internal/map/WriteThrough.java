@@ -4,19 +4,22 @@ import io.mapgrid.GridException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.DefinitionInForce;
 import io.mapgrid.internal.map.MapChange.*;
 import io.mapgrid.internal.partition.CallId;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Outcome;
+import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.persistence.MapStores;
 import io.mapgrid.internal.persistence.Row;
-import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,9 +86,15 @@ final class WriteThrough {
     private void call() {
         if (mayCall()) {
             try {
-                Store store = Objects.requireNonNull(owner.map.store());
-                succeed(UserCode.call(owner.map, List.of(row.key()), () -> Optional.ofNullable(store.write(row)))
-                        .orElse(null));
+                List<Long> stores = owner.map.definition().storeIds();
+                succeed(
+                        stores,
+                        UserCode.call(
+                                        owner.map,
+                                        List.of(row.key()),
+                                        () -> Optional.ofNullable(
+                                                owner.map.stores().write(stores, row)))
+                                .orElse(null));
             } catch (Throwable thrown) {
                 fail(thrown);
             }
@@ -98,19 +107,25 @@ final class WriteThrough {
         IdentityHashMap<Row, WriteThrough> byRow = new IdentityHashMap<>();
         batch.stream().filter(WriteThrough::mayCall).forEach(write -> byRow.put(write.row, write));
         List<Row> rows = new ArrayList<>(byRow.keySet());
+        List<Long> stores = map.definition().storeIds();
         try {
             if (!rows.isEmpty()) {
                 UserCode.run(
                         map,
                         rows.stream().map(Row::key).toList(),
-                        () -> Objects.requireNonNull(map.store())
+                        () -> map.stores()
                                 .writeAll(
+                                        stores,
                                         rows,
                                         row -> Objects.requireNonNull(byRow.remove(row))
-                                                .succeed(null)));
+                                                .succeed(stores, null)));
             }
         } catch (Throwable thrown) {
-            byRow.values().forEach(write -> write.fail(thrown));
+            // Another of the map's stores, or a member that has left, may have deleted them.
+            Throwable failure = stores.size() > 1 || thrown.getCause() instanceof Peers.MemberLeftException
+                    ? new MapStores.PartlyWrittenException(thrown)
+                    : thrown;
+            byRow.values().forEach(write -> write.fail(failure));
         }
     }
 
@@ -123,39 +138,62 @@ final class WriteThrough {
         return may;
     }
 
-    private void succeed(@Nullable Bytes stored) {
+    private void succeed(List<Long> stores, @Nullable Bytes stored) {
         Written intended = intent.change();
-        Image image = intended.image() == null || stored == null
-                ? null
-                : intended.image().with(stored);
-        if (image != null && Objects.requireNonNull(owner.map.store()).keepsExpiry()) {
+        Image image = intended.image();
+        if (image != null && stored != null && !owner.map.definition().writesBehind()) {
+            image = image.with(stored);
+        }
+        if (image != null && owner.map.stores().keepsExpiry()) {
             // The row has been told when it expires, and the entry must not outlive it.
             image = image.after(owner.now() - startedAt);
         }
+        Written written = new Written(intended.map(), intended.key(), image, intended.flags());
         end(
-                new Written(intended.map(), intended.key(), image, intended.flags()),
+                () -> {
+                    // A store that the map has got meanwhile, or one that a stranded write of the key waits for, gets
+                    // it behind.
+                    List<Long> inForce = owner.map.definition().storeIds();
+                    return stores.containsAll(inForce) && owner.shard.pendingWrite(row.key()) == null
+                            ? written
+                            : written.pendingFor(inForce);
+                },
                 intent.outcome().result(),
                 event);
     }
 
     private void fail(Throwable thrown) {
-        if (invocation != null) {
-            end(new Abandoned(owner.map.id(), row.key()), owner.map.failure(thrown), null);
-            return;
+        MapContext map = owner.map;
+        DefinitionInForce definition = map.definition();
+        if (definition.writesBehind()) {
+            // The map no longer needs the store to take a write at once, or never did.
+            end(
+                    () -> intent.change().pendingFor(definition.storeIds()),
+                    intent.outcome().result(),
+                    event);
+        } else if (invocation != null && !(thrown instanceof MapStores.PartlyWrittenException)) {
+            end(() -> new Abandoned(map.id(), row.key()), map.failure(thrown), null);
+        } else {
+            // Only the store knows, so the entry is left to be loaded.
+            GridException unknown = new OutcomeUnknownException(
+                    "It is not known whether a write to map '" + map + "' reached the store: "
+                            + (invocation == null
+                                    ? "its owner left during the call, and repeating the call failed"
+                                    : thrown.getMessage()),
+                    thrown instanceof MapStores.PartlyWrittenException
+                            ? Objects.requireNonNull(thrown.getCause())
+                            : thrown);
+            end(
+                    () -> new Written(map.id(), row.key(), null, 0),
+                    map.failure(unknown),
+                    old == null ? null : EntryEventType.EVICTED);
         }
-        // The earlier owner's call may have got through. Only the store knows, so the entry is left to be loaded.
-        GridException unknown = new OutcomeUnknownException(
-                "It is not known whether a write to map '" + owner.map
-                        + "' reached the store: its owner left during the call, and repeating the call failed",
-                thrown);
-        end(
-                new Written(owner.map.id(), row.key(), null, 0),
-                owner.map.failure(unknown),
-                old == null ? null : EntryEventType.EVICTED);
     }
 
-    private void end(MapChange change, Result result, @Nullable EntryEventType happened) {
+    /** @param decision runs under the monitor */
+    private void end(Supplier<MapChange> decision, Result result, @Nullable EntryEventType happened) {
         Runnable record = () -> {
+            MapChange change = decision.get();
             CallId call = intent.outcome().call();
             long sequence = invocation != null
                     ? invocation.commit(change, result)

@@ -8,7 +8,6 @@ import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.persistence.PendingWrite;
 import io.mapgrid.internal.persistence.Row;
-import io.mapgrid.internal.persistence.Store;
 import io.mapgrid.internal.storage.Entry;
 import java.util.HashSet;
 import java.util.List;
@@ -87,8 +86,7 @@ final class Writes {
             invocation.reply(Result.NO, owner.shard.changedAt);
             return;
         }
-        Store store = owner.map.store();
-        int flags = store != null && store.keepsExpiry() ? 0 : Write.MEMORY_ONLY;
+        int flags = owner.map.stores().keepsExpiry() ? 0 : Write.MEMORY_ONLY;
         Image image = owner.map.imageOf(old.value(), old, expire.lifetime());
         WritePath.run(owner, invocation, new Mutation(key, old, image, flags, null, Result.YES));
     }

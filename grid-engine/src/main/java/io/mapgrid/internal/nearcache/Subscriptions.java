@@ -11,6 +11,7 @@ import io.mapgrid.internal.partition.Partition;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** The reader's side of near caches: passes on what owners say, and keeps asking them whether anything was missed. */
 public final class Subscriptions {
@@ -18,7 +19,7 @@ public final class Subscriptions {
     private static final long TICK = 100;
     private static final long ASK_EVERY = 500;
 
-    private record Open(NearCache cache, Lane lane, Partition[] partitions, Consumer<Bytes> hitReporter) {}
+    private record Open(NearCache cache, Supplier<Partition[]> partitions, Consumer<Bytes> hitReporter) {}
 
     private final Node node;
     private final Map<String, Open> open = new ConcurrentHashMap<>();
@@ -36,13 +37,12 @@ public final class Subscriptions {
      *
      * @param hitReporter tells a key's owner of a hit, without blocking
      */
-    public NearCache open(String map, NearCacheConfig config, Lane lane, Consumer<Bytes> hitReporter) {
-        Partition[] partitions = node.partitions(lane);
+    public NearCache open(
+            String map, NearCacheConfig config, Supplier<Partition[]> partitions, Consumer<Bytes> hitReporter) {
         return open.computeIfAbsent(
                         map,
                         name -> new Open(
-                                new NearCache(config, partitions.length, node.codec(), node.clock()),
-                                lane,
+                                new NearCache(config, partitions.get().length, node.codec(), node.clock()),
                                 partitions,
                                 hitReporter))
                 .cache();
@@ -59,11 +59,12 @@ public final class Subscriptions {
             askAt = now + ASK_EVERY;
         }
         open.forEach((map, each) -> {
+            Partition[] partitions = each.partitions().get();
             each.cache().drainHits(each.hitReporter());
             if (asking && each.cache().needsConfirming()) {
-                ask(map, each.lane(), now);
+                ask(map, partitions[0].lane(), now);
             }
-            each.cache().tick(index -> each.partitions()[index].route().epoch());
+            each.cache().tick(index -> partitions[index].route().epoch());
         });
     }
 

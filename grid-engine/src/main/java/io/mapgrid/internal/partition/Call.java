@@ -15,7 +15,9 @@ public final class Call extends CompletableFuture<Result> {
     /** Patience without end. */
     public static final long FOR_EVER = Long.MAX_VALUE;
 
-    final Partition partition;
+    /** Changes, under this call's monitor, when its map moves to another lane. */
+    volatile Partition partition;
+
     final Command command;
     final int permits;
     int slot;
@@ -35,6 +37,12 @@ public final class Call extends CompletableFuture<Result> {
     /** Whether a request of an earlier epoch went unanswered, so that no refusal proves the call had no effect. */
     boolean inDoubt;
 
+    /** Once it has changed lanes: the one member whose reply counts, as epochs of two partitions do not compare. */
+    @Nullable
+    UUID answerer;
+
+    boolean changedLanes;
+
     private long ackedEpoch;
     private @Nullable Set<UUID> ackedBy;
 
@@ -51,6 +59,14 @@ public final class Call extends CompletableFuture<Result> {
             ackedEpoch = epoch;
         }
         return epoch == ackedEpoch && ackedBy.add(backup) && ackedBy.size() >= needed;
+    }
+
+    /** Under the monitor: from now on it is sent to another epoch, or another partition. */
+    void startOver(long epoch) {
+        inDoubt |= sends > rejections;
+        sentEpoch = epoch;
+        sends = 0;
+        rejections = 0;
     }
 
     synchronized boolean mayHaveRun() {

@@ -109,23 +109,24 @@ public final class Calls {
 
     private void send(Call call, long now) {
         Supplier<GridException> end = ended;
-        Route route = call.partition.route();
-        GridException refusal = end != null ? end.get() : call.partition.refusal(route, call.command.writes());
+        Partition partition = call.partition;
+        Route route = partition.route();
+        GridException refusal = end != null ? end.get() : partition.refusal(route, call.command.writes());
         if (refusal != null) {
             fail(call, refusal);
             return;
         }
         UUID owner = route.owner();
+        if (owner != null && !maySend(call, owner, now)) {
+            return;
+        }
         Request request;
         synchronized (call) {
-            if (call.isDone() || route.epoch() < call.sentEpoch) {
+            if (call.isDone() || route.epoch() < call.sentEpoch || partition != call.partition) {
                 return;
             }
             if (route.epoch() > call.sentEpoch) {
-                call.inDoubt |= call.sends > call.rejections;
-                call.sentEpoch = route.epoch();
-                call.sends = 0;
-                call.rejections = 0;
+                call.startOver(route.epoch());
             }
             call.sendAt = now + SILENCE;
             if (owner == null) {
@@ -137,19 +138,52 @@ public final class Calls {
             }
             boolean repeated = call.inDoubt || call.sends > call.rejections;
             call.sends++;
+            call.answerer = call.changedLanes ? owner : null;
             long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);
             request = new Request(
-                    call.partition.id(), route.epoch(), call.slot, call.number, repeated, patience, call.command);
+                    partition.id(), route.epoch(), call.slot, call.number, repeated, patience, call.command);
         }
         if (node.isSelf(owner)) {
-            call.partition.onRequest(owner, request);
+            partition.onRequest(owner, request);
         } else {
             node.links().add(owner, request);
             call.queuedUpTo = node.links().position(owner);
         }
     }
 
-    void onReply(Reply reply) {
+    private boolean maySend(Call call, UUID owner, long now) {
+        Term term = node.term();
+        try {
+            boolean ordinary =
+                    !term.oldRelease().contains(owner) && !term.leaving().contains(node.self());
+            if (ordinary || node.host().maySend(call.command, owner)) {
+                return true;
+            }
+            synchronized (call) {
+                call.sendAt = now;
+            }
+        } catch (GridException refusal) {
+            fail(call, refusal);
+        }
+        return false;
+    }
+
+    /** Points the call at its map's present lane, and says whether that is another. */
+    private boolean followMap(Call call) {
+        Partition serving = node.host().partitionFor(call.command, call.partition);
+        synchronized (call) {
+            if (serving == call.partition || call.sentEpoch == Long.MAX_VALUE) {
+                return false;
+            }
+            call.partition = serving;
+            call.changedLanes = true;
+            call.answerer = null;
+            call.startOver(-1);
+            return true;
+        }
+    }
+
+    void onReply(UUID sender, Reply reply) {
         Call call = find(reply.slot(), reply.number());
         if (call == null) {
             return;
@@ -157,7 +191,8 @@ public final class Calls {
         boolean unknown;
         synchronized (call) {
             // A result that changed nothing is not replicated, so a later request may yet change something.
-            if (reply.epoch() < call.sentEpoch && call.command.writes()) {
+            boolean outdated = reply.epoch() < call.sentEpoch || (call.changedLanes && !sender.equals(call.answerer));
+            if (outdated && call.command.writes()) {
                 return;
             }
             // From here on no request may be sent for a later epoch, for the same reason.
@@ -209,11 +244,12 @@ public final class Calls {
         long now = node.clock().now();
         List<Call> due = new ArrayList<>();
         for (Call call : snapshot()) {
+            boolean moved = followMap(call);
             boolean overdue;
             synchronized (call) {
                 overdue = now >= call.deadline;
                 boolean rerouted = call.sentEpoch >= 0 && call.partition.route().epoch() > call.sentEpoch;
-                if (!overdue && (now >= call.sendAt || rerouted)) {
+                if (!overdue && (now >= call.sendAt || rerouted || moved)) {
                     due.add(call);
                 }
             }

@@ -77,10 +77,38 @@ final class Coordinator {
                 node.control(member, new Refused(term, conflict));
             }
         }
-        table = new TableDraft(term, cluster.partitionCount(), accepted, acceptLoss).finish();
+        refuseOldReleasesThatDiffer(accepted);
+        table = new TableDraft(term, cluster.partitionCount(), accepted, acceptLoss).finish(negotiate(accepted));
         repeatAt = node.clock().now() + REPEAT;
         Install install = new Install(table);
         table.members().forEach(member -> node.control(member.id(), install));
+    }
+
+    /** Such a newcomer would find the conflict itself, but only once the table had its lanes. */
+    private void refuseOldReleasesThatDiffer(List<Report> reports) {
+        for (Report report : List.copyOf(reports)) {
+            if (report.proposal() == null && report.term() == 0) {
+                List<Report> veterans = reports.stream()
+                        .filter(other -> other.proposal() != null || other.term() != 0)
+                        .toList();
+                String refusal = negotiate(veterans).refusalOfOldRelease(report.declaredLanes());
+                if (refusal != null) {
+                    reports.remove(report);
+                    node.control(report.member().id(), new Refused(term, refusal));
+                }
+            }
+        }
+    }
+
+    private Negotiation negotiate(List<Report> reports) {
+        List<Proposal> proposals = reports.stream()
+                .map(report -> new Proposal(
+                        report.member(),
+                        report.leaving(),
+                        report.term() == 0 ? 0 : report.sideAmong(reports),
+                        report.proposal()))
+                .toList();
+        return node.host().negotiate(term, proposals, acceptLoss);
     }
 
     void tick(long now) {
@@ -97,7 +125,7 @@ final class Coordinator {
             boolean newcomersOnly = missing().anyMatch(this::isNewcomer);
             missing()
                     .filter(member -> !newcomersOnly || isNewcomer(member))
-                    .forEach(member -> node.control(member, new Survey(term, view.id())));
+                    .forEach(member -> node.control(member, new Survey(term, view.id(), true)));
             return;
         }
         for (Member member : table.members()) {

@@ -1,13 +1,14 @@
 package io.mapgrid.internal.partition;
 
 import io.mapgrid.config.MapConfig;
+import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import java.util.List;
 
 /** What the partition layer needs from the layer above it. No method may block. */
-public interface Host {
+public interface Host extends Routing {
 
-    /** The settings of every kind of map that this member may open. A lane that nobody declares is in no table. */
+    /** The settings of every kind of map that this member may open. A coordinator of release 0.1 makes lanes by them. */
     List<MapConfig> possibleMaps();
 
     Content newContent(Partition partition);
@@ -23,8 +24,14 @@ public interface Host {
      */
     void adoptDiverged(Content content, long fork);
 
-    /** Throws if this member cannot work with what the cluster has registered. Called while it joins. */
-    void checkCompatible(Registry registry);
+    /** What this member brings to the next term. Called while its partitions are frozen. */
+    Bytes proposal();
+
+    /** On the coordinator. The proposals are in the order of the view. */
+    Negotiation negotiate(long term, List<Proposal> proposals, boolean acceptLoss);
+
+    /** Called on the control thread before the partitions run in the new term. */
+    void termAgreed(Term term);
 
     /** Called on the control thread once the partitions run in the new term. */
     void termStarted(Term term);

@@ -17,6 +17,7 @@ public final class Invocation {
     private final Leader leader;
     private final CallId id;
     private final Command command;
+    private final boolean repeated;
     private long epoch;
     private long patience;
 
@@ -30,6 +31,7 @@ public final class Invocation {
         this.leader = leader;
         this.id = id;
         this.command = request.command();
+        this.repeated = request.repeated();
         this.epoch = request.epoch();
         this.patience = request.patience();
     }
@@ -40,6 +42,11 @@ public final class Invocation {
 
     public CallId id() {
         return id;
+    }
+
+    /** Whether an earlier request of this call may have been run somewhere. */
+    public boolean isRepeated() {
+        return repeated;
     }
 
     /** Applies and replicates the change; the caller gets the result when the synchronous backups have it. */
@@ -61,6 +68,12 @@ public final class Invocation {
         reply(Result.failure(node.codec().encodeFailure(failure)), 0);
     }
 
+    /** Has the caller send it again in a moment. It must have had no effect. */
+    public void reject() {
+        over = true;
+        node.toCaller(id.caller(), new Rejected(id.slot(), id.number(), epoch));
+    }
+
     /**
      * Whether at least this many members are known to be in reach. If not, the invocation has been refused or its
      * caller told to try again.
@@ -70,8 +83,7 @@ public final class Invocation {
             return true;
         }
         if (node.lease().isPossibleWith(members)) {
-            over = true;
-            node.toCaller(id.caller(), new Rejected(id.slot(), id.number(), epoch));
+            reject();
         } else {
             reply(NO_QUORUM, 0);
         }

@@ -16,12 +16,19 @@ public record Lane(int syncBackups, int asyncBackups, boolean guarded) {
     static final int MAX_ID = 127;
 
     public static Lane of(MapConfig map) {
-        SplitBrainConfig splitBrain = map.splitBrain();
-        if (splitBrain.minimumClusterSize() > 1 && splitBrain.protectOn() != ProtectOn.READ) {
-            // Any copy may be the one that the majority has, so none may lag.
-            return new Lane(map.backupCount() + map.asyncBackupCount(), 0, true);
-        }
-        return new Lane(map.backupCount(), map.asyncBackupCount(), false);
+        SplitBrainConfig rule = map.splitBrain();
+        return of(
+                map.backupCount(),
+                map.asyncBackupCount(),
+                rule.protectOn() == ProtectOn.READ ? 0 : rule.minimumClusterSize());
+    }
+
+    /** @param writeQuorum how many members a write needs in reach */
+    public static Lane of(int syncBackups, int asyncBackups, int writeQuorum) {
+        // Any copy of a guarded lane may be the one that the majority has, so none may lag.
+        return writeQuorum > 1
+                ? new Lane(syncBackups + asyncBackups, 0, true)
+                : new Lane(syncBackups, asyncBackups, false);
     }
 
     public static Lane withId(int id) {

@@ -191,6 +191,11 @@ final class Leader implements Ownership {
         partition.wakeAt(time);
     }
 
+    @Override
+    public List<Outcome> recentOutcomes() {
+        return node.results().of(copy, true);
+    }
+
     void onAck(UUID member, Ack ack) {
         Follower follower = follower(member);
         if (follower == null) {

@@ -38,6 +38,10 @@ final class Membership {
     private List<Electorate> electorates = List.of();
     private List<Report.Custody> custodies = List.of();
     private boolean leaving;
+
+    /** Under a coordinator of release 0.1, a newcomer asks for no lane and no partition until it has compared itself. */
+    private volatile boolean onProbation;
+
     private long repeatAt;
 
     Membership(Node node, GridConfig config) {
@@ -110,6 +114,7 @@ final class Membership {
             node.control(sender, new Resurvey(promised, false));
         } else if (survey.term() != term.number()) {
             promised = survey.term();
+            onProbation |= !survey.negotiates() && !joined.isDone();
             Settings settings = new Settings(Settings.PROTOCOL, config.partitionCount(), Term.round(term.number()));
             node.control(sender, new Reported(promised, settings, freeze(view).encode()));
         }
@@ -134,17 +139,18 @@ final class Membership {
         List<UUID> lastMembers = term.members().stream().map(Member::id).toList();
         return new Report(
                 node.localMember(),
-                leaving,
+                leaving || onProbation,
                 term.number(),
                 lastMembers,
-                declaredLanes,
+                onProbation ? List.of() : declaredLanes,
                 servedLanes,
-                smallestQuorum,
+                onProbation ? 0 : smallestQuorum,
                 electorates,
                 holdOff,
                 holdings,
                 custodies,
-                node.registry().items());
+                node.registry().items(),
+                node.host().proposal());
     }
 
     private void install(PartitionTable table) {
@@ -153,15 +159,8 @@ final class Membership {
         }
         Term next = table.toTerm(term);
         node.registry().absorb(table.registry(), next);
-        if (!joined.isDone()) {
-            try {
-                node.host().checkCompatible(node.registry());
-            } catch (ClusterJoinException e) {
-                refuse(e);
-                return;
-            }
-        }
         announce(next, table);
+        node.host().termAgreed(next);
         term = next;
         electorates = table.electorates();
         custodies = table.custodies();
@@ -184,6 +183,7 @@ final class Membership {
         node.lease().beat();
         node.registry().share(table.registry(), next);
         node.peers().onTerm(next);
+        node.remoteWork().onTerm(next);
         node.host().termStarted(next);
         node.resendCalls();
         running = next.number();
@@ -223,6 +223,21 @@ final class Membership {
         repeatAt = 0;
     }
 
+    boolean isOnProbation() {
+        return onProbation;
+    }
+
+    /** Asks for a term in which this member gets its share. */
+    void endProbation() {
+
+        onProbation = false;
+        repeatAt = 0;
+    }
+
+    void renew() {
+        requestTerm(false);
+    }
+
     void acceptLoss() {
         requestTerm(true);
     }
@@ -238,7 +253,8 @@ final class Membership {
             coordinator.tick(now);
         }
         node.lease().tick(now);
-        if (leaving && promised == term.number() && !term.leaving().contains(node.self()) && now >= repeatAt) {
+        boolean outdated = (leaving || onProbation) != term.leaving().contains(node.self());
+        if (outdated && promised == term.number() && now >= repeatAt) {
             repeatAt = now + REPEAT;
             requestTerm(false);
         }

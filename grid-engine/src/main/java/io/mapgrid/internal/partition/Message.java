@@ -203,11 +203,15 @@ sealed interface Message {
         }
     }
 
-    /** From the coordinator: freeze and report. */
-    record Survey(long term, String view) implements Control {
+    /**
+     * From the coordinator: freeze and report.
+     *
+     * @param negotiates false from release 0.1, which reads no {@link Proposal}
+     */
+    record Survey(long term, String view, boolean negotiates) implements Control {
         @Override
         public void writeTo(Out out) {
-            out.writeLong(term).writeString(view);
+            out.writeLong(term).writeString(view).writeBoolean(negotiates);
         }
     }
 

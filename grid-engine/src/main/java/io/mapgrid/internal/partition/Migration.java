@@ -132,7 +132,7 @@ final class Migration {
         }
         List<Change> changes = new ArrayList<>();
         boolean last = !follower.snapshot.next(CHUNK_BYTES, changes);
-        List<Outcome> outcomes = last ? node.results().of(copy) : List.of();
+        List<Outcome> outcomes = last ? node.results().of(copy, false) : List.of();
         follower.mark++;
         follower.chunkBytes = 256 + changes.stream().mapToInt(Change::size).sum();
         node.fills().sent(term, follower.chunkBytes);

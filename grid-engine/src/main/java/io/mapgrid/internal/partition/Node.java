@@ -55,6 +55,7 @@ public final class Node {
     private final Results results = new Results();
     private final Calls calls;
     private final Peers peers;
+    private final RemoteWork remoteWork;
     private final Registry registry;
     private final Lease lease;
     private final Fills fills;
@@ -81,7 +82,9 @@ public final class Node {
         this.links = new Links(transport);
         this.calls = new Calls(this, config.limits());
         this.peers = new Peers(this, config.limits().callTimeout());
+        this.remoteWork = new RemoteWork(peers, new Workers("delegate", config.classLoader()));
         this.registry = new Registry(this);
+        Releases.markAsCurrent(registry, self);
         this.lease = new Lease(this, config.cluster().lease());
         this.fills = new Fills(this);
         this.membership = new Membership(this, config);
@@ -111,11 +114,7 @@ public final class Node {
         try {
             Futures.join(membership.joined().copy().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS));
         } catch (GridException e) {
-            throw e.getCause() instanceof TimeoutException
-                    ? new ClusterJoinException(
-                            "The members of cluster '" + config.cluster().name() + "' did not all answer within "
-                                    + timeout.toMillis() + " ms (grid.cluster.join-timeout)")
-                    : e;
+            throw e.getCause() instanceof TimeoutException ? notAnswered() : e;
         }
     }
 
@@ -143,7 +142,7 @@ public final class Node {
                 links.add(sender, new Rejected(request.slot(), request.number(), request.epoch()));
             }
         } else if (message instanceof Reply reply) {
-            calls.onReply(reply);
+            calls.onReply(sender, reply);
         } else if (message instanceof CallAck ack) {
             calls.onCallAck(sender, ack);
         } else if (message instanceof Replication replication) {
@@ -220,7 +219,8 @@ public final class Node {
         }
     }
 
-    void resendCalls() {
+    /** Has this thread send again, at its next {@link #flush()}, the calls whose route or partition has changed. */
+    public void resendCalls() {
         afterwards(sweep);
     }
 
@@ -291,7 +291,7 @@ public final class Node {
     }
 
     /** Whether the term has caught up with the transport's view, and has been installed whole. */
-    boolean isInViewOf(Term term) {
+    public boolean isInViewOf(Term term) {
         List<UUID> members = view;
         return membership.isRunning(term)
                 && members.size() == term.members().size()
@@ -301,6 +301,32 @@ public final class Node {
     /** Whether the host has been told of the term with this number, or of a later one. */
     public boolean hasStarted(long term) {
         return membership.hasStarted(term);
+    }
+
+    /** Asks for a new term with the same members, in which they agree afresh. */
+    public void renewTerm() {
+        onControlThread(membership::renew);
+    }
+
+    /** Whether this member has joined beside release 0.1, and is given nothing until {@link #endProbation()}. */
+    public boolean isOnProbation() {
+        return membership.isOnProbation();
+    }
+
+    /** Returns once this member is in a term that gives it its share. */
+    public void endProbation() {
+        onControlThread(membership::endProbation);
+        if (!Safety.await(
+                System.nanoTime() + config.cluster().joinTimeout().toNanos(),
+                () -> !term().leaving().contains(self))) {
+            throw notAnswered();
+        }
+    }
+
+    private ClusterJoinException notAnswered() {
+        return new ClusterJoinException(
+                "The members of cluster '" + config.cluster().name() + "' did not all answer within "
+                        + config.cluster().joinTimeout().toMillis() + " ms (grid.cluster.join-timeout)");
     }
 
     /** From now on callers are put off when they write to a partition of this member's. */
@@ -341,6 +367,7 @@ public final class Node {
         transport.close();
         partitions.forEach(Partition::close);
         workers.close();
+        remoteWork.close();
     }
 
     public UUID self() {
@@ -381,6 +408,10 @@ public final class Node {
 
     public Peers peers() {
         return peers;
+    }
+
+    public RemoteWork remoteWork() {
+        return remoteWork;
     }
 
     public Registry registry() {

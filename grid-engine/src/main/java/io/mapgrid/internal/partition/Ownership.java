@@ -1,5 +1,6 @@
 package io.mapgrid.internal.partition;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,4 +35,7 @@ public interface Ownership {
 
     /** Asks for a {@link Content#tick} no later than this. */
     void wakeAt(long time);
+
+    /** The results of the calls to this partition that their callers may still ask for again. */
+    List<Outcome> recentOutcomes();
 }

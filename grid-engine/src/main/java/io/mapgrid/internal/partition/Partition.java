@@ -338,6 +338,10 @@ public final class Partition {
 
     synchronized boolean isInPlace(long term) {
         Route current = route;
+        if (!node.term().lanes().contains(lane) && term != 0) {
+            // A lane that only this member's own settings name.
+            return true;
+        }
         if (frozen || Term.ofEpoch(current.epoch()) != term) {
             return false;
         }

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.partition;
 
 import io.mapgrid.Member;
+import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import java.util.ArrayList;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param quorum whether guarded lanes may run in it
  * @param holdOff how long they must first wait for the leases of absent members to end
+ * @param agreement null from a coordinator of release 0.1
  */
 record PartitionTable(
         long term,
@@ -28,7 +31,8 @@ record PartitionTable(
         long holdOff,
         List<Assignment> assignments,
         List<Report.Custody> custodies,
-        List<Registry.Item> registry) {
+        List<Registry.Item> registry,
+        @Nullable Bytes agreement) {
 
     /**
      * Who has a partition now, and who is to have it.
@@ -63,8 +67,8 @@ record PartitionTable(
             return holders;
         }
 
-        Assignment afterLoss() {
-            return new Assignment(partition, state, owner, created, true, backups, diverged, target);
+        Assignment withLoss(boolean changesLost) {
+            return new Assignment(partition, state, owner, created, changesLost, backups, diverged, target);
         }
 
         /** A partition that starts empty starts where it is wanted. */
@@ -124,7 +128,19 @@ record PartitionTable(
         boolean shrunk = previous.members().stream()
                 .anyMatch(member ->
                         !members.contains(member) && !previous.leaving().contains(member.id()));
-        return new Term(term, List.copyOf(members), Set.copyOf(leaving), shrunk, merged, lost);
+        Set<Lane> lanes = assignments.stream()
+                .map(assignment -> Lane.ofPartition(assignment.partition()))
+                .collect(Collectors.toUnmodifiableSet());
+        return new Term(
+                term,
+                List.copyOf(members),
+                Set.copyOf(leaving),
+                shrunk,
+                merged,
+                lost,
+                lanes,
+                Releases.ofOldRelease(members, registry),
+                agreement);
     }
 
     void writeTo(Out out) {
@@ -134,7 +150,7 @@ record PartitionTable(
                 .writeList(electorates, Electorate::writeTo)
                 .writeLong(holdOff);
         out.writeList(assignments, Assignment::writeTo).writeList(custodies, Report.Custody::writeTo);
-        out.writeList(registry, Registry.Item::writeTo);
+        out.writeList(registry, Registry.Item::writeTo).writeBytes(agreement);
     }
 
     static PartitionTable read(In in) {
@@ -148,6 +164,7 @@ record PartitionTable(
                 in.readLong(),
                 in.readList(Assignment::read),
                 in.readList(Report.Custody::read),
-                in.readList(Registry.Item::read));
+                in.readList(Registry.Item::read),
+                in.hasMore() ? in.readNullableBytes() : null);
     }
 }

@@ -122,7 +122,7 @@ public final class Peers {
     }
 
     /** Completes when all that was queued for other members before it has arrived. Safe under a partition's monitor. */
-    CompletableFuture<Void> pingAll() {
+    public CompletableFuture<Void> pingAll() {
         CompletableFuture<Void> done = new CompletableFuture<>();
         node.afterwards(() -> askOthers(PING, Bytes.EMPTY).whenComplete((nothing, failure) -> done.complete(null)));
         return done;

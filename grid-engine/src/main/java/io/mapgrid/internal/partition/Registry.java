@@ -100,6 +100,11 @@ public final class Registry {
         }
     }
 
+    /** As {@link #noteIfAbsent}, for a value that goes when this member does. */
+    void notePersonal(String name, Bytes value) {
+        write(name, value, true);
+    }
+
     public synchronized @Nullable Bytes get(String name) {
         Item item = items.get(name);
         return item == null ? null : item.value();

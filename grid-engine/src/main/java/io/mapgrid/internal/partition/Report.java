@@ -7,6 +7,7 @@ import io.mapgrid.internal.codec.Out;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * All that a member knows and holds, taken while it is frozen.
@@ -17,6 +18,7 @@ import java.util.UUID;
  * @param servedLanes those that had owners in that term
  * @param smallestQuorum the lowest minimum cluster size that it configures, or 0
  * @param holdOff how long members outside the view may still hold a lease that it granted or heard of
+ * @param proposal see {@link Proposal#content()}
  */
 record Report(
         Member member,
@@ -30,7 +32,8 @@ record Report(
         long holdOff,
         List<Holding> holdings,
         List<Custody> custodies,
-        List<Registry.Item> registry) {
+        List<Registry.Item> registry,
+        @Nullable Bytes proposal) {
 
     /** A complete copy; see {@link Copy} for the fields. */
     record Holding(int partition, long term, History history, long sequence, long logStart, boolean owner) {
@@ -66,6 +69,11 @@ record Report(
         }
     }
 
+    /** How many of the reports come from the same term as this one. */
+    int sideAmong(List<Report> reports) {
+        return (int) reports.stream().filter(other -> other.term == term).count();
+    }
+
     Bytes encode() {
         Out out = new Out(4096);
         writeMember(member, out);
@@ -73,7 +81,9 @@ record Report(
         out.writeList(declaredLanes, Report::writeLane).writeList(servedLanes, Report::writeLane);
         out.writeInt(smallestQuorum).writeList(electorates, Electorate::writeTo).writeLong(holdOff);
         out.writeList(holdings, Holding::writeTo).writeList(custodies, Custody::writeTo);
-        return out.writeList(registry, Registry.Item::writeTo).toBytes();
+        return out.writeList(registry, Registry.Item::writeTo)
+                .writeBytes(proposal)
+                .toBytes();
     }
 
     static Report decode(Bytes bytes) {
@@ -90,7 +100,8 @@ record Report(
                 in.readLong(),
                 in.readList(Holding::read),
                 in.readList(Custody::read),
-                in.readList(Registry.Item::read));
+                in.readList(Registry.Item::read),
+                in.hasMore() ? in.readNullableBytes() : null);
     }
 
     static void writeMember(Member member, Out out) {
@@ -108,11 +119,11 @@ record Report(
         return new Member(id, address, zone.isEmpty() ? null : zone, in.readBoolean());
     }
 
-    private static void writeLane(Lane lane, Out out) {
+    static void writeLane(Lane lane, Out out) {
         out.writeByte(lane.id());
     }
 
-    private static Lane readLane(In in) {
+    static Lane readLane(In in) {
         return Lane.withId(in.readByte());
     }
 }

@@ -87,14 +87,14 @@ final class Results {
         }
     }
 
-    /** What a new copy of the partition must know. */
-    List<Outcome> of(Copy copy) {
+    /** What a new copy of the partition must know; with {@code all}, also the results that changed nothing. */
+    List<Outcome> of(Copy copy, boolean all) {
         List<Outcome> outcomes = new ArrayList<>();
         callers.forEach((id, caller) -> {
             synchronized (caller) {
                 for (int i = 0; i < caller.slots.size(); i++) {
                     Slot slot = caller.slots.get(i);
-                    if (slot.copy == copy && slot.replicated && slot.result != null) {
+                    if (slot.copy == copy && (all || slot.replicated) && slot.result != null) {
                         outcomes.add(new Outcome(new CallId(id, i, slot.number), slot.result));
                     }
                 }

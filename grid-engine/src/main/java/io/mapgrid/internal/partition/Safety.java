@@ -20,6 +20,7 @@ public final class Safety {
 
     private final Node node;
     private final AtomicInteger merges = new AtomicInteger();
+    private volatile boolean mapsMove;
 
     Safety(Node node) {
         this.node = node;
@@ -34,7 +35,7 @@ public final class Safety {
         long term = node.term().number();
         Status.Builder status = new Status.Builder();
         node.partitions().forEach(partition -> partition.addTo(status, term));
-        status.migrating += merges.get();
+        status.migrating += merges.get() + (mapsMove ? 1 : 0);
         return status.build(term);
     }
 
@@ -52,6 +53,11 @@ public final class Safety {
     public Runnable merging() {
         merges.incrementAndGet();
         return merges::decrementAndGet;
+    }
+
+    /** While a map changes lanes, the cluster is not safe. */
+    public void setMapsMove(boolean moving) {
+        mapsMove = moving;
     }
 
     /** Whether every member came to be in one term with nothing left to move. */
@@ -84,15 +90,16 @@ public final class Safety {
         return await(deadline, () -> {
             Term term = node.term();
             Status status = status();
-            boolean holdsNothing = status.owned() + status.backedUp() + status.migrating() == 0;
+            boolean holdsNothing =
+                    status.owned() + status.backedUp() == 0 && unsettled().isEmpty();
             return term.leaving().contains(node.self()) && merges.get() == 0 && (holdsNothing || !term.hasHeir());
         });
     }
 
     /** Starts a term that gives up the copies and the majority that are out of reach. Returns how many partitions were lost. */
-    public int acceptLoss(Duration timeout) {
+    public int acceptLoss(Duration timeout, boolean evenIfWhole) {
         Status before = status();
-        if (before.lost() > 0 || !before.quorum()) {
+        if (evenIfWhole || before.lost() > 0 || !before.quorum()) {
             node.onControlThread(node.membership()::acceptLoss);
             await(
                     System.nanoTime() + timeout.toNanos(),

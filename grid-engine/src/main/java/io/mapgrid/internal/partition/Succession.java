@@ -73,7 +73,7 @@ final class Succession {
             return new Assignment(partition, Route.State.LOST, null, false, true, Map.of(), Map.of(), List.of());
         }
         Assignment left = available(partition, copies, false);
-        return custody == null ? left : left.afterLoss();
+        return custody == null ? left : left.withLoss(true);
     }
 
     /** A holder that never installed the term kept its owner from acknowledging anything in it. */

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** Works out a term's table from the members' reports, and from nothing else. */
 final class TableDraft {
@@ -33,11 +34,11 @@ final class TableDraft {
         this.acceptLoss = acceptLoss;
         Report leading = reports.stream()
                 .max(Comparator.comparing((Report report) -> report.term() != 0)
-                        .thenComparingInt(this::sideOf)
+                        .thenComparingInt(report -> report.sideAmong(reports))
                         .thenComparingLong(Report::term))
                 .orElseThrow();
         for (Report report : reports) {
-            int side = sideOf(report);
+            int side = report.sideAmong(reports);
             boolean apart = !leading.lastMembers().contains(report.member().id());
             for (Report.Holding holding : report.holdings()) {
                 copies.computeIfAbsent(holding.partition(), partition -> new ArrayList<>())
@@ -49,7 +50,7 @@ final class TableDraft {
         }
     }
 
-    PartitionTable finish() {
+    PartitionTable finish(Negotiation negotiation) {
         List<Member> members = reports.stream().map(Report::member).toList();
         List<UUID> ids = members.stream().map(Member::id).toList();
         List<UUID> leaving = reports.stream()
@@ -57,9 +58,12 @@ final class TableDraft {
                 .map(report -> report.member().id())
                 .toList();
 
+        List<Report> ofOldRelease =
+                reports.stream().filter(report -> report.proposal() == null).toList();
         // Members that started apart from the rest, too few to serve any protected map, must not found a majority.
-        int founders = reports.stream()
-                .mapToInt(Report::smallestQuorum)
+        int founders = IntStream.concat(
+                        IntStream.of(negotiation.smallestQuorum()),
+                        ofOldRelease.stream().mapToInt(Report::smallestQuorum))
                 .filter(size -> size > 0)
                 .min()
                 .orElse(0);
@@ -76,7 +80,10 @@ final class TableDraft {
         }
 
         Set<Lane> served = new HashSet<>(all(Report::servedLanes));
-        Set<Lane> lanes = new LinkedHashSet<>(all(Report::declaredLanes));
+        Negotiation.Conclusion agreed = negotiation.conclude(quorum);
+        Set<Lane> used = new HashSet<>(agreed.lanes());
+        ofOldRelease.forEach(report -> used.addAll(report.declaredLanes()));
+        Set<Lane> lanes = new LinkedHashSet<>(used);
         lanes.addAll(served);
         copies.keySet().forEach(partition -> lanes.add(Lane.ofPartition(partition)));
         List<Member> heirs = members.stream()
@@ -84,7 +91,12 @@ final class TableDraft {
                 .toList();
         List<Assignment> assignments = new ArrayList<>();
         for (Lane lane : lanes) {
-            assignments.addAll(assign(lane, served.contains(lane), quorum, heirs));
+            if (lane.guarded() && !used.contains(lane)) {
+                assignments.addAll(rest(lane));
+            } else {
+                boolean empty = !used.contains(lane) || (agreed.fresh().contains(lane) && ofOldRelease.isEmpty());
+                assignments.addAll(assign(lane, served.contains(lane), quorum, empty, heirs));
+            }
         }
         long holdOff = reports.stream().mapToLong(Report::holdOff).max().orElse(0);
         return new PartitionTable(
@@ -97,18 +109,31 @@ final class TableDraft {
                 holdOff,
                 assignments,
                 List.copyOf(custodies.values()),
-                Registry.latest(all(Report::registry)));
+                Registry.latest(all(Report::registry)),
+                agreed.agreement());
     }
 
-    private List<Assignment> assign(Lane lane, boolean servedBefore, boolean quorum, List<Member> heirs) {
+    /** A guarded lane that no map uses keeps its copies and custodies as they are: it may have no majority to alter them. */
+    private List<Assignment> rest(Lane lane) {
+        return IntStream.range(0, partitionCount)
+                .mapToObj(index -> Assignment.idle(lane.partitionId(index), Route.State.VACANT, null))
+                .toList();
+    }
+
+    /** @param empty whether the lane is known to hold no map, so that no copy of it is missed */
+    private List<Assignment> assign(
+            Lane lane, boolean servedBefore, boolean quorum, boolean empty, List<Member> heirs) {
         List<Assignment> assignments = new ArrayList<>();
         List<Assignment> serving = new ArrayList<>();
         for (int index = 0; index < partitionCount; index++) {
             int id = lane.partitionId(index);
             List<Candidate> candidates = copies.getOrDefault(id, List.of());
             Assignment assignment = lane.guarded()
-                    ? Succession.guarded(id, candidates, custodies.get(id), quorum, acceptLoss)
+                    ? Succession.guarded(id, candidates, custodies.get(id), quorum, acceptLoss || empty)
                     : Succession.available(id, candidates, servedBefore);
+            if (empty) {
+                assignment = assignment.withLoss(false);
+            }
             if (assignment.created() && heirs.isEmpty()) {
                 assignment = new Assignment(
                         id, Route.State.VACANT, null, false, assignment.lost(), Map.of(), Map.of(), List.of());
@@ -134,11 +159,6 @@ final class TableDraft {
                         .anyMatch(other -> other.term() != 0
                                 && other.term() < later.term()
                                 && !later.lastMembers().contains(other.member().id())));
-    }
-
-    private int sideOf(Report report) {
-        return (int)
-                reports.stream().filter(other -> other.term() == report.term()).count();
     }
 
     private <T> List<T> all(Function<Report, List<T>> part) {

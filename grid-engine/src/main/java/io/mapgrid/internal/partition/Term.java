@@ -1,6 +1,7 @@
 package io.mapgrid.internal.partition;
 
 import io.mapgrid.Member;
+import io.mapgrid.internal.codec.Bytes;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -17,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * @param shrunk whether a member has gone without leaving in good order
  * @param merged whether it joins members that had been apart
  * @param lost the indexes of partitions that have no current copy in reach, or have just carried on without one, by lane
+ * @param lanes those that the table has
+ * @param oldRelease the members of release 0.1, which act on their own settings whatever is agreed
+ * @param agreement see {@link Negotiation}; null from a coordinator of release 0.1
  */
 public record Term(
         long number,
@@ -24,9 +28,12 @@ public record Term(
         Set<UUID> leaving,
         boolean shrunk,
         boolean merged,
-        Map<Lane, List<Integer>> lost) {
+        Map<Lane, List<Integer>> lost,
+        Set<Lane> lanes,
+        Set<UUID> oldRelease,
+        @Nullable Bytes agreement) {
 
-    static final Term NONE = new Term(0, List.of(), Set.of(), false, false, Map.of());
+    static final Term NONE = new Term(0, List.of(), Set.of(), false, false, Map.of(), Set.of(), Set.of(), null);
 
     private static final int NONCE_BITS = 20;
 
@@ -39,11 +46,11 @@ public record Term(
         return number >> NONCE_BITS;
     }
 
-    static long firstEpoch(long number) {
+    public static long firstEpoch(long number) {
         return number << 1;
     }
 
-    static long ofEpoch(long epoch) {
+    public static long ofEpoch(long epoch) {
         return epoch >> 1;
     }
 

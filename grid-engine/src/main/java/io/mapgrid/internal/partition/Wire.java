@@ -35,7 +35,9 @@ final class Wire {
             new Kind(Moved.class, (in, host) -> new Moved(in.readInt(), in.readLong(), in.readUuid())),
             new Kind(Beat.class, (in, host) -> new Beat(in.readLong(), in.readLong(), in.readLong(), in.readLong())),
             new Kind(Grant.class, (in, host) -> new Grant(in.readLong(), in.readLong())),
-            new Kind(Survey.class, (in, host) -> new Survey(in.readLong(), in.readString())),
+            new Kind(
+                    Survey.class,
+                    (in, host) -> new Survey(in.readLong(), in.readString(), in.hasMore() && in.readBoolean())),
             new Kind(Resurvey.class, (in, host) -> new Resurvey(in.readLong(), in.readBoolean())),
             new Kind(Reported.class, (in, host) -> new Reported(in.readLong(), Settings.read(in), in.readBytes())),
             new Kind(Install.class, (in, host) -> new Install(PartitionTable.read(in))),

@@ -28,6 +28,9 @@ public interface Backlog {
     /** Under the monitor: tells every copy what the store has. */
     void confirm(List<Confirmation> stored);
 
+    /** Under the monitor, after any {@link #confirm}: a store call for the key has ended, one way or another. */
+    void landed(Bytes key);
+
     /** This member wrote the key after it had lost the partition, perhaps over something newer. */
     void wroteLate(Bytes key);
 }

@@ -25,7 +25,8 @@ final class Delivery {
     /** After so many refusals in a row the store is taken to be down, and is spared the rest. */
     private static final int OUTAGE = 16;
 
-    private final Store store;
+    private final MapStores stores;
+    private final List<Long> destinations;
     private final List<Flight> flights;
     private int refusalsInARow;
     private int stored;
@@ -37,8 +38,9 @@ final class Delivery {
 
     volatile boolean pausing;
 
-    Delivery(Store store, List<Flight> flights) {
-        this.store = store;
+    Delivery(MapStores stores, List<Long> destinations, List<Flight> flights) {
+        this.stores = stores;
+        this.destinations = destinations;
         this.flights = flights;
     }
 
@@ -103,7 +105,8 @@ final class Delivery {
             byRow.put(flight.row, flight);
             rows.add(flight.row);
         }
-        boolean succeeded = call(() -> store.writeAll(rows, row -> succeed(Objects.requireNonNull(byRow.get(row)))));
+        boolean succeeded =
+                call(() -> stores.writeAll(destinations, rows, row -> succeed(Objects.requireNonNull(byRow.get(row)))));
         batch.removeIf(flight -> flight.fate == Flight.Fate.STORED);
         return succeeded;
     }
@@ -113,7 +116,7 @@ final class Delivery {
             flight.fate = Flight.Fate.POSTPONED;
         } else if (!abandoned && flight.backlog.mayCallStore()) {
             flight.offered = true;
-            if (call(() -> store.write(flight.row))) {
+            if (call(() -> stores.write(destinations, flight.row))) {
                 succeed(flight);
             } else {
                 flight.fate = Flight.Fate.REFUSED;

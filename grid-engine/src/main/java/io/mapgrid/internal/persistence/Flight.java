@@ -1,5 +1,7 @@
 package io.mapgrid.internal.persistence;
 
+import java.util.List;
+
 /** One pending write while the writer has it. */
 final class Flight {
 
@@ -7,6 +9,8 @@ final class Flight {
         /** Not given to the store, through no fault of the store's. */
         UNTRIED,
         STORED,
+        /** In the store that is in force, but not in one that it was accepted for, which no member has now. */
+        STRANDED,
         /** The store threw when given this row alone. */
         REFUSED,
         /** Put back because the store seems to be down. */
@@ -19,6 +23,8 @@ final class Flight {
     final long version;
     final long queuedAt;
     final int refusals;
+    final List<Long> stores;
+    final long strandedAt;
     Fate fate = Fate.UNTRIED;
 
     /** Whether the store has been given the row, whatever came of it. */
@@ -32,5 +38,7 @@ final class Flight {
         this.version = write.version;
         this.queuedAt = write.queuedAt;
         this.refusals = write.refusals;
+        this.stores = write.stores;
+        this.strandedAt = write.strandedAt;
     }
 }

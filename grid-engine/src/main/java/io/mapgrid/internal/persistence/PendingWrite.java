@@ -1,5 +1,6 @@
 package io.mapgrid.internal.persistence;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A change that the store has not confirmed. Guarded by its partition's monitor; times are this member's. */
@@ -15,6 +16,9 @@ public final class PendingWrite {
 
     long queuedAt;
 
+    /** The ids of the stores that the map had when it was accepted. */
+    List<Long> stores;
+
     /** The same key's next change, when changes are not coalesced. */
     @Nullable
     PendingWrite next;
@@ -25,12 +29,15 @@ public final class PendingWrite {
     int refusals;
     boolean failedSinceFlush;
 
-    PendingWrite(Row row, long version, long queuedAt, long dueAt) {
+    /** When it became {@link Flight.Fate#STRANDED}, or 0. */
+    long strandedAt;
+
+    PendingWrite(Row row, long version, long queuedAt, List<Long> stores) {
         this.row = row;
         this.version = version;
         this.firstVersion = version;
         this.queuedAt = queuedAt;
-        this.dueAt = dueAt;
+        this.stores = stores;
     }
 
     public Row row() {
@@ -47,5 +54,9 @@ public final class PendingWrite {
 
     public long queuedAt() {
         return queuedAt;
+    }
+
+    public List<Long> stores() {
+        return stores;
     }
 }

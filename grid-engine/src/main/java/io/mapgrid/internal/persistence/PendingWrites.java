@@ -5,8 +5,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The pending writes of one map in one copy of a partition. Guarded by the partition's monitor. */
@@ -43,11 +45,11 @@ public final class PendingWrites {
     }
 
     /** @param firstVersion equal to {@code version} but for a write that is copied from another member */
-    public void add(Row row, long firstVersion, long version, long queuedAt) {
+    public void add(Row row, List<Long> stores, long firstVersion, long version, long queuedAt) {
         Chain chain = chains.get(row.key());
         Bytes key = chain != null ? chain.first.row.key() : row.key().compact();
         Row kept = new Row(key, row.value() == null ? null : row.value().compact(), row.expiresAt());
-        if (chain != null && writer.coalesces()) {
+        if (chain != null && writer.coalesces() && chain.last.strandedAt == 0 && chain.last.stores.equals(stores)) {
             chain.last.row = kept;
             chain.last.version = version;
             if (chain.last.refusals > 0) {
@@ -56,7 +58,7 @@ public final class PendingWrites {
             }
             return;
         }
-        PendingWrite write = new PendingWrite(kept, version, queuedAt, 0);
+        PendingWrite write = new PendingWrite(kept, version, queuedAt, stores);
         write.firstVersion = firstVersion;
         if (chain == null) {
             chains.put(key, new Chain(write));
@@ -109,6 +111,51 @@ public final class PendingWrites {
         return !writer.coalesces() || !chains.containsKey(key);
     }
 
+    /** Whether the store that is in force has yet to get a change of the key. */
+    public boolean isUnwritten(Bytes key) {
+        PendingWrite last = latest(key);
+        return last != null && last.strandedAt == 0;
+    }
+
+    /** Whether the store that is in force has yet to get any change. */
+    public boolean hasUnwritten() {
+        return chains.values().stream().anyMatch(chain -> chain.last.strandedAt == 0);
+    }
+
+    /** Has the key written now, and says whether the store has failed to take it since it was asked for {@code afresh}. */
+    public boolean expedite(Bytes key, boolean afresh) {
+        Chain chain = Objects.requireNonNull(chains.get(key));
+        chain.first.failedSinceFlush &= !afresh;
+        if (!chain.first.failedSinceFlush) {
+            forEachOf(key, write -> due(write, 0));
+        }
+        return chain.first.failedSinceFlush;
+    }
+
+    /** In a new term the delay may be shorter, and a member with the store that a write waits for may have come. */
+    public void reschedule(long now) {
+        for (Chain chain : chains.values()) {
+            for (PendingWrite write = chain.first; write != null; write = write.next) {
+                boolean waiting = write.refusals > 0 || write.strandedAt != 0;
+                due(write, Math.min(write.dueAt, waiting ? now : write.queuedAt + writer.delay()));
+            }
+        }
+    }
+
+    /** A later write of the key takes over what a stranded one still owes, so that it need not wait for a store that is gone. */
+    private void passStranded(Chain chain) {
+        PendingWrite stranded = chain.first;
+        PendingWrite next = stranded.next;
+        if (stranded.strandedAt != 0 && !stranded.inFlight && next != null) {
+            next.stores = Stream.concat(stranded.stores.stream(), next.stores.stream())
+                    .distinct()
+                    .toList();
+            next.firstVersion = stranded.firstVersion;
+            chain.first = next;
+            resize(-1);
+        }
+    }
+
     public Set<Bytes> keys() {
         return chains.keySet();
     }
@@ -131,10 +178,10 @@ public final class PendingWrites {
                 .orElse(Long.MAX_VALUE);
     }
 
-    /** The keys that the store has refused when given on their own. */
+    /** The keys that a store has refused when given on their own, or that wait for a store that no member has. */
     public List<Bytes> refusedKeys() {
         return chains.values().stream()
-                .filter(chain -> chain.first.refusals > 0)
+                .filter(chain -> chain.first.refusals > 0 || chain.first.strandedAt != 0)
                 .map(chain -> chain.first.row.key())
                 .toList();
     }
@@ -163,7 +210,7 @@ public final class PendingWrites {
     /** Has the key written without waiting for its delay. */
     public void hurry(Bytes key) {
         forEachOf(key, write -> {
-            if (write.refusals == 0) {
+            if (write.refusals == 0 && write.strandedAt == 0) {
                 due(write, 0);
             }
         });
@@ -175,7 +222,8 @@ public final class PendingWrites {
         List<Bytes> failed = new ArrayList<>();
         List<Bytes> awaited = List.of();
         for (Chain chain : chains.values()) {
-            if (chain.first.firstVersion > upTo) {
+            passStranded(chain);
+            if (chain.first.firstVersion > upTo || chain.first.strandedAt != 0) {
                 continue;
             }
             chain.first.failedSinceFlush &= !afresh;
@@ -202,11 +250,12 @@ public final class PendingWrites {
         int left = most;
         long next = Long.MAX_VALUE;
         for (Chain chain : chains.values()) {
+            passStranded(chain);
             PendingWrite write = chain.first;
             if (write.inFlight) {
                 continue;
             }
-            if (now < write.dueAt && !(early && write.refusals == 0)) {
+            if (now < write.dueAt && !(early && write.refusals == 0 && write.strandedAt == 0)) {
                 next = Math.min(next, write.dueAt);
             } else if (left-- == 0) {
                 return now;
@@ -230,6 +279,10 @@ public final class PendingWrites {
         if (fate == Flight.Fate.REFUSED) {
             long backOff = Math.min(LONGEST_BACK_OFF, FIRST_BACK_OFF << Math.min(write.refusals++, 5));
             due(write, now + (same ? backOff : Math.min(backOff, writer.delay())));
+        } else if (fate == Flight.Fate.STRANDED && same) {
+            write.refusals = 0;
+            write.strandedAt = write.strandedAt != 0 ? write.strandedAt : now;
+            due(write, write.next != null ? now : write.strandedAt + WriteBehind.KEEP_STRANDED);
         } else if (fate != Flight.Fate.STORED) {
             due(write, write.dueAt);
         }

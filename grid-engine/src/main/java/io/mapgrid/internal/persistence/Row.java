@@ -1,6 +1,8 @@
 package io.mapgrid.internal.persistence;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
 import io.mapgrid.store.EntryLoader;
 import org.jspecify.annotations.Nullable;
 
@@ -13,4 +15,12 @@ import org.jspecify.annotations.Nullable;
 public record Row(Bytes key, @Nullable Bytes value, long expiresAt) {
 
     public static final long NEVER = EntryLoader.MetadataAwareValue.NO_TIME_SET;
+
+    void writeTo(Out out) {
+        out.writeBytes(key).writeBytes(value).writeLong(expiresAt);
+    }
+
+    static Row read(In in) {
+        return new Row(in.readBytes(), in.readNullableBytes(), in.readLong());
+    }
 }

@@ -7,6 +7,7 @@ import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.codec.WholeDecoding;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
@@ -15,7 +16,6 @@ import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.store.PostProcessingMapStore;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -26,13 +26,12 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A map's store in terms of encoded keys and values. It is made when first needed, as it may be a late bean. */
-public final class Store {
+/** The store that this member's own settings give a map. It is made when first needed, as it may be a late bean. */
+public final class Store implements StoreCalls {
 
     private static final Logger log = LoggerFactory.getLogger(Store.class);
 
@@ -56,12 +55,10 @@ public final class Store {
         this.grid = grid;
     }
 
-    public MapStoreConfig config() {
-        return config;
-    }
-
-    public boolean isOpen() {
-        return loader != null;
+    @Override
+    public Traits traits() {
+        MapLoader<Object, Object> opened = open();
+        return new Traits(opened instanceof MapStore, opened instanceof EntryLoader);
     }
 
     public boolean isOpeningOnThisThread() {
@@ -98,28 +95,17 @@ public final class Store {
         }
     }
 
-    /** Once open: whether it takes writes, rather than only loading. */
-    public boolean isWritable() {
-        return loader instanceof MapStore;
-    }
-
-    public boolean writesBehind() {
-        return !config.writeDelay().isZero();
-    }
-
-    /** Once open: whether it stores expiry times. */
-    public boolean keepsExpiry() {
-        return loader instanceof EntryLoader;
-    }
-
+    @Override
     public @Nullable Row load(Bytes key) {
-        Object found = counted(loads, 1, () -> open().load(codec.decodeKey(key)));
+        Object decoded = WholeDecoding.key(codec, key);
+        Object found = counted(loads, 1, () -> open().load(decoded));
         return found == null ? null : toRow(key, found);
     }
 
+    @Override
     public Map<Bytes, Row> loadAll(List<Bytes> keys) {
         List<Object> decoded = new ArrayList<>(keys.size());
-        keys.forEach(key -> decoded.add(codec.decodeKey(key)));
+        keys.forEach(key -> decoded.add(WholeDecoding.key(codec, key)));
         Map<Object, Object> found = counted(loads, keys.size(), () -> open().loadAll(decoded));
         Map<Bytes, Row> rows = new HashMap<>();
         if (found != null) {
@@ -154,30 +140,28 @@ public final class Store {
         return true;
     }
 
-    /** Stores or deletes one row, and returns the value that the map is to keep. */
-    public @Nullable Bytes write(Row row) {
-        Object key = codec.decodeKey(row.key());
+    @Override
+    public @Nullable Bytes write(Row row, boolean whole) {
+        Object key = WholeDecoding.key(codec, row.key());
         if (row.value() == null) {
             count(1, () -> writer().delete(key));
             return null;
         }
-        Object value = toStored(row, row.value());
+        Object value = toStored(row, row.value(), whole);
         count(1, () -> writer().store(key, value));
-        boolean changed = loader instanceof PostProcessingMapStore && !writesBehind();
-        return changed ? toRow(row.key(), value).value() : row.value();
+        return loader instanceof PostProcessingMapStore
+                ? toRow(row.key(), value).value()
+                : row.value();
     }
 
-    /**
-     * Stores the rows, or deletes them; they are all of one kind. Those that are known to be done are moved to
-     * {@code done}, also if it throws.
-     */
-    public void writeAll(List<Row> rows, Consumer<Row> done) {
+    @Override
+    public void writeAll(List<Row> rows, boolean whole, Consumer<Row> done) {
         List<Object> keys = new ArrayList<>(rows.size());
         Map<Object, Object> argument = new LinkedHashMap<>(rows.size() * 4 / 3 + 1);
         for (Row row : rows) {
-            Object key = codec.decodeKey(row.key());
+            Object key = WholeDecoding.key(codec, row.key());
             keys.add(key);
-            argument.put(key, row.value() == null ? key : toStored(row, row.value()));
+            argument.put(key, row.value() == null ? key : toStored(row, row.value(), whole));
         }
         try {
             if (rows.get(0).value() == null) {
@@ -187,29 +171,11 @@ public final class Store {
             }
             argument.clear();
         } finally {
-            List<Row> all = List.copyOf(rows);
-            rows.clear();
-            for (int i = 0; i < all.size(); i++) {
-                if (!argument.isEmpty() && argument.containsKey(keys.get(i))) {
-                    rows.add(all.get(i));
-                } else {
-                    done.accept(all.get(i));
+            for (int i = 0; i < rows.size(); i++) {
+                if (argument.isEmpty() || !argument.containsKey(keys.get(i))) {
+                    done.accept(rows.get(i));
                 }
             }
-        }
-    }
-
-    /** The first few keys, for an error or a log line. */
-    public String describe(Collection<Bytes> keys, int most) {
-        String named = keys.stream().limit(most).map(this::describe).collect(Collectors.joining(", ", "[", "]"));
-        return keys.size() > most ? named + " and " + (keys.size() - most) + " more" : named;
-    }
-
-    public String describe(Bytes key) {
-        try {
-            return Text.printable(String.valueOf(codec.<Object>decodeKey(key)));
-        } catch (RuntimeException e) {
-            return key.toString();
         }
     }
 
@@ -233,7 +199,7 @@ public final class Store {
         return failures.sum();
     }
 
-    /** Whether the latest call threw. */
+    /** Whether the latest call threw, whichever member it was made for. */
     public boolean isFailing() {
         return failing;
     }
@@ -257,13 +223,13 @@ public final class Store {
     }
 
     private Row toRow(Bytes key, Object stored) {
-        return keepsExpiry() && stored instanceof MetadataAwareValue<?> value
+        return loader instanceof EntryLoader && stored instanceof MetadataAwareValue<?> value
                 ? new Row(key, codec.encodeValue(value.getValue()), value.getExpirationTime())
                 : new Row(key, codec.encodeValue(stored), Row.NEVER);
     }
 
-    private Object toStored(Row row, Bytes value) {
-        Object decoded = codec.decodeValue(value);
+    private Object toStored(Row row, Bytes value, boolean whole) {
+        Object decoded = WholeDecoding.value(codec, value, whole);
         return open() instanceof EntryLoader ? new MetadataAwareValue<>(decoded, row.expiresAt()) : decoded;
     }
 
@@ -285,6 +251,7 @@ public final class Store {
         } finally {
             calls.increment();
             nanos.add(System.nanoTime() - start);
+
             failing = failed;
             if (failed) {
                 failures.increment();

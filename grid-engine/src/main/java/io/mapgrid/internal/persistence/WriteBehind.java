@@ -1,7 +1,9 @@
 package io.mapgrid.internal.persistence;
 
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
 import java.util.ArrayList;
@@ -35,23 +37,29 @@ public final class WriteBehind {
 
         /** Runs a call to the store. */
         void asUserCode(Runnable call);
+
+        /** Whether writes must not be left pending, whatever the write delay. */
+        boolean mustDrain();
     }
 
     private static final Logger log = LoggerFactory.getLogger(WriteBehind.class);
+    /** How long a write that the map's present store has is still kept for one that no member declares any more. */
+    static final long KEEP_STRANDED = 3_600_000;
+
     private static final int MOST_BATCHES = 8;
+    private static final int BATCH_WITHOUT_STORE = 1000;
+    private static final int KEYS_NAMED = 1000;
     private static final long STUCK_NANOS = 500_000_000;
     private static final long LONGEST_OUTAGE_PAUSE = 8000;
     private static final long LOG_INTERVAL = 30_000;
     private static final long COMMIT_WAIT_NANOS = 500_000_000;
 
     private final String map;
-    private final Store store;
+    private final MapStores stores;
     private final Node node;
     private final Backlogs backlogs;
     private final int partitions;
-    private final long delay;
-    private final long gatherWindow;
-    private final int batchSize;
+
     private final int limit;
     private final AtomicInteger ownedOnMember;
     private final AtomicInteger owned = new AtomicInteger();
@@ -69,17 +77,17 @@ public final class WriteBehind {
 
     /** @param ownedOnMember the pending writes of all maps in the partitions that this member owns */
     public WriteBehind(
-            String map, Store store, Node node, GridConfig config, AtomicInteger ownedOnMember, Backlogs backlogs) {
+            String map,
+            MapStores stores,
+            Node node,
+            GridConfig config,
+            AtomicInteger ownedOnMember,
+            Backlogs backlogs) {
         this.map = Text.printable(map);
-        this.store = store;
+        this.stores = stores;
         this.node = node;
         this.backlogs = backlogs;
         this.partitions = config.partitionCount();
-        this.delay = Math.max(1, store.config().writeDelay().toMillis());
-        this.gatherWindow = Math.min(200, delay / 4);
-        this.batchSize = store.config().writeBatchSize() < 2
-                ? Integer.MAX_VALUE
-                : store.config().writeBatchSize();
         this.limit = config.limits().pendingWrites();
         this.ownedOnMember = ownedOnMember;
     }
@@ -104,7 +112,7 @@ public final class WriteBehind {
 
     /** Starts a batch if one is due. */
     public void tick(long now) {
-        if (owned.get() == 0 || now < pausedUntil || (now - gatherWindow < dueAt.get() && !isFillingUp())) {
+        if (owned.get() == 0 || now < pausedUntil || (now - gatherWindow() < dueAt.get() && !isFillingUp())) {
             return;
         }
         int running = runners.get();
@@ -145,33 +153,66 @@ public final class WriteBehind {
 
     /** Says whether more may be due at once. */
     private boolean writeBatch() {
+        int batchSize = batchSize();
         List<Flight> flights = new ArrayList<>();
         Map<Backlog, CompletableFuture<Boolean>> commits = new LinkedHashMap<>();
-        Delivery delivery = null;
+        boolean storedAny = false;
         try {
-            gather(flights, commits);
+            gather(flights, batchSize, commits);
             node.flush();
             long deadline = System.nanoTime() + COMMIT_WAIT_NANOS;
             commits.values().removeIf(commit -> !Futures.isTrueBy(commit, deadline));
-            List<Flight> ready = flights.stream()
+            Map<List<Long>, List<Flight>> ready = flights.stream()
                     .filter(flight -> commits.containsKey(flight.backlog))
                     .sorted(Comparator.comparingLong(flight -> flight.queuedAt))
-                    .toList();
-            delivery = new Delivery(store, ready);
-            deliveries.add(delivery);
-            backlogs.asUserCode(delivery::run);
-            review(delivery);
-        } finally {
-            if (delivery != null) {
-                deliveries.remove(delivery);
+                    .collect(Collectors.groupingBy(flight -> flight.stores, LinkedHashMap::new, Collectors.toList()));
+            for (Map.Entry<List<Long>, List<Flight>> batch : ready.entrySet()) {
+                storedAny |= deliver(Destinations.of(batch.getKey(), stores), batch.getValue());
             }
+        } finally {
             land(flights);
         }
-        return delivery.storedAny()
-                && (flights.size() >= batchSize || dueAt.get() <= node.clock().now() - gatherWindow);
+        return storedAny
+                && (flights.size() >= batchSize || dueAt.get() <= node.clock().now() - gatherWindow());
     }
 
-    private void gather(List<Flight> flights, Map<Backlog, CompletableFuture<Boolean>> commits) {
+    /** Says whether it stored any. */
+    private boolean deliver(Destinations destinations, List<Flight> flights) {
+        Delivery delivery = new Delivery(stores, destinations.stores(), flights);
+        deliveries.add(delivery);
+        try {
+            backlogs.asUserCode(delivery::run);
+        } finally {
+            deliveries.remove(delivery);
+            if (destinations.partial()) {
+                strand(flights);
+            }
+        }
+        review(delivery);
+        return delivery.storedAny();
+    }
+
+    private void strand(List<Flight> flights) {
+        long now = node.clock().now();
+        List<Bytes> givenUp = new ArrayList<>();
+        for (Flight flight : flights) {
+            if (flight.fate == Flight.Fate.STORED
+                    && flight.strandedAt != 0
+                    && now - flight.strandedAt >= KEEP_STRANDED) {
+                givenUp.add(flight.row.key());
+            } else if (flight.fate == Flight.Fate.STORED) {
+                flight.fate = Flight.Fate.STRANDED;
+            }
+        }
+        if (!givenUp.isEmpty()) {
+            log.warn(
+                    "These changes to map '{}' are only in its present store. They were accepted for another, which no member has had for an hour: {}",
+                    map,
+                    stores.describe(givenUp, KEYS_NAMED));
+        }
+    }
+
+    private void gather(List<Flight> flights, int batchSize, Map<Backlog, CompletableFuture<Boolean>> commits) {
         long now = node.clock().now();
         boolean early = isFillingUp();
         dueAt.set(Long.MAX_VALUE);
@@ -192,7 +233,7 @@ public final class WriteBehind {
                 }
             });
             if (!visited) {
-                due(now + 20 - gatherWindow);
+                due(now + 20 - gatherWindow());
             }
         }
     }
@@ -213,6 +254,7 @@ public final class WriteBehind {
                     if (!stored.isEmpty()) {
                         backlog.confirm(stored);
                     }
+                    landing.forEach(flight -> backlog.landed(flight.row.key()));
                 },
                 () -> landing.stream()
                         .filter(flight -> flight.offered)
@@ -259,10 +301,24 @@ public final class WriteBehind {
     }
 
     boolean coalesces() {
-        return store.config().writeCoalescing();
+        StoreDefinition store = stores.definition().settings().store();
+        return store != null && store.writeCoalescing();
     }
 
+    /** None for what is left pending once the map has stopped writing behind. */
     long delay() {
-        return delay;
+        StoreDefinition store = stores.definition().settings().store();
+        return store == null || backlogs.mustDrain() ? 0 : store.writeDelay();
+    }
+
+    private long gatherWindow() {
+        return Math.min(200, delay() / 4);
+    }
+
+    private int batchSize() {
+        StoreDefinition store = stores.definition().settings().store();
+        return store == null
+                ? BATCH_WITHOUT_STORE
+                : store.writeBatchSize() < 2 ? Integer.MAX_VALUE : store.writeBatchSize();
     }
 }

@@ -27,6 +27,15 @@ public final class Search {
         return filter.test(entry);
     }
 
+    /** An entry that makes the condition fail does not match. */
+    public boolean matchesLeniently(Map.Entry<?, ?> entry) {
+        try {
+            return matches(entry);
+        } catch (RuntimeException e) {
+            return false;
+        }
+    }
+
     public boolean canUseIndex() {
         return plan != null;
     }

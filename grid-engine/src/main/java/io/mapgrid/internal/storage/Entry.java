@@ -12,6 +12,8 @@ import io.mapgrid.internal.codec.Bytes;
  * @param timeToLive 0 for none
  * @param maxIdle 0 for none
  * @param hits how often it was read
+ * @param ownTimeToLive whether the key was given its time to live, which otherwise follows the map's setting
+ * @param ownMaxIdle the same for its max-idle time
  */
 public record Entry(
         Bytes key,
@@ -22,13 +24,38 @@ public record Entry(
         long accessedAt,
         long timeToLive,
         long maxIdle,
-        int hits) {
+        int hits,
+        boolean ownTimeToLive,
+        boolean ownMaxIdle) {
 
     public static final long NEVER = Long.MAX_VALUE;
 
     /** The first moment at which the entry is gone, or {@link #NEVER}. */
     public long expiresAt() {
         return Math.min(end(updatedAt, timeToLive), end(accessedAt, maxIdle));
+    }
+
+    /**
+     * The entry under a map's settings for the lifetimes that are not its own. Uses are not replicated while an entry has no
+     * max-idle time, so its first one starts now.
+     */
+    public Entry following(long mapTimeToLive, long mapMaxIdle, long now) {
+        long lives = ownTimeToLive ? timeToLive : mapTimeToLive;
+        long idles = ownMaxIdle ? maxIdle : mapMaxIdle;
+        return lives == timeToLive && idles == maxIdle
+                ? this
+                : new Entry(
+                        key,
+                        value,
+                        version,
+                        createdAt,
+                        updatedAt,
+                        maxIdle == 0 && idles != 0 ? now : accessedAt,
+                        lives,
+                        idles,
+                        hits,
+                        ownTimeToLive,
+                        ownMaxIdle);
     }
 
     private static long end(long start, long span) {

@@ -2,7 +2,6 @@ package io.mapgrid.internal.storage;
 
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InMemoryFormat;
-import io.mapgrid.config.MapConfig;
 import org.jspecify.annotations.Nullable;
 
 /** Makes one member's tables, and owns the native memory that they share. Thread-safe. */
@@ -15,8 +14,7 @@ public final class EntryTables implements AutoCloseable {
         this.nativeMemorySize = config.nativeMemorySize();
     }
 
-    public EntryTable create(MapConfig map) {
-        InMemoryFormat format = map.inMemoryFormat();
+    public EntryTable create(InMemoryFormat format) {
         Records records = format == InMemoryFormat.NATIVE ? new NativeRecords(nativeMemory()) : new HeapRecords();
         return new EntryTable(records, format == InMemoryFormat.OBJECT);
     }

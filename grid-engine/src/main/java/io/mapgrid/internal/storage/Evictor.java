@@ -1,6 +1,5 @@
 package io.mapgrid.internal.storage;
 
-import io.mapgrid.config.EvictionConfig;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.MaxSizePolicy;
 import io.mapgrid.internal.codec.Bytes;
@@ -30,21 +29,24 @@ public final class Evictor {
      * What to evict, and when.
      *
      * @param order the user's, used in place of the policy; whoever evicts by it runs user code
+     * @param percentage how many of the entries go at once, or 0 to go by {@code batchSize}
      */
     public record Rule(
             SizeLimit limit,
             EvictionPolicy policy,
-            @Nullable Comparator<Entry> order) {}
+            @Nullable Comparator<Entry> order,
+            int sampleCount,
+            int batchSize,
+            int percentage) {}
 
-    private final EvictionConfig config;
     private final OwnedShards shards;
     private final SizeLimit.Gauges gauges;
     private final Occupancy occupancy;
     private final UseClock uses = new UseClock();
     private volatile Rule rule;
 
-    public Evictor(EvictionConfig config, Rule rule, int partitionCount, OwnedShards shards, SizeLimit.Gauges gauges) {
-        this.config = config;
+    public Evictor(Rule rule, int partitionCount, OwnedShards shards, SizeLimit.Gauges gauges) {
+
         this.rule = rule;
         this.shards = shards;
         this.gauges = gauges;
@@ -113,7 +115,7 @@ public final class Evictor {
             if (!evictOne(scope, spared, current, over)) {
                 return false;
             }
-            long batch = config.percentage() > 0 ? entries * config.percentage() / 100 : config.batchSize();
+            long batch = current.percentage() > 0 ? entries * current.percentage() / 100 : current.batchSize();
             if (batch > 1) {
                 // A level to reach, not a number to evict, so that two threads that start a batch share one.
                 BooleanSupplier aboveLevel = () -> occupancy.entries(scope) > entries - batch;
@@ -136,7 +138,9 @@ public final class Evictor {
 
     /** Evicts one entry if it is still needed, whatever the limit says, and with no user code. */
     public boolean force(BooleanSupplier needed) {
-        return evictOne(ALL, null, new Rule(rule.limit(), rule.policy(), null), needed);
+        Rule current = rule;
+        return evictOne(
+                ALL, null, new Rule(current.limit(), current.policy(), null, current.sampleCount(), 1, 0), needed);
     }
 
     private void finishBatch(int scope, @Nullable Bytes spared, Rule current, BooleanSupplier needed, long most) {
@@ -151,7 +155,7 @@ public final class Evictor {
         for (int misses = 0; misses < MOST_MISSES && needed.getAsBoolean(); misses++) {
             uses.suit(ownedEntries());
             Sampling.Victim victim = new Sampling(shards, occupancy, uses, current.policy(), current.order(), spared)
-                    .choose(scope, config.sampleCount());
+                    .choose(scope, current.sampleCount());
             if (victim == null) {
                 return false;
             }

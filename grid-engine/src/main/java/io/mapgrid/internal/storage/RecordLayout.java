@@ -13,7 +13,7 @@ import java.nio.ByteOrder;
  * </pre>
  *
  * <p>Only the access time and the hits ever change, so ranges of the key and the value may be handed out. Six bytes of
- * milliseconds last until the year 6429.
+ * milliseconds last until the year 6429. A lifetime that is the key's own has its bits inverted.
  */
 final class RecordLayout {
 
@@ -40,9 +40,11 @@ final class RecordLayout {
     static byte[] encode(Entry entry) {
         Bytes key = entry.key();
         Bytes value = entry.value();
+        long timeToLive = entry.ownTimeToLive() ? ~entry.timeToLive() : entry.timeToLive();
+        long maxIdle = entry.ownMaxIdle() ? ~entry.maxIdle() : entry.maxIdle();
         int shape = key.length() << FLAG_BITS
-                | (entry.timeToLive() != 0 ? HAS_TIME_TO_LIVE : 0)
-                | (entry.maxIdle() != 0 ? HAS_MAX_IDLE : 0);
+                | (timeToLive != 0 ? HAS_TIME_TO_LIVE : 0)
+                | (maxIdle != 0 ? HAS_MAX_IDLE : 0);
         int keyAt = keyOffset(shape);
         byte[] record = new byte[keyAt + key.length() + value.length()];
         LONGS.set(record, VERSION, entry.version());
@@ -51,11 +53,11 @@ final class RecordLayout {
         setTime(record, ACCESSED, entry.accessedAt());
         INTS.set(record, HITS, entry.hits());
         INTS.set(record, SHAPE, shape);
-        if (entry.timeToLive() != 0) {
-            LONGS.set(record, FIXED_HEADER, entry.timeToLive());
+        if (timeToLive != 0) {
+            LONGS.set(record, FIXED_HEADER, timeToLive);
         }
-        if (entry.maxIdle() != 0) {
-            LONGS.set(record, keyAt - Long.BYTES, entry.maxIdle());
+        if (maxIdle != 0) {
+            LONGS.set(record, keyAt - Long.BYTES, maxIdle);
         }
         System.arraycopy(key.array(), key.offset(), record, keyAt, key.length());
         System.arraycopy(value.array(), value.offset(), record, keyAt + key.length(), value.length());
@@ -77,6 +79,8 @@ final class RecordLayout {
 
     private static Entry withHeaderOf(byte[] header, Bytes key, Bytes value) {
         int shape = shape(header);
+        long timeToLive = (shape & HAS_TIME_TO_LIVE) == 0 ? 0 : (long) LONGS.get(header, FIXED_HEADER);
+        long maxIdle = (shape & HAS_MAX_IDLE) == 0 ? 0 : (long) LONGS.get(header, keyOffset(shape) - Long.BYTES);
         return new Entry(
                 key,
                 value,
@@ -84,9 +88,11 @@ final class RecordLayout {
                 time(header, CREATED),
                 time(header, UPDATED),
                 accessedAt(header),
-                (shape & HAS_TIME_TO_LIVE) == 0 ? 0 : (long) LONGS.get(header, FIXED_HEADER),
-                (shape & HAS_MAX_IDLE) == 0 ? 0 : (long) LONGS.get(header, keyOffset(shape) - Long.BYTES),
-                hits(header));
+                Math.max(timeToLive, ~timeToLive),
+                Math.max(maxIdle, ~maxIdle),
+                hits(header),
+                timeToLive < 0,
+                maxIdle < 0);
     }
 
     static Bytes key(byte[] record) {

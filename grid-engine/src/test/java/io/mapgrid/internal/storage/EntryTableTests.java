@@ -167,7 +167,7 @@ class EntryTableTests {
     void findingExpiredEntriesLooksAtNoOthers() {
         EntryTable table = table(InMemoryFormat.BINARY);
         for (int i = 0; i < 10_000; i++) {
-            table.put(new Entry(key(i), Bytes.EMPTY, i, 1, 1, 1, 10_000 - i, 0, 0));
+            table.put(new Entry(key(i), Bytes.EMPTY, i, 1, 1, 1, 10_000 - i, 0, 0, false, false));
         }
         List<Bytes> visited = new ArrayList<>();
 
@@ -178,10 +178,7 @@ class EntryTableTests {
     }
 
     private EntryTable table(InMemoryFormat format) {
-        return tables.create(GridConfig.builder()
-                .map("map", map -> map.inMemoryFormat(format))
-                .build()
-                .map("map"));
+        return tables.create(format);
     }
 
     static Bytes key(int number) {
@@ -189,7 +186,7 @@ class EntryTableTests {
     }
 
     static Entry entry(Bytes key, int valueLength) {
-        return new Entry(key, Bytes.of(new byte[valueLength]), 1, 1, 1, 1, 0, 0, 0);
+        return new Entry(key, Bytes.of(new byte[valueLength]), 1, 1, 1, 1, 0, 0, 0, false, false);
     }
 
     private static Entry randomEntry(Random random, Bytes key, long version, long now) {
@@ -204,7 +201,9 @@ class EntryTableTests {
                 now - random.nextInt(5),
                 randomSpan(random),
                 randomSpan(random),
-                random.nextInt(3));
+                random.nextInt(3),
+                random.nextBoolean(),
+                random.nextBoolean());
     }
 
     private static long randomSpan(Random random) {
@@ -223,7 +222,9 @@ class EntryTableTests {
                 accessedAt,
                 e.timeToLive(),
                 e.maxIdle(),
-                e.hits() + hits);
+                e.hits() + hits,
+                e.ownTimeToLive(),
+                e.ownMaxIdle());
     }
 
     /** Pairs of different keys with the same hash. */

@@ -105,7 +105,7 @@ class NativeMemoryTests {
     private static Entry randomEntry(Random random, int key, int length) {
         byte[] value = new byte[length];
         random.nextBytes(value);
-        return new Entry(key(key), Bytes.of(value), 1, 1, 1, 1, 0, 0, 0);
+        return new Entry(key(key), Bytes.of(value), 1, 1, 1, 1, 0, 0, 0, false, false);
     }
 
     private static long directMemory() {

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;

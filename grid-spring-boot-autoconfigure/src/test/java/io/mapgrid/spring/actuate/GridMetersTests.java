@@ -9,7 +9,7 @@ import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;

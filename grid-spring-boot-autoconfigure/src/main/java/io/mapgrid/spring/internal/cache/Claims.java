@@ -4,7 +4,7 @@ import io.mapgrid.EntryProcessor;
 import io.mapgrid.Member;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.MapFront;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;

@@ -7,7 +7,7 @@ import io.mapgrid.internal.map.AsyncMap;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.Lifetime;
 import io.mapgrid.internal.map.MapFront;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Futures;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;

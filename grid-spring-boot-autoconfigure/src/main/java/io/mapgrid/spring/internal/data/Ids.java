@@ -2,7 +2,7 @@ package io.mapgrid.spring.internal.data;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import java.time.Instant;
 import java.util.Objects;
 import java.util.UUID;

@@ -11,7 +11,7 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.config.Serializer;
 import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.ReservedMaps;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;

@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
  * The rows that a member's indexes propose for one search, and for each shard the changes that they had not seen. For a
  * {@linkplain ChangedKeys#isQuiet quiet} shard the rows are the whole truth, so its monitor is not needed.
  */
-final class Proposal {
+final class IndexProposal {
 
     private final List<List<Row>> byPartition;
     private final @Nullable ChangedKeys[] unseen;
 
     /** @param unseen by partition; null where the shard is not indexed */
-    Proposal(Collection<Row> rows, @Nullable ChangedKeys[] unseen) {
+    IndexProposal(Collection<Row> rows, @Nullable ChangedKeys[] unseen) {
         this.unseen = unseen;
         this.byPartition = new ArrayList<>(Collections.nCopies(unseen.length, List.of()));
         for (Row row : rows) {

@@ -1,23 +1,23 @@
-package io.mapgrid.config;
+package io.mapgrid.internal.names;
 
 import java.util.Comparator;
 
 /** Map names with {@code *}, which stands for any run of characters. */
-final class NamePattern {
+public final class NamePattern {
 
     /** More literal characters first, then the longer literal start, then by text, so that all members agree. */
-    static final Comparator<String> MOST_SPECIFIC_FIRST = Comparator.<String>comparingInt(
+    public static final Comparator<String> MOST_SPECIFIC_FIRST = Comparator.<String>comparingInt(
                     pattern -> -pattern.replace("*", "").length())
             .thenComparingInt(pattern -> -pattern.indexOf('*'))
             .thenComparing(Comparator.naturalOrder());
 
     private NamePattern() {}
 
-    static boolean isPattern(String name) {
+    public static boolean isPattern(String name) {
         return name.indexOf('*') >= 0;
     }
 
-    static boolean matches(String pattern, String name) {
+    public static boolean matches(String pattern, String name) {
         String[] parts = pattern.split("\\*", -1);
         if (!name.startsWith(parts[0])) {
             return false;

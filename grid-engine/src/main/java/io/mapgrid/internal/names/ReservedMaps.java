@@ -1,4 +1,4 @@
-package io.mapgrid.internal.map;
+package io.mapgrid.internal.names;
 
 /** The maps that MapGrid keeps for itself. No configuration applies to them, and no report shows them. */
 public final class ReservedMaps {

@@ -1,0 +1,248 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.ClusterJoinException;
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.GridException;
+import io.mapgrid.SplitBrainProtectionException;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.map.MapCommand.Get;
+import io.mapgrid.internal.names.NamePattern;
+import io.mapgrid.internal.partition.Calls;
+import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Lane;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.partition.Route;
+import io.mapgrid.internal.partition.Term;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps writes from skipping a store while members of release 0.1 are present. Those act on their own settings and tell
+ * nobody what they are, so this member finds out, and refuses where it matters.
+ *
+ * <p>Whether such a member has a map's store shows when it is asked for a key that cannot be decoded: with a store it tries
+ * to load the key and fails, before it has called the store. Whether it writes behind shows only in its changes. Until it
+ * has, it might drop a pending write that it was given, so this member leaves none pending that the store will take.
+ */
+final class OldRelease {
+
+    /** The registry's kind for a map that release 0.1 has been seen to write behind. */
+    static final String BEHIND = "old-release-behind";
+
+    /** The registry's prefix under which release 0.1 notes the lane of each map that is used, and checks its own. */
+    static final String LANE = "lane/";
+
+    private enum Finding {
+        STORE,
+        NO_STORE,
+        OTHER_LANE,
+        /** It cannot be asked for now, and serves nothing of the map either. */
+        NONE
+    }
+
+    private record Subject(UUID member, MapContext map) {}
+
+    private final GridMember member;
+    private final Node node;
+    private final Map<Subject, CompletableFuture<Finding>> findings = new ConcurrentHashMap<>();
+    private final Set<MapContext> writtenBehind = ConcurrentHashMap.newKeySet();
+
+    OldRelease(GridMember member) {
+        this.member = member;
+        this.node = member.node();
+        member.watch(BEHIND, (map, item, value) -> {
+            if (value != null) {
+                writtenBehind.add(map);
+            }
+        });
+    }
+
+    /** Whether this member must leave none of the map's writes pending. */
+    boolean mightDropPendingWrites(MapContext map) {
+        return !node.term().oldRelease().isEmpty() && !writtenBehind.contains(map);
+    }
+
+    /** May be called under a partition's monitor. */
+    void writesBehind(MapContext map) {
+        if (writtenBehind.add(map)) {
+            node.afterwards(() -> node.registry().publish(map.registryName(BEHIND, ""), Bytes.EMPTY));
+        }
+    }
+
+    void noteLane(MapContext map) {
+        node.registry().noteIfAbsent(LANE + map.name(), laneOf(map));
+    }
+
+    /** On the control thread. */
+    void termStarted(Term term) {
+        findings.keySet().removeIf(subject -> !term.oldRelease().contains(subject.member()));
+        if (term.oldRelease().isEmpty() && node.isSelf(term.members().get(0).id())) {
+            for (MapContext map : member.contexts()) {
+                Bytes noted = node.registry().get(LANE + map.name());
+                if (noted != null && !noted.equals(laneOf(map))) {
+                    node.registry().publish(LANE + map.name(), laneOf(map));
+                }
+            }
+        }
+    }
+
+    private static Bytes laneOf(MapContext map) {
+        return Bytes.of(new byte[] {(byte) map.lane().id()});
+    }
+
+    /** Throws unless this newcomer's settings can run beside those of the members of release 0.1. */
+    void checkAtJoin() {
+        GridConfig config = member.config();
+        node.registry().withPrefix(LANE).forEach((name, lane) -> {
+            Lane theirs = Lane.withId(new In(lane).readByte());
+            if (!theirs.equals(Lane.of(config.map(name)))) {
+                throw refusal("its map '" + Text.printable(name) + "' is in use with " + theirs
+                        + ", but grid.maps gives it " + Lane.of(config.map(name)) + " here");
+            }
+        });
+        for (String name : config.declaredMaps()) {
+            if (!node.term().lanes().contains(Lane.of(config.map(name)))) {
+                throw refusal("grid.maps." + Text.printable(name) + " has " + Lane.of(config.map(name))
+                        + " here, which no map of theirs has");
+            }
+            if (!NamePattern.isPattern(name) && !name.equals("default")) {
+                member.context(name);
+            }
+        }
+        Map<Subject, CompletableFuture<Finding>> asked = new HashMap<>();
+        for (MapContext map : member.contexts()) {
+            if (map.hasStore()
+                    || config.declaredMaps().contains(map.name())
+                    || map.firstLoad().hasBegun()) {
+                node.term().oldRelease().forEach(other -> asked.put(new Subject(other, map), find(other, map)));
+            }
+        }
+        node.flush();
+        asked.forEach((subject, finding) -> {
+            String conflict = conflict(
+                    subject.map(),
+                    finding.exceptionally(failure -> Finding.NONE).join());
+            if (conflict != null) {
+                throw refusal("grid.maps." + subject.map() + " " + conflict);
+            }
+        });
+    }
+
+    private ClusterJoinException refusal(String reason) {
+        return new ClusterJoinException(
+                "Cannot join cluster '" + member.config().cluster().name() + "', which has members of MapGrid 0.1: "
+                        + reason + ". Upgrade MapGrid with grid.maps as it is, and change that in a deploy of its own");
+    }
+
+    private static @Nullable String conflict(MapContext map, Finding finding) {
+        return switch (finding) {
+            case STORE -> map.hasStore() ? null : "has no map-store here, and has one on a member of MapGrid 0.1";
+            case NO_STORE -> map.hasStore() ? "has a map-store here, and none on a member of MapGrid 0.1" : null;
+            case OTHER_LANE -> "has " + map.lane() + " here, and differs in that on a member of MapGrid 0.1";
+            case NONE -> null;
+        };
+    }
+
+    /** On the caller, for an owner of release 0.1: see {@link Routing#maySend}. */
+    boolean maySend(MapContext map, MapCommand command, UUID owner) {
+        boolean isProbe = command instanceof Get get && get.key().length() == 0;
+        return isProbe || !map.hasStore() || agrees(owner, map);
+    }
+
+    /** On the owner: whether a command may run. If not, it has been refused or its caller told to try again. */
+    boolean mayRun(MapContext map, Invocation invocation) {
+        Set<UUID> others = node.term().oldRelease();
+        if (others.isEmpty()
+                || map.hasStore()
+                || !(invocation.command() instanceof MapCommand.Keyed keyed)
+                || keyed.key().length() == 0) {
+            return true;
+        }
+        try {
+            if (others.stream().filter(other -> !agrees(other, map)).count() == 0) {
+                return true;
+            }
+            invocation.reject();
+        } catch (GridConfigurationException e) {
+            invocation.fail(e);
+        }
+        return false;
+    }
+
+    /** False while it is not known yet. */
+    private boolean agrees(UUID other, MapContext map) {
+        CompletableFuture<Finding> finding = find(other, map);
+        if (!finding.isDone()) {
+            return false;
+        }
+        Finding found = finding.isCompletedExceptionally() ? null : finding.join();
+        if (found == null || found == Finding.NONE) {
+            findings.remove(new Subject(other, map), finding);
+            return found != null;
+        }
+        String conflict = conflict(map, found);
+        if (conflict != null) {
+            throw new GridConfigurationException(
+                    "grid.maps." + map,
+                    "grid.maps." + map + " " + conflict
+                            + ". It must be the same on all members until that one is upgraded");
+        }
+        return true;
+    }
+
+    /** The question leaves with this thread's next flush. */
+    private CompletableFuture<Finding> find(UUID other, MapContext map) {
+        return findings.computeIfAbsent(new Subject(other, map), subject -> {
+            CompletableFuture<Finding> finding = new CompletableFuture<>();
+            Partition owned = Arrays.stream(map.partitions())
+                    .filter(partition -> partition.route().state() == Route.State.SERVING
+                            && other.equals(partition.route().owner()))
+                    .findAny()
+                    .orElse(null);
+            if (owned == null) {
+                finding.complete(Finding.NONE);
+            } else {
+                node.afterwards(() -> probe(subject, owned, finding));
+            }
+            return finding;
+        });
+    }
+
+    private void probe(Subject subject, Partition owned, CompletableFuture<Finding> finding) {
+        node.calls()
+                .start(
+                        owned,
+                        new Get(subject.map().id(), Bytes.EMPTY, Get.Want.PRESENCE, false),
+                        0,
+                        Calls.Admission.ALWAYS)
+                .whenCompleteAsync(
+                        (result, failure) -> {
+                            if (failure instanceof SplitBrainProtectionException) {
+                                finding.complete(Finding.NONE);
+                            } else if (failure != null
+                                    || !subject.member().equals(owned.route().owner())) {
+                                finding.completeExceptionally(new GridException("The member did not answer"));
+                            } else if (!result.failed()) {
+                                finding.complete(Finding.NO_STORE);
+                            } else {
+                                boolean otherLane = String.valueOf(subject.map()
+                                                .calls()
+                                                .failureOf(result)
+                                                .getMessage())
+                                        .contains("members disagree");
+                                finding.complete(otherLane ? Finding.OTHER_LANE : Finding.STORE);
+                            }
+                        },
+                        node.workers());
+    }
+}

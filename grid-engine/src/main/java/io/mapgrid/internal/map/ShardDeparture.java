@@ -1,0 +1,288 @@
+package io.mapgrid.internal.map;
+
+import io.mapgrid.GridException;
+import io.mapgrid.internal.map.MapCommand.Prepare;
+import io.mapgrid.internal.map.MapCommand.Transfer;
+import io.mapgrid.internal.partition.Call;
+import io.mapgrid.internal.partition.Calls;
+import io.mapgrid.internal.partition.Change;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Outcome;
+import io.mapgrid.internal.partition.Ownership;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.partition.Safety;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Takes one shard out of a lane that its map is leaving, for one epoch of its partition.
+ *
+ * <p>The receiving partition alone knows whether the shard has arrived, since an earlier owner may have sent it and died.
+ * So the shard takes calls only after that partition has said no, which also voids whatever an earlier owner still sends.
+ * Then, in its turn, it lets its store calls end, pauses, sends itself, and is dropped. Only after that do the members hear
+ * that the new partition serves it.
+ *
+ * <p>A shard that a split has left in a lane where its map no longer lives goes the same way, but is merged into the map.
+ */
+final class ShardDeparture {
+
+    private static final int CHUNK_BYTES = 256 * 1024;
+    private static final long PAUSE_AFTER_FAILURE = 100;
+
+    /** How long it waits for store calls of its own, while it still takes calls. */
+    private static final long BACKGROUND_NANOS = 3_000_000_000L;
+
+    // If a slow call keeps the shard from coming to rest, calls are let in again and the next try is given longer.
+    private static final long FIRST_DRAIN = 100;
+    private static final long LONGEST_DRAIN = 3200;
+
+    private final LaneMoves moves;
+    private final Node node;
+    private final MapContext map;
+    private final Shards shards;
+    private final Shard shard;
+    private final Partition partition;
+    private final Ownership ownership;
+    private final long epoch;
+    private final long move;
+    private final Runnable ended;
+    private volatile long drainFor = FIRST_DRAIN;
+
+    /**
+     * Under the partition's monitor.
+     *
+     * @param move 0 for a shard that is to be merged
+     */
+    ShardDeparture(LaneMoves moves, Shards shards, Shard shard, Ownership ownership, long move) {
+        this.moves = moves;
+        this.map = shard.map;
+        this.node = map.node();
+        this.shards = shards;
+        this.shard = shard;
+        this.partition = shard.partition;
+        this.ownership = ownership;
+        this.epoch = partition.route().epoch();
+        this.move = move;
+        this.ended = move == 0 ? node.safety().merging() : () -> {};
+        shard.departure = this;
+        shard.closing = false;
+    }
+
+    /** Under the monitor. */
+    boolean isCurrent() {
+        return partition.route().epoch() == epoch && shards.isOwnedUnder(ownership) && shard.departure == this;
+    }
+
+    /** Starts an attempt, with no monitor held. Does not block. */
+    void prepare() {
+        long sequence;
+        synchronized (partition) {
+            if (!isCurrent()) {
+                ended.run();
+                return;
+            }
+            sequence = ownership.sequence();
+        }
+        Attempt attempt = new Attempt(move, epoch, moves.nextAttempt());
+        // The answer may come under the other partition's monitor.
+        send(new Prepare(map.id(), attempt, partition.lane(), sequence))
+                .whenComplete((result, failure) -> node.afterwards(() ->
+                        prepared(attempt, failure != null || result.failed() ? Prepare.OUTDATED : result.number())));
+    }
+
+    private void prepared(Attempt attempt, long answer) {
+        if (answer == Prepare.READY || answer == Prepare.NOT_READY) {
+            reopen();
+        }
+        if (answer == Prepare.READY) {
+            moves.inTurn(() -> leave(() -> transfer(attempt)));
+        } else if (answer >= 0) {
+            moves.inTurn(() -> leave(() -> mergeSince(answer)));
+        } else {
+            moves.later(PAUSE_AFTER_FAILURE, this::prepare);
+        }
+    }
+
+    private void reopen() {
+        synchronized (partition) {
+            if (isCurrent()) {
+                shard.permittedIn = epoch;
+                shards.activate(shard);
+            }
+        }
+    }
+
+    /** On a worker. */
+    private void leave(BooleanSupplier handOn) {
+        boolean gone = false;
+        long pause = PAUSE_AFTER_FAILURE;
+        try {
+            if (comeToRest()) {
+                gone = handOn.getAsBoolean() && drop();
+            } else {
+                pause = 2 * drainFor;
+                drainFor = Math.min(LONGEST_DRAIN, 2 * drainFor);
+            }
+        } catch (GridException triedAgain) {
+            // A partition was out of reach.
+        } finally {
+            if (gone) {
+                moves.arrived(map, move, partition.index());
+                ended.run();
+            } else {
+                moves.later(pause, this::prepare);
+            }
+        }
+    }
+
+    private boolean comeToRest() {
+        boolean atRest = await(BACKGROUND_NANOS, () -> {
+            shard.closing = true;
+            return shard.pending == null || !shard.pending.hasCallsInFlight();
+        });
+        long permitted;
+        synchronized (partition) {
+            permitted = shard.permittedIn;
+        }
+        atRest = atRest
+                && await(drainFor * 1_000_000, () -> {
+                    shard.permittedIn = 0;
+                    if (partition.ownership() == null
+                            || (shard.owner != null && !shard.owner.turns().isIdle())
+                            || !isCommitted(shard.changedAt)) {
+                        return false;
+                    }
+                    shards.deactivate(shard);
+                    return true;
+                });
+        synchronized (partition) {
+            if (isCurrent()) {
+                shard.closing = false;
+                shard.permittedIn = atRest ? 0 : permitted;
+            }
+        }
+        return atRest;
+    }
+
+    private boolean isCommitted(long sequence) {
+        if (!ownership.isCommitted(sequence)) {
+            // Asks the backups, which would otherwise answer only on their next tick.
+            ownership.afterCommit(sequence, () -> {});
+        }
+        return ownership.isCommitted(sequence);
+    }
+
+    private boolean transfer(Attempt attempt) {
+        // The shard's last events must reach their listeners before the new owner's first.
+        if (map.isObserved()) {
+            CompletableFuture<Void> heard = node.peers().pingAll();
+            node.flush();
+            heard.join();
+        }
+        ShardsSnapshot snapshot = new ShardsSnapshot(List.of(shard), false);
+        for (int chunk = 0; ; chunk++) {
+            List<Change> changes = new ArrayList<>();
+            Carryover carryover;
+            synchronized (partition) {
+                if (!isCurrent()) {
+                    return false;
+                }
+                carryover = snapshot.next(CHUNK_BYTES, changes) ? null : carryover();
+            }
+            Result result = Futures.join(send(new Transfer(
+                    map.id(),
+                    attempt,
+                    chunk,
+                    changes.stream().map(MapChange.class::cast).toList(),
+                    carryover)));
+            if (!result.equals(Result.YES) || carryover != null) {
+                return result.equals(Result.YES);
+            }
+        }
+    }
+
+    private Carryover carryover() {
+        List<Outcome> outcomes = new ArrayList<>(ownership.recentOutcomes());
+        Carryover earlier = shard.carryover();
+        if (earlier != null) {
+            earlier.outcomes().stream()
+                    .filter(outcome -> node.term().contains(outcome.call().caller()))
+                    .forEach(outcomes::add);
+        }
+        return new Carryover(partition.lane(), ownership.sequence(), shard.positionOf(ownership.sequence()), outcomes);
+    }
+
+    /** Normally the shard has nothing that did not go along: its last owner died before it could drop it. */
+    private boolean mergeSince(long fork) {
+        List<MapCommand.Keyed> offers;
+        synchronized (partition) {
+            if (!isCurrent()) {
+                return false;
+            }
+            offers = Merging.offersOf(shard, fork, MapCommand.Merge.OTHER_LANE);
+        }
+        if (!offers.isEmpty()) {
+            moves.arrived(map, move, partition.index());
+            Merging.send(map, offers);
+        }
+        return true;
+    }
+
+    private boolean drop() {
+        long[] dropped = {0};
+        long timeout = map.member().config().limits().callTimeout().toNanos();
+        return await(timeout, () -> {
+                    if (partition.ownership() != null) {
+                        dropped[0] = ownership.append(new MapChange.Departed(map.id()), null);
+                    }
+                    return dropped[0] != 0;
+                })
+                && awaitCommit(dropped[0]);
+    }
+
+    /** The shard is gone, so nothing would try again in this epoch. */
+    private boolean awaitCommit(long sequence) {
+        CompletableFuture<Boolean> committed = new CompletableFuture<>();
+        synchronized (partition) {
+            ownership.resume(
+                    () -> ownership.afterCommit(sequence, () -> committed.complete(true)),
+                    () -> committed.complete(false));
+        }
+        node.flush();
+        while (!Futures.isTrueBy(committed, System.nanoTime() + 50_000_000)) {
+            if (committed.isDone()
+                    || partition.route().epoch() != epoch
+                    || map.member().isClosed()) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Polls a condition under the monitor, for as long as this departure is the shard's. */
+    private boolean await(long nanos, BooleanSupplier condition) {
+        boolean[] met = {false};
+        Safety.await(System.nanoTime() + nanos, () -> {
+            boolean over;
+            synchronized (partition) {
+                over = !isCurrent() || (met[0] = condition.getAsBoolean());
+            }
+            node.flush();
+            return over;
+        });
+        return met[0];
+    }
+
+    private Call send(MapCommand.Moving command) {
+        int index = partition.index();
+        Partition receiver =
+                move == 0 ? map.partitions()[index] : map.placement().destination(index);
+        Call call = node.calls().start(receiver, command, 0, Calls.Admission.ALWAYS);
+        node.flush();
+        return call;
+    }
+}
