@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class ClassVersions {
 
     private final AllowedTypes allowed;
+    private final boolean whole;
     private final Supplier<Fory> lenient;
     private final SkippedFields skipped = new SkippedFields();
     private volatile boolean metOthers;
@@ -31,10 +32,11 @@ final class ClassVersions {
     /** Parses descriptions that name a missing class, and reads no object. Guarded by this. */
     private @Nullable TypeResolver parser;
 
-    ClassVersions(AllowedTypes allowed, SharedRegistry readers, Supplier<Fory> lenient) {
+    ClassVersions(AllowedTypes allowed, SharedRegistry readers, boolean whole, Supplier<Fory> lenient) {
+        this.whole = whole;
         this.allowed = allowed;
         this.lenient = lenient;
-        ForyHooks.beforeOtherVersion(readers, this::checkVersion);
+        ForyHooks.beforeOtherVersion(readers, this::checkVersion, whole ? ClassVersions::checkSkippedSuperclass : null);
     }
 
     void watch(Fory reader) {
@@ -110,10 +112,23 @@ final class ClassVersions {
             Field local = type == null ? null : FieldMatching.counterpart(field, type);
             if (local != null) {
                 FieldMatching.checkType(field, local, parser());
+            } else if (whole && type != null && !FieldMatching.isReadIndirectly(field, type)) {
+                throw noPlace(written, field);
             } else {
                 skipped.add(written, field.getFieldName());
             }
         }
+    }
+
+    private static void checkSkippedSuperclass(TypeDef written) {
+        if (written.getFieldCount() > 0) {
+            throw noPlace(written, written.getFieldsInfo().get(0));
+        }
+    }
+
+    private static GridSerializationException noPlace(TypeDef written, FieldInfo field) {
+        return new GridSerializationException("Cannot read the whole value: it has the field '" + field.getFieldName()
+                + "' of " + written.getClassName() + ", for which this member's version of the class has no place");
     }
 
     /** A field's class may be replaced by one with the same fields. Any other would come out empty. */

@@ -83,7 +83,15 @@ public final class Codec {
     }
 
     public <T> T decodeValue(Bytes bytes) {
-        return (T) decode(bytes, false);
+        return (T) decode(bytes, false, false);
+    }
+
+    /**
+     * As {@link #decodeValue}, but refuses bytes that hold a field, at any depth, for which this member's version of the
+     * class has no place. Fields that the bytes lack do no harm.
+     */
+    public <T> T decodeValueWhole(Bytes bytes) {
+        return (T) decode(bytes, false, true);
     }
 
     /** A processor, predicate, aggregator or the like: an object of an allowed class, or a serializable lambda. */
@@ -92,7 +100,12 @@ public final class Codec {
     }
 
     public <T> T decodeFunction(Bytes bytes) {
-        return (T) decode(bytes, true);
+        return (T) decode(bytes, true, false);
+    }
+
+    /** As {@link #decodeFunction}, with the refusal of {@link #decodeValueWhole}. */
+    public <T> T decodeFunctionWhole(Bytes bytes) {
+        return (T) decode(bytes, true, true);
     }
 
     /** Never throws. */
@@ -148,10 +161,10 @@ public final class Codec {
                 .toBytes();
     }
 
-    private Object decode(Bytes bytes, boolean function) {
+    private Object decode(Bytes bytes, boolean function, boolean whole) {
         try {
             return switch (tagOf(bytes)) {
-                case Tag.FORY -> graphs().read(bytes, function);
+                case Tag.FORY -> graphs().read(bytes, function, whole);
                 case Tag.WHOLE_STRING -> Scalar.wholeString(bytes);
                 case Tag.WHOLE_BYTES ->
                     Arrays.copyOfRange(bytes.array(), bytes.offset() + 1, bytes.offset() + bytes.length());

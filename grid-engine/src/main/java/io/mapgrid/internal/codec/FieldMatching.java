@@ -3,6 +3,7 @@ package io.mapgrid.internal.codec;
 import static java.util.stream.Collectors.groupingBy;
 
 import io.mapgrid.GridSerializationException;
+import java.io.ObjectStreamClass;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,6 +18,7 @@ import org.apache.fory.meta.FieldTypes.ObjectFieldType;
 import org.apache.fory.meta.FieldTypes.RegisteredFieldType;
 import org.apache.fory.resolver.ClassResolver;
 import org.apache.fory.resolver.TypeResolver;
+import org.apache.fory.serializer.JavaSerializer;
 import org.jspecify.annotations.Nullable;
 
 /** The rules by which the fields of another version of a class are paired with this member's. */
@@ -85,6 +87,20 @@ final class FieldMatching {
             }
         }
         return null;
+    }
+
+    /** Whether a field with no counterpart is read all the same: as one of the JDK's, or by {@code readObject}. */
+    static boolean isReadIndirectly(FieldInfo written, Class<?> type) {
+        Class<?> owner = type;
+        while (owner != null && !owner.getName().equals(written.getDefinedClass())) {
+            owner = owner.getSuperclass();
+        }
+        if (owner == null || Shape.isJdk(owner)) {
+            return owner != null;
+        }
+        ObjectStreamClass stream =
+                JavaSerializer.getReadRefMethod(owner, false) == null ? null : ObjectStreamClass.lookup(owner);
+        return stream != null && stream.getField(written.getFieldName()) != null;
     }
 
     /** Refuses the changes of type that Fory would not notice: it would take the bytes of one type for another's. */

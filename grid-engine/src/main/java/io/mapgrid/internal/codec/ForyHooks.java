@@ -38,15 +38,39 @@ final class ForyHooks {
         });
     }
 
-    /** Before any instance uses a description that is not that of this member's class. */
-    static void beforeOtherVersion(SharedRegistry registry, Consumer<TypeDef> callback) {
+    /**
+     * Before any instance uses a description that is not that of this member's class.
+     *
+     * @param skippedSuperclass called too if the description is that of a superclass that the object does not have here
+     */
+    static void beforeOtherVersion(
+            SharedRegistry registry, Consumer<TypeDef> callback, @Nullable Consumer<TypeDef> skippedSuperclass) {
         set(registry, "remoteTypeDefById", new ConcurrentHashMap<Long, TypeDef>() {
             @Override
+            public @Nullable TypeDef get(Object id) {
+                TypeDef known = super.get(id);
+                if (known != null && skippedSuperclass != null && isSkippingSuperclass()) {
+                    skippedSuperclass.accept(known);
+                }
+                return known;
+            }
+
+            @Override
             public @Nullable TypeDef putIfAbsent(Long id, TypeDef description) {
+                if (skippedSuperclass != null && isSkippingSuperclass()) {
+                    skippedSuperclass.accept(description);
+                }
                 callback.accept(description);
                 return super.putIfAbsent(id, description);
             }
         });
+    }
+
+    /** Nothing but the caller tells such a description from one that is read. */
+    private static boolean isSkippingSuperclass() {
+        return StackWalker.getInstance()
+                .walk(frames ->
+                        frames.limit(12).anyMatch(frame -> frame.getMethodName().equals("skipUnknownLayerData")));
     }
 
     /** Before an instance reads an object as the class that its field declares, since the written one does not fit. */

@@ -62,14 +62,15 @@ final class ForyPool {
     private final Instances readers = new Instances(true);
     private final ClassVersions versions;
 
-    ForyPool(AllowedTypes allowed, Limits limits, Mode mode) {
+    /** With {@code whole}, the readers refuse a field that they would otherwise skip. */
+    ForyPool(AllowedTypes allowed, Limits limits, Mode mode, boolean whole) {
         this.allowed = allowed;
         this.limits = limits;
         this.mode = mode;
         this.contextLoader = new ArrayAwareLoader(allowed.loader());
         this.heapBudget = Math.max(64L << 20, 16L * limits.valueSize());
         this.versions = new ClassVersions(
-                allowed, readers.registry, () -> new Instance(new SharedRegistry(), Mode.LENIENT).fory);
+                allowed, readers.registry, whole, () -> new Instance(new SharedRegistry(), Mode.LENIENT).fory);
     }
 
     /** Whether so many bytes could decode to more objects than a reader will build. */

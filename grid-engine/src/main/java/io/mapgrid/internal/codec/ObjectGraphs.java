@@ -11,18 +11,31 @@ final class ObjectGraphs {
 
     private record Settings(List<String> packages, Limits limits) {}
 
+    private record Pools(ForyPool values, ForyPool functions, ForyPool lenient) {
+        Pools(AllowedTypes allowed, Limits limits, boolean whole) {
+            this(
+                    new ForyPool(allowed, limits, Mode.COMPILED, whole),
+                    new ForyPool(allowed, limits, Mode.INTERPRETED, whole),
+                    new ForyPool(allowed, limits, Mode.LENIENT, whole));
+        }
+
+        ForyPool of(boolean function) {
+            return function ? functions : values;
+        }
+    }
+
     private static final Map<Settings, ObjectGraphs> SHARED = new ConcurrentHashMap<>();
 
     private final Inspection inspection;
-    private final ForyPool values;
-    private final ForyPool functions;
-    private final ForyPool lenient;
+    private final Pools ordinary;
+
+    /** Readers of their own, since a description that a reader has once accepted is not looked at again. */
+    private final Pools strict;
 
     ObjectGraphs(AllowedTypes allowed, Limits limits) {
         inspection = new Inspection(allowed, limits);
-        values = new ForyPool(allowed, limits, Mode.COMPILED);
-        functions = new ForyPool(allowed, limits, Mode.INTERPRETED);
-        lenient = new ForyPool(allowed, limits, Mode.LENIENT);
+        ordinary = new Pools(allowed, limits, false);
+        strict = new Pools(allowed, limits, true);
     }
 
     /**
@@ -37,7 +50,7 @@ final class ObjectGraphs {
     }
 
     Bytes write(Object value, boolean function) {
-        ForyPool pool = function ? functions : values;
+        ForyPool pool = ordinary.of(function);
         boolean readable = inspection.check(value);
         Bytes bytes = pool.write(value);
         if (!readable || pool.mayExceedHeapBudget(bytes)) {
@@ -46,9 +59,10 @@ final class ObjectGraphs {
         return bytes;
     }
 
-    Object read(Bytes bytes, boolean function) {
+    Object read(Bytes bytes, boolean function, boolean whole) {
+        Pools pools = whole ? strict : ordinary;
         try {
-            ForyPool pool = function ? functions : values;
+            ForyPool pool = pools.of(function);
             Object value = pool.read(bytes);
             if (pool.versions().hasMetOthers()) {
                 pool.versions().checkNothingSkipped(bytes, inspection.checkRead(value));
@@ -56,14 +70,14 @@ final class ObjectGraphs {
             return value;
         } catch (GridSerializationException e) {
             if (e.getCause() instanceof ClassNotFoundException) {
-                return readWithoutMissingClasses(bytes, e);
+                return readWithoutMissingClasses(pools.lenient(), bytes, e);
             }
             throw e;
         }
     }
 
     /** A class that was deleted together with the field that held it does no harm, if no placeholder is left over. */
-    private Object readWithoutMissingClasses(Bytes bytes, GridSerializationException missing) {
+    private Object readWithoutMissingClasses(ForyPool lenient, Bytes bytes, GridSerializationException missing) {
         try {
             Object value = lenient.read(bytes);
             lenient.versions().checkNothingSkipped(bytes, inspection.checkRead(value));
