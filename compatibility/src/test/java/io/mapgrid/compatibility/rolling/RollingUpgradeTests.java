@@ -16,13 +16,12 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.api.Test;
 
 /** Three processes under load go from the release to this build and back, one at a time, and lose nothing. */
 class RollingUpgradeTests {
 
-    enum Stop {
+    private enum Stop {
         GRACEFUL,
         KILL
     }
@@ -33,9 +32,17 @@ class RollingUpgradeTests {
     private final Map<String, MapWriter> writers = new LinkedHashMap<>();
     private final LoadBalancer balancer = new LoadBalancer();
 
-    @ParameterizedTest
-    @EnumSource(Stop.class)
-    void rollForwardAndBackLosesNothing(Stop stop) throws Exception {
+    @Test
+    void gracefulStopsLoseNothing() throws Exception {
+        rollForwardAndBack(Stop.GRACEFUL);
+    }
+
+    @Test
+    void killsLoseNothing() throws Exception {
+        rollForwardAndBack(Stop.KILL);
+    }
+
+    private void rollForwardAndBack(Stop stop) throws Exception {
         Stream.concat(STORED.stream(), Stream.of("plain", "protected", "two_backups", "off_heap"))
                 .forEach(map -> writers.put(map, new MapWriter(map)));
         if (stop == Stop.GRACEFUL) {
