@@ -1,6 +1,7 @@
 package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
+import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -109,10 +110,21 @@ final class Shape {
 
     /** A constructor that makes a {@code type} but runs only an ancestor's code, as Java serialization does. */
     static Constructor<?> borrow(Class<?> type, Constructor<?> ofAncestor) throws ReflectiveOperationException {
-        // The JDK exports this class for serialization libraries, but javac warns of any mention of it.
-        Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
+        Class<?> factory = reflectionFactory();
         return (Constructor<?>) factory.getMethod("newConstructorForSerialization", Class.class, Constructor.class)
                 .invoke(factory.getMethod("getReflectionFactory").invoke(null), type, ofAncestor);
+    }
+
+    /** The class's {@code readResolve}, which may be private to the JDK. */
+    static MethodHandle readResolveOf(Class<?> type) throws ReflectiveOperationException {
+        Class<?> factory = reflectionFactory();
+        return (MethodHandle) factory.getMethod("readResolveForSerialization", Class.class)
+                .invoke(factory.getMethod("getReflectionFactory").invoke(null), type);
+    }
+
+    /** The JDK exports this class for serialization libraries, but javac warns of any mention of it. */
+    private static Class<?> reflectionFactory() throws ClassNotFoundException {
+        return Class.forName("sun.reflect.ReflectionFactory");
     }
 
     private Constructor<?> canonicalConstructor() throws NoSuchMethodException {

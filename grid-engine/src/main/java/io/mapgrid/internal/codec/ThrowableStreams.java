@@ -12,6 +12,7 @@ import java.io.ObjectStreamClass;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +35,10 @@ final class ThrowableStreams {
             Object[].class,
             byte[].class,
             Encoded.class);
+
+    /** What the stream shows us in place of a {@code List.of}, {@code Set.of}, {@code Map.of} or {@code EnumSet}. */
+    private static final Set<String> COLLECTION_PROXIES =
+            Set.of("java.util.CollSer", "java.util.EnumSet$SerializationProxy");
 
     private record Encoded(byte[] value) implements Serializable {}
 
@@ -76,10 +81,24 @@ final class ThrowableStreams {
             if (isPart(object.getClass())) {
                 return object;
             }
+            boolean proxy = COLLECTION_PROXIES.contains(object.getClass().getName());
+            Object value = proxy ? collectionOf(object) : object;
+            if (proxy && value instanceof List<?> list && list.stream().anyMatch(Throwable.class::isInstance)) {
+                // Exceptions of any package travel in this stream, and not through the codec.
+                return new ArrayList<>(list);
+            }
             try {
-                return new Encoded(codec.encodeValue(object).toArray());
+                return new Encoded(codec.encodeValue(value).toArray());
             } catch (GridSerializationException e) {
                 return null;
+            }
+        }
+
+        private static Object collectionOf(Object proxy) {
+            try {
+                return Shape.readResolveOf(proxy.getClass()).invoke(proxy);
+            } catch (Throwable e) {
+                return proxy;
             }
         }
     }

@@ -15,9 +15,17 @@ import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.sql.SQLException;
+import java.time.DayOfWeek;
+import java.time.Duration;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class FailureTests {
@@ -58,6 +66,37 @@ class FailureTests {
         assertThat(read.sku).isEqualTo(Samples.SKU);
         assertThat(read.session).isNull();
         assertThat(((SQLException) read.getSuppressed()[0]).getSQLState()).isEqualTo("23505");
+    }
+
+    @Test
+    void fieldsThatTheJdkWritesByProxyTravel() {
+        List<Object> values = List.of(
+                List.of(),
+                List.of("a"),
+                List.of(1, 2, 3),
+                List.of(Samples.SKU, List.of(Samples.SKU)),
+                Stream.of("a", null).toList(),
+                Set.of("a", "b", "c"),
+                Map.of("k", List.of(1L)),
+                EnumSet.of(DayOfWeek.MONDAY),
+                new ArrayList<>(List.of(List.of("a"))),
+                LocalDate.of(2020, 1, 2),
+                Duration.ofSeconds(3));
+
+        assertThat(values).allSatisfy(value -> assertThat(held(value)).isEqualTo(value));
+    }
+
+    @Test
+    void unmodifiableListCarriesExceptionsButNothingThatIsNotAllowed() {
+        assertThat((List<?>) held(List.of(new IOException("full"))))
+                .singleElement()
+                .hasToString("java.io.IOException: full");
+        assertThat(held(List.of(new Outsider("x")))).isNull();
+        assertThat(held(Map.of("k", new Outsider("x")))).isNull();
+    }
+
+    private static Object held(Object value) {
+        return ((OutOfStock) copy(new OutOfStock(Samples.SKU, value))).session;
     }
 
     @Test
