@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** Which classes may be written and read, and where they are loaded from. Deciding never initializes a class. */
 final class AllowedTypes {
 
+    static final String NULL_VALUE = "org.springframework.cache.support.NullValue";
+
     private static final List<String> BUILT_IN = List.of(
             "java.time",
             "java.math",
@@ -37,7 +39,7 @@ final class AllowedTypes {
             "io.mapgrid.Member",
             "io.mapgrid.query",
             "io.mapgrid.internal",
-            "org.springframework.cache.support.NullValue",
+            NULL_VALUE,
             StandIn.SIMPLE_KEY,
             "org.springframework.data.domain",
             "org.springframework.data.geo",

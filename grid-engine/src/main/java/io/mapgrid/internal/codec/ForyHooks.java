@@ -8,7 +8,9 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.apache.fory.collection.LongMap;
+import org.apache.fory.context.WriteContext;
 import org.apache.fory.meta.TypeDef;
+import org.apache.fory.resolver.ClassResolver;
 import org.apache.fory.resolver.SharedRegistry;
 import org.apache.fory.resolver.TypeInfo;
 import org.apache.fory.resolver.TypeResolver;
@@ -89,6 +91,22 @@ final class ForyHooks {
                 return super.put(declared, substitutions);
             }
         });
+    }
+
+    /** Has an instance that has written nothing yet pass each object that it writes through the result. */
+    static WrittenClasses watchWrites(WriteContext context) {
+        WrittenClasses written = new WrittenClasses(context.getRefWriter());
+        set(context, "refWriter", written);
+        return written;
+    }
+
+    /**
+     * For a writer. Once it had written a final class with {@code readResolve} or {@code writeReplace}, it would take that
+     * class for one of Fory's own and leave out the type of a field that declares it, which a reader expects.
+     */
+    static void alwaysNameReplaceableClasses(TypeResolver types) {
+        ((@Nullable TypeInfo[]) valueOf(TypeResolver.class, types, "typeIdToTypeInfo"))[ClassResolver.REPLACE_STUB_ID] =
+                null;
     }
 
     private static Object cachesOf(TypeResolver types) {

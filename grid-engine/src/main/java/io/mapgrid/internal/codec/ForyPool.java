@@ -2,10 +2,12 @@ package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.fory.Fory;
 import org.apache.fory.exception.DeserializationException;
 import org.apache.fory.exception.InsecureException;
@@ -43,6 +45,8 @@ final class ForyPool {
     /** Slots lie a cache line apart. */
     private static final int SPACING = 16;
 
+    private static final int SPARE_DEPTH = 16;
+
     private static final int KEPT_BUFFER = 64 * 1024;
 
     private static final Pattern UNEXPECTED_FORM = Pattern.compile("TypeDef root kind does not match[^=]*=([^,]+),");
@@ -61,6 +65,7 @@ final class ForyPool {
     private final Instances writers = new Instances(false);
     private final Instances readers = new Instances(true);
     private final ClassVersions versions;
+    private final ClassFingerprints fingerprints;
 
     /** With {@code whole}, the readers refuse a field that they would otherwise skip. */
     ForyPool(AllowedTypes allowed, Limits limits, Mode mode, boolean whole) {
@@ -69,6 +74,7 @@ final class ForyPool {
         this.mode = mode;
         this.contextLoader = new ArrayAwareLoader(allowed.loader());
         this.heapBudget = Math.max(64L << 20, 16L * limits.valueSize());
+        this.fingerprints = new ClassFingerprints(allowed);
         this.versions = new ClassVersions(
                 allowed, readers.registry, whole, () -> new Instance(new SharedRegistry(), Mode.LENIENT).fory);
     }
@@ -85,11 +91,10 @@ final class ForyPool {
     Bytes write(Object value) {
         Instance instance = writers.take();
         MemoryBuffer buffer = instance.output;
-        buffer.writerIndex(0);
-        buffer.writeByte((byte) Tag.FORY);
+        List<Class<?>> marked;
         ClassLoader callers = swapLoader(contextLoader);
         try {
-            instance.fory.serialize(buffer, value);
+            marked = instance.write(value);
         } catch (RuntimeException e) {
             // The instance is dropped: a class that failed half-way through its set-up stays half set up.
             throw instance.explain("Cannot write a " + value.getClass().getName(), "", e);
@@ -98,7 +103,15 @@ final class ForyPool {
         }
         try {
             limits.checkValueSize(buffer.writerIndex());
-            return Bytes.of(buffer.getBytes(0, buffer.writerIndex()));
+            if (marked.isEmpty()) {
+                return Bytes.of(buffer.getBytes(0, buffer.writerIndex()));
+            }
+            Bytes bytes = fingerprints.insert(marked, buffer, instance.fory);
+            if (marked.size() > SPARE_DEPTH / 4) {
+                // Each fingerprint is two levels of nesting to a reader.
+                read(bytes);
+            }
+            return bytes;
         } finally {
             if (buffer.size() > KEPT_BUFFER) {
                 instance.output = MemoryBuffer.newHeapBuffer(KEPT_BUFFER);
@@ -153,6 +166,8 @@ final class ForyPool {
             Instance fresh = new Instance(registry, mode);
             if (reading) {
                 versions.watch(fresh.fory);
+            } else {
+                ForyHooks.alwaysNameReplaceableClasses(fresh.fory.getTypeResolver());
             }
             return fresh;
         }
@@ -189,8 +204,10 @@ final class ForyPool {
     private final class Instance {
         final Fory fory;
         MemoryBuffer output = MemoryBuffer.newHeapBuffer(256);
+        private final WrittenClasses written;
         private final Set<Class<?>> introduced = new HashSet<>();
         private @Nullable String refused;
+        private @Nullable Bytes reading;
 
         Instance(SharedRegistry registry, Mode mode) {
             fory = Fory.builder()
@@ -207,7 +224,7 @@ final class ForyPool {
                     .requireClassRegistration(false)
                     .withTypeChecker((types, name) -> admit(name))
                     // Fory counts an object, its collection and a wrapper as three levels where we count one.
-                    .withMaxDepth(3 * Math.min(limits.nesting(), 10_000) + 16)
+                    .withMaxDepth(3 * Math.min(limits.nesting(), 10_000) + SPARE_DEPTH)
                     .withMaxGraphMemoryBytes(heapBudget)
                     .withMaxTypeFields(4096)
                     .withMaxTypeMetaBytes(128 * 1024)
@@ -215,9 +232,49 @@ final class ForyPool {
                     .withMaxAverageSchemaVersionsPerType(32)
                     .build();
             ForyForms.install(fory, allowed);
+            written = ForyHooks.watchWrites(fory.getWriteContext());
+        }
+
+        /**
+         * Writes to {@link #output}, and again if the value turns out to need fingerprints.
+         *
+         * @return the classes whose fingerprints the output has left room for
+         */
+        List<Class<?>> write(Object value) {
+            List<Class<?>> marked = List.of();
+            while (true) {
+                output.writerIndex(0);
+                output.writeByte((byte) Tag.FORY);
+                ClassFingerprints.reserve(fory, marked.size());
+                fory.serialize(output, value);
+                List<Class<?>> found = written.drain();
+                if (found.isEmpty()) {
+                    return marked;
+                }
+                List<Class<?>> all = Stream.concat(
+                                marked.stream(), found.stream().filter(fingerprints::appliesTo))
+                        .distinct()
+                        .toList();
+                if (all.size() == marked.size()) {
+                    return marked;
+                }
+                marked = all;
+            }
         }
 
         Object read(Bytes bytes) {
+            fingerprints.check(bytes);
+            reading = bytes;
+            try {
+                return deserialize(bytes);
+            } finally {
+                reading = null;
+                // Another thread may have been the first to meet one of the classes.
+                fingerprints.check(bytes);
+            }
+        }
+
+        private Object deserialize(Bytes bytes) {
             while (true) {
                 MemoryBuffer buffer = MemoryBuffer.fromByteArray(bytes.array(), bytes.offset() + 1, bytes.length() - 1);
                 try {
@@ -260,6 +317,9 @@ final class ForyPool {
             boolean admitted = name.contains(UnknownClass.class.getName()) || allowed.allowsMention(name);
             if (!admitted) {
                 refused = name;
+            } else if (reading != null) {
+                fingerprints.learn(name);
+                fingerprints.check(reading);
             }
             return admitted;
         }
