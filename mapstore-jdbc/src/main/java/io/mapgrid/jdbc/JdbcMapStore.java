@@ -3,6 +3,7 @@ package io.mapgrid.jdbc;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryStore;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStore;
@@ -25,6 +26,9 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * <p>With an {@linkplain Builder#expiryColumn expiry column} the store is also an {@link EntryStore}.
+ *
+ * <p>Members have the same {@linkplain IdentifiedStore store} if the table and the URL that the driver reports are the
+ * same, whatever their credentials and mappings.
  *
  * <p>Each call commits on a connection of its own and never joins the calling thread's transaction. What the database
  * refuses is thrown as Spring's {@code DataAccessException}.
@@ -180,12 +184,12 @@ public sealed interface JdbcMapStore<K, V> extends MapStore<K, V>, MapLoaderLife
                 RowMapping mapping = database.inspect(settings);
                 if (readOnly) {
                     return expiryColumn == null
-                            ? new TableLoader<>(database, mapping)
-                            : new TableLoader.Expiring(database, mapping);
+                            ? new TableLoader<>(database, mapping, type)
+                            : new TableLoader.Expiring(database, mapping, type);
                 }
                 return expiryColumn == null
-                        ? new TableStore<>(database, mapping)
-                        : new TableStore.Expiring(database, mapping);
+                        ? new TableStore<>(database, mapping, type)
+                        : new TableStore.Expiring(database, mapping, type);
             } catch (RuntimeException e) {
                 database.release();
                 throw e;

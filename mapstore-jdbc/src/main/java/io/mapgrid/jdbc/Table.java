@@ -10,12 +10,14 @@ import java.util.function.Predicate;
  *
  * @param name its name as the user gave it
  * @param sql its qualified and quoted name
+ * @param database the URL that the driver reports, without credentials
  * @param unicode false if the database keeps text in an encoding with other characters or another order
  * @param uniqueKeys the sets of columns that a constraint or a whole index keeps unique
  */
 record Table(
         String name,
         String sql,
+        String database,
         Dialect dialect,
         boolean unicode,
         List<Column> columns,

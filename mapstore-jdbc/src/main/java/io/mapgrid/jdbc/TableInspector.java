@@ -1,5 +1,6 @@
 package io.mapgrid.jdbc;
 
+import io.mapgrid.jdbc.internal.JdbcUrls;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.PreparedStatement;
@@ -54,7 +55,8 @@ final class TableInspector {
         }
         boolean unicode =
                 dialect != Dialect.POSTGRESQL || strings("SHOW server_encoding").contains("UTF8");
-        return new Table(name, sql, dialect, unicode, List.copyOf(columns.values()), primaryKey, uniqueKeys);
+        String database = JdbcUrls.location(Objects.requireNonNullElse(metaData.getURL(), "its data source"));
+        return new Table(name, sql, database, dialect, unicode, List.copyOf(columns.values()), primaryKey, uniqueKeys);
     }
 
     private Location locate(String name) throws SQLException {

@@ -6,8 +6,10 @@ import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
+import io.mapgrid.store.MapStore;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.util.Collection;
@@ -18,28 +20,43 @@ import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class TableLoader<V> implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>
+sealed class TableLoader<V>
+        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>, IdentifiedStore
         permits TableLoader.Expiring, TableStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */
     static final class Expiring extends TableLoader<MetadataAwareValue<Object>> implements EntryLoader<Object, Object> {
-        Expiring(Database database, RowMapping mapping) {
-            super(database, mapping);
+        Expiring(Database database, RowMapping mapping, Class<?> valueType) {
+            super(database, mapping, valueType);
         }
     }
 
     final Database database;
     final RowMapping mapping;
+    private final Class<?> valueType;
     private final String select;
     private final String reading;
     private final TableQueries queries;
 
-    TableLoader(Database database, RowMapping mapping) {
+    TableLoader(Database database, RowMapping mapping, Class<?> valueType) {
         this.database = database;
         this.mapping = mapping;
+        this.valueType = valueType;
         this.select = mapping.select();
         this.reading = "Reading table " + mapping.table().name();
         this.queries = new TableQueries(database, mapping);
+    }
+
+    /** Leaves out the mapping, since two versions of a class write to the same rows. */
+    @Override
+    public String storeId() {
+        return (this instanceof MapStore ? "table " : "read-only table ")
+                + mapping.table().sql() + " at " + mapping.table().database();
+    }
+
+    @Override
+    public Class<?> valueType() {
+        return valueType;
     }
 
     @Override

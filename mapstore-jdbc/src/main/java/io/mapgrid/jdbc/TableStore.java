@@ -17,8 +17,8 @@ sealed class TableStore<V> extends TableLoader<V> implements JdbcMapStore<Object
 
     /** The engine tells from a store's interfaces whether to pass the expiry of each value. */
     static final class Expiring extends TableStore<MetadataAwareValue<Object>> implements EntryStore<Object, Object> {
-        Expiring(Database database, RowMapping mapping) {
-            super(database, mapping);
+        Expiring(Database database, RowMapping mapping, Class<?> valueType) {
+            super(database, mapping, valueType);
         }
     }
 
@@ -26,8 +26,8 @@ sealed class TableStore<V> extends TableLoader<V> implements JdbcMapStore<Object
     private final String writing;
     private final String deleting;
 
-    TableStore(Database database, RowMapping mapping) {
-        super(database, mapping);
+    TableStore(Database database, RowMapping mapping, Class<?> valueType) {
+        super(database, mapping, valueType);
         this.upserts = new Upserts(database, mapping);
         this.writing = "Writing to table " + mapping.table().name();
         this.deleting = "Deleting from table " + mapping.table().name();

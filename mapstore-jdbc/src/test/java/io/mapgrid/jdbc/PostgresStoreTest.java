@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.query.JsonValue;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.testing.RandomQueries;
 import java.net.SocketTimeoutException;
 import java.sql.Connection;
@@ -133,5 +134,27 @@ class PostgresStoreTest extends DialectContract {
         }
 
         assertThat(store(on(table).type(Product.class)).load(1L)).isEqualTo(product(1, "newer"));
+    }
+
+    @Test
+    void storesAreTheSameIfTheyWriteToTheSameTable() {
+        record Narrow(String name) {}
+        String table = table("id integer primary key, name text, note text");
+        IdentifiedStore narrow = (IdentifiedStore) on(table).type(Narrow.class).build();
+        JdbcMapStore<?, ?> ownPool = JdbcMapStore.builder()
+                .url(url() + "&password=hunter2")
+                .table("public." + table)
+                .build();
+        ownPool.destroy();
+
+        assertThat(narrow.valueType()).isEqualTo(Narrow.class);
+        assertThat(((IdentifiedStore) ownPool).storeId())
+                .isEqualTo(narrow.storeId())
+                .contains(table, "127.0.0.1")
+                .doesNotContain("hunter2", "user")
+                .isNotEqualTo(((IdentifiedStore) on(table).buildReadOnly()).storeId())
+                .isNotEqualTo(((IdentifiedStore)
+                                on(table("id integer primary key, name text")).build())
+                        .storeId());
     }
 }

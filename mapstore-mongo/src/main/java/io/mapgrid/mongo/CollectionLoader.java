@@ -10,8 +10,10 @@ import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
+import io.mapgrid.store.MapStore;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -24,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
 sealed class CollectionLoader<V>
-        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>
+        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>, IdentifiedStore
         permits CollectionLoader.Expiring, CollectionStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */
@@ -45,6 +47,17 @@ sealed class CollectionLoader<V>
         this.server = server;
         this.mapping = mapping;
         this.queries = new CollectionQueries(server, mapping);
+    }
+
+    /** Leaves out the mapping, since two versions of a class write to the same documents. */
+    @Override
+    public String storeId() {
+        return (this instanceof MapStore ? "collection " : "read-only collection ") + server.location();
+    }
+
+    @Override
+    public Class<?> valueType() {
+        return mapping.type();
     }
 
     @Override

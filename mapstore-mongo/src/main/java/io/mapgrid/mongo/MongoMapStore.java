@@ -4,6 +4,7 @@ import com.mongodb.client.MongoClient;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryStore;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStore;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>With an {@linkplain Builder#expiryField expiry field} the store is also an {@link EntryStore}. What the server refuses is
  * thrown as Spring's {@code DataAccessException}.
+ *
+ * <p>Members have the same {@linkplain IdentifiedStore store} if the collection, its database and the client's hosts are
+ * the same, whatever their credentials and mappings.
  *
  * @param <K> the type of the keys
  * @param <V> the type of the values, or with an expiry field their {@link EntryLoader.MetadataAwareValue}

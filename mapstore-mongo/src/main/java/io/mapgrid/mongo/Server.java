@@ -8,12 +8,14 @@ import com.mongodb.client.MongoClient;
 import com.mongodb.client.MongoClients;
 import com.mongodb.client.MongoCollection;
 import com.mongodb.client.model.Projections;
+import com.mongodb.connection.ClusterSettings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.bson.BsonDocument;
 import org.bson.Document;
 import org.bson.codecs.configuration.CodecRegistry;
@@ -27,6 +29,7 @@ final class Server {
 
     private final @Nullable ConnectionString ownUri;
     private final MongoNamespace namespace;
+    private final String hosts;
     private final Duration timeout;
     private @Nullable MongoClient ownClient;
     private volatile MongoCollection<BsonDocument> collection;
@@ -36,6 +39,7 @@ final class Server {
         this.ownUri = ownUri;
         this.ownClient = ownUri == null ? null : client;
         this.namespace = namespace;
+        this.hosts = hostsOf(client.getClusterDescription().getClusterSettings());
         this.timeout = timeout;
         this.collection = open(client, namespace);
     }
@@ -53,6 +57,22 @@ final class Server {
         }
         MongoNamespace namespace = namespace(database != null ? database : parsed.getDatabase(), collection);
         return new Server(MongoClients.create(parsed), parsed, namespace, timeout);
+    }
+
+    /** As they were configured, since those that the client has discovered change while it runs. */
+    private static String hostsOf(@Nullable ClusterSettings cluster) {
+        if (cluster == null) {
+            return "its client";
+        }
+        String service = cluster.getSrvHost();
+        return service != null
+                ? service
+                : cluster.getHosts().stream().map(Object::toString).sorted().collect(Collectors.joining(","));
+    }
+
+    /** The collection and its servers, without credentials. */
+    String location() {
+        return namespace.getFullName() + " at " + hosts;
     }
 
     private static MongoNamespace namespace(@Nullable String database, String collection) {

@@ -12,6 +12,7 @@ import io.mapgrid.GridConfigurationException;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.EntryStore;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapStore;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -386,5 +387,24 @@ class MongoStoreTest extends MongoFixture {
                         GridConfigurationException.class,
                         e -> assertThat(e.getSetting()).isEqualTo("map-store.mongo." + setting))
                 .hasMessageContainingAll(words);
+    }
+
+    @Test
+    void storesAreTheSameIfTheyWriteToTheSameCollection() {
+        record Narrow(String name) {}
+        IdentifiedStore narrow = (IdentifiedStore) builder().type(Narrow.class).build();
+        MongoMapStore<?, ?> ownClient = MongoMapStore.builder()
+                .uri(uri)
+                .database(DATABASE)
+                .collection(name)
+                .build();
+        ownClient.destroy();
+
+        assertThat(narrow.valueType()).isEqualTo(Narrow.class);
+        assertThat(((IdentifiedStore) ownClient).storeId())
+                .isEqualTo(narrow.storeId())
+                .startsWith("collection " + DATABASE + "." + name + " at ")
+                .isNotEqualTo(((IdentifiedStore) builder().buildReadOnly()).storeId())
+                .isNotEqualTo(((IdentifiedStore) builder().collection("other").build()).storeId());
     }
 }

@@ -4,14 +4,20 @@ import io.mapgrid.GridConfigurationException;
 import io.mapgrid.spring.internal.properties.Spelling;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.NoSuchBeanDefinitionException;
 import org.springframework.beans.factory.NoUniqueBeanDefinitionException;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.ResolvableType;
+import org.springframework.core.SimpleAliasRegistry;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /** Finds the beans and classes that settings name, and blames the setting when there is none. */
 final class Beans {
@@ -46,6 +52,46 @@ final class Beans {
             throw refusal(setting, "must name one of the " + type.getSimpleName() + " beans " + names(type) + ".");
         } catch (NoSuchBeanDefinitionException e) {
             throw refusal(setting, "is not set, and the application has no " + type.getSimpleName() + " bean.");
+        }
+    }
+
+    /** The name of the bean that {@link #bean} would give, without creating it. */
+    String nameOf(@Nullable String name, Class<?> type) {
+        if (name != null) {
+            return canonical(name);
+        }
+        List<String> all = List.of(BeanFactoryUtils.beanNamesForTypeIncludingAncestors(factory, type, true, false));
+        List<String> chosen = all.size() == 1
+                ? all
+                : all.stream()
+                        .filter(each -> definition(each)
+                                .filter(BeanDefinition::isPrimary)
+                                .isPresent())
+                        .toList();
+        return chosen.size() == 1 ? chosen.get(0) : StringUtils.uncapitalize(type.getSimpleName());
+    }
+
+    private String canonical(String name) {
+        return factory instanceof SimpleAliasRegistry aliases ? aliases.canonicalName(name) : name;
+    }
+
+    /** The bean's type with its type arguments, as far as its definition tells them. Creates no bean. */
+    ResolvableType declaredType(String name) {
+        // This also resolves the return type of a bean's method.
+        ResolvableType raw = ResolvableType.forClass(factory.getType(name, false));
+        ResolvableType declared =
+                definition(name).map(BeanDefinition::getResolvableType).orElse(ResolvableType.NONE);
+        if (FactoryBean.class.isAssignableFrom(declared.toClass())) {
+            declared = declared.as(FactoryBean.class).getGeneric();
+        }
+        return declared.resolve() != null ? declared : raw;
+    }
+
+    private Optional<BeanDefinition> definition(String name) {
+        try {
+            return Optional.of(factory.getMergedBeanDefinition(canonical(name)));
+        } catch (NoSuchBeanDefinitionException registeredAsAnInstance) {
+            return Optional.empty();
         }
     }
 

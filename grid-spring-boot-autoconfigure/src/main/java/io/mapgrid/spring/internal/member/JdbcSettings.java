@@ -3,14 +3,14 @@ package io.mapgrid.spring.internal.member;
 import static io.mapgrid.spring.internal.member.Given.set;
 
 import io.mapgrid.jdbc.JdbcMapStore;
+import io.mapgrid.jdbc.internal.JdbcUrls;
 import io.mapgrid.spring.internal.properties.StoreProperties;
 import java.util.Objects;
-import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the store that a map's {@code jdbc} keys describe. It is loaded only if that module is present. */
-final class JdbcSettings implements Supplier<Object> {
+final class JdbcSettings implements StoreSource {
 
     private final String key;
     private final StoreProperties.Jdbc from;
@@ -35,6 +35,21 @@ final class JdbcSettings implements Supplier<Object> {
         if (from.url() == null && (from.username() != null || from.password() != null || from.poolSize() != null)) {
             throw Beans.refusal(key, "has a username, password or pool-size, which have no effect without a url");
         }
+    }
+
+    @Override
+    public String storeId() {
+        String url = from.url();
+        return (Objects.equals(from.readOnly(), true) ? "read-only table " : "table ")
+                + from.table()
+                + (url != null
+                        ? " at " + JdbcUrls.location(url)
+                        : " of bean " + beans.nameOf(from.dataSource(), DataSource.class));
+    }
+
+    @Override
+    public @Nullable Class<?> valueType() {
+        return type;
     }
 
     @Override

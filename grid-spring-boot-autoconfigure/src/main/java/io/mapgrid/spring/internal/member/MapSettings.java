@@ -113,8 +113,11 @@ final class MapSettings implements Consumer<MapConfig.Builder> {
     }
 
     private void store(StoreProperties from, MapStoreConfig.Builder to) {
-        // A map that names a store wants it, even if the default map turns its own off.
-        set(stores.factoryOf(name), factory -> to.factory(factory).enabled(true));
+        set(stores.factoryOf(name), to::factory);
+        if (stores.isNamedBy(name)) {
+            // It wants the store, even if the default map turns its own off.
+            to.enabled(true);
+        }
         set(from.enabled(), to::enabled);
         set(from.properties(), properties -> properties.forEach(to::property));
         set(from.initialMode(), to::initialMode);

@@ -6,7 +6,10 @@ import com.mongodb.client.MongoClient;
 import io.mapgrid.mongo.MongoMapStore;
 import io.mapgrid.spring.internal.properties.StoreProperties;
 import java.util.Objects;
-import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails;
@@ -14,9 +17,13 @@ import org.springframework.boot.mongodb.autoconfigure.MongoProperties;
 import org.springframework.util.ClassUtils;
 
 /** Builds the store that a map's {@code mongo} keys describe. It is loaded only if that module is present. */
-final class MongoSettings implements Supplier<Object> {
+final class MongoSettings implements StoreSource {
 
     private static final String BOOT_MONGO = "org.springframework.boot.mongodb.autoconfigure.MongoProperties";
+
+    /** The driver's own parser may ask DNS. */
+    private static final Pattern URI =
+            Pattern.compile("mongodb(?:\\+srv)?://(?:[^/?]*@)?([\\w.%,:\\[\\]-]+)(?:/([^?@]*))?(?:\\?.*)?");
 
     private final String key;
     private final StoreProperties.Mongo from;
@@ -45,6 +52,29 @@ final class MongoSettings implements Supplier<Object> {
         if (from.uri() != null && from.client() != null) {
             throw Beans.refusal(key + ".uri", "and client are both set; keep one");
         }
+    }
+
+    @Override
+    public String storeId() {
+        String database = from.database();
+        String place;
+        if (from.uri() == null) {
+            place = " of bean " + beans.nameOf(from.client(), MongoClient.class);
+        } else {
+            Matcher uri = URI.matcher(from.uri());
+            boolean valid = uri.matches();
+            database = database == null && valid ? uri.group(2) : database;
+            place = valid ? " at " + Stream.of(uri.group(1).split(",")).sorted().collect(Collectors.joining(",")) : "";
+        }
+        return (Objects.equals(from.readOnly(), true) ? "read-only collection " : "collection ")
+                + (database == null ? "" : database + ".")
+                + from.collection()
+                + place;
+    }
+
+    @Override
+    public @Nullable Class<?> valueType() {
+        return type;
     }
 
     @Override

@@ -3,24 +3,30 @@ package io.mapgrid.spring.internal.member;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.internal.properties.GridSettings;
+import io.mapgrid.spring.internal.properties.MapProperties;
 import io.mapgrid.spring.internal.properties.StoreProperties;
+import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStoreFactory;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.ResolvableType;
+import org.springframework.util.DigestUtils;
 
 /** The stores that the {@code map-store} keys name. Their names are checked at once; they are made late. */
 public final class Stores implements DisposableBean {
@@ -58,11 +64,13 @@ public final class Stores implements DisposableBean {
             return;
         }
         String key = GridSettings.keyOf(mapName) + ".map-store";
-        Map<String, Supplier<Object>> sources = new LinkedHashMap<>();
+        Map<String, StoreSource> sources = new LinkedHashMap<>();
         Given.set(store.bean(), name -> sources.put("bean", fromBean(key + ".bean", name)));
         Given.set(store.className(), name -> {
             Class<?> type = beans.type(key + ".class-name", name, KINDS);
-            sources.put("class-name", () -> beans.instance(type));
+            sources.put(
+                    "class-name",
+                    new UserStore(type.getName(), () -> ResolvableType.forClass(type), () -> beans.instance(type)));
         });
         // The default map may hold what tables or collections have in common, and name none itself.
         if (store.jdbc() != null && !(isDefault && store.jdbc().table() == null)) {
@@ -77,7 +85,7 @@ public final class Stores implements DisposableBean {
             throw Beans.refusal(
                     key, "names more than one store: " + String.join(" and ", sources.keySet()) + "; keep one");
         }
-        sources.forEach((kind, source) -> stores.put(mapName, new LateStore(mapName, kind, source)));
+        sources.forEach((kind, source) -> stores.put(mapName, new LateStore(mapName, source)));
     }
 
     private boolean anyTurnsItOn() {
@@ -86,19 +94,42 @@ public final class Stores implements DisposableBean {
                         map.mapStore() != null && Objects.equals(map.mapStore().enabled(), true));
     }
 
-    private Supplier<Object> fromBean(String setting, String name) {
+    private StoreSource fromBean(String setting, String name) {
         beans.requireBean(setting, name, KINDS);
-        return () -> {
+        return new UserStore("bean " + beans.nameOf(name, Object.class), () -> beans.declaredType(name), () -> {
             Object bean = beans.requireKind(setting, name, factory.getBean(name), KINDS);
             outlastMember(name);
             return bean;
-        };
+        });
     }
 
-    /** The factory of the store that this map or pattern names itself, if it names one. */
+    /** Whether this map or pattern names a store itself. */
+    boolean isNamedBy(String mapName) {
+        return stores.containsKey(mapName);
+    }
+
+    /** The factory for this map or pattern, or null if it has none or the default map's serves as it is. */
     @Nullable
     MapStoreFactory<?, ?> factoryOf(String mapName) {
-        return stores.get(mapName);
+        Map<String, String> own = propertiesOf(mapName);
+        LateStore store = stores.get(isNamedBy(mapName) || own.isEmpty() ? mapName : GridSettings.DEFAULT_MAP);
+        Map<String, String> all = new TreeMap<>(propertiesOf(GridSettings.DEFAULT_MAP));
+        all.putAll(own);
+        // A generic store reads no properties.
+        return store == null || store.generic || all.isEmpty() ? store : new WithProperties(store, hash(all));
+    }
+
+    private Map<String, String> propertiesOf(String mapName) {
+        return Optional.ofNullable(settings.maps().get(mapName))
+                .map(MapProperties::mapStore)
+                .map(StoreProperties::properties)
+                .orElse(Map.of());
+    }
+
+    /** Short, since a property may be a password. */
+    private static String hash(Map<String, String> properties) {
+        return DigestUtils.md5DigestAsHex(properties.toString().getBytes(StandardCharsets.UTF_8))
+                .substring(0, 8);
     }
 
     /** The class that a generic store maps to, which may then be serialized. */
@@ -137,7 +168,11 @@ public final class Stores implements DisposableBean {
     /** Makes each store in use that nobody has needed yet, so that a missing table stops start-up. */
     void verify(GridConfig config) {
         List<Object> inUse = new ArrayList<>();
-        config.declaredMaps().forEach(name -> Given.set(config.map(name).mapStore(), it -> inUse.add(it.factory())));
+        config.declaredMaps()
+                .forEach(name -> Given.set(
+                        config.map(name).mapStore(),
+                        it -> inUse.add(
+                                it.factory() instanceof WithProperties wrapper ? wrapper.store() : it.factory())));
         stores.values().stream().filter(inUse::contains).forEach(LateStore::verify);
         startUp.end();
     }
@@ -148,20 +183,40 @@ public final class Stores implements DisposableBean {
         stores.values().forEach(LateStore::discardSpare);
     }
 
-    private final class LateStore implements MapStoreFactory<Object, Object> {
+    /** Properties may tell a store where to write, and each map that inherits the store can have its own. */
+    private record WithProperties(LateStore store, String hash)
+            implements MapStoreFactory<Object, Object>, IdentifiedStore {
+
+        @Override
+        public MapLoader<Object, Object> newMapStore(String mapName, Properties properties) {
+            return store.newMapStore(mapName, properties);
+        }
+
+        @Override
+        public String storeId() {
+            return store.storeId() + " #" + hash;
+        }
+
+        @Override
+        public @Nullable Class<?> valueType() {
+            return store.valueType();
+        }
+    }
+
+    private final class LateStore implements MapStoreFactory<Object, Object>, IdentifiedStore {
 
         private final String declaredName;
         private final boolean generic;
-        private final Supplier<Object> source;
+        private final StoreSource source;
 
         /** What {@link #verify} made, kept for the first map that needs it. */
         private final AtomicReference<@Nullable Object> spare = new AtomicReference<>();
 
         private volatile boolean made;
 
-        LateStore(String declaredName, String kind, Supplier<Object> source) {
+        LateStore(String declaredName, StoreSource source) {
             this.declaredName = declaredName;
-            this.generic = kind.equals("jdbc") || kind.equals("mongo");
+            this.generic = !(source instanceof UserStore);
             this.source = source;
         }
 
@@ -172,6 +227,16 @@ public final class Stores implements DisposableBean {
             Object store = Objects.requireNonNullElseGet(spare.getAndSet(null), this::make);
             return (MapLoader<Object, Object>)
                     (store instanceof MapStoreFactory<?, ?> maker ? maker.newMapStore(mapName, properties) : store);
+        }
+
+        @Override
+        public String storeId() {
+            return source.storeId();
+        }
+
+        @Override
+        public @Nullable Class<?> valueType() {
+            return source.valueType();
         }
 
         void verify() {
