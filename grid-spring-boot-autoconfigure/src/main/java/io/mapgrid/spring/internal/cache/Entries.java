@@ -2,12 +2,9 @@ package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
-import io.mapgrid.config.MapConfig;
-import io.mapgrid.internal.map.AsyncMap;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.Lifetime;
 import io.mapgrid.internal.map.MapFront;
-import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Futures;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -17,26 +14,17 @@ import org.springframework.cache.support.NullValue;
  * The entries of a cache, with {@link NullValue} for a cached null.
  *
  * <p>A map with a store is also used directly, and must show its users and its store nothing but real values. Its cached
- * nulls are therefore kept in a second map, which is asked only when the first and its store have nothing.
+ * nulls are therefore kept in {@link CachedNulls}, which is asked only when the first and its store have nothing.
  */
 final class Entries {
 
     private final MapFront<Object, Object> values;
-    private final @Nullable MapFront<Object, Object> nulls;
-    private final Lifetime ofNull;
+    private final CachedNulls nulls;
 
     Entries(GridMember member, String name) {
-        MapConfig config = member.config().map(name);
-        this.values = open(member, name);
-        this.nulls = config.mapStore() == null ? null : open(member, ReservedMaps.PREFIX + "nulls." + name);
-        this.ofNull =
-                new Lifetime(config.timeToLive().toMillis(), config.maxIdle().toMillis());
-    }
-
-    private static MapFront<Object, Object> open(GridMember member, String name) {
-        MapFront<Object, Object> map = member.getMap(name);
-        map.markAsCache();
-        return map;
+        this.values = member.getMap(name);
+        this.nulls = new CachedNulls(member, name);
+        values.markAsCache();
     }
 
     GridMap<Object, Object> map() {
@@ -46,27 +34,23 @@ final class Entries {
     @Nullable
     Object get(Object key) {
         Object value = values.get(key);
-        return value != null || nulls == null ? value : nulls.get(key);
+        return value != null || !nulls.areKeptApart() ? value : Futures.join(nulls.get(key));
     }
 
     CompletableFuture<@Nullable Object> getAsync(Object key) {
         CompletableFuture<@Nullable Object> found = values.nonBlocking().get(key);
-        if (nulls == null) {
-            return found;
-        }
-        AsyncMap<Object, Object> aside = nulls.nonBlocking();
-        return found.thenCompose(value -> value != null ? found : aside.get(key));
+        return nulls.areKeptApart() ? found.thenCompose(value -> value != null ? found : nulls.get(key)) : found;
     }
 
     void put(Object key, Object value) {
-        if (nulls == null) {
+        if (!nulls.areKeptApart()) {
             values.set(key, value);
         } else if (value instanceof NullValue) {
             Futures.join(values.nonBlocking().evict(key));
-            Futures.join(nulls.nonBlocking().set(key, value, ofNull));
+            Futures.join(nulls.set(key));
         } else {
             values.set(key, value);
-            nulls.delete(key);
+            Futures.join(nulls.evict(key));
         }
     }
 
@@ -94,8 +78,8 @@ final class Entries {
     }
 
     private CompletableFuture<Void> fillIfAbsent(Object key, Object value) {
-        return nulls != null && value instanceof NullValue
-                ? nulls.nonBlocking().set(key, value, ofNull)
+        return value instanceof NullValue && nulls.areKeptApart()
+                ? nulls.set(key)
                 : values.nonBlocking()
                         .putIfAbsent(key, value, Lifetime.UNCHANGED)
                         .thenAccept(existing -> {});
@@ -103,35 +87,28 @@ final class Entries {
 
     @Nullable
     Object putIfAbsent(Object key, Object value) {
-        if (nulls == null) {
+        if (!nulls.areKeptApart()) {
             return values.putIfAbsent(key, value);
         }
         Object existing = get(key);
         if (existing != null) {
             return existing;
         }
-        return value instanceof NullValue
-                ? Futures.join(nulls.nonBlocking().putIfAbsent(key, value, ofNull))
-                : values.putIfAbsent(key, value);
+        return value instanceof NullValue ? Futures.join(nulls.putIfAbsent(key)) : values.putIfAbsent(key, value);
     }
 
     /** Drops the key from memory; a store keeps its row. {@code GridMap.evict} would pass over a locked key. */
     boolean evict(Object key) {
-        boolean hadNull = nulls != null && nulls.evict(key);
+        boolean hadNull = Futures.join(nulls.evict(key));
         return Futures.join(values.nonBlocking().evict(key)) || hadNull;
     }
 
     CompletableFuture<Boolean> evictAsync(Object key) {
-        CompletableFuture<Boolean> hadValue = values.nonBlocking().evict(key);
-        return nulls == null
-                ? hadValue
-                : hadValue.thenCombine(nulls.nonBlocking().evict(key), Boolean::logicalOr);
+        return values.nonBlocking().evict(key).thenCombine(nulls.evict(key), Boolean::logicalOr);
     }
 
     void evictAll() {
         values.evictAll();
-        if (nulls != null) {
-            nulls.evictAll();
-        }
+        nulls.evictAll();
     }
 }
