@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
+import io.mapgrid.store.IdentifiedStore;
+import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
@@ -56,6 +59,48 @@ class DashboardWarningsIT {
                     .untilAsserted(() -> assertThat(browser.texts("#state")).containsExactly("No quorum"));
             assertThat(browser.errors()).isEmpty();
         }
+    }
+
+    @Test
+    void showsADisagreementAsTextWhileItLasts(@TempDir Path profile) throws IOException {
+        String map = "<img src=x onerror=alert(1)>";
+        try (Browser browser = new Browser(profile);
+                TestCluster cluster = TestCluster.of(2);
+                ConfigurableApplicationContext application = serve(cluster.member(0))) {
+            String port = application.getEnvironment().getProperty("local.server.port");
+            browser.open(URI.create("http://127.0.0.1:" + port + "/actuator/griddashboard"));
+            Grid newer = cluster.addMember(grid -> grid.map(
+                    map, settings -> settings.backupCount(2).mapStore(store -> store.implementation(new Marked()))));
+            String older = cluster.member(0).localMember().address() + ", "
+                    + cluster.member(1).localMember().address();
+            String decider = newer.localMember().address();
+
+            shows(browser, "disagreement", "Members declare " + Pattern.quote(map) + " differently\\..*");
+            assertThat(showsDisagreements(browser)).isTrue();
+            assertThat(browser.texts("#disagreements td:not(:last-child)"))
+                    .containsExactly(map, "backup-count", "2", decider, map, "map-store", "<i>rows</i>", decider);
+            assertThat(browser.texts("#disagreements li"))
+                    .containsExactly(
+                            "1 on " + older, "2 on " + decider, "<i>rows</i> on " + decider, "none on " + older);
+            assertThat(browser.texts("main img, main i")).isEmpty();
+
+            cluster.stop(newer);
+            await().atMost(ShopInstance.PATIENCE).until(() -> !showsDisagreements(browser));
+            assertThat(browser.texts("#warnings li")).noneMatch(text -> text.contains("differently"));
+            assertThat(browser.errors()).isEmpty();
+        }
+    }
+
+    static class Marked extends MapStoreAdapter<String, String> implements IdentifiedStore {
+
+        @Override
+        public String storeId() {
+            return "<i>rows</i>";
+        }
+    }
+
+    private static boolean showsDisagreements(Browser browser) {
+        return (Boolean) browser.run("return document.getElementById('disagreements').checkVisibility()");
     }
 
     private static ConfigurableApplicationContext serve(Grid member) {

@@ -1,7 +1,8 @@
 package io.mapgrid.spring.actuate;
 
 import io.mapgrid.Member;
-import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.definition.Disagreement;
+import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.map.Census;
 import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.GridMember;
@@ -45,6 +46,38 @@ final class Descriptions {
                         names.stream()
                                 .map(name -> summary(self, name, answers).toMap())
                                 .toList())
+                .with(
+                        "disagreements",
+                        self.census().disagreements().stream()
+                                .map(Descriptions::disagreement)
+                                .toList())
+                .toMap();
+    }
+
+    private static Map<String, Object> disagreement(Disagreement disagreement) {
+        return new Fields()
+                .with("map", disagreement.map())
+                .with("decidedBy", disagreement.decidedBy())
+                .with(
+                        "properties",
+                        disagreement.differences().stream()
+                                .map(Descriptions::difference)
+                                .toList())
+                .toMap();
+    }
+
+    private static Map<String, Object> difference(Disagreement.Difference difference) {
+        List<Map<String, Object>> declared = new ArrayList<>();
+        difference
+                .declared()
+                .forEach((value, members) -> declared.add(new Fields()
+                        .with("value", value)
+                        .with("members", List.copyOf(members))
+                        .toMap()));
+        return new Fields()
+                .with("name", difference.property())
+                .with("inForce", difference.inForce())
+                .with("declared", declared)
                 .toMap();
     }
 
@@ -76,7 +109,10 @@ final class Descriptions {
                                 .sorted()
                                 .limit(Census.KEYS_NAMED)
                                 .toList())
-                .with("settings", EffectiveSettings.of(self.config().map(name)))
+                .with(
+                        "settings",
+                        EffectiveSettings.of(
+                                self.config().map(name), self.census().definitionOf(name)))
                 .toMap();
     }
 
@@ -136,12 +172,10 @@ final class Descriptions {
         MapFigures local = sum(
                 name,
                 given(answers.stream().filter(answer -> isLocal(self, answer)).toList()));
-        MapStoreConfig store = self.config().map(name).mapStore();
+        StoreDefinition store = self.census().definitionOf(name).store();
         return new Fields()
                 .with("name", name)
-                .with(
-                        "storeMode",
-                        store == null ? "NONE" : store.writeDelay().isZero() ? "WRITE_THROUGH" : "WRITE_BEHIND")
+                .with("storeMode", store == null ? "NONE" : store.writeDelay() == 0 ? "WRITE_THROUGH" : "WRITE_BEHIND")
                 .with("storeFailing", cluster.has(Figure.STORE_FAILING))
                 .with("loading", cluster.has(Figure.LOADING))
                 .with("tooFewMembers", cluster.has(Figure.TOO_FEW_MEMBERS))

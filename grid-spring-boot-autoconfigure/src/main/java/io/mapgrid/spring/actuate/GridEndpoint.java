@@ -72,7 +72,7 @@ final class GridEndpoint {
         if (!isKnown(map, member().census().gather(map, PATIENCE))) {
             throw invalid("No map of that name is in use");
         }
-        if (action.equals("reload") && member().config().map(map).mapStore() == null) {
+        if (action.equals("reload") && member().census().definitionOf(map).store() == null) {
             throw invalid("The map has no map-store to reload from");
         }
         effect.accept(grid.getMap(map));

@@ -2,6 +2,7 @@ package io.mapgrid.spring.actuate;
 
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.MapFigures;
+import io.mapgrid.internal.map.MemberFigures;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
@@ -10,6 +11,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 
 /** The cluster's meters, and each map's from the time that this member hears of it until it is destroyed. */
@@ -17,10 +21,31 @@ final class GridMeters implements MeterBinder {
 
     private final GridMember member;
     private final RecentFigures recent;
+    private final List<Runnable> followers = new CopyOnWriteArrayList<>();
+
+    /** Those of each map at the latest count. */
+    private volatile Map<String, Set<MapMeters.Feature>> features = Map.of();
 
     GridMeters(GridMember member) {
         this.member = member;
-        this.recent = new RecentFigures(member.census()::local, System::nanoTime);
+        this.recent = new RecentFigures(this::count, System::nanoTime);
+    }
+
+    /** The member announces new maps but not new definitions, so a count looks for those. */
+    private MemberFigures count() {
+        MemberFigures figures = member.census().local();
+        Map<String, Set<MapMeters.Feature>> found = new HashMap<>();
+        figures.maps().forEach((name, map) -> found.put(name, featuresOf(name, map)));
+        if (!found.equals(features)) {
+            features = found;
+            // Not on this thread, which may be in the middle of a scrape.
+            followers.forEach(CompletableFuture::runAsync);
+        }
+        return figures;
+    }
+
+    private Set<MapMeters.Feature> featuresOf(String name, MapFigures figures) {
+        return MapMeters.Feature.of(member.census().definitionOf(name), figures);
     }
 
     @Override
@@ -70,7 +95,9 @@ final class GridMeters implements MeterBinder {
                 () -> GridState.hasQuorum(recent.get()) ? 1 : 0);
 
         Map<String, MapMeters> maps = new HashMap<>();
-        member.census().watch(() -> follow(registry, maps));
+        Runnable follower = () -> follow(registry, maps);
+        followers.add(follower);
+        member.census().watch(follower);
     }
 
     /** Counts under the monitor, so that an older count never undoes what a newer one found. */
@@ -82,12 +109,15 @@ final class GridMeters implements MeterBinder {
                 Objects.requireNonNull(maps.remove(name)).unbind();
             }
         }
-        present.forEach((name, figures) -> maps.computeIfAbsent(name, unused -> {
-                    MapMeters meters = new MapMeters(registry, name, recent);
-                    meters.bind(member.config().map(name));
-                    return meters;
-                })
-                .followIndexes(figures.indexes().keySet()));
+        present.forEach((name, figures) -> {
+            MapMeters meters = maps.computeIfAbsent(name, unused -> {
+                MapMeters added = new MapMeters(registry, name, recent);
+                added.bind(member.config().map(name));
+                return added;
+            });
+            meters.followFeatures(featuresOf(name, figures));
+            meters.followIndexes(figures.indexes().keySet());
+        });
     }
 
     private static void gauge(

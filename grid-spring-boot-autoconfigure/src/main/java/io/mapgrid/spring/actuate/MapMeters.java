@@ -2,7 +2,8 @@ package io.mapgrid.spring.actuate;
 
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MapConfig;
-import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.definition.MapDefinition;
+import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.MapFigures;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -14,6 +15,7 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.BaseUnits;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,8 +23,32 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
-/** One map's meters in one registry. A feature that the map does not use has none. One thread at a time binds. */
+/** One map's meters in one registry. A feature that the map has not used has none. One thread at a time binds. */
 final class MapMeters {
+
+    /** What a deploy can give to a map while this member runs. */
+    enum Feature {
+        NATIVE_MEMORY,
+        STORE,
+        WRITE_BEHIND;
+
+        /** Pending writes outlive the definition that they were accepted under. */
+        static Set<Feature> of(MapDefinition inForce, MapFigures figures) {
+            Set<Feature> inUse = EnumSet.noneOf(Feature.class);
+            StoreDefinition store = inForce.store();
+            boolean pending = figures.has(Figure.PENDING_WRITES);
+            if (inForce.format() == InMemoryFormat.NATIVE) {
+                inUse.add(NATIVE_MEMORY);
+            }
+            if (pending || store != null) {
+                inUse.add(STORE);
+            }
+            if (pending || (store != null && store.writeDelay() > 0)) {
+                inUse.add(WRITE_BEHIND);
+            }
+            return inUse;
+        }
+    }
 
     private static final String PREFIX = "grid.map.";
     private static final MapFigures.IndexUse UNUSED = new MapFigures.IndexUse(0, 0);
@@ -32,6 +58,7 @@ final class MapMeters {
     private final RecentFigures recent;
     private final Tags tags;
     private final List<Meter> bound = new ArrayList<>();
+    private final Set<Feature> features = EnumSet.noneOf(Feature.class);
     private final Map<String, List<Meter>> indexes = new HashMap<>();
 
     MapMeters(MeterRegistry registry, String map, RecentFigures recent) {
@@ -42,32 +69,39 @@ final class MapMeters {
     }
 
     void bind(MapConfig config) {
-        bindContents(config);
+        bindContents();
         if (config.statisticsEnabled()) {
             bindUse();
         }
         if (config.nearCache() != null) {
             bindNearCache();
         }
-        MapStoreConfig store = config.mapStore();
-        if (store != null) {
-            bindStore();
-            if (!store.writeDelay().isZero()) {
-                bindWriteBehind();
+    }
+
+    /** Adds the meters of features that are new to the map. None is removed, so no count starts again in a deploy. */
+    void followFeatures(Set<Feature> inUse) {
+        for (Feature feature : inUse) {
+            if (features.add(feature)) {
+                switch (feature) {
+                    case NATIVE_MEMORY ->
+                        bytes(
+                                "memory.native",
+                                "The part of the entries' memory that is off the heap",
+                                Figure.NATIVE_BYTES);
+                    case STORE -> bindStore();
+                    case WRITE_BEHIND -> bindWriteBehind();
+                }
             }
         }
     }
 
-    private void bindContents(MapConfig config) {
+    private void bindContents() {
         String entries = "Entries that this member holds";
         gauge("entries", entries, Figure.OWNED_ENTRIES, "role", "owned");
         gauge("entries", entries, Figure.BACKUP_ENTRIES, "role", "backup");
         String memory = "Memory that this member's entries take";
         bytes("memory", memory, Figure.OWNED_BYTES, "role", "owned");
         bytes("memory", memory, Figure.BACKUP_BYTES, "role", "backup");
-        if (config.inMemoryFormat() == InMemoryFormat.NATIVE) {
-            bytes("memory.native", "The part of the entries' memory that is off the heap", Figure.NATIVE_BYTES);
-        }
         gauge("locks", "Locked keys that this member owns", Figure.LOCKS);
     }
 

@@ -7,6 +7,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.spring.GridAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheMetricsAutoConfiguration;
+import io.mapgrid.testing.TestCluster;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
@@ -103,8 +104,18 @@ class PublishedNamesTests {
 
             assertPublished(
                     "fields",
-                    answers.entrySet().stream().flatMap(answer -> fields(answer.getKey(), answer.getValue())));
+                    Stream.concat(
+                            answers.entrySet().stream().flatMap(answer -> fields(answer.getKey(), answer.getValue())),
+                            fields("grid.disagreements", disagreements())));
         });
+    }
+
+    private static Object disagreements() {
+        try (TestCluster cluster = TestCluster.of(1)) {
+            Grid newer = cluster.addMember(grid -> grid.map("disputed", map -> map.backupCount(2)));
+            cluster.awaitSafe();
+            return new GridEndpoint(newer).cluster(null).get("disagreements");
+        }
     }
 
     @Test

@@ -75,6 +75,9 @@ function listed(names) {
   return names.length > 4 ? `${names.slice(0, 3).join(', ')} and ${names.length - 3} more` : names.join(', ');
 }
 
+/** Behind a load balancer the answer may come from a member of release 0.1, which reports none. */
+const disagreementsOf = cluster => cluster.disagreements ?? [];
+
 /** Each is a tone, what is wrong, and what that means; the gravest first. */
 function warningsOf(cluster, departed) {
   const warnings = [];
@@ -86,6 +89,7 @@ function warningsOf(cluster, departed) {
   const failing = mapsWhere(map => map.storeFailing && !map.cluster.writeBehind.refused);
   const refusing = mapsWhere(map => map.cluster.writeBehind.refused);
   const loading = mapsWhere(map => map.loading);
+  const disputed = listed(disagreementsOf(cluster).map(({ map }) => map));
 
   warn(cluster.state === 'PARTITIONS_LOST', 'bad', `${counted(lost, 'protected partition')} lost.`,
     'Calls to them fail until a member with a copy returns, or the loss is accepted.');
@@ -96,6 +100,7 @@ function warningsOf(cluster, departed) {
   warn(silent, 'warn', `No answer from ${silent}.`, 'The figures below leave out what does not answer.');
   warn(underReplicated, 'warn', `${counted(underReplicated, 'partition')} short of copies.`,
     'Losing another member before they are copied could lose data.');
+  warn(disputed, 'info', `Members declare ${disputed} differently.`, 'All follow the values in force. This is normal during a deploy.');
   warn(migrating && !underReplicated, 'info', 'Rebalancing.', `${counted(migrating, 'partition')} still to move.`);
   warn(loading, 'info', `Loading ${loading}.`, 'Queries wait for the first load from the store.');
   warn(departed.size, 'info', `${listed([...departed.keys()])} left the cluster.`,

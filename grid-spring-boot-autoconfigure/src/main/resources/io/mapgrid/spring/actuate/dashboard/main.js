@@ -50,6 +50,7 @@ function show() {
   byId('scope').textContent = view.selected ?? 'all maps';
   byId('all-maps').hidden = view.selected == null;
   charts.forEach(chart => chart.show(past.maps.get(view.selected) ?? past.all));
+  showDisagreements(disagreementsOf(cluster));
   showMembers(cluster, past);
   showMaps(cluster, past, view);
 }

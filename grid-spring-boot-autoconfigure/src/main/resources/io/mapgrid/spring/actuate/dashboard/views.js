@@ -1,4 +1,4 @@
-// The members, the table of maps and one map in detail.
+// The members, their disagreements, the table of maps and one map in detail.
 
 const STATES = {
   STABLE: ['good', 'Healthy'],
@@ -63,7 +63,7 @@ function showMembers(cluster, past) {
   }));
 }
 
-const behind = (map, value) => (map.storeMode === 'WRITE_BEHIND' ? value : null);
+const behind = (map, value) => (map.storeMode === 'WRITE_BEHIND' || value > 0 ? value : null);
 const COLUMNS = [
   { title: 'Name', value: map => map.name },
   { title: 'Entries', value: map => map.cluster.ownedEntries, format: count },
@@ -153,6 +153,15 @@ function tableCard(titles, rows) {
   const row = (tag, cells) => el('tr', '', ...cells.map(cell => el(tag, '', cell)));
   return el('div', 'card table',
     el('table', '', el('thead', '', row('th', titles)), el('tbody', '', ...rows.map(cells => row('td', cells)))));
+}
+
+function showDisagreements(disagreements) {
+  const rows = disagreements.flatMap(({ map, decidedBy, properties }) => properties.map(({ name, inForce, declared }) => [
+    map, name, el('b', '', inForce), decidedBy,
+    el('ul', '', ...declared.map(({ value, members }) => el('li', '', value, el('span', 'muted', ` on ${members.join(', ')}`)))),
+  ]));
+  byId('disagreements').hidden = rows.length === 0;
+  fill(byId('disagreements-body'), [tableCard(['Map', 'Property', 'In force', 'Decided by', 'Declared'], rows)]);
 }
 
 function showDetail(map) {
