@@ -34,14 +34,18 @@ final class ShopInstance implements AutoCloseable {
     private final Process process;
 
     ShopInstance(List<String> options) throws IOException {
+        this(List.of("-jar", Path.of("target", "sample-app.jar").toString()), options);
+    }
+
+    /** @param program the arguments of {@code java} that say what to run */
+    ShopInstance(List<String> program, List<String> options) throws IOException {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
-                "-Xmx384m",
-                "-jar",
-                Path.of("target", "sample-app.jar").toString(),
-                "--server.port=" + port));
+                "-Xmx384m"));
+        command.addAll(program);
+        command.add("--server.port=" + port);
         command.addAll(options);
         Files.createDirectories(log.getParent());
         process = new ProcessBuilder(command)
@@ -61,6 +65,20 @@ final class ShopInstance implements AutoCloseable {
                     return status.path("members").size() == count
                             && status.path("safe").asBoolean(false);
                 });
+    }
+
+    /** Waits as a load balancer's probe does, whatever the partitions are doing. */
+    void awaitReady() {
+        await("readiness, see " + log)
+                .atMost(PATIENCE)
+                .failFast("the process ended, see " + log, () -> !process.isAlive())
+                .ignoreException(UncheckedIOException.class)
+                .until(() -> get("/actuator/health/readiness").status() == 200);
+    }
+
+    @Override
+    public String toString() {
+        return "the instance that logs to " + log;
     }
 
     URI uri(String path) {
