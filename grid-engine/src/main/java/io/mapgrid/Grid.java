@@ -42,7 +42,8 @@ public interface Grid extends AutoCloseable {
 
     /**
      * Makes protected maps serve again with the members and copies that are in reach: a partition with no copy starts
-     * empty, and a lost majority is no longer waited for. Call it only when the missing members are known to be dead.
+     * empty, and a lost majority is no longer waited for. The missing members' map settings, such as a store that only
+     * they had, stop counting too. Call it only when those members are known to be dead.
      *
      * @return how many partitions were given up, which can be 0 if only the majority was lost
      * @see PartitionLostException

@@ -551,7 +551,8 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
     boolean removePartitionLostListener(UUID id);
 
     /**
-     * Adds an interceptor to the end of the chain on every member, present and future.
+     * Adds an interceptor to the end of the chain on every member, present and future. It lasts while this member, or
+     * another that has added an equal one, is in the cluster.
      *
      * @return the id for {@link #removeInterceptor}
      */

@@ -170,6 +170,12 @@ final class SimulatedNetwork {
         endpoints.removeIf(endpoint -> endpoint.id.equals(member));
     }
 
+    void deliver(UUID from, UUID to, Bytes message) {
+        endpoints.stream()
+                .filter(endpoint -> endpoint.id.equals(to))
+                .forEach(endpoint -> endpoint.receiver.receive(from, message));
+    }
+
     void cut(UUID from, UUID to) {
         cuts.add(new Cut(from, to));
     }

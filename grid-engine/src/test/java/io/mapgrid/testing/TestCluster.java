@@ -5,17 +5,21 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.Transports;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.partition.Safety;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -78,6 +82,11 @@ public final class TestCluster implements AutoCloseable {
 
     /** Returns once it has joined; partitions may still be moving. */
     public Grid addMember(Consumer<GridConfig.Builder> own) {
+        return addMember(own, Codec::new);
+    }
+
+    /** Members with the same classes may share a codec, which spares each its own compiled serializers. */
+    public Grid addMember(Consumer<GridConfig.Builder> own, Function<GridConfig, Codec> codec) {
         int number = started.getAndIncrement();
         GridConfig.Builder builder =
                 GridConfig.builder().serialization(types -> types.allowedPackages(List.of("io.mapgrid")));
@@ -91,7 +100,7 @@ public final class TestCluster implements AutoCloseable {
         TestClock clock = new TestClock(advanced);
         Transport transport =
                 ports.isEmpty() ? network.newEndpoint("member-" + number, clock) : Transports.create(config);
-        GridMember grid = GridMember.start(config, transport, clock);
+        GridMember grid = GridMember.start(config, transport, clock, codec.apply(config));
         byId.put(transport.self(), grid);
         running.add(new Running(grid, transport, clock));
         return grid;
@@ -224,6 +233,19 @@ public final class TestCluster implements AutoCloseable {
         });
     }
 
+    /** Holds the frames back. Closing delivers them, however late that is, and whether or not their sender still lives. */
+    public Dropping delay(MessageFilter filter) {
+        Queue<Runnable> held = new ConcurrentLinkedQueue<>();
+        Runnable end = network.filter((from, to, frame) -> byId.containsKey(from)
+                && byId.containsKey(to)
+                && filter.matches(byId.get(from), byId.get(to), frame.getKey())
+                && held.add(() -> network.deliver(from, to, frame.getValue())));
+        return () -> {
+            end.run();
+            held.forEach(Runnable::run);
+        };
+    }
+
     /** Moves every member's clock. */
     public void advance(Duration time) {
         advanced.addAndGet(time.toMillis());
@@ -245,8 +267,9 @@ public final class TestCluster implements AutoCloseable {
             if (!member.grid().awaitSafe(PATIENCE)) {
                 throw new AssertionError("The cluster did not settle: "
                         + awake().stream()
-                                .map(each -> each.grid().node().safety())
-                                .map(safety -> "\n" + safety.status() + " " + safety.unsettled())
+                                .map(Running::grid)
+                                .map(grid -> "\n" + grid.node().safety().status() + " "
+                                        + grid.node().safety().unsettled() + " " + grid.unfinishedMoves())
                                 .toList());
             }
         }

@@ -12,11 +12,12 @@ public final class WholeDecoding {
 
     /** @throws UnreadableException if it lacks a class or, with {@code whole}, a field */
     public static Object value(Codec codec, Bytes value, boolean whole) {
-        return UnreadableException.unless(() -> codec.decodeValue(value));
+        return UnreadableException.unless(() -> whole ? codec.decodeValueWhole(value) : codec.decodeValue(value));
     }
 
     /** As {@link #value}, for a processor, a predicate or an interceptor. */
     public static Object function(Codec codec, Bytes function, boolean whole) {
-        return UnreadableException.unless(() -> codec.decodeFunction(function));
+        return UnreadableException.unless(
+                () -> whole ? codec.decodeFunctionWhole(function) : codec.decodeFunction(function));
     }
 }

@@ -13,9 +13,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,10 +68,15 @@ public record Agreement(
                 stores.put(store.id(), store);
             }
         }
-        // The store of a missing member counts only where the map would otherwise have none.
         StoreDefinition own = decided.store();
-        if (own != null && (stores.isEmpty() || stores.remove(own.id()) != null)) {
+        if (own != null && stores.remove(own.id()) != null) {
             stores.put(own.id(), own);
+        }
+        // The store of a missing member counts only where the map would otherwise have none.
+        if (stores.isEmpty()) {
+            youngest(declaration -> declaration.definitionOf(map).store() != null)
+                    .map(missing -> storeOf(missing, map))
+                    .ifPresent(store -> stores.put(store.id(), store));
         }
         MapDefinition settings = decided.with(
                 stores.values().stream().reduce((older, younger) -> younger).orElse(null));
@@ -123,12 +130,17 @@ public record Agreement(
 
     private static DefinitionInForce.Providers providersAmong(Map<Declarer, StoreDefinition> stores) {
         String name = stores.values().iterator().next().name();
+        List<StoreDefinition> all = List.copyOf(stores.values());
         stores.keySet().removeIf(declarer -> !declarer.isInReach());
         List<UUID> preferred = new ArrayList<>();
         List<UUID> others = new ArrayList<>();
         stores.forEach((declarer, store) ->
                 (stores.values().stream().anyMatch(store::isNarrowerThan) ? others : preferred).add(declarer.id()));
-        return new DefinitionInForce.Providers(name, List.copyOf(preferred), List.copyOf(others));
+        return new DefinitionInForce.Providers(
+                name,
+                List.copyOf(preferred),
+                List.copyOf(others),
+                stores.values().stream().allMatch(store -> all.stream().anyMatch(store::isNarrowerThan)));
     }
 
     private static @Nullable StoreDefinition storeOf(Declarer declarer, String map) {
@@ -138,6 +150,17 @@ public record Agreement(
     /** Whether a member that has vanished still has a vote. */
     public boolean countsMissingMember() {
         return declarers.stream().anyMatch(declarer -> !declarer.isInReach());
+    }
+
+    /** The names and patterns, {@code default} among them, for which a member declares a store. */
+    public Set<String> namesWithStores() {
+        Set<String> names = new TreeSet<>();
+        for (Declarer declarer : declarers) {
+            Stream.concat(Stream.of("default"), declarer.declaration().named().keySet().stream())
+                    .filter(name -> declarer.votes() && storeOf(declarer, name) != null)
+                    .forEach(names::add);
+        }
+        return names;
     }
 
     boolean includes(UUID member) {

@@ -1,6 +1,5 @@
 package io.mapgrid.internal.definition;
 
-import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.Negotiation;
 import io.mapgrid.internal.partition.Proposal;
@@ -15,7 +14,6 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Works out a term's agreement from the members' proposals, and from nothing else. */
 public final class AgreementDraft implements Negotiation {
@@ -45,7 +43,10 @@ public final class AgreementDraft implements Negotiation {
         this.previous = previous();
         this.wanted = new Agreement(term, declarers(all, acceptLoss), Map.of(), Set.of(), Set.of(), 0);
         previous.locations().keySet().forEach(map -> present.put(map, previous.locationOf(map)));
-        proposals.values().forEach(proposal -> proposal.maps().forEach(this::note));
+        proposals
+                .values()
+                .forEach(proposal ->
+                        proposal.maps().forEach(map -> note(map, proposal.last().term() == previous.term())));
     }
 
     /** Only the side that last had the majority knows where the protected maps are. */
@@ -69,9 +70,10 @@ public final class AgreementDraft implements Negotiation {
         return known;
     }
 
-    private void note(MemberProposal.MapState map) {
+    /** @param leading whether it comes from the side whose agreement goes on: the other side of a split moves its own copies */
+    private void note(MemberProposal.MapState map, boolean leading) {
         Location location = present.computeIfAbsent(map.name(), previous::locationOf);
-        if (location.isMoving() && location.move() == map.finishedMove()) {
+        if (leading && location.isMoving() && location.move() == map.finishedMove()) {
             present.put(map.name(), Location.in(location.lane()));
         }
         if (map.backlogged()) {
@@ -120,19 +122,6 @@ public final class AgreementDraft implements Negotiation {
                 .mapToLong(Declarer::since)
                 .findAny()
                 .orElse(content.startedAt());
-    }
-
-    @Override
-    public @Nullable String refusalOfOldRelease(List<Lane> declared) {
-        for (Map.Entry<String, Location> map : present.entrySet()) {
-            Location location = map.getValue();
-            if (location.isMoving() || !declared.contains(location.lane())) {
-                return "its map '" + Text.printable(map.getKey()) + "' is "
-                        + (location.isMoving() ? "changing to " : "in use with ") + location.lane()
-                        + ", and a member of MapGrid 0.1 can join only once the cluster has the same grid.maps as it";
-            }
-        }
-        return null;
     }
 
     @Override

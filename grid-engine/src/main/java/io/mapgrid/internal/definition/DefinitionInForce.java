@@ -27,12 +27,9 @@ public record DefinitionInForce(
      * The members in reach that have one store, each list with the oldest first and those that are leaving last.
      *
      * @param preferred those whose version of the values' class lacks no field that another's has
+     * @param lackFields whether a member that is out of reach has a version with more fields than all of these
      */
-    public record Providers(String store, List<UUID> preferred, List<UUID> others) {
-
-        public int count() {
-            return preferred.size() + others.size();
-        }
+    public record Providers(String store, List<UUID> preferred, List<UUID> others, boolean lackFields) {
 
         public boolean isEmpty() {
             return preferred.isEmpty();
@@ -48,7 +45,7 @@ public record DefinitionInForce(
     }
 
     private static final Providers NOBODY =
-            new Providers("a store that no member declares any more", List.of(), List.of());
+            new Providers("a store that no member declares any more", List.of(), List.of(), false);
 
     public boolean hasStore() {
         return settings.store() != null;

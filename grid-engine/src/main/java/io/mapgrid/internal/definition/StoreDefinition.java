@@ -5,7 +5,10 @@ import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.names.WrappingFactory;
+import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.IdentifiedStore;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapStore;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.Map;
@@ -39,7 +42,12 @@ public record StoreDefinition(
         String name = source instanceof IdentifiedStore identified ? identified.storeId() : UserClasses.nameOf(type);
         Map<Object, Object> properties =
                 source instanceof IdentifiedStore ? Map.of() : new TreeMap<>(config.properties());
-        long id = UUID.nameUUIDFromBytes((name + properties).getBytes(StandardCharsets.UTF_8))
+        // A class that gains an interface is another store, as what an owner does depends on the kind.
+        String kind = MapLoader.class.isAssignableFrom(type)
+                ? (MapStore.class.isAssignableFrom(type) ? "" : " loader")
+                        + (EntryLoader.class.isAssignableFrom(type) ? " expiry" : "")
+                : "";
+        long id = UUID.nameUUIDFromBytes((name + kind + properties).getBytes(StandardCharsets.UTF_8))
                 .getLeastSignificantBits();
         long delay = config.writeDelay().isZero()
                 ? 0

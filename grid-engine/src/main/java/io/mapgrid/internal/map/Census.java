@@ -41,7 +41,7 @@ public final class Census implements Feature {
     public static final int KEYS_NAMED = 100;
 
     private static final Logger log = LoggerFactory.getLogger(Census.class);
-    private static final String TOPIC = "census";
+    static final String TOPIC = "census";
     private static final long PAUSE_BETWEEN_NEWS = 250;
 
     private final GridMember member;

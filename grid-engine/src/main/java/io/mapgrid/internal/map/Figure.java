@@ -39,7 +39,7 @@ public enum Figure {
     PENDING_WRITES,
     OLDEST_PENDING_MILLIS,
     REFUSED_KEYS,
-    /** 1 if the latest call to the store threw. */
+    /** 1 if the latest call to the store threw, or writes are pending for a store that no member in reach has. */
     STORE_FAILING,
     /** 1 while the first load runs. */
     LOADING,

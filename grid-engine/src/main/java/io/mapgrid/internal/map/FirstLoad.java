@@ -46,6 +46,7 @@ final class FirstLoad {
 
     private static final Logger log = LoggerFactory.getLogger(FirstLoad.class);
     private static final long PAUSE_AFTER_FAILURE = 10_000;
+    private static final long PAUSE_AFTER_LEAVING = 10;
     private static final long LOG_INTERVAL = 5000;
     private static final long DONE = -1;
 
@@ -148,8 +149,15 @@ final class FirstLoad {
             } else if (reached == seen && failure == null && now - seenAt >= timeout) {
                 loaded.completeExceptionally(new CallTimeoutException("The first load of map '" + map
                         + "' has not got on for " + timeout + " ms (grid.limits.call-timeout)"));
+            } else if (failure != null) {
+                // The member that loads next is known only once the term has started.
+                CompletableFuture.delayedExecutor(
+                                PAUSE_AFTER_LEAVING,
+                                TimeUnit.MILLISECONDS,
+                                map.node().workers())
+                        .execute(() -> follow(loaded, reached, now));
             } else {
-                follow(loaded, reached, reached == seen && failure == null ? seenAt : now);
+                follow(loaded, reached, reached == seen ? seenAt : now);
             }
         });
     }

@@ -21,6 +21,7 @@ import io.mapgrid.internal.partition.Command;
 import io.mapgrid.internal.partition.Content;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Host;
+import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.Negotiation;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
@@ -36,6 +37,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -84,9 +86,9 @@ public final class GridMember implements Grid {
     private final AtomicBoolean closing = new AtomicBoolean();
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
 
-    private GridMember(GridConfig config, Transport transport, Clock clock) {
+    private GridMember(GridConfig config, Transport transport, Clock clock, Codec codec) {
         this.config = config;
-        this.node = new Node(config, transport, clock, new Codec(config), new Maps());
+        this.node = new Node(config, transport, clock, codec, new Maps());
         this.tables = new EntryTables(config);
         this.definitions = new MapDefinitions(this);
         this.oldRelease = new OldRelease(this);
@@ -130,7 +132,11 @@ public final class GridMember implements Grid {
     }
 
     public static GridMember start(GridConfig config, Transport transport, Clock clock) {
-        GridMember member = new GridMember(config, transport, clock);
+        return start(config, transport, clock, new Codec(config));
+    }
+
+    public static GridMember start(GridConfig config, Transport transport, Clock clock, Codec codec) {
+        GridMember member = new GridMember(config, transport, clock, codec);
         member.node.workers().execute(Codec::warmUp);
         try {
             member.node.join();
@@ -322,6 +328,11 @@ public final class GridMember implements Grid {
         return census;
     }
 
+    /** The shards that have yet to change lanes, in words, for whoever has waited for that in vain. */
+    public List<String> unfinishedMoves() {
+        return laneMoves.describe();
+    }
+
     EntryTables tables() {
         return tables;
     }
@@ -427,7 +438,8 @@ public final class GridMember implements Grid {
         @Override
         public boolean maySend(Command command, UUID owner) {
             MapContext map = context(((MapCommand) command).map());
-            boolean withdrawn = map.stores().own() != null && !map.hasStore();
+            StoreDefinition own = definitions.declared(map.name()).store();
+            boolean withdrawn = own != null && !map.definition().storeIds().contains(own.id());
             if (withdrawn && command instanceof MapCommand.Keyed && !(command instanceof MapCommand.Unlock)) {
                 throw new GridClosedException(
                         "This member is stopping, and was the last with the store of map '" + map + "'");
@@ -438,6 +450,11 @@ public final class GridMember implements Grid {
         @Override
         public Bytes proposal() {
             return definitions.proposal();
+        }
+
+        @Override
+        public CompletableFuture<Optional<String>> examine(UUID newcomer, List<Lane> lanes) {
+            return oldRelease.examine(newcomer, lanes);
         }
 
         @Override
@@ -455,7 +472,7 @@ public final class GridMember implements Grid {
             Agreement agreement = definitions.agreement();
             known.forEach(map -> map.redefine(agreement.definitionOf(map.name())));
             laneMoves.setMoving(
-                    agreement.moving().stream().map(GridMember.this::context).toList());
+                    agreement.moving().stream().map(GridMember.this::context).toList(), term);
             definitions.report();
         }
 

@@ -6,6 +6,8 @@ import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.partition.Term;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Queue;
@@ -39,6 +41,9 @@ final class LaneMoves implements Feature {
     private volatile List<MapContext> moving = List.of();
     private long repeatAt;
 
+    /** Guarded by this. */
+    private long term;
+
     LaneMoves(GridMember member) {
 
         this.node = member.node();
@@ -47,14 +52,18 @@ final class LaneMoves implements Feature {
             switchOver(
                     member.context(in.readBytes()),
                     in.readLong(),
+                    in.readLong(),
                     BitSet.valueOf(in.readBytes().toArray()));
         });
     }
 
     /** On the control thread, before the partitions run in a new term. */
-    void setMoving(List<MapContext> maps) {
-        if (node.isSelf(
-                node.term().members().stream().findFirst().map(Member::id).orElse(null))) {
+    synchronized void setMoving(List<MapContext> maps, Term term) {
+        this.term = term.number();
+        if (term.merged()) {
+            maps.forEach(map -> map.placement().forgetArrivals());
+        }
+        if (node.isSelf(term.members().get(0).id())) {
             maps.stream()
                     .filter(map -> !moving.contains(map))
                     .forEach(map -> log.info("Map '{}' changes to {}", map, map.lane()));
@@ -86,6 +95,20 @@ final class LaneMoves implements Feature {
         return attempts.incrementAndGet();
     }
 
+    List<String> describe() {
+        List<String> unfinished = new ArrayList<>();
+        for (MapContext map : moving) {
+            unfinished.add("map '" + map + "' has " + map.placement().arrived().cardinality()
+                    + " partition(s) in its new lane");
+            map.forEachShard(shard -> {
+                if (shard.departure != null && shard.departure.isCurrent()) {
+                    unfinished.add("its partition " + shard.partition.index() + " " + shard.departure);
+                }
+            });
+        }
+        return unfinished;
+    }
+
     void later(long millis, Runnable task) {
         delayed.add(new Delayed(node.clock().now() + millis, task));
     }
@@ -112,14 +135,18 @@ final class LaneMoves implements Feature {
     }
 
     /** Tells every member that the new lane serves this index from now on. */
-    void arrived(MapContext map, long move, int index) {
+    void arrived(MapContext map, long term, long move, int index) {
         BitSet indexes = new BitSet();
         indexes.set(index);
-        tellOthers(map, move, indexes);
-        switchOver(map, move, indexes);
+        tellOthers(map, term, move, indexes);
+        switchOver(map, term, move, indexes);
     }
 
-    private void switchOver(MapContext map, long move, BitSet indexes) {
+    /** News counts only in its own term, and is told again in the next. */
+    private synchronized void switchOver(MapContext map, long term, long move, BitSet indexes) {
+        if (term != this.term) {
+            return;
+        }
         Partition[] before = map.partitions();
         map.placement().markArrived(move, indexes).stream().forEach(index -> {
             review(before[index]);
@@ -128,9 +155,10 @@ final class LaneMoves implements Feature {
         });
     }
 
-    private void tellOthers(MapContext map, long move, BitSet indexes) {
+    private void tellOthers(MapContext map, long term, long move, BitSet indexes) {
         Bytes notice = new Out()
                 .writeBytes(map.id())
+                .writeLong(term)
                 .writeLong(move)
                 .writeBytes(Bytes.of(indexes.toByteArray()))
                 .toBytes();
@@ -157,7 +185,10 @@ final class LaneMoves implements Feature {
         }
         repeatAt = now + REPEAT;
         moving.forEach(map -> tellOthers(
-                map, map.placement().location().move(), map.placement().arrived()));
+                map,
+                node.term().number(),
+                map.placement().location().move(),
+                map.placement().arrived()));
         // A term closes the moves, and starts any that had to wait for them.
         if (node.isSelf(node.term().members().get(0).id())
                 && node.term().agreement() != null

@@ -247,7 +247,11 @@ final class MapContext {
 
     /** The registry's name for one of this map's definitions; see {@link GridMember#watch}. */
     String registryName(String kind, String item) {
-        return kind + '/' + name + '\0' + item;
+        return registryName(kind, name, item);
+    }
+
+    static String registryName(String kind, String map, String item) {
+        return kind + '/' + map + '\0' + item;
     }
 
     Result failure(Throwable thrown) {

@@ -66,6 +66,12 @@ public final class MapFigures {
                 add(Figure.PENDING_WRITES, shard.pending.size());
                 add(Figure.OLDEST_PENDING_MILLIS, now - shard.pending.oldestQueuedAt());
                 add(Figure.REFUSED_KEYS, shard.pending.refusedKeys().size());
+                add(
+                        Figure.STORE_FAILING,
+                        shard.pending.isAnyFor(id ->
+                                        shard.map.definition().providersOf(id).isEmpty())
+                                ? 1
+                                : 0);
             }
         }
     }

@@ -103,6 +103,11 @@ final class MapPartitions {
         }
     }
 
+    /** After a split, what either side has heard may be of copies that lost. Each shard then asks again. */
+    synchronized void forgetArrivals() {
+        state = startOf(state.location());
+    }
+
     /** Switches the indexes to the new lane, and returns those that had not switched yet. */
     synchronized BitSet markArrived(long move, BitSet indexes) {
         State current = state;

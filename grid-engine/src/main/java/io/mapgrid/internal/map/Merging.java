@@ -7,6 +7,7 @@ import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.map.MapCommand.Merge;
 import io.mapgrid.internal.map.MapCommand.Rewrite;
 import io.mapgrid.internal.map.MapCommand.Write;
+import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.persistence.PendingWrite;
@@ -35,7 +36,8 @@ final class Merging {
 
     /** On a worker of the losing member, which has the shard to itself. */
     static void offer(Shard shard, long fork) {
-        send(shard.map, offersOf(shard, fork, shard.isWhereItsMapIs() ? fork : Merge.OTHER_LANE));
+        send(shard.map, offersOf(shard, fork, shard.isWhereItsMapIs() ? fork : Merge.OTHER_LANE))
+                .join();
     }
 
     /**
@@ -99,26 +101,33 @@ final class Merging {
                 : shard.map.imageOf(row.value(), null, Lifetime.UNCHANGED);
     }
 
-    /** On a worker: returns when all have been run. */
-    static void send(MapContext map, List<MapCommand.Keyed> offers) {
+    /** Completes when all have been run, a batch at a time. It logs those that fail. */
+    static CompletableFuture<Void> send(MapContext map, List<MapCommand.Keyed> offers) {
+        CompletableFuture<Void> sent = CompletableFuture.completedFuture(null);
         for (int from = 0; from < offers.size(); from += BATCH) {
-            sendBatch(map, offers.subList(from, Math.min(offers.size(), from + BATCH)));
+            List<MapCommand.Keyed> batch = offers.subList(from, Math.min(offers.size(), from + BATCH));
+            sent = sent.thenComposeAsync(
+                    earlier -> sendBatch(map, batch), map.node().workers());
         }
+        return sent;
     }
 
-    private static void sendBatch(MapContext map, List<MapCommand.Keyed> batch) {
+    private static CompletableFuture<Void> sendBatch(MapContext map, List<MapCommand.Keyed> batch) {
         List<CompletableFuture<Void>> sent =
                 batch.stream().map(command -> map.errands().run(map, command)).toList();
         map.errands().tick(map.clock().now());
-        List<Throwable> failures = sent.stream()
-                .map(done -> done.handle((nothing, failure) -> Optional.ofNullable(failure))
-                        .join())
-                .flatMap(Optional::stream)
-                .toList();
-        if (!failures.isEmpty()) {
-            log.error(
-                    "{} entries of map '{}' could not be merged after a split", failures.size(), map, failures.get(0));
-        }
+        return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new))
+                .exceptionally(failure -> {
+                    long failed = sent.stream()
+                            .filter(CompletableFuture::isCompletedExceptionally)
+                            .count();
+                    log.error(
+                            "{} entries of map '{}' could not be merged after a split",
+                            failed,
+                            map,
+                            Futures.cause(failure));
+                    return null;
+                });
     }
 
     /** On the owner, under the partition's monitor. */
@@ -133,16 +142,19 @@ final class Merging {
         }
         Entry existing = owner.live(key);
         boolean stored = owner.map.stores().isWritable();
-        Arrival arrival = owner.shard.arrival;
-        long fork = merge.fork() != Merge.OTHER_LANE ? merge.fork() : arrival == null ? 0 : arrival.sequence();
+
         long writtenHere = pending != null ? pending.version() : existing != null ? existing.version() : 0;
+        // A move to another lane numbers every entry afresh, which hides whether this side has written it since the
+        // fork.
+        Arrival arrival = owner.shard.arrival;
+        boolean renumbered = arrival != null && merge.fork() < writtenHere && writtenHere <= arrival.sequence();
         Row disputed = owner.shard.disputes == null ? null : owner.shard.disputes.rowOf(key);
         if (stored && writtenHere <= 0 && disputed != null) {
             // This side has changed the key too, though no entry is left to show it.
             Writes.rewrite(owner, invocation, new Rewrite(merge.map(), key));
             return;
         }
-        if (stored && writtenHere <= 0 && !merge.dirty()) {
+        if (stored && (writtenHere <= 0 || (renumbered && pending == null)) && !merge.dirty()) {
             // Only the store knows which side wrote last.
             runAsPartOfMerge(owner.map, new Load(merge.map(), key, false));
             WritePath.run(
@@ -151,7 +163,7 @@ final class Merging {
                     Mutation.of(owner, key, existing, null, Lifetime.UNCHANGED, Write.MEMORY_ONLY, Result.YES));
             return;
         }
-        if (stored && writtenHere <= fork) {
+        if (stored && (writtenHere <= Math.max(0, merge.fork()) || renumbered)) {
             // No conflict, and the store has or must get the other side's change whatever the policy.
             finish(
                     owner,

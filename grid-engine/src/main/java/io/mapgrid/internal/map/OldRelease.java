@@ -7,7 +7,9 @@ import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.definition.Agreement;
 import io.mapgrid.internal.map.MapCommand.Get;
 import io.mapgrid.internal.names.NamePattern;
 import io.mapgrid.internal.partition.Calls;
@@ -19,8 +21,11 @@ import io.mapgrid.internal.partition.Route;
 import io.mapgrid.internal.partition.Term;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -31,7 +36,8 @@ import org.jspecify.annotations.Nullable;
  * nobody what they are, so this member finds out, and refuses where it matters.
  *
  * <p>Whether such a member has a map's store shows when it is asked for a key that cannot be decoded: with a store it tries
- * to load the key and fails, before it has called the store. Whether it writes behind shows only in its changes. Until it
+ * to load the key and fails, before it has called the store. A newcomer owns no key yet, but if told that a
+ * map is loading it reports that figure only if it has the store. Whether it writes behind shows only in its changes. Until it
  * has, it might drop a pending write that it was given, so this member leaves none pending that the store will take.
  */
 final class OldRelease {
@@ -136,6 +142,45 @@ final class OldRelease {
                 throw refusal("grid.maps." + subject.map() + " " + conflict);
             }
         });
+    }
+
+    /** See {@link Host#examine}. */
+    CompletableFuture<Optional<String>> examine(UUID newcomer, List<Lane> lanes) {
+        Agreement agreement = member.definitions().agreement();
+        Set<String> names = new TreeSet<>(agreement.namesWithStores());
+        for (MapContext map : member.contexts()) {
+            if (map.placement().location().isMoving() || !lanes.contains(map.lane())) {
+                return CompletableFuture.completedFuture(Optional.of(unlike(
+                        map.name(),
+                        (map.placement().location().isMoving() ? "is changing to " : "is in use with ") + map.lane())));
+            }
+            names.add(map.name());
+        }
+        return node.registry()
+                .lend(
+                        newcomer,
+                        names.stream()
+                                .map(name -> MapContext.registryName(FirstLoad.KIND, name, ""))
+                                .toList(),
+                        Bytes.EMPTY)
+                .thenCompose(lent -> node.peers()
+                        .askNewcomer(
+                                newcomer,
+                                Census.TOPIC,
+                                new Out().writeString("").toBytes()))
+                .thenApply(MemberFigures::of)
+                .thenApply(figures -> names.stream()
+                        .filter(name -> figures.map(name).has(Figure.LOADING)
+                                != agreement.definitionOf(name).hasStore())
+                        .findFirst()
+                        .map(name -> unlike(
+                                name,
+                                agreement.definitionOf(name).hasStore() ? "has a map-store" : "has no map-store")));
+    }
+
+    private static String unlike(String map, String how) {
+        return "its map '" + Text.printable(map) + "' " + how
+                + ", unlike grid.maps here. A member of MapGrid 0.1 can join only members with the same grid.maps: roll that back first";
     }
 
     private ClusterJoinException refusal(String reason) {

@@ -152,7 +152,10 @@ final class Scatter {
             }
         }
         member.checkOpen();
-        if (map.readQuorum() > 1 && !node.mayGetLease(map.readQuorum())) {
+        long term = node.term().number();
+        boolean tooFew = node.hasStarted(term) && map.readQuorum() > 1 && !node.mayGetLease(map.readQuorum());
+        // While a term is being installed, the definition and the lease may be of different ones.
+        if (tooFew && node.term().number() == term) {
             throw map.partitions()[0].noQuorum("a query of map '" + map + "'");
         }
         BitSet own = byOwner.remove(node.self());

@@ -66,6 +66,9 @@ final class Shard {
     /** Whether it waits for its store calls to end. */
     boolean closing;
 
+    /** Whether it is no longer part of its copy. */
+    boolean released;
+
     /** The settings that its entries follow. */
     private MapDefinition settings;
 
@@ -257,7 +260,7 @@ final class Shard {
             for (Queued.Item item : queued.writes()) {
                 Row row = new Row(queued.key(), item.value(), item.expiresAt());
                 pending()
-                        .add(
+                        .append(
                                 row,
                                 acceptedFor(item.stores()),
                                 item.firstVersion(),
@@ -284,7 +287,7 @@ final class Shard {
             }
         }
         if (written.is(Written.DIRTY)) {
-            pending().add(rowOf(written), acceptedFor(written.stores()), sequence, sequence, now);
+            pending().add(rowOf(written), acceptedFor(written.stores()), sequence, now);
         }
         if (written.is(Written.UNLOCK)) {
             locks.remove(key);
@@ -332,6 +335,7 @@ final class Shard {
     }
 
     void release() {
+        released = true;
         departure = null;
         arrival = null;
         disputes = null;

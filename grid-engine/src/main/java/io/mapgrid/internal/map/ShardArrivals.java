@@ -37,8 +37,8 @@ final class ShardArrivals {
         } else if (!shard.isAwaitedIn(attempt.move())
                 || (arrival != null && ofThisMove && attempt.isBefore(arrival.attempt()))) {
             answer = Prepare.OUTDATED;
-        } else if (!ofThisMove && shard.holdsAnything()) {
-            // What a split has left here is merged into the map first.
+        } else if (!ownership.isSettled() || (!ofThisMove && shard.holdsAnything())) {
+            // The shard must find its backups here. And what a split has left here is merged into the map first.
             answer = Prepare.NOT_READY;
         } else {
             if (shard.holdsAnything()) {

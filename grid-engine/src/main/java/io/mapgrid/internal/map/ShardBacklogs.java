@@ -17,7 +17,15 @@ final class ShardBacklogs implements WriteBehind.Backlogs {
 
     @Override
     public boolean visit(int index, Consumer<Backlog> visitor) {
-        Partition partition = map.partitions()[index];
+        Partition serving = map.partitions()[index];
+        boolean visited = visit(serving, visitor);
+        // Only when all members stop does a shard have an owner before the map has switched to it.
+        boolean moving =
+                map.placement().location().isMoving() && map.placement().destination(index) != serving;
+        return (!moving || visit(map.placement().destination(index), visitor)) && visited;
+    }
+
+    private boolean visit(Partition partition, Consumer<Backlog> visitor) {
         synchronized (partition) {
             Shard shard = map.shardIn(partition);
             ShardOwner owner = shard == null ? null : shard.owner;

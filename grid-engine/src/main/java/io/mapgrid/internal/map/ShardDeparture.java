@@ -13,10 +13,12 @@ import io.mapgrid.internal.partition.Ownership;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.partition.Safety;
+import io.mapgrid.internal.partition.Term;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes one shard out of a lane that its map is leaving, for one epoch of its partition.
@@ -51,6 +53,8 @@ final class ShardDeparture {
     private final long move;
     private final Runnable ended;
     private volatile long drainFor = FIRST_DRAIN;
+    private volatile @Nullable CompletableFuture<Void> merge;
+    private volatile long lastAnswer = Prepare.OUTDATED;
 
     /**
      * Under the partition's monitor.
@@ -95,14 +99,15 @@ final class ShardDeparture {
     }
 
     private void prepared(Attempt attempt, long answer) {
+        lastAnswer = answer;
         if (answer == Prepare.READY || answer == Prepare.NOT_READY) {
             reopen();
         }
-        if (answer == Prepare.READY) {
+        if (answer == Prepare.READY && node.term().hasHeir()) {
             moves.inTurn(() -> leave(() -> transfer(attempt)));
         } else if (answer >= 0) {
             moves.inTurn(() -> leave(() -> mergeSince(answer)));
-        } else {
+        } else if (answer != Prepare.READY) {
             moves.later(PAUSE_AFTER_FAILURE, this::prepare);
         }
     }
@@ -131,7 +136,7 @@ final class ShardDeparture {
             // A partition was out of reach.
         } finally {
             if (gone) {
-                moves.arrived(map, move, partition.index());
+                moves.arrived(map, Term.ofEpoch(epoch), move, partition.index());
                 ended.run();
             } else {
                 moves.later(pause, this::prepare);
@@ -216,20 +221,27 @@ final class ShardDeparture {
         return new Carryover(partition.lane(), ownership.sequence(), shard.positionOf(ownership.sequence()), outcomes);
     }
 
-    /** Normally the shard has nothing that did not go along: its last owner died before it could drop it. */
+    /**
+     * Says whether nothing is left to merge. Normally there is nothing: the shard's last owner died before it could drop it.
+     * The merge takes no turn, since it may wait for another shard's.
+     */
     private boolean mergeSince(long fork) {
-        List<MapCommand.Keyed> offers;
-        synchronized (partition) {
-            if (!isCurrent()) {
-                return false;
+        CompletableFuture<Void> running = merge;
+        if (running == null) {
+            List<MapCommand.Keyed> offers;
+            synchronized (partition) {
+                if (!isCurrent()) {
+                    return false;
+                }
+                offers = Merging.offersOf(shard, fork, MapCommand.Merge.OTHER_LANE);
             }
-            offers = Merging.offersOf(shard, fork, MapCommand.Merge.OTHER_LANE);
+            if (!offers.isEmpty()) {
+                moves.arrived(map, Term.ofEpoch(epoch), move, partition.index());
+            }
+            running = Merging.send(map, offers);
+            merge = running;
         }
-        if (!offers.isEmpty()) {
-            moves.arrived(map, move, partition.index());
-            Merging.send(map, offers);
-        }
-        return true;
+        return running.isDone();
     }
 
     private boolean drop() {
@@ -253,14 +265,12 @@ final class ShardDeparture {
                     () -> committed.complete(false));
         }
         node.flush();
-        while (!Futures.isTrueBy(committed, System.nanoTime() + 50_000_000)) {
-            if (committed.isDone()
-                    || partition.route().epoch() != epoch
-                    || map.member().isClosed()) {
-                return false;
-            }
+        while (!committed.isDone()
+                && partition.route().epoch() == epoch
+                && !map.member().isClosed()) {
+            Futures.isTrueBy(committed, System.nanoTime() + 50_000_000);
         }
-        return true;
+        return committed.getNow(false);
     }
 
     /** Polls a condition under the monitor, for as long as this departure is the shard's. */
@@ -284,5 +294,10 @@ final class ShardDeparture {
         Call call = node.calls().start(receiver, command, 0, Calls.Admission.ALWAYS);
         node.flush();
         return call;
+    }
+
+    @Override
+    public String toString() {
+        return (move == 0 ? "is to be merged" : "is to leave") + ", and was last told " + lastAnswer;
     }
 }

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.map;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.Location;
 import io.mapgrid.internal.map.MapCommand.*;
 import io.mapgrid.internal.partition.Change;
 import io.mapgrid.internal.partition.Command;
@@ -108,12 +109,20 @@ final class Shards implements Content {
 
     /** Gives the shard an owner, if it may have one. */
     void activate(Shard shard) {
-        if (shard.owner == null && ownership != null && serves(shard.map, shard)) {
+        if (shard.owner == null && ownership != null && (serves(shard.map, shard) || isCaughtInAStop(shard))) {
             shard.owner = new ShardOwner(this, shard, ownership);
             if (shard.changedAt != 0) {
                 shard.owner.startTerm();
             }
         }
+    }
+
+    /** When all members stop during a move, it may never end. Then any whole shard writes what is pending, but takes no calls. */
+    private boolean isCaughtInAStop(Shard shard) {
+        Location location = shard.map.placement().location();
+        return location.isMoving()
+                && !member.node().term().hasHeir()
+                && (shard.isWhereItsMapIs() || (shard.isAwaitedIn(location.move()) && shard.carryover() != null));
     }
 
     /** Ends the shard's owner while the partition's goes on. Whatever waits for it is sent again by its caller. */

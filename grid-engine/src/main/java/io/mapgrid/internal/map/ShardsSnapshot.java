@@ -49,7 +49,7 @@ final class ShardsSnapshot implements Content.Snapshot {
     }
 
     private boolean step(List<Change> into) {
-        Shard current = shard;
+        Shard current = shard == null || shard.released ? null : shard;
         if (current != null && cursor >= 0) {
             long now = current.map.clock().now();
             cursor = current.entries.scan(
@@ -72,6 +72,7 @@ final class ShardsSnapshot implements Content.Snapshot {
         }
         shard = next;
         cursor = 0;
+        keysWithState.clear();
         Set<Bytes> keys = new LinkedHashSet<>(next.pending == null ? Set.of() : next.pending.keys());
         keys.addAll(next.locks.keySet());
         keys.addAll(next.intents.keySet());

@@ -33,6 +33,10 @@ final class WriteThrough {
     private final Intended intent;
     private final Row row;
     private final long startedAt;
+
+    /** Whether the key had a stranded write, which may reach a store after this one. */
+    private final boolean overtakes;
+
     private final @Nullable Entry old;
     private final @Nullable EntryEventType event;
     private final @Nullable Bytes offered;
@@ -51,6 +55,7 @@ final class WriteThrough {
         this.intent = intent;
         this.row = owner.shard.rowOf(intent.change());
         this.startedAt = owner.now();
+        this.overtakes = owner.shard.pendingWrite(row.key()) != null;
         this.old = old;
         this.event = event;
         this.offered = offered;
@@ -84,19 +89,29 @@ final class WriteThrough {
     }
 
     private void call() {
-        if (mayCall()) {
+        boolean inDoubt = false;
+        while (mayCall()) {
+            MapContext map = owner.map;
+            List<Long> stores = map.definition().storeIds();
             try {
-                List<Long> stores = owner.map.definition().storeIds();
                 succeed(
                         stores,
                         UserCode.call(
-                                        owner.map,
+                                        map,
                                         List.of(row.key()),
-                                        () -> Optional.ofNullable(
-                                                owner.map.stores().write(stores, row)))
+                                        () -> Optional.ofNullable(map.stores().write(stores, row)))
                                 .orElse(null));
+                break;
             } catch (Throwable thrown) {
-                fail(thrown);
+                // The store that failed may be one that the map has lost meanwhile.
+                if (map.definition().storeIds().containsAll(stores)) {
+                    fail(
+                            inDoubt && !(thrown instanceof MapStores.PartlyWrittenException)
+                                    ? new MapStores.PartlyWrittenException(thrown)
+                                    : thrown);
+                    break;
+                }
+                inDoubt |= thrown instanceof MapStores.PartlyWrittenException;
             }
         }
         owner.map.node().flush();
@@ -154,9 +169,7 @@ final class WriteThrough {
                     // A store that the map has got meanwhile, or one that a stranded write of the key waits for, gets
                     // it behind.
                     List<Long> inForce = owner.map.definition().storeIds();
-                    return stores.containsAll(inForce) && owner.shard.pendingWrite(row.key()) == null
-                            ? written
-                            : written.pendingFor(inForce);
+                    return stores.containsAll(inForce) && !overtakes ? written : written.pendingFor(inForce);
                 },
                 intent.outcome().result(),
                 event);

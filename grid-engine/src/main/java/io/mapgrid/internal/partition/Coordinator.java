@@ -9,7 +9,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +23,10 @@ final class Coordinator {
     private final Node node;
     private final View view;
     private final Map<UUID, Reported> reports = new HashMap<>();
+
+    /** By newcomer of release 0.1: why it may not join, if it may not. It would find out too late, or never. */
+    private final Map<UUID, CompletableFuture<Optional<String>>> verdicts = new HashMap<>();
+
     private long term;
     private boolean acceptLoss;
     private @Nullable PartitionTable table;
@@ -50,12 +56,32 @@ final class Coordinator {
         if (reported.term() != term || table != null || !view.members().contains(member)) {
             return;
         }
+        if (isBeingExamined(member, reported)) {
+            return;
+        }
         boolean first = reports.put(member, reported) == null;
         if (reports.size() == view.members().size()) {
             publish();
         } else if (first && isNewcomer(member) && missing().noneMatch(this::isNewcomer)) {
             askThoseMissing();
         }
+    }
+
+    private boolean isBeingExamined(UUID member, Reported reported) {
+        if (!isNewcomer(member)
+                || reported.settings().round() != 0
+                || reported.settings().protocol() != Settings.PROTOCOL) {
+            return false;
+        }
+        Report report = Report.decode(reported.report());
+        if (report.proposal() == null && !verdicts.containsKey(member)) {
+            CompletableFuture<Optional<String>> verdict = node.host()
+                    .examine(member, report.declaredLanes())
+                    .exceptionally(failure -> Optional.of("it did not say in time which maps have a store"));
+            verdicts.put(member, verdict);
+            verdict.thenRun(() -> node.onControlThread(() -> repeatAt = 0));
+        }
+        return verdicts.containsKey(member) && !verdicts.get(member).isDone();
     }
 
     private void publish() {
@@ -71,33 +97,20 @@ final class Coordinator {
         List<Report> accepted = new ArrayList<>();
         for (UUID member : view.members()) {
             String conflict = reportOf(member).settings().conflictWith(cluster);
+            if (conflict == null && verdicts.containsKey(member)) {
+                conflict = verdicts.get(member).join().orElse(null);
+            }
             if (conflict == null) {
                 accepted.add(Report.decode(reportOf(member).report()));
             } else {
                 node.control(member, new Refused(term, conflict));
             }
         }
-        refuseOldReleasesThatDiffer(accepted);
+
         table = new TableDraft(term, cluster.partitionCount(), accepted, acceptLoss).finish(negotiate(accepted));
         repeatAt = node.clock().now() + REPEAT;
         Install install = new Install(table);
         table.members().forEach(member -> node.control(member.id(), install));
-    }
-
-    /** Such a newcomer would find the conflict itself, but only once the table had its lanes. */
-    private void refuseOldReleasesThatDiffer(List<Report> reports) {
-        for (Report report : List.copyOf(reports)) {
-            if (report.proposal() == null && report.term() == 0) {
-                List<Report> veterans = reports.stream()
-                        .filter(other -> other.proposal() != null || other.term() != 0)
-                        .toList();
-                String refusal = negotiate(veterans).refusalOfOldRelease(report.declaredLanes());
-                if (refusal != null) {
-                    reports.remove(report);
-                    node.control(report.member().id(), new Refused(term, refusal));
-                }
-            }
-        }
     }
 
     private Negotiation negotiate(List<Report> reports) {

@@ -4,6 +4,9 @@ import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 
 /** What the partition layer needs from the layer above it. No method may block. */
 public interface Host extends Routing {
@@ -26,6 +29,13 @@ public interface Host extends Routing {
 
     /** What this member brings to the next term. Called while its partitions are frozen. */
     Bytes proposal();
+
+    /**
+     * On the coordinator: finds out whether a newcomer of release 0.1 may join, and if not completes with the reason.
+     *
+     * @param lanes those that its settings name
+     */
+    CompletableFuture<Optional<String>> examine(UUID newcomer, List<Lane> lanes);
 
     /** On the coordinator. The proposals are in the order of the view. */
     Negotiation negotiate(long term, List<Proposal> proposals, boolean acceptLoss);

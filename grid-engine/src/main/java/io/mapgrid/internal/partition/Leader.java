@@ -399,7 +399,8 @@ final class Leader implements Ownership {
         return migration.isLeaving();
     }
 
-    boolean isSettled() {
+    @Override
+    public boolean isSettled() {
         return migration.isDone();
     }
 

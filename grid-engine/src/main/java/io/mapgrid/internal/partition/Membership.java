@@ -160,7 +160,7 @@ final class Membership {
         Term next = table.toTerm(term);
         node.registry().absorb(table.registry(), next);
         announce(next, table);
-        node.host().termAgreed(next);
+
         term = next;
         electorates = table.electorates();
         custodies = table.custodies();
@@ -178,6 +178,7 @@ final class Membership {
                                 .orElse(null),
                         table.holdOff());
         node.fills().startTerm(next.number());
+        node.host().termAgreed(next);
         node.install(table);
         // Only now, since hearing a beat tells the others that this member's partitions are ready for the term.
         node.lease().beat();

@@ -1,9 +1,7 @@
 package io.mapgrid.internal.partition;
 
 import io.mapgrid.internal.codec.Bytes;
-import java.util.List;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** The host's part in drafting a term on the coordinator. It works from the members' proposals alone. */
 public interface Negotiation {
@@ -14,10 +12,6 @@ public interface Negotiation {
      * @param agreement what every member gets as {@link Term#agreement()}
      */
     record Conclusion(Set<Lane> lanes, Set<Lane> fresh, Bytes agreement) {}
-
-    /** Why a member of release 0.1 with these lanes cannot join, if it cannot. */
-    @Nullable
-    String refusalOfOldRelease(List<Lane> declared);
 
     /** How few members may found a majority; 0 if no map needs one. */
     int smallestQuorum();

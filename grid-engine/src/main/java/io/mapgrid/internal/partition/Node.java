@@ -303,6 +303,11 @@ public final class Node {
         return membership.hasStarted(term);
     }
 
+    /** Blocks for the moment between a term's being known and its running. Never on the control thread. */
+    public void awaitTermStarted() {
+        Safety.await(System.nanoTime() + config.limits().callTimeout().toNanos(), () -> hasStarted(term().number()));
+    }
+
     /** Asks for a new term with the same members, in which they agree afresh. */
     public void renewTerm() {
         onControlThread(membership::renew);

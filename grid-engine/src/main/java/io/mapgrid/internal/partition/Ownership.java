@@ -33,6 +33,9 @@ public interface Ownership {
     /** Whether a hand-over is waiting, so that no background work should start. */
     boolean isLeaving();
 
+    /** Whether the partition has all its copies, where the table wants them. */
+    boolean isSettled();
+
     /** Asks for a {@link Content#tick} no later than this. */
     void wakeAt(long time);
 

@@ -95,13 +95,22 @@ public final class Peers {
 
     /** Fails with what the responder threw, {@link MemberLeftException} or {@link CallTimeoutException}. */
     public CompletableFuture<Bytes> ask(UUID member, String topic, Bytes body, long timeoutMillis) {
+        return ask(member, topic, body, timeoutMillis, node.term().contains(member));
+    }
+
+    /** As {@link #ask}, of a member that is in the view and in no term yet. */
+    public CompletableFuture<Bytes> askNewcomer(UUID member, String topic, Bytes body) {
+        return ask(member, topic, body, callTimeout, true);
+    }
+
+    private CompletableFuture<Bytes> ask(UUID member, String topic, Bytes body, long timeoutMillis, boolean inReach) {
         long now = node.clock().now();
         Question question = new Question(member, new Notice(ids.incrementAndGet(), topic, body), now + timeoutMillis);
         question.repeatAt = now + SILENCE;
         questions.put(question.notice.id(), question);
         if (closed) {
             fail(question, new GridClosedException("This member is closed"));
-        } else if (!node.term().contains(member)) {
+        } else if (!inReach) {
             fail(question, new MemberLeftException(member));
         } else {
             send(member, question.notice);

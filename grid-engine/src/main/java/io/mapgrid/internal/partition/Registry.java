@@ -4,6 +4,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -98,6 +99,19 @@ public final class Registry {
         if (get(name) == null) {
             write(name, value, false);
         }
+    }
+
+    /** Gives a member that is in no term yet some values, which it forgets as it joins: their author is no member. */
+    public CompletableFuture<Bytes> lend(UUID newcomer, Collection<String> names, Bytes value) {
+        UUID nobody = UUID.randomUUID();
+        List<Item> lent = names.stream()
+                .map(name -> new Item(name, 0, nobody, true, value))
+                .toList();
+        return node.peers()
+                .askNewcomer(
+                        newcomer,
+                        TOPIC,
+                        new Out().writeList(lent, Item::writeTo).toBytes());
     }
 
     /** As {@link #noteIfAbsent}, for a value that goes when this member does. */

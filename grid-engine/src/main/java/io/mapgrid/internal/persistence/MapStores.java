@@ -16,13 +16,17 @@ import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The stores that are in force for one map, wherever they are. A call goes to this member's own store if it has that
@@ -39,9 +43,11 @@ public final class MapStores {
         }
     }
 
-    private interface StoreCall<T extends @Nullable Object> {
+    private interface StoreCall<T> {
         T on(StoreCalls store, boolean whole);
     }
+
+    private static final Logger log = LoggerFactory.getLogger(MapStores.class);
 
     private final String name;
     private final Bytes map;
@@ -49,6 +55,7 @@ public final class MapStores {
     private final @Nullable Store own;
     private final Node node;
     private final Map<Long, StoreCalls.Traits> traits = new ConcurrentHashMap<>(2);
+    private final AtomicBoolean warnedOfFields = new AtomicBoolean();
     private volatile boolean failing;
 
     /** @param own the store of this member's settings, if they give the map one */
@@ -124,13 +131,28 @@ public final class MapStores {
     }
 
     public @Nullable Row load(Bytes key) {
-        StoreDefinition source = definition().settings().store();
-        return source == null ? null : this.<@Nullable Row>call(source.id(), (store, whole) -> store.load(key));
+        return fromSource((store, whole) -> Optional.ofNullable(store.load(key)), Optional.<Row>empty())
+                .orElse(null);
     }
 
     public Map<Bytes, Row> loadAll(List<Bytes> keys) {
-        StoreDefinition source = definition().settings().store();
-        return source == null ? Map.of() : call(source.id(), (store, whole) -> store.loadAll(keys));
+        return fromSource((store, whole) -> store.loadAll(keys), Map.of());
+    }
+
+    /** Starts over if the map loses the store that it loads from during a call that fails. */
+    private <T> T fromSource(StoreCall<T> call, T withoutStore) {
+        for (StoreDefinition source = definition().settings().store();
+                source != null;
+                source = definition().settings().store()) {
+            try {
+                return call(source.id(), call);
+            } catch (RuntimeException e) {
+                if (definition().storeIds().contains(source.id())) {
+                    throw e;
+                }
+            }
+        }
+        return withoutStore;
     }
 
     /** Stores or deletes one row in each of the stores, and returns the value as the last has left it. */
@@ -140,7 +162,8 @@ public final class MapStores {
         for (long id : stores) {
             try {
                 if (isWritable(id)) {
-                    kept = this.<@Nullable Bytes>call(id, (store, whole) -> store.write(row, whole));
+                    kept = call(id, (store, whole) -> Optional.ofNullable(store.write(row, whole)))
+                            .orElse(null);
                     taken = true;
                 }
             } catch (RuntimeException e) {
@@ -163,13 +186,13 @@ public final class MapStores {
 
     private void writeAll(long id, List<Row> rows, Consumer<Row> done) {
         Set<Row> written = Collections.newSetFromMap(new IdentityHashMap<>(rows.size()));
-        boolean shared = definition().providersOf(id).count() > 1;
+
         call(id, (store, whole) -> {
             List<Row> left = written.isEmpty()
                     ? rows
                     : rows.stream().filter(row -> !written.contains(row)).toList();
             Consumer<Row> note = done.andThen(written::add);
-            if (shared && !whole && left.size() > 1) {
+            if (!whole && left.size() > 1) {
                 // No one member can read all of them whole, but for each there may be one.
                 left.forEach(row -> {
                     write(List.of(id), row);
@@ -192,7 +215,7 @@ public final class MapStores {
         }
     }
 
-    private <T extends @Nullable Object> T call(long id, StoreCall<T> call) {
+    private <T> T call(long id, StoreCall<T> call) {
         boolean failed = true;
         try {
             T result = route(id, call);
@@ -204,21 +227,31 @@ public final class MapStores {
     }
 
     /** Tries the store's members in turn for one that has every field of the values, and then for one that has the classes. */
-    private <T extends @Nullable Object> T route(long id, StoreCall<T> call) {
+    private <T> T route(long id, StoreCall<T> call) {
         DefinitionInForce.Providers providers = definition().providersOf(id);
         List<UUID> members = inOrderOfChoice(providers);
         Peers.MemberLeftException left = null;
         GridSerializationException unreadable = null;
-        for (int attempt = members.size() > 1 ? 0 : members.size(); attempt < 2 * members.size(); attempt++) {
+        // A member that has more fields and is out of reach may be back soon.
+        for (int attempt = 0; attempt < (providers.lackFields() ? 1 : 2) * members.size(); attempt++) {
             UUID member = members.get(attempt % members.size());
+            boolean whole = attempt < members.size();
             try {
-                return call.on(
-                        own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node),
-                        attempt < members.size());
+                T result =
+                        call.on(own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node), whole);
+                if (!whole && unreadable != null && !warnedOfFields.getAndSet(true)) {
+                    log.warn(
+                            "Rows of map '{}' are stored without a field that no member's classes have any more: {}",
+                            name,
+                            unreadable.getMessage());
+                }
+                return result;
             } catch (UnreadableException e) {
                 unreadable = e.reason();
             } catch (Peers.MemberLeftException e) {
                 left = e;
+                // So that whoever decides what to do next sees the definition of the term that it left.
+                node.awaitTermStarted();
             } catch (RuntimeException e) {
                 throw left == null
                         ? e
@@ -245,7 +278,8 @@ public final class MapStores {
 
     private String noProvider(DefinitionInForce.Providers providers) {
         return "No member in reach has the store of map '" + name + "' (" + Text.printable(providers.store())
-                + "). Start an instance that declares it in grid.maps." + name + ".map-store";
+                + "). Start an instance that declares it in grid.maps." + name
+                + ".map-store or, if the map is to do without it, call Grid.acceptLostPartitions()";
     }
 
     private List<UUID> inOrderOfChoice(DefinitionInForce.Providers providers) {

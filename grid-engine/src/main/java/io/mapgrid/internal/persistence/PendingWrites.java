@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,24 +45,33 @@ public final class PendingWrites {
         this.writer = writer;
     }
 
-    /** @param firstVersion equal to {@code version} but for a write that is copied from another member */
-    public void add(Row row, List<Long> stores, long firstVersion, long version, long queuedAt) {
+    /** Adds a change that has just been made. */
+    public void add(Row row, List<Long> stores, long version, long queuedAt) {
         Chain chain = chains.get(row.key());
-        Bytes key = chain != null ? chain.first.row.key() : row.key().compact();
-        Row kept = new Row(key, row.value() == null ? null : row.value().compact(), row.expiresAt());
         if (chain != null && writer.coalesces() && chain.last.strandedAt == 0 && chain.last.stores.equals(stores)) {
-            chain.last.row = kept;
+            chain.last.row = kept(chain, row);
             chain.last.version = version;
             if (chain.last.refusals > 0) {
                 // It was the old value that the store refused.
                 due(chain.last, Math.min(chain.last.dueAt, queuedAt + writer.delay()));
             }
-            return;
+        } else {
+            append(row, stores, version, version, queuedAt);
         }
-        PendingWrite write = new PendingWrite(kept, version, queuedAt, stores);
+    }
+
+    private static Row kept(@Nullable Chain chain, Row row) {
+        Bytes key = chain != null ? chain.first.row.key() : row.key().compact();
+        return new Row(key, row.value() == null ? null : row.value().compact(), row.expiresAt());
+    }
+
+    /** Adds a write as it is, such as another member's, which may be from before the map coalesced its writes. */
+    public void append(Row row, List<Long> stores, long firstVersion, long version, long queuedAt) {
+        Chain chain = chains.get(row.key());
+        PendingWrite write = new PendingWrite(kept(chain, row), version, queuedAt, stores);
         write.firstVersion = firstVersion;
         if (chain == null) {
-            chains.put(key, new Chain(write));
+            chains.put(write.row.key(), new Chain(write));
         } else {
             chain.last.next = write;
             chain.last = write;
@@ -120,6 +130,15 @@ public final class PendingWrites {
     /** Whether the store that is in force has yet to get any change. */
     public boolean hasUnwritten() {
         return chains.values().stream().anyMatch(chain -> chain.last.strandedAt == 0);
+    }
+
+    /** Whether some write was accepted for such a store. */
+    public boolean isAnyFor(Predicate<Long> store) {
+        return chains.values().stream()
+                .map(chain -> chain.first.stores)
+                .distinct()
+                .flatMap(List::stream)
+                .anyMatch(store);
     }
 
     /** Has the key written now, and says whether the store has failed to take it since it was asked for {@code afresh}. */

@@ -302,7 +302,7 @@ public final class WriteBehind {
 
     boolean coalesces() {
         StoreDefinition store = stores.definition().settings().store();
-        return store != null && store.writeCoalescing();
+        return store != null && store.writeDelay() > 0 && store.writeCoalescing();
     }
 
     /** None for what is left pending once the map has stopped writing behind. */
