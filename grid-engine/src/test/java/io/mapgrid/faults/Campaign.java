@@ -25,6 +25,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 
 /**
@@ -33,6 +34,9 @@ import java.util.function.ToLongFunction;
  *
  * <p>The schedule stays within the promises: no more members crash than there are backups before the cluster is safe
  * again. Unprotected maps are checked only for seeds whose schedule keeps the cluster in one piece.
+ *
+ * <p>Members run two {@link AppVersion}s. Whatever replaces a member is of the version that is being rolled out, and a
+ * deploy turns that around.
  */
 final class Campaign {
 
@@ -46,7 +50,7 @@ final class Campaign {
     }
 
     private static final int FAULTS = 7;
-    private static final int MINIMUM = 3;
+
     private static final long LEASE_MILLIS = 300;
 
     /** Values that make each protected partition several chunks long, so that faults also strike half-way through a fill. */
@@ -57,7 +61,9 @@ final class Campaign {
     private final long seed;
     private final Random random;
     private final boolean splits;
-    private final int backups;
+    private final List<AppVersion> versions;
+    private final Map<Grid, AppVersion> versionOf = new ConcurrentHashMap<>();
+    private final OrderBook orders;
     private final List<String> schedule = new ArrayList<>();
     private final Queue<Operation> history = new ConcurrentLinkedQueue<>();
     private final Map<String, MapStore<Integer, Long>> stores = new ConcurrentHashMap<>();
@@ -66,24 +72,37 @@ final class Campaign {
     private volatile boolean running = true;
     private volatile boolean storeDown;
     private TestCluster cluster;
+    private AppVersion rollingOut;
+    private int ordersStored;
 
     Campaign(long seed) {
         this.seed = seed;
         this.random = new Random(seed * 0x9E3779B97F4A7C15L);
         this.splits = seed % 4 != 0;
-        this.backups = 1 + random.nextInt(2);
+        this.versions = List.of(
+                new AppVersion(false, 1 + random.nextInt(2), false),
+                new AppVersion(true, 1 + random.nextInt(2), random.nextBoolean()));
+        this.rollingOut = versions.get(0);
+        this.orders = new OrderBook(seed);
     }
 
     Verdict run() {
         List<String> violations = new ArrayList<>();
         List<String> checked = splits ? Workload.PROTECTED : Workload.ALL;
-        schedule.add("5 members, " + backups + " backup(s)");
-        try (TestCluster started = TestCluster.of(5, this::configure)) {
+        versions.forEach(version -> schedule.add(
+                version + ": " + version.backups() + " backup(s)" + (version.protectsAll() ? ", all protected" : "")));
+        try (TestCluster started = TestCluster.of(0, this::configure)) {
             cluster = started;
+            while (cluster.members().size() < 5) {
+                addMember(rollingOut, config -> {});
+            }
             addBallast();
             cluster.members().forEach(this::startClients);
             for (int i = 0; i < FAULTS; i++) {
                 pause(10, 120);
+                if (i == 0 || random.nextInt(3) == 0) {
+                    deploy();
+                }
                 nextFault();
             }
             hearFromTheDead();
@@ -103,11 +122,14 @@ final class Campaign {
                 .toList();
         violations.addAll(HistoryChecker.violations(calls));
         return new Verdict(
-                seed, schedule, (int) calls.stream().filter(Operation::isDone).count(), violations);
+                seed,
+                schedule,
+                ordersStored + (int) calls.stream().filter(Operation::isDone).count(),
+                violations);
     }
 
     private void addBallast() {
-        Grid writer = addPatientMember();
+        Grid writer = addPatientMember(rollingOut);
         for (int key = 0; key < BALLAST; key++) {
             writer.getMap("ballast").set(key, new byte[BALLAST_BYTES]);
         }
@@ -116,14 +138,16 @@ final class Campaign {
     }
 
     /** The clients' time limit is short, and a busy machine may need longer for calls that must succeed. */
-    private Grid addPatientMember() {
-        Grid member = cluster.addMember(config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(60))));
+    private Grid addPatientMember(AppVersion version) {
+        Grid member = addMember(version, config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(60))));
         cluster.awaitSafe();
         return member;
     }
 
     private void readEverything(List<String> checked) {
-        Grid reader = addPatientMember();
+        addPatientMember(otherVersion());
+        Grid reader = addPatientMember(rollingOut);
+        ordersStored = orders.assertStored(reader);
         Workload.readEverything(reader, checked, this::store, history::add);
         Workload.readLedger(reader, "ledger", history);
         assertThat(reader.<Integer, byte[]>getMap("ballast").values())
@@ -135,7 +159,7 @@ final class Campaign {
         await().atMost(Duration.ofSeconds(30))
                 .untilAsserted(() -> assertThat(inTheLedger(LocalMapStats::getBackupEntryCount))
                         .as("the ledger's entries in backups, which no read has looked at")
-                        .isEqualTo(backups * inTheLedger(LocalMapStats::getOwnedEntryCount)));
+                        .isEqualTo(rollingOut.backups() * inTheLedger(LocalMapStats::getOwnedEntryCount)));
     }
 
     private long inTheLedger(ToLongFunction<LocalMapStats> count) {
@@ -149,7 +173,28 @@ final class Campaign {
         config.partitionCount(11)
                 .cluster(member -> member.lease(Duration.ofMillis(LEASE_MILLIS)))
                 .limits(limits -> limits.callTimeout(Duration.ofMillis(1500)));
-        Workload.configure(config, backups, MINIMUM, this::store);
+    }
+
+    private Grid addMember(AppVersion version, Consumer<GridConfig.Builder> own) {
+        Grid member = cluster.addMember(
+                own.andThen(config -> version.configure(config, this::store, orders)), AppVersion::codecFor);
+        versionOf.put(member, version);
+        return member;
+    }
+
+    private AppVersion otherVersion() {
+        return versions.get(rollingOut.newer() ? 0 : 1);
+    }
+
+    /** Replaces the oldest members. The next fault strikes while the maps are still changing to the new definitions. */
+    private void deploy() {
+        rollingOut = otherVersion();
+        for (int i = 1 + random.nextInt(3); i > 0; i--) {
+            note("stop " + nameOf(cluster.member(0)));
+            cluster.stop(cluster.member(0));
+            join();
+            pause(0, 60);
+        }
     }
 
     private MapStore<Integer, Long> store(String map) {
@@ -167,10 +212,13 @@ final class Campaign {
                     () -> running && !crashed.contains(member));
             clients.add(Workload.start(i == 0 ? workload::runWithoutWaiting : workload));
         }
+        clients.add(Workload.start(
+                orders.client(member, versionOf.get(member), () -> running && !crashed.contains(member))));
     }
 
     private void nextFault() {
-        switch (random.nextInt(splits ? 11 : 5)) {
+        switch (random.nextInt(-2, splits ? 11 : 5)) {
+            case -2, -1 -> crashDuringMove();
             case 0 -> crash();
             case 1 -> stop();
             case 2 -> crashDuringMigration();
@@ -187,12 +235,13 @@ final class Campaign {
     }
 
     private void join() {
-        note("join");
-        startClients(cluster.addMember());
+        note("join " + rollingOut);
+        startClients(addMember(rollingOut, config -> {}));
     }
 
     private void crash() {
         cluster.awaitSafe();
+        int backups = versions.stream().mapToInt(AppVersion::backups).min().orElseThrow();
         for (int i = 1 + random.nextInt(backups); i > 0; i--) {
             crash(anyMember());
             pause(0, 15);
@@ -206,16 +255,24 @@ final class Campaign {
             note("crash " + nameOf(victim) + ", whose last messages come late or never");
             try (var unused = cluster.hold(victim)) {
                 pause(10, 40);
-                crashed.add(victim);
-                cluster.crash(victim);
+                kill(victim);
             }
             return;
         }
         note("crash " + nameOf(victim));
         try (var unused = cluster.drop((from, to, kind) -> kind.equals("Reply") || kind.equals("CallAck"))) {
             pause(0, 10);
-            crashed.add(victim);
-            cluster.crash(victim);
+            kill(victim);
+        }
+    }
+
+    private void kill(Grid victim) {
+        crashed.add(victim);
+        cluster.crash(victim);
+        if (versionOf.get(victim).newer()
+                && cluster.members().stream()
+                        .noneMatch(member -> versionOf.get(member).newer())) {
+            orders.newerVersionDied();
         }
     }
 
@@ -229,8 +286,7 @@ final class Campaign {
         note("crash " + nameOf(victim) + ", whose last messages come in the next term");
         try (var unused = cluster.hold(victim)) {
             pause(30, 80);
-            crashed.add(victim);
-            cluster.crash(victim);
+            kill(victim);
             pause(20, LEASE_MILLIS);
         }
         pause(LEASE_MILLIS, 2 * LEASE_MILLIS);
@@ -256,6 +312,15 @@ final class Campaign {
         crash(random.nextBoolean() ? cluster.member(0) : anyMember());
     }
 
+    /** The other version joins a safe cluster, so that maps change lanes, and a member dies in the middle of that. */
+    private void crashDuringMove() {
+        cluster.awaitSafe();
+        rollingOut = otherVersion();
+        join();
+        pause(0, 400);
+        crash(anyMember());
+    }
+
     private void loseMessages() {
         int oneIn = 3 + random.nextInt(20);
         note("lose one message in " + oneIn + " while a member is replaced");
@@ -277,12 +342,14 @@ final class Campaign {
     private void storeOutage() {
         note("store down");
         storeDown = true;
+        orders.setDown(true);
         pause(50, 200);
         if (random.nextBoolean()) {
             cluster.awaitSafe();
             crash(anyMember());
         }
         storeDown = false;
+        orders.setDown(false);
         note("store up");
     }
 
@@ -314,7 +381,7 @@ final class Campaign {
         List<Grid> shuffled = new ArrayList<>(members);
         Collections.shuffle(shuffled, random);
         List<Grid> side = shuffled.subList(0, 1 + random.nextInt(2));
-        note("split off " + side.stream().map(Campaign::nameOf).toList());
+        note("split off " + side.stream().map(this::nameOf).toList());
         cluster.split(side);
         pause(0, LEASE_MILLIS + 100);
         if (random.nextBoolean() && members.size() == cluster.members().size()) {
@@ -349,8 +416,8 @@ final class Campaign {
         return cluster.member(random.nextInt(cluster.members().size()));
     }
 
-    private static String nameOf(Grid member) {
-        return member.localMember().address();
+    private String nameOf(Grid member) {
+        return member.localMember().address() + " " + versionOf.get(member);
     }
 
     private void note(String fault) {

@@ -5,6 +5,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridClosedException;
 import io.mapgrid.GridMap;
 import io.mapgrid.LockLostException;
+import io.mapgrid.MapStoreException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.PartitionLostException;
 import io.mapgrid.SplitBrainProtectionException;
@@ -278,6 +279,7 @@ final class Workload implements Runnable {
                 | GridClosedException
                 | LockLostException
                 | IllegalMonitorStateException
+                | MapStoreException
                 | StoreDownException e) {
             return operation.ended(Status.REFUSED, 0);
         } catch (Exception e) {

@@ -87,10 +87,7 @@ class MixedDefinitionsTests {
     }
 
     @ParameterizedTest
-    @EnumSource(
-            value = Change.class,
-            names = {"NONE", "ADD_STORE"},
-            mode = EnumSource.Mode.EXCLUDE)
+    @EnumSource(value = Change.class, names = "NONE", mode = EnumSource.Mode.EXCLUDE)
     void theReleaseJoinsThisBuild(Change change) throws IOException {
         meet(change, Build.CURRENT, Build.RELEASE);
     }
