@@ -24,8 +24,8 @@ import io.mapgrid.MapStoreException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InitialMode;
-import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.Metric;
 import io.mapgrid.testing.Table;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
@@ -202,7 +202,7 @@ class StoreChangeTests {
                             .census()
                             .local()
                             .map("m")
-                            .has(Figure.STORE_FAILING));
+                            .has(Metric.STORE_FAILING));
 
             map(join(cluster, declaring(table.as(NEVER)))).flush();
             assertThat(table.rows).isEqualTo(entries("v"));

@@ -9,6 +9,7 @@ import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.spi.Metric;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -226,7 +227,7 @@ public final class Census implements Feature {
         Long uses = usesAtDestruction.get(map);
         return uses != null
                 && uses == uses(map)
-                && Stream.of(Figure.OWNED_ENTRIES, Figure.BACKUP_ENTRIES, Figure.LOCKS, Figure.PENDING_WRITES)
+                && Stream.of(Metric.OWNED_ENTRIES, Metric.BACKUP_ENTRIES, Metric.LOCKS, Metric.PENDING_WRITES)
                         .noneMatch(figures::has);
     }
 

@@ -4,6 +4,7 @@ import io.mapgrid.NearCacheStats;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.persistence.Store;
+import io.mapgrid.spi.Metric;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -21,7 +22,7 @@ public final class MapFigures {
         }
     }
 
-    private static final Figure[] FIGURES = Figure.values();
+    private static final Metric[] FIGURES = Metric.values();
 
     public static final MapFigures NONE = new MapFigures();
 
@@ -33,7 +34,7 @@ public final class MapFigures {
     public static MapFigures sum(Iterable<MapFigures> parts) {
         MapFigures sum = new MapFigures();
         for (MapFigures part : parts) {
-            for (Figure figure : FIGURES) {
+            for (Metric figure : FIGURES) {
                 sum.add(figure, part.get(figure));
             }
             part.indexes.forEach((name, use) -> sum.indexes.merge(name, use, IndexUse::plus));
@@ -41,11 +42,11 @@ public final class MapFigures {
         return sum;
     }
 
-    public long get(Figure figure) {
+    public long get(Metric figure) {
         return values[figure.ordinal()];
     }
 
-    public boolean has(Figure figure) {
+    public boolean has(Metric figure) {
         return get(figure) > 0;
     }
 
@@ -57,17 +58,17 @@ public final class MapFigures {
     void addShard(Shard shard, long now) {
         long nativeBytes = shard.entries.nativeBytes();
         boolean owned = shard.owner != null;
-        add(owned ? Figure.OWNED_ENTRIES : Figure.BACKUP_ENTRIES, shard.entries.size());
-        add(owned ? Figure.OWNED_BYTES : Figure.BACKUP_BYTES, shard.entries.heapBytes() + nativeBytes);
-        add(Figure.NATIVE_BYTES, nativeBytes);
+        add(owned ? Metric.OWNED_ENTRIES : Metric.BACKUP_ENTRIES, shard.entries.size());
+        add(owned ? Metric.OWNED_BYTES : Metric.BACKUP_BYTES, shard.entries.heapBytes() + nativeBytes);
+        add(Metric.NATIVE_BYTES, nativeBytes);
         if (owned) {
-            add(Figure.LOCKS, shard.locks.size());
+            add(Metric.LOCKS, shard.locks.size());
             if (shard.pending != null && shard.pending.size() > 0) {
-                add(Figure.PENDING_WRITES, shard.pending.size());
-                add(Figure.OLDEST_PENDING_MILLIS, now - shard.pending.oldestQueuedAt());
-                add(Figure.REFUSED_KEYS, shard.pending.refusedKeys().size());
+                add(Metric.PENDING_WRITES, shard.pending.size());
+                add(Metric.OLDEST_PENDING_MILLIS, now - shard.pending.oldestQueuedAt());
+                add(Metric.REFUSED_KEYS, shard.pending.refusedKeys().size());
                 add(
-                        Figure.STORE_FAILING,
+                        Metric.STORE_FAILING,
                         shard.pending.isAnyFor(id ->
                                         shard.map.definition().providersOf(id).isEmpty())
                                 ? 1
@@ -79,23 +80,23 @@ public final class MapFigures {
     /** Adds all that is not kept in shards. */
     void addCounters(MapContext map) {
         MapCounters counters = map.counters();
-        add(Figure.HITS, counters.hits.sum());
-        add(Figure.MISSES, counters.misses.sum());
-        add(Figure.GETS, Figure.GET_NANOS, counters.gets);
-        add(Figure.PUTS, Figure.PUT_NANOS, counters.puts);
-        add(Figure.SETS, Figure.SET_NANOS, counters.sets);
-        add(Figure.REMOVES, Figure.REMOVE_NANOS, counters.removes);
-        add(Figure.OTHER_CALLS, counters.others.count.sum());
-        add(Figure.EVICTIONS, counters.evictions.sum());
-        add(Figure.EXPIRATIONS, counters.expirations.sum());
+        add(Metric.HITS, counters.hits.sum());
+        add(Metric.MISSES, counters.misses.sum());
+        add(Metric.GETS, Metric.GET_NANOS, counters.gets);
+        add(Metric.PUTS, Metric.PUT_NANOS, counters.puts);
+        add(Metric.SETS, Metric.SET_NANOS, counters.sets);
+        add(Metric.REMOVES, Metric.REMOVE_NANOS, counters.removes);
+        add(Metric.OTHER_CALLS, counters.others.count.sum());
+        add(Metric.EVICTIONS, counters.evictions.sum());
+        add(Metric.EXPIRATIONS, counters.expirations.sum());
         // In this order, so that there are never more indexed queries than queries.
-        add(Figure.INDEXED_QUERIES, map.queries().indexedQueryCount());
-        add(Figure.QUERIES, map.queries().queryCount());
-        add(Figure.EVENTS_DELIVERED, map.events().deliveredCount());
-        add(Figure.EVENTS_DROPPED, map.events().droppedCount());
+        add(Metric.INDEXED_QUERIES, map.queries().indexedQueryCount());
+        add(Metric.QUERIES, map.queries().queryCount());
+        add(Metric.EVENTS_DELIVERED, map.events().deliveredCount());
+        add(Metric.EVENTS_DROPPED, map.events().droppedCount());
         int members = map.node().term().members().size();
         add(
-                Figure.TOO_FEW_MEMBERS,
+                Metric.TOO_FEW_MEMBERS,
                 members < map.definition().settings().protection().minimumClusterSize() ? 1 : 0);
         map.queries()
                 .indexStats()
@@ -103,32 +104,40 @@ public final class MapFigures {
                         (name, index) -> indexes.put(name, new IndexUse(index.getEntryCount(), index.getQueryCount())));
         NearCacheStats near = map.nearCache().stats();
         if (near != null) {
-            add(Figure.NEAR_CACHE_ENTRIES, near.getOwnedEntryCount());
-            add(Figure.NEAR_CACHE_HITS, near.getHits());
-            add(Figure.NEAR_CACHE_MISSES, near.getMisses());
-            add(Figure.NEAR_CACHE_EVICTIONS, near.getEvictions());
-            add(Figure.NEAR_CACHE_EXPIRATIONS, near.getExpirations());
-            add(Figure.NEAR_CACHE_INVALIDATIONS, near.getInvalidations());
+            add(Metric.NEAR_CACHE_ENTRIES, near.getOwnedEntryCount());
+            add(Metric.NEAR_CACHE_HITS, near.getHits());
+            add(Metric.NEAR_CACHE_MISSES, near.getMisses());
+            add(Metric.NEAR_CACHE_EVICTIONS, near.getEvictions());
+            add(Metric.NEAR_CACHE_EXPIRATIONS, near.getExpirations());
+            add(Metric.NEAR_CACHE_INVALIDATIONS, near.getInvalidations());
         }
         Store store = map.stores().own();
         if (store != null) {
-            add(Figure.STORE_CALLS, store.callCount());
-            add(Figure.STORE_NANOS, store.callNanos());
-            add(Figure.STORE_FAILURES, store.failureCount());
-            add(Figure.ROWS_LOADED, store.loadCount());
-            add(Figure.ROWS_WRITTEN, store.writeCount());
+            add(Metric.STORE_CALLS, store.callCount());
+            add(Metric.STORE_NANOS, store.callNanos());
+            add(Metric.STORE_FAILURES, store.failureCount());
+            add(Metric.ROWS_LOADED, store.loadCount());
+            add(Metric.ROWS_WRITTEN, store.writeCount());
         }
-        add(Figure.STORE_FAILING, map.stores().isFailing() || (store != null && store.isFailing()) ? 1 : 0);
-        add(Figure.LOADING, map.firstLoad().isRunning() ? 1 : 0);
+        add(Metric.STORE_FAILING, map.stores().isFailing() || (store != null && store.isFailing()) ? 1 : 0);
+        add(Metric.LOADING, map.firstLoad().isRunning() ? 1 : 0);
     }
 
-    private void add(Figure count, Figure nanos, MapCounters.Timer timer) {
+    private void add(Metric count, Metric nanos, MapCounters.Timer timer) {
         add(count, timer.count.sum());
         add(nanos, timer.nanos.sum());
     }
 
-    private void add(Figure figure, long value) {
-        values[figure.ordinal()] = figure.combine(get(figure), value);
+    private void add(Metric figure, long value) {
+        values[figure.ordinal()] = combine(figure, get(figure), value);
+    }
+
+    /** The value for two members or maps together. */
+    private static long combine(Metric metric, long one, long other) {
+        return switch (metric) {
+            case OLDEST_PENDING_MILLIS, STORE_FAILING, LOADING, TOO_FEW_MEMBERS -> Math.max(one, other);
+            default -> one + other;
+        };
     }
 
     void write(Out out) {

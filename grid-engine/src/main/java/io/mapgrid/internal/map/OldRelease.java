@@ -19,6 +19,7 @@ import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Route;
 import io.mapgrid.internal.partition.Term;
+import io.mapgrid.spi.Metric;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -170,7 +171,7 @@ final class OldRelease {
                                 new Out().writeString("").toBytes()))
                 .thenApply(MemberFigures::of)
                 .thenApply(figures -> names.stream()
-                        .filter(name -> figures.map(name).has(Figure.LOADING)
+                        .filter(name -> figures.map(name).has(Metric.LOADING)
                                 != agreement.definitionOf(name).hasStore())
                         .findFirst()
                         .map(name -> unlike(

@@ -4,11 +4,11 @@ import io.mapgrid.Member;
 import io.mapgrid.internal.definition.Disagreement;
 import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.map.Census;
-import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.MapFigures;
 import io.mapgrid.internal.map.MemberFigures;
 import io.mapgrid.internal.partition.Status;
+import io.mapgrid.spi.Metric;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -176,64 +176,64 @@ final class Descriptions {
         return new Fields()
                 .with("name", name)
                 .with("storeMode", store == null ? "NONE" : store.writeDelay() == 0 ? "WRITE_THROUGH" : "WRITE_BEHIND")
-                .with("storeFailing", cluster.has(Figure.STORE_FAILING))
-                .with("loading", cluster.has(Figure.LOADING))
-                .with("tooFewMembers", cluster.has(Figure.TOO_FEW_MEMBERS))
+                .with("storeFailing", cluster.has(Metric.STORE_FAILING))
+                .with("loading", cluster.has(Metric.LOADING))
+                .with("tooFewMembers", cluster.has(Metric.TOO_FEW_MEMBERS))
                 .with("local", statistics(local))
                 .with("cluster", statistics(cluster));
     }
 
     private static Fields statistics(MapFigures map) {
         return new Fields()
-                .with("ownedEntries", map.get(Figure.OWNED_ENTRIES))
-                .with("backupEntries", map.get(Figure.BACKUP_ENTRIES))
-                .with("ownedBytes", map.get(Figure.OWNED_BYTES))
-                .with("backupBytes", map.get(Figure.BACKUP_BYTES))
-                .with("nativeBytes", map.get(Figure.NATIVE_BYTES))
-                .with("locks", map.get(Figure.LOCKS))
-                .with("hits", map.get(Figure.HITS))
-                .with("misses", map.get(Figure.MISSES))
-                .with("evictions", map.get(Figure.EVICTIONS))
-                .with("expirations", map.get(Figure.EXPIRATIONS))
-                .with("queries", map.get(Figure.QUERIES))
-                .with("indexedQueries", map.get(Figure.INDEXED_QUERIES))
+                .with("ownedEntries", map.get(Metric.OWNED_ENTRIES))
+                .with("backupEntries", map.get(Metric.BACKUP_ENTRIES))
+                .with("ownedBytes", map.get(Metric.OWNED_BYTES))
+                .with("backupBytes", map.get(Metric.BACKUP_BYTES))
+                .with("nativeBytes", map.get(Metric.NATIVE_BYTES))
+                .with("locks", map.get(Metric.LOCKS))
+                .with("hits", map.get(Metric.HITS))
+                .with("misses", map.get(Metric.MISSES))
+                .with("evictions", map.get(Metric.EVICTIONS))
+                .with("expirations", map.get(Metric.EXPIRATIONS))
+                .with("queries", map.get(Metric.QUERIES))
+                .with("indexedQueries", map.get(Metric.INDEXED_QUERIES))
                 .with(
                         "calls",
                         new Fields()
-                                .with("get", timed(map, Figure.GETS, Figure.GET_NANOS))
-                                .with("put", timed(map, Figure.PUTS, Figure.PUT_NANOS))
-                                .with("set", timed(map, Figure.SETS, Figure.SET_NANOS))
-                                .with("remove", timed(map, Figure.REMOVES, Figure.REMOVE_NANOS))
-                                .with("other", new Fields().with("count", map.get(Figure.OTHER_CALLS))))
+                                .with("get", timed(map, Metric.GETS, Metric.GET_NANOS))
+                                .with("put", timed(map, Metric.PUTS, Metric.PUT_NANOS))
+                                .with("set", timed(map, Metric.SETS, Metric.SET_NANOS))
+                                .with("remove", timed(map, Metric.REMOVES, Metric.REMOVE_NANOS))
+                                .with("other", new Fields().with("count", map.get(Metric.OTHER_CALLS))))
                 .with(
                         "events",
                         new Fields()
-                                .with("delivered", map.get(Figure.EVENTS_DELIVERED))
-                                .with("dropped", map.get(Figure.EVENTS_DROPPED)))
+                                .with("delivered", map.get(Metric.EVENTS_DELIVERED))
+                                .with("dropped", map.get(Metric.EVENTS_DROPPED)))
                 .with(
                         "nearCache",
                         new Fields()
-                                .with("entries", map.get(Figure.NEAR_CACHE_ENTRIES))
-                                .with("hits", map.get(Figure.NEAR_CACHE_HITS))
-                                .with("misses", map.get(Figure.NEAR_CACHE_MISSES))
-                                .with("evictions", map.get(Figure.NEAR_CACHE_EVICTIONS))
-                                .with("expirations", map.get(Figure.NEAR_CACHE_EXPIRATIONS))
-                                .with("invalidations", map.get(Figure.NEAR_CACHE_INVALIDATIONS)))
+                                .with("entries", map.get(Metric.NEAR_CACHE_ENTRIES))
+                                .with("hits", map.get(Metric.NEAR_CACHE_HITS))
+                                .with("misses", map.get(Metric.NEAR_CACHE_MISSES))
+                                .with("evictions", map.get(Metric.NEAR_CACHE_EVICTIONS))
+                                .with("expirations", map.get(Metric.NEAR_CACHE_EXPIRATIONS))
+                                .with("invalidations", map.get(Metric.NEAR_CACHE_INVALIDATIONS)))
                 .with(
                         "store",
-                        timed(map, Figure.STORE_CALLS, Figure.STORE_NANOS)
-                                .with("failures", map.get(Figure.STORE_FAILURES))
-                                .with("keysLoaded", map.get(Figure.ROWS_LOADED))
-                                .with("keysWritten", map.get(Figure.ROWS_WRITTEN)))
+                        timed(map, Metric.STORE_CALLS, Metric.STORE_NANOS)
+                                .with("failures", map.get(Metric.STORE_FAILURES))
+                                .with("keysLoaded", map.get(Metric.ROWS_LOADED))
+                                .with("keysWritten", map.get(Metric.ROWS_WRITTEN)))
                 .with(
                         "writeBehind",
                         new Fields()
-                                .with("pending", map.get(Figure.PENDING_WRITES))
-                                .with("ageMillis", map.get(Figure.OLDEST_PENDING_MILLIS))
-                                .with("refused", map.get(Figure.REFUSED_KEYS)));
+                                .with("pending", map.get(Metric.PENDING_WRITES))
+                                .with("ageMillis", map.get(Metric.OLDEST_PENDING_MILLIS))
+                                .with("refused", map.get(Metric.REFUSED_KEYS)));
     }
 
-    private static Fields timed(MapFigures map, Figure count, Figure nanos) {
+    private static Fields timed(MapFigures map, Metric count, Metric nanos) {
         return new Fields().with("count", map.get(count)).with("totalTimeMillis", (double) map.get(nanos) / 1e6);
     }
 

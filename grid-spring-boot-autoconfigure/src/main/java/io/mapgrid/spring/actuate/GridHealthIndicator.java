@@ -1,8 +1,8 @@
 package io.mapgrid.spring.actuate;
 
-import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.GridMember;
 import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.spi.Metric;
 import org.springframework.boot.health.contributor.AbstractHealthIndicator;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.Status;
@@ -40,6 +40,6 @@ final class GridHealthIndicator extends AbstractHealthIndicator {
                 .withDetail("members", member.members().size())
                 .withDetail("partitions", Descriptions.partitions(figures.partitions()))
                 .withDetail("failingStores", GridState.failingStores(figures))
-                .withDetail("loadingMaps", GridState.mapsWith(figures, Figure.LOADING));
+                .withDetail("loadingMaps", GridState.mapsWith(figures, Metric.LOADING));
     }
 }

@@ -1,7 +1,7 @@
 package io.mapgrid.spring.actuate;
 
-import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.spi.Metric;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -33,14 +33,14 @@ enum GridState {
 
     static boolean hasQuorum(MemberFigures member) {
         return member.partitions().quorum()
-                && mapsWith(member, Figure.TOO_FEW_MEMBERS).isEmpty();
+                && mapsWith(member, Metric.TOO_FEW_MEMBERS).isEmpty();
     }
 
     static List<String> failingStores(MemberFigures member) {
-        return mapsWith(member, Figure.STORE_FAILING, Figure.REFUSED_KEYS);
+        return mapsWith(member, Metric.STORE_FAILING, Metric.REFUSED_KEYS);
     }
 
-    static List<String> mapsWith(MemberFigures member, Figure... anyOf) {
+    static List<String> mapsWith(MemberFigures member, Metric... anyOf) {
         return member.maps().entrySet().stream()
                 .filter(map -> Arrays.stream(anyOf).anyMatch(map.getValue()::has))
                 .map(Map.Entry::getKey)

@@ -4,8 +4,8 @@ import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.definition.StoreDefinition;
-import io.mapgrid.internal.map.Figure;
 import io.mapgrid.internal.map.MapFigures;
+import io.mapgrid.spi.Metric;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
@@ -36,7 +36,7 @@ final class MapMeters {
         static Set<Feature> of(MapDefinition inForce, MapFigures figures) {
             Set<Feature> inUse = EnumSet.noneOf(Feature.class);
             StoreDefinition store = inForce.store();
-            boolean pending = figures.has(Figure.PENDING_WRITES);
+            boolean pending = figures.has(Metric.PENDING_WRITES);
             if (inForce.format() == InMemoryFormat.NATIVE) {
                 inUse.add(NATIVE_MEMORY);
             }
@@ -87,7 +87,7 @@ final class MapMeters {
                         bytes(
                                 "memory.native",
                                 "The part of the entries' memory that is off the heap",
-                                Figure.NATIVE_BYTES);
+                                Metric.NATIVE_BYTES);
                     case STORE -> bindStore();
                     case WRITE_BEHIND -> bindWriteBehind();
                 }
@@ -97,58 +97,58 @@ final class MapMeters {
 
     private void bindContents() {
         String entries = "Entries that this member holds";
-        gauge("entries", entries, Figure.OWNED_ENTRIES, "role", "owned");
-        gauge("entries", entries, Figure.BACKUP_ENTRIES, "role", "backup");
+        gauge("entries", entries, Metric.OWNED_ENTRIES, "role", "owned");
+        gauge("entries", entries, Metric.BACKUP_ENTRIES, "role", "backup");
         String memory = "Memory that this member's entries take";
-        bytes("memory", memory, Figure.OWNED_BYTES, "role", "owned");
-        bytes("memory", memory, Figure.BACKUP_BYTES, "role", "backup");
-        gauge("locks", "Locked keys that this member owns", Figure.LOCKS);
+        bytes("memory", memory, Metric.OWNED_BYTES, "role", "owned");
+        bytes("memory", memory, Metric.BACKUP_BYTES, "role", "backup");
+        gauge("locks", "Locked keys that this member owns", Metric.LOCKS);
     }
 
     private void bindUse() {
         String gets = "Reads that this member answered";
-        counter("gets", gets, Figure.HITS, "result", "hit");
-        counter("gets", gets, Figure.MISSES, "result", "miss");
+        counter("gets", gets, Metric.HITS, "result", "hit");
+        counter("gets", gets, Metric.MISSES, "result", "miss");
         String calls = "Calls made on this member";
-        timer("calls", calls, Figure.GETS, Figure.GET_NANOS, "operation", "get");
-        timer("calls", calls, Figure.PUTS, Figure.PUT_NANOS, "operation", "put");
-        timer("calls", calls, Figure.SETS, Figure.SET_NANOS, "operation", "set");
-        timer("calls", calls, Figure.REMOVES, Figure.REMOVE_NANOS, "operation", "remove");
-        counter("calls.other", "Calls of other kinds made on this member", Figure.OTHER_CALLS);
-        counter("evictions", "Entries that this member evicted", Figure.EVICTIONS);
-        counter("expirations", "Entries that expired on this member", Figure.EXPIRATIONS);
-        counter("queries", "Queries that ran on this member", Figure.QUERIES);
-        counter("queries.indexed", "Queries that used an index on this member", Figure.INDEXED_QUERIES);
+        timer("calls", calls, Metric.GETS, Metric.GET_NANOS, "operation", "get");
+        timer("calls", calls, Metric.PUTS, Metric.PUT_NANOS, "operation", "put");
+        timer("calls", calls, Metric.SETS, Metric.SET_NANOS, "operation", "set");
+        timer("calls", calls, Metric.REMOVES, Metric.REMOVE_NANOS, "operation", "remove");
+        counter("calls.other", "Calls of other kinds made on this member", Metric.OTHER_CALLS);
+        counter("evictions", "Entries that this member evicted", Metric.EVICTIONS);
+        counter("expirations", "Entries that expired on this member", Metric.EXPIRATIONS);
+        counter("queries", "Queries that ran on this member", Metric.QUERIES);
+        counter("queries.indexed", "Queries that used an index on this member", Metric.INDEXED_QUERIES);
         String events = "Events for this member's listeners";
-        counter("events", events, Figure.EVENTS_DELIVERED, "result", "delivered");
-        counter("events", events, Figure.EVENTS_DROPPED, "result", "dropped");
+        counter("events", events, Metric.EVENTS_DELIVERED, "result", "delivered");
+        counter("events", events, Metric.EVENTS_DROPPED, "result", "dropped");
     }
 
     private void bindNearCache() {
-        gauge("near.cache.entries", "Entries in the near cache", Figure.NEAR_CACHE_ENTRIES);
+        gauge("near.cache.entries", "Entries in the near cache", Metric.NEAR_CACHE_ENTRIES);
         String gets = "Lookups in the near cache";
-        counter("near.cache.gets", gets, Figure.NEAR_CACHE_HITS, "result", "hit");
-        counter("near.cache.gets", gets, Figure.NEAR_CACHE_MISSES, "result", "miss");
+        counter("near.cache.gets", gets, Metric.NEAR_CACHE_HITS, "result", "hit");
+        counter("near.cache.gets", gets, Metric.NEAR_CACHE_MISSES, "result", "miss");
         String removals = "Entries that left the near cache";
-        counter("near.cache.removals", removals, Figure.NEAR_CACHE_EVICTIONS, "cause", "evicted");
-        counter("near.cache.removals", removals, Figure.NEAR_CACHE_EXPIRATIONS, "cause", "expired");
-        counter("near.cache.removals", removals, Figure.NEAR_CACHE_INVALIDATIONS, "cause", "invalidated");
+        counter("near.cache.removals", removals, Metric.NEAR_CACHE_EVICTIONS, "cause", "evicted");
+        counter("near.cache.removals", removals, Metric.NEAR_CACHE_EXPIRATIONS, "cause", "expired");
+        counter("near.cache.removals", removals, Metric.NEAR_CACHE_INVALIDATIONS, "cause", "invalidated");
     }
 
     private void bindStore() {
-        timer("store.calls", "Calls from this member to the store", Figure.STORE_CALLS, Figure.STORE_NANOS);
-        counter("store.failures", "Calls to the store that threw", Figure.STORE_FAILURES);
+        timer("store.calls", "Calls from this member to the store", Metric.STORE_CALLS, Metric.STORE_NANOS);
+        counter("store.failures", "Calls to the store that threw", Metric.STORE_FAILURES);
         String keys = "Keys in calls to the store that succeeded";
-        counter("store.keys", keys, Figure.ROWS_LOADED, "operation", "load");
-        counter("store.keys", keys, Figure.ROWS_WRITTEN, "operation", "write");
-        gauge("store.failing", "1 if the latest call to the store threw, or else 0", Figure.STORE_FAILING);
+        counter("store.keys", keys, Metric.ROWS_LOADED, "operation", "load");
+        counter("store.keys", keys, Metric.ROWS_WRITTEN, "operation", "write");
+        gauge("store.failing", "1 if the latest call to the store threw, or else 0", Metric.STORE_FAILING);
     }
 
     private void bindWriteBehind() {
-        gauge("write.behind.pending", "Changes that this member has yet to store", Figure.PENDING_WRITES);
-        gauge("write.behind.refused", "Keys whose pending change the store has refused", Figure.REFUSED_KEYS);
+        gauge("write.behind.pending", "Changes that this member has yet to store", Metric.PENDING_WRITES);
+        gauge("write.behind.refused", "Keys whose pending change the store has refused", Metric.REFUSED_KEYS);
         bound.add(TimeGauge.builder(
-                        PREFIX + "write.behind.age", () -> read(Figure.OLDEST_PENDING_MILLIS), TimeUnit.MILLISECONDS)
+                        PREFIX + "write.behind.age", () -> read(Metric.OLDEST_PENDING_MILLIS), TimeUnit.MILLISECONDS)
                 .description("Age of the oldest change that this member has yet to store")
                 .tags(tags)
                 .register(registry));
@@ -185,34 +185,34 @@ final class MapMeters {
         return recent.get().map(map).indexes().getOrDefault(name, UNUSED);
     }
 
-    private long read(Figure figure) {
+    private long read(Metric figure) {
         return recent.get().map(map).get(figure);
     }
 
-    private void gauge(String name, String description, Figure figure, String... more) {
+    private void gauge(String name, String description, Metric figure, String... more) {
         bound.add(gaugeOf(name, description, figure, more).register(registry));
     }
 
-    private void bytes(String name, String description, Figure figure, String... more) {
+    private void bytes(String name, String description, Metric figure, String... more) {
         bound.add(gaugeOf(name, description, figure, more)
                 .baseUnit(BaseUnits.BYTES)
                 .register(registry));
     }
 
-    private Gauge.Builder<?> gaugeOf(String name, String description, Figure figure, String... more) {
+    private Gauge.Builder<?> gaugeOf(String name, String description, Metric figure, String... more) {
         return Gauge.builder(PREFIX + name, () -> read(figure))
                 .description(description)
                 .tags(tags.and(more));
     }
 
-    private void counter(String name, String description, Figure figure, String... more) {
+    private void counter(String name, String description, Metric figure, String... more) {
         bound.add(FunctionCounter.builder(PREFIX + name, this, meters -> (double) meters.read(figure))
                 .description(description)
                 .tags(tags.and(more))
                 .register(registry));
     }
 
-    private void timer(String name, String description, Figure count, Figure nanos, String... more) {
+    private void timer(String name, String description, Metric count, Metric nanos, String... more) {
         bound.add(FunctionTimer.builder(
                         PREFIX + name,
                         this,

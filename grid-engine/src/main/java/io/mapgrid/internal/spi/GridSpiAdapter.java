@@ -1,0 +1,74 @@
+package io.mapgrid.internal.spi;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.EffectiveMapSettings;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.GridStatistics;
+import io.mapgrid.spi.SettingsConflict;
+import java.util.List;
+import java.util.Objects;
+
+/** A member as a {@link GridSpi}. */
+public final class GridSpiAdapter implements GridSpi {
+
+    private final GridMember member;
+
+    private GridSpiAdapter(GridMember member) {
+        this.member = member;
+    }
+
+    public static boolean supports(Grid grid) {
+        return grid instanceof GridMember;
+    }
+
+    public static GridSpi of(Grid grid) {
+        if (Objects.requireNonNull(grid, "grid") instanceof GridMember member) {
+            return new GridSpiAdapter(member);
+        }
+        throw new IllegalArgumentException("The SPI needs the Grid that Grid.start returned, not a "
+                + grid.getClass().getName());
+    }
+
+    @Override
+    public Grid grid() {
+        return member;
+    }
+
+    @Override
+    public GridConfig config() {
+        return member.config();
+    }
+
+    @Override
+    public boolean isClosing() {
+        return member.isClosing();
+    }
+
+    @Override
+    public GridStatistics statistics() {
+        return new GridStatisticsAdapter(member.census());
+    }
+
+    @Override
+    public EffectiveMapSettings settingsOf(String map) {
+        return new MapSettingsAdapter(member.census().definitionOf(map));
+    }
+
+    @Override
+    public List<SettingsConflict> settingsConflicts() {
+        return member.census().disagreements().stream()
+                .map(SettingsConflictAdapter::of)
+                .toList();
+    }
+
+    @Override
+    public <K, V> CacheMap<K, V> openCache(String map) {
+        MapFront<K, V> opened = member.getMap(map);
+        opened.markAsCache();
+        return new CacheMapAdapter<>(opened, opened.nonBlocking());
+    }
+}

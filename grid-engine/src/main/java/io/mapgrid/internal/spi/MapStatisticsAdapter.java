@@ -1,0 +1,27 @@
+package io.mapgrid.internal.spi;
+
+import io.mapgrid.IndexStats;
+import io.mapgrid.internal.map.MapFigures;
+import io.mapgrid.spi.MapStatistics;
+import io.mapgrid.spi.Metric;
+import java.util.Collections;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** A map's metrics as {@link MapStatistics}. */
+record MapStatisticsAdapter(MapFigures figures) implements MapStatistics {
+
+    private record Index(long getEntryCount, long getQueryCount) implements IndexStats {}
+
+    @Override
+    public long get(Metric metric) {
+        return figures.get(metric);
+    }
+
+    @Override
+    public Map<String, IndexStats> indexes() {
+        Map<String, IndexStats> indexes = new TreeMap<>();
+        figures.indexes().forEach((name, use) -> indexes.put(name, new Index(use.entries(), use.queries())));
+        return Collections.unmodifiableMap(indexes);
+    }
+}

@@ -1,0 +1,59 @@
+package io.mapgrid.spi;
+
+import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.internal.spi.GridSpiAdapter;
+import java.util.List;
+
+/** A member as an integration sees it. It is cheap to get, and needs no closing. */
+public interface GridSpi {
+
+    /**
+     * Starts the name of a map in which an integration keeps its own state. Such a map has the default settings, whatever
+     * the application has configured, and no statistics. Follow the prefix with the name of your library.
+     */
+    String RESERVED_MAP_PREFIX = ReservedMaps.PREFIX;
+
+    /**
+     * The SPI of a member.
+     *
+     * @throws IllegalArgumentException unless {@link #supports} is true of the grid
+     */
+    static GridSpi of(Grid grid) {
+        return GridSpiAdapter.of(grid);
+    }
+
+    /** Whether the grid is one that {@link Grid#start} returned, and not a wrapper, a proxy or a mock. */
+    static boolean supports(Grid grid) {
+        return GridSpiAdapter.supports(grid);
+    }
+
+    /** The member itself. */
+    Grid grid();
+
+    /** What the member was started with. For a map's shared settings, see {@link #settingsOf}. */
+    GridConfig config();
+
+    /** Whether the member has begun to close, or has closed. */
+    boolean isClosing();
+
+    /** What the members hold and do. */
+    GridStatistics statistics();
+
+    /**
+     * The settings that are in force for a map now. It asks no other member and creates no map, and is cheap enough to
+     * call for each use of the map.
+     */
+    EffectiveMapSettings settingsOf(String map);
+
+    /** The maps that the members declare differently now, as they may during a rolling deploy, in order of name. */
+    List<SettingsConflict> settingsConflicts();
+
+    /**
+     * Opens a map as {@link Grid#getMap} does, and so may wait for its initial load. It also tells the cluster that the
+     * map is a cache: unless the map has a store, <b>it is emptied when a network split heals</b>, since either side may
+     * have missed an eviction.
+     */
+    <K, V> CacheMap<K, V> openCache(String map);
+}

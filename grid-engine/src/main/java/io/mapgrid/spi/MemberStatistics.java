@@ -1,0 +1,32 @@
+package io.mapgrid.spi;
+
+import java.util.List;
+import java.util.Map;
+
+/** A snapshot of one member's statistics. */
+public interface MemberStatistics {
+
+    /** The state of the member's partitions. */
+    PartitionStatistics partitions();
+
+    /** The bytes in use on the heap of the member's JVM. */
+    long heapUsedBytes();
+
+    /** The bytes to which that heap may grow. */
+    long heapMaxBytes();
+
+    /** The maps that the member knows, in order of name. */
+    Map<String, MapStatistics> maps();
+
+    /** One of {@link #maps()}. Every metric is 0 if the member does not know the map. */
+    MapStatistics map(String name);
+
+    /** The totals of all {@link #maps()}. */
+    MapStatistics total();
+
+    /**
+     * Some of the keys whose pending change the store refuses, as text. Empty unless the snapshot comes from
+     * {@link GridStatistics#cluster(String, Duration)}.
+     */
+    List<String> refusedKeys();
+}
