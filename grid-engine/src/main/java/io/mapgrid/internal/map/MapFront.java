@@ -15,14 +15,14 @@ import io.mapgrid.internal.map.Locking.Update;
 import io.mapgrid.internal.map.MapCommand.Load;
 import io.mapgrid.internal.map.MapCommand.Write;
 import io.mapgrid.internal.partition.Calls.Admission;
-import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.query.Projection;
 import io.mapgrid.query.QueryCache;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -38,7 +38,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** {@link GridMap}: each method says which command it is, or which part of the map answers it, and no more. */
-public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
+public final class MapFront<K, V> implements GridMap<K, V>, Queryable<K, V> {
 
     /** Removes the entry that it is run on. */
     private enum Remover implements EntryProcessor<Object, Object, Object> {
@@ -513,8 +513,8 @@ public final class MapFront<K, V> implements GridMap<K, V>, Selectable<K, V> {
     }
 
     @Override
-    public List<Map.Entry<K, V>> select(Selection selection) {
-        return map.queries().select(selection);
+    public List<Map.Entry<K, V>> select(Query query) {
+        return map.queries().select(query);
     }
 
     @Override

@@ -20,14 +20,16 @@ import io.mapgrid.internal.query.Inquiry.Want;
 import io.mapgrid.internal.query.Inquiry.Window;
 import io.mapgrid.internal.query.Paging;
 import io.mapgrid.internal.query.PartitionScope;
-import io.mapgrid.internal.query.QueryableStore;
 import io.mapgrid.internal.query.Ranking;
 import io.mapgrid.internal.query.Search;
 import io.mapgrid.internal.query.Selection;
 import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.internal.query.StoreQueries;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Projection;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -153,7 +155,8 @@ final class MapQueries {
         return Collections.unmodifiableList(results);
     }
 
-    <K, V> List<Map.Entry<K, V>> select(Selection selection) {
+    <K, V> List<Map.Entry<K, V>> select(Query query) {
+        Selection selection = Selection.of(query);
         long offset = selection.offset();
         long end = offset + Math.min(selection.limit(), Long.MAX_VALUE - offset);
         Window window = new Window(selection.order(), null, null, null, end);
@@ -165,7 +168,7 @@ final class MapQueries {
                     .toList();
         }
         int limit = (int) Math.min(selection.limit(), inquiry.most() + 1);
-        List<Map.Entry<K, V>> rows = this.<K, V>flushedStore().select(selection.window(offset, limit));
+        List<Map.Entry<K, V>> rows = this.<K, V>flushedStore().select(query.window(offset, limit));
         if (rows.size() > inquiry.most()) {
             throw inquiry.tooMany();
         }
@@ -213,7 +216,7 @@ final class MapQueries {
         return coverage.lacksRows() || found.stream().anyMatch(Findings::lacksRows) ? null : found;
     }
 
-    private <K, V> QueryableStore<K, V> flushedStore() {
+    private <K, V> Queryable<K, V> flushedStore() {
         map.member().checkOpen();
         Store own = map.stores().own();
         if (own == null) {
@@ -222,16 +225,17 @@ final class MapQueries {
                     + map + ".map-store");
         }
         Object store = own.open();
-        if (!(store instanceof QueryableStore<?, ?>)) {
+        Queryable<K, V> queryable = StoreQueries.of(store);
+        if (queryable == null) {
             throw new QueryException("Map '" + map + "' may hold only some rows of its store, as "
                     + Objects.requireNonNullElse(
                             coverage.doubt(),
                             "loadAllKeys returned null or entries have left memory since the last loadAll")
-                    + ", and " + store.getClass().getName() + " cannot answer queries. Use map-store.jdbc or"
-                    + " map-store.mongo, or keep every row in the map");
+                    + ", and " + store.getClass().getName() + " cannot answer queries. Use map-store.jdbc,"
+                    + " map-store.mongo or a QueryableStore of your own, or keep every row in the map");
         }
         Flushing.flush(map);
-        return (QueryableStore<K, V>) store;
+        return queryable;
     }
 
     private List<Candidate> page(Target target, Paging<Object, Object> paging, boolean byValue) {

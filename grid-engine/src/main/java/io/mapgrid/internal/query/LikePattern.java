@@ -1,6 +1,11 @@
 package io.mapgrid.internal.query;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** A LIKE pattern. Matching takes at most the text's length times the pattern's, whatever the pattern is. */
 public final class LikePattern {
@@ -68,6 +73,25 @@ public final class LikePattern {
         return new String(symbols, 0, length);
     }
 
+    /** The pattern as {@link io.mapgrid.spi.AttributeTranslator#like} takes it. */
+    List<List<String>> segments() {
+        List<List<String>> segments = new ArrayList<>();
+        List<String> segment = new ArrayList<>();
+        for (int symbol : symbols) {
+            if (symbol == ANY_TEXT) {
+                segments.add(List.copyOf(segment));
+                segment.clear();
+            } else if (symbol == ANY_ONE) {
+                segment.add("");
+            } else {
+                segment.add(Character.toString(symbol)
+                        + (ignoreCase ? Capitals.BY_LOWER_CASE.getOrDefault(symbol, "") : ""));
+            }
+        }
+        segments.add(List.copyOf(segment));
+        return List.copyOf(segments);
+    }
+
     boolean hasWildcards() {
         return Arrays.stream(symbols).anyMatch(symbol -> symbol < 0);
     }
@@ -105,5 +129,14 @@ public final class LikePattern {
 
     private boolean accepts(int symbol, int point) {
         return symbol == ANY_ONE || symbol == (ignoreCase ? Character.toLowerCase(point) : point);
+    }
+
+    /** A class of its own, so that the table is made only when a store needs it. */
+    private static final class Capitals {
+        static final Map<Integer, String> BY_LOWER_CASE = IntStream.rangeClosed(0, Character.MAX_CODE_POINT)
+                .filter(point -> Character.toLowerCase(point) != point)
+                .boxed()
+                .collect(Collectors.toMap(
+                        point -> Character.toLowerCase(point), point -> Character.toString(point), String::concat));
     }
 }

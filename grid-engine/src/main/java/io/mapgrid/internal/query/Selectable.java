@@ -1,6 +1,8 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.query.Predicate;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
 import java.util.List;
 import java.util.Map;
 
@@ -14,8 +16,25 @@ public interface Selectable<K, V> {
     /** The queries of a map that a grid gave out. */
     @SuppressWarnings("unchecked")
     static <K, V> Selectable<K, V> of(Map<K, V> map) {
-        if (map instanceof Selectable<?, ?> selectable) {
-            return (Selectable<K, V>) selectable;
+        if (map instanceof Queryable<?, ?> queryable) {
+            return new Selectable<>() {
+                @Override
+                public List<Map.Entry<K, V>> select(Selection selection) {
+                    List<Query.Order> order = selection.order().stream()
+                            .map(by ->
+                                    new Query.Order(by.attribute(), by.descending(), by.ignoreCase(), by.nullsFirst()))
+                            .toList();
+                    return ((Queryable<K, V>) queryable)
+                            .select(Query.of(selection.condition())
+                                    .orderedBy(order)
+                                    .window(selection.offset(), selection.limit()));
+                }
+
+                @Override
+                public long count(Predicate<?, ?> predicate) {
+                    return queryable.count(predicate);
+                }
+            };
         }
         throw new IllegalArgumentException(
                 "Not a map from Grid.getMap: " + map.getClass().getName());

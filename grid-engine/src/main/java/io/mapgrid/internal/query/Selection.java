@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.query.Predicate;
+import io.mapgrid.spi.Query;
 import java.util.List;
 
 /**
@@ -36,6 +37,13 @@ public record Selection(Condition condition, List<Order> order, long offset, int
         if (offset < 0 || limit < 0) {
             throw new IllegalArgumentException("Offset and limit must not be negative: " + offset + ", " + limit);
         }
+    }
+
+    public static Selection of(Query query) {
+        List<Order> order = query.order().stream()
+                .map(by -> new Order(by.attribute(), by.descending(), by.ignoreCase(), by.nullsFirst()))
+                .toList();
+        return new Selection(Conditions.of(query.predicate()), order, query.offset(), query.limit());
     }
 
     /** All that match. */
