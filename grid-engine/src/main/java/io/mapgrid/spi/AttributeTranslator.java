@@ -6,7 +6,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns the conditions on one attribute into a {@link QueryableStore}'s filters.
+ * Turns the conditions on one attribute into a {@link QueryableStore}'s filters. It is for a store to implement.
  *
  * <p>Each method returns null unless it is overridden. Null means that the store cannot tell, and is always safe: the
  * grid then reads the rows and tests them itself. Return null, or inexact {@link Bounds}, wherever the database might

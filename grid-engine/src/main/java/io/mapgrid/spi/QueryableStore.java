@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A map's store that can search its rows, so that {@link Queryable} and repositories give whole answers although the map
- * holds only some of them. Implement it on the same object as {@link io.mapgrid.store.MapLoader}.
+ * holds only some of them. This interface is for you to implement, on the same object as {@link io.mapgrid.store.MapLoader}.
  *
  * <p>The store never sees a predicate. The grid takes the predicate apart, asks the store to {@linkplain #translator
  * translate} each condition into a <em>filter</em> in the database's language, and joins the filters with {@link #and},
@@ -53,10 +53,12 @@ public interface QueryableStore<K, V, F> {
     }
 
     /**
-     * The class of the values, or a supertype such as {@code Object}. If it is final, a query that names an attribute
-     * which it lacks fails even when the filters leave no row to try that attribute on.
+     * The class of the values, or by default null if it is not known. If the class is final, a query that names an
+     * attribute which it lacks fails even when the filters leave no row to try that attribute on.
      */
-    Class<?> valueType();
+    default @Nullable Class<?> valueType() {
+        return null;
+    }
 
     /** The translator for conditions on an attribute, or null if the store has no column or field for it. */
     @Nullable

@@ -17,9 +17,9 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
 import io.mapgrid.QueryResultSizeExceededException;
-import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection;
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Query.Order;
+import io.mapgrid.spi.Queryable;
 import io.mapgrid.testing.TestCluster;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -144,15 +144,15 @@ class MapQueryTests {
     }
 
     @Test
-    void aSelectionIsSortedAndCut() {
-        Selection selection = Selection.of(lessThan("id", 15))
+    void aQueryIsSortedAndCut() {
+        Query query = Query.of(lessThan("id", 15))
                 .orderedBy(List.of(new Order("note", false, true, true), Order.by("id", true)));
 
-        assertThat(Selectable.of(products).select(selection.window(2, 4)))
+        assertThat(Queryable.of(products).select(query.window(2, 4)))
                 .extracting(Map.Entry::getKey)
                 .containsExactly(0, 10, 5, 11);
-        assertThat(Selectable.of(products).select(selection)).hasSize(15);
-        assertThat(Selectable.of(products).count(equal("note", null))).isEqualTo(143);
+        assertThat(Queryable.of(products).select(query)).hasSize(15);
+        assertThat(Queryable.of(products).count(equal("note", null))).isEqualTo(143);
     }
 
     @Test
@@ -163,7 +163,7 @@ class MapQueryTests {
                 .isThrownBy(() -> large.values(alwaysTrue()))
                 .withMessageContaining("grid.limits.query-result-size");
         assertThatExceptionOfType(QueryResultSizeExceededException.class)
-                .isThrownBy(() -> Selectable.of(large).select(Selection.of(alwaysTrue())));
+                .isThrownBy(() -> Queryable.of(large).select(Query.of(alwaysTrue())));
         assertThat(large.keySet(greaterThan("id", 0))).hasSize(LIMIT);
         assertThat(large.keySet(pagingPredicate(2))).containsExactly(0, 1);
         assertThat(large.aggregate(Aggregators.count())).isEqualTo(LIMIT + 1L);

@@ -12,11 +12,11 @@ import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.MapConfig;
-import io.mapgrid.internal.query.Condition;
-import io.mapgrid.internal.query.Filter;
-import io.mapgrid.internal.query.QueryableStore;
-import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection;
+import io.mapgrid.spi.Attribute;
+import io.mapgrid.spi.AttributeTranslator;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
+import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
@@ -26,6 +26,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class StoreBackedQueryTests {
@@ -49,17 +50,35 @@ class StoreBackedQueryTests {
         }
     }
 
-    private static final class QueryableRows extends Rows implements QueryableStore<Integer, Product> {
+    /** Translates nothing, so its only filters are those for all rows and for none. */
+    private static final class QueryableRows extends Rows implements QueryableStore<Integer, Product, Boolean> {
         @Override
-        public List<Map.Entry<Integer, Product>> select(Selection selection) {
-            return rows.entrySet().stream()
-                    .filter(Filter.of(selection.condition())::test)
-                    .toList();
+        public AttributeTranslator<Boolean> translator(Attribute attribute) {
+            return null;
         }
 
         @Override
-        public long count(Condition condition) {
-            return select(Selection.of(condition)).size();
+        public Boolean and(List<Boolean> filters) {
+            return !filters.contains(false);
+        }
+
+        @Override
+        public Boolean or(List<Boolean> filters) {
+            return filters.contains(true);
+        }
+
+        @Override
+        public Boolean not(Boolean filter) {
+            return !filter;
+        }
+
+        @Override
+        public Stream<Map.Entry<Integer, Product>> rows(Boolean all, List<Query.Order> order, long offset, int limit) {
+            return rows.entrySet().stream()
+                    .filter(row -> all)
+                    .sorted(Map.Entry.comparingByKey())
+                    .skip(offset)
+                    .limit(limit);
         }
     }
 
@@ -72,9 +91,8 @@ class StoreBackedQueryTests {
             GridMap<Integer, Product> map = cluster.member(0).getMap("products");
             map.set(500, Product.of(500));
 
-            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(101);
-            assertThat(Selectable.of(map).select(Selection.of(equal("price", 0))))
-                    .hasSize(2);
+            assertThat(Queryable.of(map).count(alwaysTrue())).isEqualTo(101);
+            assertThat(Queryable.of(map).select(Query.of(equal("price", 0)))).hasSize(2);
         }
     }
 
@@ -82,7 +100,7 @@ class StoreBackedQueryTests {
     void anyOtherStoreIsRefusedFromAnEvictionUntilAllIsLoadedAgain() {
         try (TestCluster cluster = cluster(m -> m.mapStore(s -> s.implementation(new Rows())))) {
             GridMap<Integer, Product> map = cluster.member(0).getMap("products");
-            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(100);
+            assertThat(Queryable.of(map).count(alwaysTrue())).isEqualTo(100);
 
             Grid owner = cluster.member(1);
             assertThat(map.evict(cluster.keyOwnedBy("products", owner))).isTrue();
@@ -91,7 +109,7 @@ class StoreBackedQueryTests {
             assertRefused(cluster.addMember().getMap("products"));
 
             map.loadAll(false);
-            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(100);
+            assertThat(Queryable.of(map).count(alwaysTrue())).isEqualTo(100);
             map.evictAll();
             assertRefused(map);
         }
@@ -109,12 +127,12 @@ class StoreBackedQueryTests {
         };
         try (TestCluster cluster = cluster(m -> m.backupCount(0).mapStore(s -> s.implementation(store)))) {
             GridMap<Integer, Product> map = cluster.member(0).getMap("products");
-            assertThat(Selectable.of(map).count(alwaysTrue())).isEqualTo(100);
+            assertThat(Queryable.of(map).count(alwaysTrue())).isEqualTo(100);
             mayLoad.set(new CompletableFuture<>());
             cluster.pause(cluster.member(1));
 
             CompletableFuture<Long> count = CompletableFuture.supplyAsync(
-                    () -> Selectable.of(map).count(alwaysTrue()), task -> new Thread(task).start());
+                    () -> Queryable.of(map).count(alwaysTrue()), task -> new Thread(task).start());
             awaitSearches(map, 2);
             cluster.crash(cluster.member(1));
             awaitSearches(map, 3);
@@ -137,7 +155,7 @@ class StoreBackedQueryTests {
 
     private static void assertRefused(GridMap<Integer, Product> map) {
         assertThatExceptionOfType(QueryException.class)
-                .isThrownBy(() -> Selectable.of(map).count(alwaysTrue()))
+                .isThrownBy(() -> Queryable.of(map).count(alwaysTrue()))
                 .withMessageContaining("only some rows");
     }
 

@@ -3,13 +3,12 @@ package io.mapgrid.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.internal.query.AttributePath;
-import io.mapgrid.internal.query.Conditions;
 import io.mapgrid.internal.query.Filter;
-import io.mapgrid.internal.query.QueryableStore;
-import io.mapgrid.internal.query.Selection;
-import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Query.Order;
+import io.mapgrid.spi.Queryable;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -132,43 +131,48 @@ public final class RandomQueries {
     }
 
     /**
-     * Runs random selections and counts on the store, and on the entries that it holds.
+     * Runs random queries and counts on the store, and on the entries that it holds.
      *
      * @param spelling the name that the entries have for each component of {@link Item}
      */
     public void assertAgreement(
-            QueryableStore<?, ?> store, Map<Object, Object> entries, int rounds, UnaryOperator<String> spelling) {
+            Queryable<?, ?> store, Map<Object, Object> entries, int rounds, UnaryOperator<String> spelling) {
         int selective = 0;
         for (int round = 0; round < rounds; round++) {
-            Predicate<Object, Object> predicate = predicate(random.nextInt(3), spelling);
-            List<Order> order = Stream.generate(() -> new Order(
-                            spelling.apply(pick(ATTRIBUTES)),
-                            random.nextBoolean(),
-                            random.nextInt(5) == 0,
-                            random.nextBoolean()))
-                    .limit(random.nextInt(3))
-                    .toList();
-            Selection all = Selection.of(predicate).orderedBy(order);
-            Selection selection = random.nextBoolean() ? all : all.window(random.nextInt(8), random.nextInt(20));
+            Query query = query(spelling);
             List<Object> matching = entries.entrySet().stream()
-                    .filter(Filter.of(predicate)::test)
-                    .sorted(comparator(order))
+                    .filter(Filter.of(query.predicate())::test)
+                    .sorted(comparator(query.order()))
                     .map(Map.Entry::getKey)
                     .toList();
-            String what = "seed " + seed + ", round " + round + ": " + selection;
+            String what = "seed " + seed + ", round " + round + ": " + query;
 
-            assertThat(store.select(selection).stream()
+            assertThat(store.select(query).stream()
                             .<Object>map(Map.Entry::getKey)
                             .toList())
                     .as(() -> what)
                     .isEqualTo(matching.stream()
-                            .skip(selection.offset())
-                            .limit(selection.limit())
+                            .skip(query.offset())
+                            .limit(query.limit())
                             .toList());
-            assertThat(store.count(Conditions.of(predicate))).as(() -> what).isEqualTo(matching.size());
+            assertThat(store.count(query.predicate())).as(() -> what).isEqualTo(matching.size());
             selective += matching.isEmpty() || matching.size() == entries.size() ? 0 : 1;
         }
         assertThat(selective).as("queries that match some entries and not all").isGreaterThan(rounds / 3);
+    }
+
+    /** The next query on {@link Item}s. */
+    public Query query(UnaryOperator<String> spelling) {
+        Predicate<Object, Object> predicate = predicate(random.nextInt(3), spelling);
+        List<Order> order = Stream.generate(() -> new Order(
+                        spelling.apply(pick(ATTRIBUTES)),
+                        random.nextBoolean(),
+                        random.nextInt(5) == 0,
+                        random.nextBoolean()))
+                .limit(random.nextInt(3))
+                .toList();
+        Query all = Query.of(predicate).orderedBy(order);
+        return random.nextBoolean() ? all : all.window(random.nextInt(8), random.nextInt(20));
     }
 
     private Predicate<Object, Object> predicate(int depth, UnaryOperator<String> spelling) {

@@ -1,6 +1,5 @@
 package io.mapgrid.jdbc;
 
-import io.mapgrid.internal.query.AttributePath;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
@@ -19,16 +18,14 @@ record Part(Shape shape, List<Binding> bindings, List<String> properties) {
 
     /** The binding of the column that holds just this attribute, or null if none does. */
     @Nullable
-    Binding find(List<AttributePath.Step> steps) {
+    Binding find(List<Object> steps) {
         int index = -1;
         if (steps.isEmpty() && shape instanceof Shape.Single) {
             index = 0;
-        } else if (steps.size() == 1 && steps.get(0) instanceof AttributePath.Name named) {
-            index = properties.indexOf(named.name());
-        } else if (steps.size() == 1
-                && steps.get(0) instanceof AttributePath.Position position
-                && shape instanceof Shape.Positional) {
-            index = position.index();
+        } else if (steps.size() == 1 && steps.get(0) instanceof String name) {
+            index = properties.indexOf(name);
+        } else if (steps.size() == 1 && steps.get(0) instanceof Integer position && shape instanceof Shape.Positional) {
+            index = position;
         }
         return index >= 0 && index < bindings.size() ? bindings.get(index) : null;
     }

@@ -1,29 +1,29 @@
 package io.mapgrid.jdbc;
 
-import io.mapgrid.internal.query.Condition.Compare;
-import io.mapgrid.internal.query.Condition.In;
-import io.mapgrid.internal.query.Condition.IsNull;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.Condition.Operator;
-import io.mapgrid.internal.query.Kind;
-import io.mapgrid.internal.query.Numbers;
-import io.mapgrid.internal.query.PushDown;
-import io.mapgrid.internal.query.PushDown.Bounds;
-import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.jdbc.Clause.Parameter;
+import io.mapgrid.spi.AttributeTranslator;
+import io.mapgrid.spi.Literal;
+import io.mapgrid.spi.Query.Order;
+import io.mapgrid.spi.QueryableStore.Bounds;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.sql.Time;
+import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
 import java.time.temporal.ChronoField;
 import java.time.temporal.Temporal;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Date;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Says in SQL what a test of one column's property means. Each method returns null where the database might disagree
  * with a scan, and the rows are then tested in Java.
  */
-final class QueriedColumn {
+final class QueriedColumn implements AttributeTranslator<Clause> {
 
     /** Every database keeps decimals of this size exact; MySQL takes longer ones for doubles. */
     private static final int MOST_DIGITS = 30;
@@ -41,6 +41,18 @@ final class QueriedColumn {
 
     private static final long WHOLE_DOUBLES = 1L << 53;
 
+    /** The times that a column holds in full. A {@code java.util.Date} drops the microseconds. */
+    private static final Set<Class<?>> EXACT_TIMES = Set.of(
+            Instant.class,
+            OffsetDateTime.class,
+            ZonedDateTime.class,
+            Timestamp.class,
+            LocalDateTime.class,
+            LocalDate.class,
+            java.sql.Date.class,
+            LocalTime.class,
+            Time.class);
+
     /** The greatest value that the column can hold and that is not above an operand. Drivers would round instead. */
     private record Floor(Parameter value, boolean isOperand) {}
 
@@ -48,7 +60,6 @@ final class QueriedColumn {
     private final Dialect dialect;
     private final Binding binding;
     private final Class<?> type;
-    private final Kind kind;
     private final String sql;
 
     QueriedColumn(Table table, Binding binding) {
@@ -56,75 +67,101 @@ final class QueriedColumn {
         this.dialect = table.dialect();
         this.binding = binding;
         this.type = binding.javaType();
-        this.kind = Kind.ofType(type);
         this.sql = binding.column().sql();
     }
 
-    @Nullable
-    Bounds<Clause> translate(OnAttribute test) {
-        if (binding.sqlType() == SqlType.JSON) {
-            return null;
-        }
-        if (test instanceof IsNull) {
-            return Bounds.exactly(Clause.of(sql + " IS NULL"));
-        }
-        Bounds<Clause> bounds;
-        if (type == String.class) {
-            bounds = new QueriedText(table, binding).translate(test);
-        } else {
-            Clause clause = type.isEnum() ? oneOfConstants(test) : type == Boolean.class ? flag(test) : value(test);
-            bounds = clause == null ? null : Bounds.exactly(clause);
-        }
-        return bounds == null ? null : new Bounds<>(falseForNull(bounds.possible()), falseForNull(bounds.certain()));
+    @Override
+    public Bounds<Clause> isNull() {
+        return Bounds.exactly(Clause.of(sql + " IS NULL"));
     }
 
-    /** SQL's unknown would stay unknown under NOT, where a scan's false becomes true. */
-    private Clause falseForNull(Clause clause) {
-        return Clause.all(List.of(Clause.of(sql + " IS NOT NULL"), clause));
+    @Override
+    public @Nullable Bounds<Clause> in(List<Literal> literals) {
+        if (type == String.class) {
+            return falseForNull(text().in(literals));
+        }
+        return isOrderedAlike() || type == UUID.class ? exactly(oneOf(literals)) : null;
+    }
+
+    @Override
+    public @Nullable Bounds<Clause> lessThan(Literal literal, boolean inclusive) {
+        return compare(literal, inclusive ? "<=" : "<", "<=");
+    }
+
+    @Override
+    public @Nullable Bounds<Clause> greaterThan(Literal literal, boolean inclusive) {
+        return compare(literal, inclusive ? ">=" : ">", ">");
+    }
+
+    @Override
+    public @Nullable Bounds<Clause> like(List<List<String>> segments) {
+        return type == String.class ? falseForNull(text().like(segments)) : null;
     }
 
     /** Trying each constant in Java makes every test exact, whatever order the database gives its enum. */
-    private Clause oneOfConstants(OnAttribute test) {
-        return Clause.in(
-                sql,
-                "?",
-                Arrays.stream(type.getEnumConstants())
-                        .filter(PushDown.valueTest(test))
-                        .map(this::parameter)
-                        .toList());
+    @Override
+    public @Nullable Bounds<Clause> matching(Predicate<Object> test) {
+        if (type.isEnum()) {
+            return exactly(Clause.in(
+                    sql,
+                    "?",
+                    Arrays.stream(type.getEnumConstants())
+                            .filter(test)
+                            .map(this::parameter)
+                            .toList()));
+        }
+        return type == Boolean.class ? exactly(flag(test)) : null;
+    }
+
+    private QueriedText text() {
+        return new QueriedText(table, binding);
+    }
+
+    private @Nullable Bounds<Clause> exactly(@Nullable Clause clause) {
+        return clause == null ? null : falseForNull(Bounds.exactly(clause));
+    }
+
+    /** SQL's unknown would stay unknown under NOT, where a scan's false becomes true. */
+    private @Nullable Bounds<Clause> falseForNull(@Nullable Bounds<Clause> bounds) {
+        if (bounds == null) {
+            return null;
+        }
+        Clause present = Clause.of(sql + " IS NOT NULL");
+        return new Bounds<>(
+                Clause.all(List.of(present, bounds.possible())), Clause.all(List.of(present, bounds.certain())));
     }
 
     /** A number other than zero reads as true. */
-    private Clause flag(OnAttribute test) {
-        Predicate<@Nullable Object> matches = PushDown.valueTest(test);
+    private Clause flag(Predicate<Object> matches) {
         Clause isFalse = Clause.of(sql + " = ?", parameter(false));
         return Clause.any(List.of(
                 matches.test(false) ? isFalse : Clause.NEVER, matches.test(true) ? isFalse.not() : Clause.NEVER));
     }
 
-    private @Nullable Clause value(OnAttribute test) {
-        if (test instanceof In in && (isOrderedAlike() || kind == Kind.IDENTIFIER)) {
-            return oneOf(in.operands());
+    /** @param floorOperator says the same of the literal's {@link Floor}, where the column cannot hold the literal */
+    private @Nullable Bounds<Clause> compare(Literal literal, String operator, String floorOperator) {
+        if (type == String.class) {
+            return exactly(text().compare(operator, literal));
         }
-        if (!(test instanceof Compare compare) || !isOrderedAlike()) {
+        if (!isOrderedAlike()) {
             return null;
         }
-        Object operand = kind.coerce(compare.operand());
+        Object operand = literal.as(type);
         if (operand == null) {
-            return Clause.NEVER;
+            return exactly(Clause.NEVER);
         }
-        Floor floor = floor(operand);
+        Floor floor = floor(literal, operand);
         return floor == null
                 ? null
-                : Clause.of(sql + " " + symbol(compare.operator(), floor.isOperand()) + " ?", floor.value());
+                : exactly(Clause.of(sql + " " + (floor.isOperand() ? operator : floorOperator) + " ?", floor.value()));
     }
 
-    private @Nullable Clause oneOf(List<Object> operands) {
+    private @Nullable Clause oneOf(List<Literal> literals) {
         List<Parameter> values = new ArrayList<>();
-        for (Object given : operands) {
-            Object operand = kind.coerce(given);
+        for (Literal literal : literals) {
+            Object operand = literal.as(type);
             if (operand != null) {
-                Floor floor = floor(operand);
+                Floor floor = floor(literal, operand);
                 if (floor == null) {
                     return null;
                 }
@@ -133,48 +170,34 @@ final class QueriedColumn {
                 }
             }
         }
-        boolean uuidAsText = kind == Kind.IDENTIFIER && binding.sqlType().carrier() == String.class;
+        boolean uuidAsText = type == UUID.class && binding.sqlType().carrier() == String.class;
         if (uuidAsText && !binding.sqlType().isText()) {
             return null;
         }
         return Clause.in(uuidAsText ? "LOWER(" + sql + ")" : sql, "?", values);
     }
 
-    static String symbol(Operator operator, boolean canEqual) {
-        return switch (operator) {
-            case LESS -> canEqual ? "<" : "<=";
-            case LESS_OR_EQUAL -> "<=";
-            case GREATER -> ">";
-            case GREATER_OR_EQUAL -> canEqual ? ">=" : ">";
-            case EQUAL, NOT_EQUAL -> throw new IllegalArgumentException("Equality comes as In");
-        };
-    }
-
     /** Whether the column's values are equal, and in order, just when the property's are. */
     private boolean isOrderedAlike() {
         SqlType stored = binding.sqlType();
         if (dialect == Dialect.PORTABLE) {
-            return kind == Kind.NUMBER && stored == SqlType.INTEGER;
+            return Number.class.isAssignableFrom(type) && stored == SqlType.INTEGER;
         }
-        int digits = binding.column().precision();
-        return switch (kind) {
-            case NUMBER ->
-                type == Double.class
-                        ? stored == SqlType.DOUBLE
-                                || (stored == SqlType.DECIMAL && digits > 0 && digits <= DIGITS_OF_A_DOUBLE)
-                        : type != Float.class;
+        if (type == Double.class) {
+            int digits = binding.column().precision();
+            return stored == SqlType.DOUBLE
+                    || (stored == SqlType.DECIMAL && digits > 0 && digits <= DIGITS_OF_A_DOUBLE);
+        }
+        if (type == UUID.class) {
             // MariaDB sorts a UUID by its parts in another order.
-            case IDENTIFIER -> stored == SqlType.NATIVE_UUID && dialect != Dialect.MYSQL;
-            // A Date drops the microseconds.
-            case INSTANT -> type != Date.class;
-            case DATE, DATE_TIME, TIME -> true;
-            case BOOLEAN, TEXT, DURATION, OTHER -> false;
-        };
+            return stored == SqlType.NATIVE_UUID && dialect != Dialect.MYSQL;
+        }
+        return Number.class.isAssignableFrom(type) ? type != Float.class : EXACT_TIMES.contains(type);
     }
 
-    private @Nullable Floor floor(Object operand) {
+    private @Nullable Floor floor(Literal literal, Object operand) {
         if (operand instanceof Number number) {
-            return binding.sqlType() == SqlType.DOUBLE ? asDouble(number) : asDecimal(number);
+            return binding.sqlType() == SqlType.DOUBLE ? asDouble(number) : asDecimal(literal.asDecimal());
         }
         if (operand instanceof Temporal time) {
             if (!isInCommonYears(time)) {
@@ -200,8 +223,7 @@ final class QueriedColumn {
         return fits ? new Floor((statement, index) -> statement.setDouble(index, number.doubleValue()), true) : null;
     }
 
-    private @Nullable Floor asDecimal(Number number) {
-        BigDecimal decimal = Numbers.toDecimal(number);
+    private @Nullable Floor asDecimal(@Nullable BigDecimal decimal) {
         if (decimal == null
                 || decimal.scale() > MOST_DIGITS
                 || decimal.precision() - (long) decimal.scale() > MOST_DIGITS) {
@@ -236,7 +258,7 @@ final class QueriedColumn {
 
     @Nullable
     String sortTerm(Order order) {
-        String expression = order.ignoreCase() && kind == Kind.TEXT ? null : sortExpression();
+        String expression = order.ignoreCase() && (type == String.class || type.isEnum()) ? null : sortExpression();
         if (expression == null) {
             return null;
         }
@@ -255,7 +277,7 @@ final class QueriedColumn {
             return null;
         }
         if (type == String.class || (type.isEnum() && isStoredByName())) {
-            return new QueriedText(table, binding).sortExpression();
+            return text().sortExpression();
         }
         if (type == Boolean.class) {
             return binding.sqlType() == SqlType.BOOLEAN && dialect != Dialect.MYSQL ? sql : "(" + sql + " <> 0)";

@@ -1,21 +1,19 @@
 package io.mapgrid.jdbc;
 
-import io.mapgrid.internal.query.Condition.Compare;
-import io.mapgrid.internal.query.Condition.In;
-import io.mapgrid.internal.query.Condition.Like;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.Kind;
-import io.mapgrid.internal.query.PushDown;
-import io.mapgrid.internal.query.PushDown.Bounds;
+import static java.util.stream.Collectors.joining;
+
 import io.mapgrid.jdbc.Clause.Parameter;
+import io.mapgrid.spi.Literal;
+import io.mapgrid.spi.QueryableStore.Bounds;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Tests of a text column that go by code points, as a scan does, whatever the column's collation is. */
+/**
+ * Tests of a text column that go by code points, as a scan does, whatever the column's collation is. They hold for rows
+ * where the column is not null.
+ */
 final class QueriedText {
 
     /** Not the backslash, whose meaning in MySQL depends on the SQL mode. */
@@ -47,24 +45,14 @@ final class QueriedText {
                 };
     }
 
-    /** For rows where the column is not null. */
     @Nullable
-    Bounds<Clause> translate(OnAttribute test) {
-        if (test instanceof In in) {
-            return oneOf(in.operands());
-        }
+    Clause compare(String operator, Literal literal) {
         if (text == null) {
             return null;
         }
-        if (test instanceof Compare compare) {
-            String operand = (String) Kind.TEXT.coerce(compare.operand());
-            if (operand == null) {
-                return Bounds.exactly(Clause.NEVER);
-            }
-            String sql = ordered(text) + " " + QueriedColumn.symbol(compare.operator(), true) + " " + ordered("?");
-            return PushDown.isSendable(operand) ? Bounds.exactly(Clause.of(sql, string(operand))) : null;
-        }
-        return test instanceof Like like && PushDown.isSendable(like.pattern()) ? like(text, like) : null;
+        return literal.as(String.class) instanceof String operand
+                ? Clause.of(ordered(text) + " " + operator + " " + ordered("?"), string(operand))
+                : Clause.NEVER;
     }
 
     @Nullable
@@ -75,14 +63,11 @@ final class QueriedText {
     }
 
     /** The collation's own equality finds at least the same rows, and can use an index. */
-    private @Nullable Bounds<Clause> oneOf(List<Object> operands) {
-        List<String> texts = operands.stream()
-                .map(operand -> (String) Kind.TEXT.coerce(operand))
+    Bounds<Clause> in(List<Literal> literals) {
+        List<String> texts = literals.stream()
+                .map(literal -> (String) literal.as(String.class))
                 .filter(Objects::nonNull)
                 .toList();
-        if (!texts.stream().allMatch(PushDown::isSendable)) {
-            return null;
-        }
         List<Parameter> values = texts.stream().map(QueriedText::string).toList();
         // A column whose character set lacks one of the operand's characters makes the statement fail.
         boolean encodable = (text != null && dialect != Dialect.MYSQL)
@@ -94,46 +79,39 @@ final class QueriedText {
     }
 
     /** Case is folded by replacing just the letters that matter, since LOWER follows the database's locale. */
-    private @Nullable Bounds<Clause> like(String subject, Like like) {
-        StringBuilder pattern = new StringBuilder();
-        Set<Integer> letters = new LinkedHashSet<>();
-        boolean escaped = false;
-        for (int point : like.pattern().codePoints().toArray()) {
-            if (!escaped && point == '\\') {
-                escaped = true;
-                continue;
-            }
-            if (!escaped && (point == '%' || point == '_')) {
-                // To H2 a character beyond the basic plane is two.
-                pattern.append(dialect == Dialect.H2 ? '%' : (char) point);
-            } else {
-                int literal = like.ignoreCase() ? Character.toLowerCase(point) : point;
-                if (literal == '%' || literal == '_' || literal == ESCAPE) {
-                    pattern.append(ESCAPE);
-                }
-                pattern.appendCodePoint(literal);
-                if (like.ignoreCase()) {
-                    letters.add(literal);
-                }
-            }
-            escaped = false;
+    @Nullable
+    Bounds<Clause> like(List<List<String>> segments) {
+        if (text == null) {
+            return null;
         }
-        String folded = subject;
+        String folded = text;
         List<Parameter> parameters = new ArrayList<>();
-        for (int letter : letters) {
-            int[] spellings = PushDown.spellings(letter);
+        for (String letter : segments.stream().flatMap(List::stream).distinct().toList()) {
+            int[] spellings = letter.codePoints().toArray();
             for (int i = 1; i < spellings.length; i++) {
                 folded = "REPLACE(" + folded + ", ?, ?)";
                 parameters.add(string(Character.toString(spellings[i])));
-                parameters.add(string(Character.toString(letter)));
+                parameters.add(string(Character.toString(spellings[0])));
             }
         }
         if (parameters.size() > 2 * MOST_REPLACEMENTS) {
             return null;
         }
-        parameters.add(string(pattern.toString()));
+        parameters.add(string(segments.stream()
+                .map(segment -> segment.stream().map(this::symbol).collect(joining()))
+                .collect(joining("%"))));
         Clause clause = new Clause(folded + " LIKE ? ESCAPE '" + ESCAPE + "'", parameters);
         return dialect == Dialect.H2 ? new Bounds<>(clause, Clause.NEVER) : Bounds.exactly(clause);
+    }
+
+    private String symbol(String spellings) {
+        if (spellings.isEmpty()) {
+            // To H2 a character beyond the basic plane is two.
+            return dialect == Dialect.H2 ? "%" : "_";
+        }
+        int point = spellings.codePointAt(0);
+        String literal = Character.toString(point);
+        return point == '%' || point == '_' || point == ESCAPE ? ESCAPE + literal : literal;
     }
 
     /** An expression whose order is that of UTF-8 bytes. */

@@ -1,9 +1,6 @@
 package io.mapgrid.jdbc;
 
 import io.mapgrid.Grid;
-import io.mapgrid.internal.query.Condition;
-import io.mapgrid.internal.query.QueryableStore;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.IdentifiedStore;
@@ -20,8 +17,8 @@ import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class TableLoader<V>
-        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>, IdentifiedStore
+sealed class TableLoader<V> extends TableQueries
+        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, IdentifiedStore
         permits TableLoader.Expiring, TableStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */
@@ -31,20 +28,15 @@ sealed class TableLoader<V>
         }
     }
 
-    final Database database;
-    final RowMapping mapping;
     private final Class<?> valueType;
     private final String select;
     private final String reading;
-    private final TableQueries queries;
 
     TableLoader(Database database, RowMapping mapping, Class<?> valueType) {
-        this.database = database;
-        this.mapping = mapping;
+        super(database, mapping);
         this.valueType = valueType;
         this.select = mapping.select();
         this.reading = "Reading table " + mapping.table().name();
-        this.queries = new TableQueries(database, mapping);
     }
 
     /** Leaves out the mapping, since two versions of a class write to the same rows. */
@@ -108,16 +100,6 @@ sealed class TableLoader<V>
         String keys = "SELECT " + Column.sqlList(mapping.key().columns()) + " FROM "
                 + mapping.table().sql() + " WHERE ";
         return () -> new Cursor<>(database, reading, mapping.isEntry().within(keys, ""), mapping::readKey);
-    }
-
-    @Override
-    public List<Map.Entry<Object, Object>> select(Selection selection) {
-        return queries.select(selection);
-    }
-
-    @Override
-    public long count(Condition condition) {
-        return queries.count(condition);
     }
 
     @Override

@@ -1,10 +1,9 @@
 package io.mapgrid.jdbc;
 
-import io.mapgrid.internal.query.AttributePath;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.PushDown;
-import io.mapgrid.internal.query.Selection;
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.Attribute;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Query.Order;
+import io.mapgrid.spi.QueryableStore;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -15,18 +14,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the grid's queries on the table. An attribute's name only ever selects one of the mapped columns. */
-final class TableQueries extends PushDown<Clause> {
+abstract class TableQueries implements QueryableStore<Object, Object, Clause> {
 
     private static final int MOST_PARAMETERS = 30_000;
     private static final int MOST_PORTABLE_PARAMETERS = 1000;
 
-    private final Database database;
-    private final RowMapping mapping;
+    final Database database;
+    final RowMapping mapping;
     private final Table table;
     private final String task;
 
     TableQueries(Database database, RowMapping mapping) {
-        super(mapping.value().shape().type());
         this.database = database;
         this.mapping = mapping;
         this.table = mapping.table();
@@ -34,39 +32,39 @@ final class TableQueries extends PushDown<Clause> {
     }
 
     @Override
-    protected Clause all(List<Clause> filters) {
+    public Clause and(List<Clause> filters) {
         return Clause.all(filters);
     }
 
     @Override
-    protected Clause any(List<Clause> filters) {
+    public Clause or(List<Clause> filters) {
         return Clause.any(filters);
     }
 
     @Override
-    protected Clause not(Clause filter) {
+    public Clause not(Clause filter) {
         return filter.not();
     }
 
     @Override
-    protected @Nullable Bounds<Clause> translate(AttributePath path, OnAttribute test) {
-        QueriedColumn column = column(path);
-        return column == null ? null : column.translate(test);
+    public @Nullable QueriedColumn translator(Attribute attribute) {
+        Binding binding = (attribute.isOnKey() ? mapping.key() : mapping.value()).find(attribute.steps());
+        return binding == null || binding.sqlType() == SqlType.JSON ? null : new QueriedColumn(table, binding);
     }
 
     @Override
-    protected boolean isTooLarge(Clause filter) {
+    public boolean isTooLarge(Clause filter) {
         return filter.parameters().size()
                 > (table.dialect() == Dialect.PORTABLE ? MOST_PORTABLE_PARAMETERS : MOST_PARAMETERS);
     }
 
     @Override
-    protected boolean canSort(Clause filter, List<Order> order) {
+    public boolean canSort(Clause filter, List<Order> order) {
         return order.stream().allMatch(by -> sortTerm(by) != null);
     }
 
     @Override
-    protected Stream<Map.Entry<Object, Object>> rows(Clause filter, List<Order> order, long offset, int limit) {
+    public Stream<Map.Entry<Object, Object>> rows(Clause filter, List<Order> order, long offset, int limit) {
         List<String> terms = new ArrayList<>();
         order.forEach(by -> terms.add(Objects.requireNonNull(sortTerm(by))));
         for (Binding key : mapping.key().bindings()) {
@@ -74,7 +72,7 @@ final class TableQueries extends PushDown<Clause> {
             terms.add(term != null ? term : key.column().sql());
         }
         String tail = " ORDER BY " + String.join(", ", terms);
-        boolean windowed = table.dialect() != Dialect.PORTABLE && (offset > 0 || limit != Selection.UNLIMITED);
+        boolean windowed = table.dialect() != Dialect.PORTABLE && (offset > 0 || limit != Query.UNLIMITED);
         if (windowed) {
             tail += window(offset, limit);
         }
@@ -84,7 +82,7 @@ final class TableQueries extends PushDown<Clause> {
     }
 
     @Override
-    protected long countRows(Clause filter) {
+    public long count(Clause filter) {
         Clause count = entries(filter).within("SELECT COUNT(*) FROM " + table.sql() + " WHERE ", "");
         try (Cursor<Long> rows = new Cursor<>(database, task, count, row -> row.getLong(1))) {
             return rows.next();
@@ -93,7 +91,7 @@ final class TableQueries extends PushDown<Clause> {
 
     /** Not every database can stop at the first row, and a doubt only sends the query the slower way. */
     @Override
-    protected boolean mayHaveRows(Clause filter) {
+    public boolean mayHaveRows(Clause filter) {
         if (table.dialect() == Dialect.PORTABLE) {
             return true;
         }
@@ -120,12 +118,7 @@ final class TableQueries extends PushDown<Clause> {
     }
 
     private @Nullable String sortTerm(Order order) {
-        QueriedColumn column = column(AttributePath.parse(order.attribute()));
+        QueriedColumn column = translator(Attribute.parse(order.attribute()));
         return column == null ? null : column.sortTerm(order);
-    }
-
-    private @Nullable QueriedColumn column(AttributePath path) {
-        Binding binding = (path.isOnKey() ? mapping.key() : mapping.value()).find(path.steps());
-        return binding == null ? null : new QueriedColumn(table, binding);
     }
 }

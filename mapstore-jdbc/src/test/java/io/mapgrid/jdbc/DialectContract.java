@@ -2,9 +2,9 @@ package io.mapgrid.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.mapgrid.internal.query.Selection;
-import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Query.Order;
 import io.mapgrid.testing.RandomQueries.Size;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -65,7 +65,7 @@ abstract class DialectContract extends QueryContract {
 
         assertThat(store.loadAll(entries.keySet())).usingRecursiveComparison().isEqualTo(entries);
         assertThat(store.loadAllKeys()).containsExactlyInAnyOrderElementsOf(entries.keySet());
-        assertThat(queries(store).select(Selection.of(Predicates.equal("details.sizes[any]", 2))))
+        assertThat(queries(store).select(Query.of(Predicates.equal("details.sizes[any]", 2))))
                 .extracting(Map.Entry::getKey)
                 .containsExactly(new Key(tenant, 1));
     }
@@ -93,7 +93,7 @@ abstract class DialectContract extends QueryContract {
 
     @Test
     void theDatabaseSortsAndCutsAPage() {
-        Selection page = Selection.of(Predicates.sql("name >= 'n5'"))
+        Query page = Query.of(Predicates.sql("name >= 'n5'"))
                 .orderedBy(List.of(Order.by("name", true)))
                 .window(9, 3);
 
@@ -103,8 +103,7 @@ abstract class DialectContract extends QueryContract {
 
     @Test
     void theDatabaseNarrowsALikeThatIgnoresCase() {
-        assertThat(counted().select(Selection.of(Predicates.ilike("name", "N9%"))))
-                .hasSize(11);
+        assertThat(counted().select(Query.of(Predicates.ilike("name", "N9%")))).hasSize(11);
         assertThat(ROWS_READ).hasValue(11);
     }
 }

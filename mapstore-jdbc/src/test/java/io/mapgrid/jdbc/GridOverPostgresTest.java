@@ -7,9 +7,9 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.config.EvictionPolicy;
-import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.testing.TestCluster;
 import java.sql.Timestamp;
@@ -165,11 +165,11 @@ class GridOverPostgresTest extends DatabaseFixture {
             stock.set(101, new Stock(101, 500));
             stock.delete(100);
 
-            assertThat(Selectable.of(stock).count(Predicates.greaterThan("level", 0)))
+            assertThat(Queryable.of(stock).count(Predicates.greaterThan("level", 0)))
                     .isEqualTo(100);
-            assertThat(Selectable.of(stock)
-                            .select(Selection.of(Predicates.alwaysTrue())
-                                    .orderedBy(List.of(Selection.Order.by("level", true)))
+            assertThat(Queryable.of(stock)
+                            .select(Query.of(Predicates.alwaysTrue())
+                                    .orderedBy(List.of(Query.Order.by("level", true)))
                                     .window(0, 2)))
                     .containsExactly(Map.entry(101, new Stock(101, 500)), Map.entry(99, new Stock(99, 99)));
             assertThat(stock.size()).isLessThanOrEqualTo(10);

@@ -8,10 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.mapgrid.QueryException;
-import io.mapgrid.internal.query.Conditions;
-import io.mapgrid.internal.query.QueryableStore;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
+import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.testing.RandomQueries;
@@ -71,11 +71,10 @@ abstract class QueryContract extends TableContract {
     void readsOnlyTheRowsThatTheTranslatedPartLeaves() {
         var store = counted();
 
-        assertThat(store.count(Conditions.of(Predicates.sql("id >= 10 AND NOT id = 12"))))
-                .isEqualTo(89);
+        assertThat(store.count(Predicates.sql("id >= 10 AND NOT id = 12"))).isEqualTo(89);
         assertThat(ROWS_READ).hasValue(0);
 
-        assertThat(store.select(Selection.of(and(Predicates.lessThan("id", 20), regex("name", ".*7")))))
+        assertThat(store.select(Query.of(and(Predicates.lessThan("id", 20), regex("name", ".*7")))))
                 .extracting(Map.Entry::getKey)
                 .containsExactly(7L, 17L);
         assertThat(ROWS_READ).hasValue(20);
@@ -85,14 +84,14 @@ abstract class QueryContract extends TableContract {
     void aListTooLongForOneStatementStillAnswers() {
         List<Long> ids = LongStream.range(98, 70_000).boxed().toList();
 
-        assertThat(counted().count(Conditions.of(in("id", ids)))).isEqualTo(2);
+        assertThat(counted().count(in("id", ids))).isEqualTo(2);
     }
 
     @Test
     void anUnknownAttributeIsAnErrorEvenIfNoRowIsLeft() {
         var store = counted();
 
-        assertThatThrownBy(() -> store.select(Selection.of(and(equal("id", -1), equal("name\"; --", 1)))))
+        assertThatThrownBy(() -> store.select(Query.of(and(equal("id", -1), equal("name\"; --", 1)))))
                 .isInstanceOf(QueryException.class)
                 .hasMessageContaining("name\"; --");
     }
@@ -103,11 +102,11 @@ abstract class QueryContract extends TableContract {
         var store = store(on(table).type(String.class).expiryColumn("expires_at"));
         store.storeAll(Map.of(1, new MetadataAwareValue<>("a"), 2, new MetadataAwareValue<>("a", 1000)));
 
-        assertThat(queries(store).select(Selection.of(equal("this", "a")))).containsExactly(Map.entry(1, "a"));
-        assertThat(queries(store).count(Conditions.ALL)).isOne();
+        assertThat(queries(store).select(Query.of(equal("this", "a")))).containsExactly(Map.entry(1, "a"));
+        assertThat(queries(store).count(Predicates.alwaysTrue())).isOne();
     }
 
-    QueryableStore<Object, Object> counted() {
+    Queryable<Object, Object> counted() {
         var store = store(on(table("id bigint primary key, name varchar(9)")).type(Counted.class));
         Map<Object, Object> entries = new HashMap<>();
         LongStream.range(0, 100).forEach(id -> entries.put(id, new Counted(id, "n" + id)));
@@ -123,7 +122,7 @@ abstract class QueryContract extends TableContract {
     }
 
     @SuppressWarnings("unchecked")
-    static QueryableStore<Object, Object> queries(MapStore<Object, Object> store) {
-        return (QueryableStore<Object, Object>) store;
+    static Queryable<Object, Object> queries(MapStore<Object, Object> store) {
+        return Queryable.of((QueryableStore<Object, Object, ?>) store);
     }
 }

@@ -5,9 +5,6 @@ import static io.mapgrid.mongo.IdMapping.ID;
 import com.mongodb.client.model.Filters;
 import com.mongodb.client.model.Projections;
 import io.mapgrid.Grid;
-import io.mapgrid.internal.query.Condition;
-import io.mapgrid.internal.query.QueryableStore;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.IdentifiedStore;
@@ -25,8 +22,8 @@ import org.bson.BsonValue;
 import org.jspecify.annotations.Nullable;
 
 /** The reading half of the store, and all of a read-only one. */
-sealed class CollectionLoader<V>
-        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, QueryableStore<Object, Object>, IdentifiedStore
+sealed class CollectionLoader<V> extends CollectionQueries
+        implements MapLoader<Object, V>, MapLoaderLifecycleSupport, IdentifiedStore
         permits CollectionLoader.Expiring, CollectionStore {
 
     /** The engine tells from a store's interfaces whether its values carry their expiry. */
@@ -39,14 +36,8 @@ sealed class CollectionLoader<V>
 
     private static final int LONGEST_IN_LIST = 1000;
 
-    final Server server;
-    final DocumentMapping mapping;
-    private final CollectionQueries queries;
-
     CollectionLoader(Server server, DocumentMapping mapping) {
-        this.server = server;
-        this.mapping = mapping;
-        this.queries = new CollectionQueries(server, mapping);
+        super(server, mapping);
     }
 
     /** Leaves out the mapping, since two versions of a class write to the same documents. */
@@ -107,16 +98,6 @@ sealed class CollectionLoader<V>
         return () -> new Cursor<>(
                 server.untimed().find(mapping.isEntry()).projection(Projections.include(ID)),
                 document -> mapping.ids().toKey(DocumentMapping.idOf(document)));
-    }
-
-    @Override
-    public List<Map.Entry<Object, Object>> select(Selection selection) {
-        return queries.select(selection);
-    }
-
-    @Override
-    public long count(Condition condition) {
-        return queries.count(condition);
     }
 
     @Override

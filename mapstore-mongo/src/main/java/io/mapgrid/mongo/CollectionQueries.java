@@ -6,11 +6,10 @@ import com.mongodb.client.FindIterable;
 import com.mongodb.client.model.Collation;
 import com.mongodb.client.model.CountOptions;
 import com.mongodb.client.model.Projections;
-import io.mapgrid.internal.query.AttributePath;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.PushDown;
-import io.mapgrid.internal.query.Selection;
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.Attribute;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Query.Order;
+import io.mapgrid.spi.QueryableStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +20,7 @@ import org.bson.BsonInt32;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the grid's queries on the collection. */
-final class CollectionQueries extends PushDown<BsonDocument> {
+abstract class CollectionQueries implements QueryableStore<Object, Object, BsonDocument> {
 
     /** Text is compared by its bytes, also in a collection that has another collation. */
     private static final Collation BYTES = Collation.builder().locale("simple").build();
@@ -31,49 +30,47 @@ final class CollectionQueries extends PushDown<BsonDocument> {
 
     private static final int DEEPEST_FILTER = 80;
 
-    private final Server server;
-    private final DocumentMapping mapping;
+    final Server server;
+    final DocumentMapping mapping;
     private final FieldFinder fields;
 
     CollectionQueries(Server server, DocumentMapping mapping) {
-        super(mapping.type());
         this.server = server;
         this.mapping = mapping;
         this.fields = new FieldFinder(mapping);
     }
 
     @Override
-    protected BsonDocument all(List<BsonDocument> filters) {
+    public BsonDocument and(List<BsonDocument> filters) {
         return Match.all(filters);
     }
 
     @Override
-    protected BsonDocument any(List<BsonDocument> filters) {
+    public BsonDocument or(List<BsonDocument> filters) {
         return Match.any(filters);
     }
 
     @Override
-    protected BsonDocument not(BsonDocument filter) {
+    public BsonDocument not(BsonDocument filter) {
         return Match.not(filter);
     }
 
     @Override
-    protected @Nullable Bounds<BsonDocument> translate(AttributePath path, OnAttribute test) {
-        QueriedField field = fields.find(path);
-        return field == null ? null : field.translate(test);
+    public @Nullable QueriedField translator(Attribute attribute) {
+        return fields.find(attribute);
     }
 
     @Override
-    protected boolean isTooLarge(BsonDocument filter) {
+    public boolean isTooLarge(BsonDocument filter) {
         return Match.depth(filter) > DEEPEST_FILTER || Match.size(filter) > LARGEST_FILTER;
     }
 
     /** The server sorts by type first, so one document with a field of another type rules it out. */
     @Override
-    protected boolean canSort(BsonDocument filter, List<Order> order) {
+    public boolean canSort(BsonDocument filter, List<Order> order) {
         List<BsonDocument> odd = new ArrayList<>();
         for (Order by : order) {
-            QueriedField field = fields.find(AttributePath.parse(by.attribute()));
+            QueriedField field = fields.find(Attribute.parse(by.attribute()));
             BsonDocument misplaced = field == null ? null : field.misplacedBy(by);
             if (misplaced == null) {
                 return false;
@@ -84,30 +81,30 @@ final class CollectionQueries extends PushDown<BsonDocument> {
     }
 
     @Override
-    protected Stream<Map.Entry<Object, Object>> rows(BsonDocument filter, List<Order> order, long offset, int limit) {
+    public Stream<Map.Entry<Object, Object>> rows(BsonDocument filter, List<Order> order, long offset, int limit) {
         BsonDocument sort = new BsonDocument();
         for (Order by : order) {
-            QueriedField field = Objects.requireNonNull(fields.find(AttributePath.parse(by.attribute())));
+            QueriedField field = Objects.requireNonNull(fields.find(Attribute.parse(by.attribute())));
             sort.putIfAbsent(field.name(), new BsonInt32(by.descending() ? -1 : 1));
         }
         sort.putIfAbsent(ID, new BsonInt32(1));
         int skipped = (int) Math.min(offset, Integer.MAX_VALUE);
         FindIterable<BsonDocument> query =
                 find(filter).sort(sort).allowDiskUse(true).skip(skipped);
-        if (limit != Selection.UNLIMITED && skipped == offset) {
+        if (limit != Query.UNLIMITED && skipped == offset) {
             query.limit(limit);
         }
         return new Cursor<>(query, this::entry).stream().skip(offset - skipped).limit(limit);
     }
 
     @Override
-    protected long countRows(BsonDocument filter) {
+    public long count(BsonDocument filter) {
         return Server.translating(
                 () -> server.untimed().countDocuments(entries(filter), new CountOptions().collation(BYTES)));
     }
 
     @Override
-    protected boolean mayHaveRows(BsonDocument filter) {
+    public boolean mayHaveRows(BsonDocument filter) {
         return Server.translating(
                 () -> find(filter).projection(Projections.include(ID)).first() != null);
     }

@@ -2,8 +2,7 @@ package io.mapgrid.mongo;
 
 import static io.mapgrid.mongo.IdMapping.ID;
 
-import io.mapgrid.internal.query.AttributePath;
-import io.mapgrid.internal.query.PushDown;
+import io.mapgrid.spi.Attribute;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,13 +27,13 @@ final class FieldFinder {
     }
 
     @Nullable
-    QueriedField find(AttributePath path) {
+    QueriedField find(Attribute path) {
         List<String> names = new ArrayList<>();
-        for (AttributePath.Step step : path.steps()) {
-            if (!(step instanceof AttributePath.Name named)) {
+        for (Object step : path.steps()) {
+            if (!(step instanceof String name)) {
                 return null;
             }
-            names.add(named.name());
+            names.add(name);
         }
         if (path.isOnKey()) {
             return names.isEmpty() ? field(List.of(ID), mapping.ids().type(), List.of()) : null;
@@ -49,7 +48,7 @@ final class FieldFinder {
     private boolean isPlain(List<String> names) {
         return !names.isEmpty()
                 && !names.get(0).equals(mapping.expiryField())
-                && names.stream().allMatch(name -> !name.startsWith("$") && PushDown.isSendable(name));
+                && names.stream().noneMatch(name -> name.startsWith("$"));
     }
 
     private @Nullable QueriedField property(List<String> names) {

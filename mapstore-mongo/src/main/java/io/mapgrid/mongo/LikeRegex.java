@@ -1,8 +1,7 @@
 package io.mapgrid.mongo;
 
-import io.mapgrid.internal.query.Condition.Like;
-import io.mapgrid.internal.query.PushDown;
-import java.util.ArrayList;
+import static java.util.stream.Collectors.joining;
+
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -15,11 +14,13 @@ final class LikeRegex {
     private LikeRegex() {}
 
     /** Each run between two % takes its first match and never gives it back, so no pattern makes the server search long. */
-    static @Nullable String of(Like like) {
-        if (like.pattern().length() > LONGEST_PATTERN || !PushDown.isSendable(like.pattern())) {
+    static @Nullable String of(List<List<String>> segments) {
+        if (segments.size() - 1 + segments.stream().mapToInt(List::size).sum() > LONGEST_PATTERN) {
             return null;
         }
-        List<String> runs = runs(like);
+        List<String> runs = segments.stream()
+                .map(segment -> segment.stream().map(LikeRegex::symbol).collect(joining()))
+                .toList();
         StringBuilder regex = new StringBuilder("\\A").append(runs.get(0));
         for (int i = 1; i < runs.size(); i++) {
             regex.append(i < runs.size() - 1 ? "(?>.*?" + runs.get(i) + ")" : ".*" + runs.get(i));
@@ -27,32 +28,14 @@ final class LikeRegex {
         return regex.append("\\z").toString();
     }
 
-    private static List<String> runs(Like like) {
-        List<String> runs = new ArrayList<>();
-        StringBuilder run = new StringBuilder();
-        boolean escaped = false;
-        for (int point : like.pattern().codePoints().toArray()) {
-            if (escaped || (point != '\\' && point != '%' && point != '_')) {
-                appendLiteral(run, like.ignoreCase() ? PushDown.spellings(point) : new int[] {point});
-            } else if (point == '%') {
-                runs.add(run.toString());
-                run.setLength(0);
-            } else if (point == '_') {
-                run.append('.');
-            }
-            escaped = !escaped && point == '\\';
+    private static String symbol(String spellings) {
+        if (spellings.isEmpty()) {
+            return ".";
         }
-        runs.add(run.toString());
-        return runs;
-    }
-
-    private static void appendLiteral(StringBuilder run, int[] spellings) {
-        if (spellings.length > 1) {
-            run.append('[').append(new String(spellings, 0, spellings.length)).append(']');
-        } else if (spellings[0] < 0x80 && !Character.isLetterOrDigit(spellings[0])) {
-            run.append('\\').appendCodePoint(spellings[0]);
-        } else {
-            run.appendCodePoint(spellings[0]);
+        if (spellings.codePointCount(0, spellings.length()) > 1) {
+            return "[" + spellings + "]";
         }
+        char first = spellings.charAt(0);
+        return first < 0x80 && !Character.isLetterOrDigit(first) ? "\\" + spellings : spellings;
     }
 }

@@ -1,9 +1,6 @@
 package io.mapgrid.mongo;
 
-import io.mapgrid.internal.query.Condition.Compare;
-import io.mapgrid.internal.query.Condition.In;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.Kind;
+import io.mapgrid.spi.Literal;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
@@ -35,27 +32,28 @@ record NearbyNumbers(String field, boolean truncated) {
         return Match.any(List.of(where("$eq", Double.NaN), where("$gte", 0x1p63), where("$lte", -0x1p63)));
     }
 
-    /** Holds for every number, besides the {@link #extremes}, that may pass. Null unless the operands are finite. */
+    /** Holds for every number, besides the {@link #extremes}, that may equal one. Null unless the literals are finite. */
     @Nullable
-    BsonDocument around(OnAttribute test) {
-        if (test instanceof In in) {
-            double[] points = in.operands().stream()
-                    .mapToDouble(NearbyNumbers::point)
-                    .sorted()
-                    .toArray();
-            return points.length == 0 || !Double.isFinite(points[0]) || !Double.isFinite(points[points.length - 1])
-                    ? null
-                    : around(points);
-        }
-        if (!(test instanceof Compare compare) || !Double.isFinite(point(compare.operand()))) {
-            return null;
-        }
-        double point = point(compare.operand());
-        return switch (compare.operator()) {
-            case LESS, LESS_OR_EQUAL -> upTo(point);
-            case GREATER, GREATER_OR_EQUAL -> from(point);
-            case EQUAL, NOT_EQUAL -> throw new IllegalArgumentException("Equality comes as In");
-        };
+    BsonDocument around(List<Literal> literals) {
+        double[] points =
+                literals.stream().mapToDouble(NearbyNumbers::point).sorted().toArray();
+        return points.length == 0 || !Double.isFinite(points[0]) || !Double.isFinite(points[points.length - 1])
+                ? null
+                : around(points);
+    }
+
+    /** As {@link #around(List)}, for the numbers that may be the literal or less. */
+    @Nullable
+    BsonDocument below(Literal literal) {
+        double point = point(literal);
+        return Double.isFinite(point) ? upTo(point) : null;
+    }
+
+    /** As {@link #around(List)}, for the numbers that may be the literal or greater. */
+    @Nullable
+    BsonDocument above(Literal literal) {
+        double point = point(literal);
+        return Double.isFinite(point) ? from(point) : null;
     }
 
     private BsonDocument around(double[] sorted) {
@@ -82,8 +80,8 @@ record NearbyNumbers(String field, boolean truncated) {
         return truncated ? 1 + 8 * Math.ulp(Math.abs(point) + 1) : 8 * Math.ulp(point);
     }
 
-    private static double point(Object operand) {
-        return Kind.NUMBER.coerce(operand) instanceof Number number ? number.doubleValue() : Double.NaN;
+    private static double point(Literal literal) {
+        return literal.as(Number.class) instanceof Number number ? number.doubleValue() : Double.NaN;
     }
 
     private BsonDocument where(String operator, double operand) {

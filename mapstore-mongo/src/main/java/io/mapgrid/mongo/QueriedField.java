@@ -1,14 +1,15 @@
 package io.mapgrid.mongo;
 
-import io.mapgrid.internal.query.Condition.IsNull;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.PushDown.Bounds;
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.AttributeTranslator;
+import io.mapgrid.spi.Literal;
+import io.mapgrid.spi.Query.Order;
+import io.mapgrid.spi.QueryableStore.Bounds;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import org.bson.BsonDocument;
 import org.bson.BsonString;
 import org.bson.BsonType;
@@ -24,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param irregular the documents in which the field does not tell the attribute's value
  */
 record QueriedField(
-        ObjectMapping objects, String name, @Nullable Class<?> type, BsonDocument irregular) {
+        ObjectMapping objects, String name, @Nullable Class<?> type, BsonDocument irregular)
+        implements AttributeTranslator<BsonDocument> {
 
     /** Arrays are left out, since asking for them would keep the server from using an index. */
     private static final Set<BsonType> VALUE_TYPES = EnumSet.of(
@@ -40,19 +42,45 @@ record QueriedField(
             BsonType.INT64,
             BsonType.DECIMAL128);
 
-    @Nullable
-    Bounds<BsonDocument> translate(OnAttribute test) {
-        if (test instanceof IsNull) {
-            // An empty text converts to null for a number, an enum and others.
-            boolean converted = type != null && type != String.class;
-            BsonDocument empty = converted ? Match.where(name, "$eq", new BsonString("")) : Match.NEVER;
-            return bounds(Match.nullOrMissing(name), Match.any(List.of(Match.nullOrMissing(name), empty)));
-        }
+    @Override
+    public Bounds<BsonDocument> isNull() {
+        // An empty text converts to null for a number, an enum and others.
+        boolean converted = type != null && type != String.class;
+        BsonDocument empty = converted ? Match.where(name, "$eq", new BsonString("")) : Match.NEVER;
+        return bounds(Match.nullOrMissing(name), Match.any(List.of(Match.nullOrMissing(name), empty)));
+    }
+
+    @Override
+    public @Nullable Bounds<BsonDocument> in(List<Literal> literals) {
+        return translate(stored -> stored.in(this, literals), nearby().around(literals));
+    }
+
+    @Override
+    public @Nullable Bounds<BsonDocument> lessThan(Literal literal, boolean inclusive) {
+        return translate(stored -> stored.lessThan(this, literal, inclusive), nearby().below(literal));
+    }
+
+    @Override
+    public @Nullable Bounds<BsonDocument> greaterThan(Literal literal, boolean inclusive) {
+        return translate(stored -> stored.greaterThan(this, literal, inclusive), nearby().above(literal));
+    }
+
+    @Override
+    public @Nullable Bounds<BsonDocument> like(List<List<String>> segments) {
+        return translate(stored -> stored.like(this, segments), null);
+    }
+
+    /**
+     * @param test the filter for the documents in which the field has one type, or null if there is none
+     * @param around where the stored numbers lie that may pass, if that is known
+     */
+    private @Nullable Bounds<BsonDocument> translate(
+            Function<StoredType, @Nullable BsonDocument> test, @Nullable BsonDocument around) {
         List<BsonDocument> numbers = new ArrayList<>();
         List<BsonDocument> rest = new ArrayList<>();
         Set<BsonType> others = EnumSet.copyOf(VALUE_TYPES);
         for (StoredType stored : StoredType.of(type)) {
-            BsonDocument match = stored.translate(this, test);
+            BsonDocument match = test.apply(stored);
             if (match != null) {
                 (stored.isNumber() ? numbers : rest)
                         .add(Match.all(List.of(match, Match.hasType(name, stored.bsonTypes()))));
@@ -63,20 +91,20 @@ record QueriedField(
             return null;
         }
         BsonDocument match = Match.any(List.of(Match.any(numbers), Match.any(rest)));
-        NearbyNumbers nearby = new NearbyNumbers(name, isWholeNumber());
-        BsonDocument around = numbers.isEmpty() ? null : nearby.around(test);
-        if (around == null) {
+        if (around == null || numbers.isEmpty()) {
             return bounds(match, Match.any(List.of(match, Match.hasType(name, others))));
         }
         numbers.add(Match.hasType(
                 name, others.stream().filter(NearbyNumbers.TYPES::contains).toList()));
         others.removeAll(NearbyNumbers.TYPES);
         BsonDocument near = Match.all(List.of(around, Match.any(numbers)));
-        return bounds(match, Match.any(List.of(near, nearby.extremes(), Match.any(rest), Match.hasType(name, others))));
+        return bounds(
+                match, Match.any(List.of(near, nearby().extremes(), Match.any(rest), Match.hasType(name, others))));
     }
 
-    private boolean isWholeNumber() {
-        return type == BigInteger.class || StoredType.of(type).equals(List.of(StoredType.INTEGER));
+    private NearbyNumbers nearby() {
+        return new NearbyNumbers(
+                name, type == BigInteger.class || StoredType.of(type).equals(List.of(StoredType.INTEGER)));
     }
 
     private Bounds<BsonDocument> bounds(BsonDocument match, BsonDocument possible) {

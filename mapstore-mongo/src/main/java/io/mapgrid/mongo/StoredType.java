@@ -1,13 +1,6 @@
 package io.mapgrid.mongo;
 
-import io.mapgrid.internal.query.Condition.Compare;
-import io.mapgrid.internal.query.Condition.In;
-import io.mapgrid.internal.query.Condition.Like;
-import io.mapgrid.internal.query.Condition.OnAttribute;
-import io.mapgrid.internal.query.Condition.Operator;
-import io.mapgrid.internal.query.Kind;
-import io.mapgrid.internal.query.Numbers;
-import io.mapgrid.internal.query.PushDown;
+import io.mapgrid.spi.Literal;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;
@@ -21,6 +14,7 @@ import java.util.Arrays;
 import java.util.Date;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Function;
 import org.bson.BsonArray;
 import org.bson.BsonDateTime;
 import org.bson.BsonDecimal128;
@@ -38,19 +32,19 @@ import org.jspecify.annotations.Nullable;
 
 /** The ways in which a kind of attribute is stored such that the server can test it as a scan would. */
 enum StoredType {
-    TEXT(Kind.TEXT, BsonType.STRING),
+    TEXT(String.class, BsonType.STRING),
     /** A String id that looks like an ObjectId, and is stored as one. */
-    HEX_TEXT(Kind.TEXT, BsonType.OBJECT_ID),
-    BOOLEAN(Kind.BOOLEAN, BsonType.BOOLEAN),
-    INTEGER(Kind.NUMBER, BsonType.INT32, BsonType.INT64),
-    DOUBLE(Kind.NUMBER, BsonType.DOUBLE),
-    DECIMAL(Kind.NUMBER, BsonType.DECIMAL128),
-    INSTANT(Kind.INSTANT, BsonType.DATE_TIME),
-    DATE_TIME(Kind.DATE_TIME, BsonType.DATE_TIME),
+    HEX_TEXT(String.class, BsonType.OBJECT_ID),
+    BOOLEAN(Boolean.class, BsonType.BOOLEAN),
+    INTEGER(Number.class, BsonType.INT32, BsonType.INT64),
+    DOUBLE(Number.class, BsonType.DOUBLE),
+    DECIMAL(Number.class, BsonType.DECIMAL128),
+    INSTANT(Instant.class, BsonType.DATE_TIME),
+    DATE_TIME(LocalDateTime.class, BsonType.DATE_TIME),
     /** Read as the day in UTC, whatever its time. */
-    DATE(Kind.DATE, BsonType.DATE_TIME),
-    IDENTIFIER(Kind.IDENTIFIER, BsonType.BINARY),
-    OBJECT_ID(Kind.OTHER, BsonType.OBJECT_ID);
+    DATE(LocalDate.class, BsonType.DATE_TIME),
+    IDENTIFIER(UUID.class, BsonType.BINARY),
+    OBJECT_ID(ObjectId.class, BsonType.OBJECT_ID);
 
     private static final long WHOLE_DOUBLES = 1L << 53;
     private static final int DECIMAL_DIGITS = 34;
@@ -67,13 +61,14 @@ enum StoredType {
         }
     }
 
-    private final Kind kind;
+    /** What a literal is read as. */
+    private final Class<?> javaType;
 
     @SuppressWarnings("ImmutableEnumChecker") // From List.of.
     private final List<BsonType> bsonTypes;
 
-    StoredType(Kind kind, BsonType... bsonTypes) {
-        this.kind = kind;
+    StoredType(Class<?> javaType, BsonType... bsonTypes) {
+        this.javaType = javaType;
         this.bsonTypes = List.of(bsonTypes);
     }
 
@@ -111,7 +106,7 @@ enum StoredType {
     }
 
     boolean isNumber() {
-        return kind == Kind.NUMBER;
+        return javaType == Number.class;
     }
 
     /** Older forms of UUID have their bytes in another order, and two times of one day would not be a tie. */
@@ -124,31 +119,17 @@ enum StoredType {
         return this == DOUBLE ? Match.where(field, "$eq", new BsonDouble(Double.NaN)) : Match.NEVER;
     }
 
-    /** A filter that is right for documents in which the field has this type, or null if there is none. */
+    /** Like the next three, a filter that is right for documents in which the field has this type, or else null. */
     @Nullable
-    BsonDocument translate(QueriedField field, OnAttribute test) {
-        if (test instanceof In in) {
-            return oneOf(field, in.operands());
-        }
-        if (test instanceof Compare compare) {
-            return this == IDENTIFIER || this == HEX_TEXT ? null : compare(field, compare);
-        }
-        if (kind != Kind.TEXT) {
-            return Match.NEVER;
-        }
-        String regex = this == TEXT && test instanceof Like like ? LikeRegex.of(like) : null;
-        return regex == null ? null : new BsonDocument(field.name(), new BsonRegularExpression(regex, "s"));
-    }
-
-    private @Nullable BsonDocument oneOf(QueriedField field, List<Object> operands) {
+    BsonDocument in(QueriedField field, List<Literal> literals) {
         BsonArray points = new BsonArray();
         List<BsonDocument> matches = new ArrayList<>();
-        for (Object given : operands) {
-            Object operand = coerce(given);
+        for (Literal literal : literals) {
+            Object operand = coerce(literal);
             if (operand == null) {
                 continue;
             }
-            Span span = span(field, operand);
+            Span span = span(field, literal, operand);
             if (span == null) {
                 return null;
             }
@@ -164,31 +145,52 @@ enum StoredType {
         return Match.any(matches);
     }
 
-    private @Nullable BsonDocument compare(QueriedField field, Compare compare) {
-        Object operand = coerce(compare.operand());
+    @Nullable
+    BsonDocument lessThan(QueriedField field, Literal literal, boolean inclusive) {
+        String name = field.name();
+        return compare(
+                field,
+                literal,
+                span -> Match.all(List.of(
+                        inclusive ? Match.where(name, "$lte", span.last()) : Match.where(name, "$lt", span.first()),
+                        Match.not(isNaN(name)))));
+    }
+
+    @Nullable
+    BsonDocument greaterThan(QueriedField field, Literal literal, boolean inclusive) {
+        String name = field.name();
+        return compare(
+                field,
+                literal,
+                span -> Match.any(List.of(
+                        inclusive ? Match.where(name, "$gte", span.first()) : Match.where(name, "$gt", span.last()),
+                        isNaN(name))));
+    }
+
+    @Nullable
+    BsonDocument like(QueriedField field, List<List<String>> segments) {
+        if (javaType != String.class) {
+            return Match.NEVER;
+        }
+        String regex = this == TEXT ? LikeRegex.of(segments) : null;
+        return regex == null ? null : new BsonDocument(field.name(), new BsonRegularExpression(regex, "s"));
+    }
+
+    private @Nullable BsonDocument compare(QueriedField field, Literal literal, Function<Span, BsonDocument> filter) {
+        if (this == IDENTIFIER || this == HEX_TEXT) {
+            return null;
+        }
+        Object operand = coerce(literal);
         if (operand == null) {
             return Match.NEVER;
         }
-        Span span = span(field, operand);
-        if (span == null) {
-            return null;
-        }
-        String name = field.name();
-        BsonDocument match = switch (compare.operator()) {
-            case LESS -> Match.where(name, "$lt", span.first());
-            case LESS_OR_EQUAL -> Match.where(name, "$lte", span.last());
-            case GREATER -> Match.where(name, "$gt", span.last());
-            case GREATER_OR_EQUAL -> Match.where(name, "$gte", span.first());
-            case EQUAL, NOT_EQUAL -> throw new IllegalArgumentException("Equality comes as In");
-        };
-        return compare.operator() == Operator.GREATER || compare.operator() == Operator.GREATER_OR_EQUAL
-                ? Match.any(List.of(match, isNaN(name)))
-                : Match.all(List.of(match, Match.not(isNaN(name))));
+        Span span = span(field, literal, operand);
+        return span == null ? null : filter.apply(span);
     }
 
     /** Null for an operand that no value of this type equals or is ordered with. */
-    private @Nullable Object coerce(Object given) {
-        Object operand = kind.coerce(given);
+    private @Nullable Object coerce(Literal literal) {
+        Object operand = literal.as(javaType);
         if (this == HEX_TEXT) {
             return operand instanceof String text && IdMapping.isObjectIdText(text) ? new ObjectId(text) : null;
         }
@@ -196,13 +198,13 @@ enum StoredType {
     }
 
     /** Null if BSON cannot express the operand. */
-    private @Nullable Span span(QueriedField field, Object operand) {
+    private @Nullable Span span(QueriedField field, Literal literal, Object operand) {
         try {
             return switch (this) {
-                case TEXT -> PushDown.isSendable((String) operand) ? Span.of(new BsonString((String) operand)) : null;
+                case TEXT -> Span.of(new BsonString((String) operand));
                 case HEX_TEXT, OBJECT_ID -> Span.of(new BsonObjectId((ObjectId) operand));
                 case BOOLEAN, IDENTIFIER -> Span.of(field.objects().toSimple(operand));
-                case INTEGER, DECIMAL -> ofDecimal(Numbers.toDecimal((Number) operand));
+                case INTEGER, DECIMAL -> ofDecimal(literal.asDecimal());
                 case DOUBLE -> ofDouble(operand);
                 case INSTANT -> ofInstant((Instant) operand);
                 case DATE_TIME -> ofInstant(((LocalDateTime) operand).toInstant(ZoneOffset.UTC));

@@ -9,8 +9,8 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.config.EvictionPolicy;
-import io.mapgrid.internal.query.Selectable;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Queryable;
 import io.mapgrid.testing.TestCluster;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -96,7 +96,7 @@ class GridOverMongoTest extends MongoFixture {
             GridMap<Object, Object> lines = carts(cluster.anyMember());
             IntStream.range(0, 100).forEach(key -> lines.set(key, new Line("tea", key)));
 
-            assertThat(Selectable.of(lines).count(Predicates.sql("quantity >= 10")))
+            assertThat(Queryable.of(lines).count(Predicates.sql("quantity >= 10")))
                     .isEqualTo(90);
             assertThat(lines.size()).isLessThanOrEqualTo(10);
         }

@@ -5,7 +5,8 @@ import com.mongodb.client.MongoClients;
 import com.mongodb.client.MongoCollection;
 import de.bwaldvogel.mongo.MongoServer;
 import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
-import io.mapgrid.internal.query.QueryableStore;
+import io.mapgrid.spi.Queryable;
+import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.store.MapStore;
 import java.util.UUID;
 import org.bson.Document;
@@ -69,7 +70,7 @@ abstract class MongoFixture {
     }
 
     @SuppressWarnings("unchecked")
-    static QueryableStore<Object, Object> queries(MapStore<Object, Object> store) {
-        return (QueryableStore<Object, Object>) store;
+    static Queryable<Object, Object> queries(MapStore<Object, Object> store) {
+        return Queryable.of((QueryableStore<Object, Object, ?>) store);
     }
 }

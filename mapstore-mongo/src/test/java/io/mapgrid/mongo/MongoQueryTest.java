@@ -9,10 +9,9 @@ import static io.mapgrid.query.Predicates.notEqual;
 import static io.mapgrid.query.Predicates.regex;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.mapgrid.internal.query.Conditions;
-import io.mapgrid.internal.query.Selection;
-import io.mapgrid.internal.query.Selection.Order;
 import io.mapgrid.query.Predicate;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Query.Order;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.testing.RandomQueries;
@@ -80,14 +79,13 @@ class MongoQueryTest extends MongoFixture {
         Map<Object, Object> entries = new HashMap<>();
         LongStream.range(0, 100).forEach(id -> entries.put(id, new Counted(id, "n" + id, new Place("c" + id % 2))));
         store.storeAll(entries);
-        Selection page = Selection.of(and(ilike("name", "N%9"), equal("place.city", "c1")))
+        Query page = Query.of(and(ilike("name", "N%9"), equal("place.city", "c1")))
                 .orderedBy(List.of(Order.by("name", true)))
                 .window(1, 3);
         DOCUMENTS_READ.set(0);
 
         assertThat(keys(store, page)).containsExactly(9L, 89L, 79L);
-        assertThat(queries(store).count(Conditions.of(notEqual("place.city", "c1"))))
-                .isEqualTo(50);
+        assertThat(queries(store).count(notEqual("place.city", "c1"))).isEqualTo(50);
         assertThat(DOCUMENTS_READ).hasValue(3);
 
         assertThat(keys(store, and(lessThan("id", 20), regex("name", ".*7")))).containsExactly(7L, 17L);
@@ -108,7 +106,7 @@ class MongoQueryTest extends MongoFixture {
         assertThat(keys(store, equal("mode", "auto"))).containsExactly("bare");
         assertThat(keys(store, equal("mode", null))).isEmpty();
         assertThat(keys(store, equal("id", generated.toHexString()))).containsExactly(generated.toHexString());
-        assertThat(keys(store, Selection.of(alwaysTrue()).orderedBy(List.of(Order.by("retries", false)))))
+        assertThat(keys(store, Query.of(alwaysTrue()).orderedBy(List.of(Order.by("retries", false)))))
                 .containsExactly("bare", "text", generated.toHexString());
     }
 
@@ -139,15 +137,15 @@ class MongoQueryTest extends MongoFixture {
         var store = store(builder().type(String.class).expiryField("until"));
         store.storeAll(Map.of(1, new MetadataAwareValue<>("a"), 2, new MetadataAwareValue<>("a", 1000)));
 
-        assertThat(queries(store).select(Selection.of(equal("this", "a")))).containsExactly(Map.entry(1, "a"));
-        assertThat(queries(store).count(Conditions.ALL)).isOne();
+        assertThat(queries(store).select(Query.of(equal("this", "a")))).containsExactly(Map.entry(1, "a"));
+        assertThat(queries(store).count(alwaysTrue())).isOne();
     }
 
     private static List<Object> keys(MapStore<Object, Object> store, Predicate<?, ?> predicate) {
-        return keys(store, Selection.of(predicate));
+        return keys(store, Query.of(predicate));
     }
 
-    private static List<Object> keys(MapStore<Object, Object> store, Selection selection) {
-        return queries(store).select(selection).stream().map(Map.Entry::getKey).toList();
+    private static List<Object> keys(MapStore<Object, Object> store, Query query) {
+        return queries(store).select(query).stream().map(Map.Entry::getKey).toList();
     }
 }

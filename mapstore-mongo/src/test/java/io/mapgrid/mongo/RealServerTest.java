@@ -22,10 +22,8 @@ import com.mongodb.client.model.CreateCollectionOptions;
 import com.mongodb.client.model.Filters;
 import com.mongodb.client.model.Indexes;
 import com.mongodb.client.model.ValidationOptions;
-import io.mapgrid.internal.query.Conditions;
-import io.mapgrid.internal.query.Filter;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicate;
+import io.mapgrid.spi.Query;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.testing.RandomQueries;
 import java.math.BigDecimal;
@@ -150,10 +148,10 @@ class RealServerTest extends MongoFixture {
     private static void assertFoundByIndex(MapStore<Object, Object> store, Predicate<?, ?> predicate) {
         long before = examined();
 
-        assertThat(queries(store).select(Selection.of(predicate)))
+        assertThat(queries(store).select(Query.of(predicate)))
                 .extracting(Map.Entry::getKey)
                 .containsExactly(1500L);
-        assertThat(queries(store).count(Conditions.of(predicate))).isOne();
+        assertThat(queries(store).count(predicate)).isOne();
 
         assertThat(examined() - before).as("%s", predicate).isBetween(1L, 50L);
     }
@@ -195,13 +193,12 @@ class RealServerTest extends MongoFixture {
 
     private static void assertAgreement(
             MapStore<Object, Object> store, Map<Object, Object> entries, Predicate<Object, Object> predicate) {
-        var matching =
-                entries.entrySet().stream().filter(Filter.of(predicate)::test).toList();
+        var matching = entries.entrySet().stream().filter(predicate::apply).toList();
 
-        assertThat(queries(store).select(Selection.of(predicate)))
+        assertThat(queries(store).select(Query.of(predicate)))
                 .as("%s", predicate)
                 .containsExactlyInAnyOrderElementsOf(matching);
-        assertThat(queries(store).count(Conditions.of(predicate))).isEqualTo(matching.size());
+        assertThat(queries(store).count(predicate)).isEqualTo(matching.size());
     }
 
     @Test

@@ -13,7 +13,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** A family of types whose values compare with each other. Values of different kinds sort in this order. */
-public enum Kind {
+enum Kind {
     BOOLEAN,
     NUMBER,
     TEXT,
@@ -27,7 +27,7 @@ public enum Kind {
 
     private static final int UUID_LENGTH = 36;
 
-    public static Kind of(Object value) {
+    static Kind of(Object value) {
         if (value instanceof String || value instanceof Enum<?>) {
             return TEXT;
         }
@@ -38,7 +38,7 @@ public enum Kind {
     }
 
     /** The kind of a declared type, which may be primitive. */
-    public static Kind ofType(Class<?> type) {
+    static Kind ofType(Class<?> type) {
         if (type == boolean.class || type == Boolean.class) {
             return BOOLEAN;
         }
@@ -76,7 +76,8 @@ public enum Kind {
      * An operand as a value of this kind, or null if it does not fit. The result is a Boolean; a Long, Double or
      * BigDecimal; a String; a UUID; an Instant, LocalDate, LocalDateTime, LocalTime or Duration; or the operand itself.
      */
-    public @Nullable Object coerce(Object operand) {
+    @Nullable
+    Object coerce(Object operand) {
         Kind given = of(operand);
         if (given == this) {
             return canonical(operand);

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * One order for all types of number. Each value has one canonical form, the first of Long, Double and BigDecimal that
  * holds it, so that equal numbers are equal objects and the common ones compare without a BigDecimal.
  */
-public final class Numbers {
+final class Numbers {
 
     /** Reading a decimal takes quadratic time, so a longer text is not taken for a number. */
     private static final int LONGEST_TEXT = 1000;
@@ -62,7 +62,7 @@ public final class Numbers {
     }
 
     /** The decimal that a number stands for, or null for NaN and the infinities. */
-    public static @Nullable BigDecimal toDecimal(Number number) {
+    static @Nullable BigDecimal toDecimal(Number number) {
         if (number instanceof BigDecimal decimal) {
             return decimal;
         }

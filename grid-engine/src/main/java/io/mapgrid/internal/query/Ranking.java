@@ -17,7 +17,7 @@ public final class Ranking {
     /** An entry with the attributes that it is sorted by, read once. */
     private record Ranked(Candidate entry, @Nullable Object[] attributes) {}
 
-    private final Sorting sorting;
+    private final AttributeOrder byAttributes;
     private final @Nullable Comparator<Map.Entry<Object, Object>> comparator;
     private final long capacity;
     private final @Nullable Ranked anchor;
@@ -29,7 +29,7 @@ public final class Ranking {
             @Nullable Comparator<Map.Entry<Object, Object>> comparator,
             @Nullable Candidate anchor,
             long capacity) {
-        this.sorting = new Sorting(orders);
+        this.byAttributes = new AttributeOrder(orders);
         this.comparator = comparator;
         this.capacity = capacity;
         this.anchor = anchor == null ? null : rank(anchor);
@@ -59,13 +59,13 @@ public final class Ranking {
     }
 
     private Ranked rank(Candidate entry) {
-        return new Ranked(entry, sorting.attributesOf(entry));
+        return new Ranked(entry, byAttributes.attributesOf(entry));
     }
 
     private int compare(Ranked left, Ranked right) {
         int result = comparator == null ? 0 : comparator.compare(left.entry(), right.entry());
         if (result == 0) {
-            result = sorting.compare(left.attributes(), right.attributes());
+            result = byAttributes.compare(left.attributes(), right.attributes());
         }
         if (result == 0) {
             result = compareValues(left.entry().getKey(), right.entry().getKey());

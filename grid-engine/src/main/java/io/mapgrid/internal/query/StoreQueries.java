@@ -34,19 +34,6 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     /** The queries of a map's store, or null if it cannot answer any. */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
     public static <K, V> @Nullable Queryable<K, V> of(Object store) {
-        if (store instanceof io.mapgrid.internal.query.QueryableStore<?, ?> direct) {
-            return new Queryable<>() {
-                @Override
-                public List<Map.Entry<K, V>> select(Query query) {
-                    return ((io.mapgrid.internal.query.QueryableStore<K, V>) direct).select(Selection.of(query));
-                }
-
-                @Override
-                public long count(Predicate<?, ?> predicate) {
-                    return direct.count(Conditions.of(predicate));
-                }
-            };
-        }
         return store instanceof QueryableStore<?, ?, ?> ? new StoreQueries<>((QueryableStore<K, V, ?>) store) : null;
     }
 
@@ -99,7 +86,8 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     private Filter filter(Condition condition) {
         Filter filter = Filter.of(condition);
         Class<?> valueType = store.valueType();
-        QueryException mismatch = Modifier.isFinal(valueType.getModifiers()) ? filter.mismatchWith(valueType) : null;
+        QueryException mismatch =
+                valueType != null && Modifier.isFinal(valueType.getModifiers()) ? filter.mismatchWith(valueType) : null;
         if (mismatch != null) {
             throw mismatch;
         }
@@ -109,14 +97,14 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     /** Holds no more rows than the window's end. They arrive in the order of their keys, which settles ties. */
     private static <E extends Map.Entry<?, ?>> List<E> sortedWindow(Iterator<E> rows, Query query) {
         record Ranked<T>(T row, @Nullable Object[] attributes, long arrival) {}
-        Sorting sorting = new Sorting(Selection.of(query).order());
+        AttributeOrder byAttributes = new AttributeOrder(Selection.of(query).order());
         Comparator<Ranked<E>> order = Comparator.<Ranked<E>, @Nullable Object[]>comparing(
-                        Ranked::attributes, sorting::compare)
+                        Ranked::attributes, byAttributes::compare)
                 .thenComparingLong(Ranked::arrival);
         PriorityQueue<Ranked<E>> lastFirst = new PriorityQueue<>(order.reversed());
         for (long arrival = 0; rows.hasNext(); arrival++) {
             E row = rows.next();
-            lastFirst.add(new Ranked<>(row, sorting.attributesOf(row), arrival));
+            lastFirst.add(new Ranked<>(row, byAttributes.attributesOf(row), arrival));
             if (lastFirst.size() - query.offset() > query.limit()) {
                 lastFirst.remove();
             }

@@ -3,7 +3,8 @@
  *
  * <h2>What a condition means</h2>
  *
- * A scan, an index and a {@link io.mapgrid.internal.query.QueryableStore} must all give these answers.
+ * A scan, an index and a {@link io.mapgrid.spi.QueryableStore} must all give these answers. The Javadoc of
+ * {@link io.mapgrid.spi.Literal} and {@link io.mapgrid.spi.AttributeTranslator} promises them to the authors of stores.
  *
  * <ul>
  *   <li><b>Logic has two values.</b> {@code Not} is the exact complement, so it matches where the attribute is null.
@@ -31,6 +32,9 @@
  * {@code Conditions}, {@code SqlParser} or {@code FluentPredicate} makes a {@code Condition}, and the caller sends it in
  * an {@code Inquiry}. Each owner compiles it into a {@code Search}, lets an {@code IndexSet} or {@code Columns} propose
  * entries, and gathers the matches in a {@code Harvest}. The caller merges the owners' {@code Findings}.
+ *
+ * <p>Where a store answers instead, {@code ConditionTranslator} turns the condition into the store's filters, and {@code
+ * StoreQueries} tests and sorts what those leave open.
  *
  * <h2>Invariants and threads</h2>
  *

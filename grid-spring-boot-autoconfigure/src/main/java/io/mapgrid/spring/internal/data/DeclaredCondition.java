@@ -1,10 +1,8 @@
 package io.mapgrid.spring.internal.data;
 
-import io.mapgrid.internal.query.AttributePath;
-import io.mapgrid.internal.query.Condition;
-import io.mapgrid.internal.query.SqlParser;
 import io.mapgrid.query.Predicate;
-import io.mapgrid.spring.data.Query;
+import io.mapgrid.spi.Attribute;
+import io.mapgrid.spi.Query;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -18,7 +16,7 @@ import org.springframework.data.repository.query.ParameterAccessor;
 import org.springframework.data.repository.query.QueryMethod;
 import org.springframework.util.ClassUtils;
 
-/** The condition of a {@link Query}. Its syntax and attributes are checked when it is made. */
+/** The condition of a {@link io.mapgrid.spring.data.Query}. Its syntax and attributes are checked when it is made. */
 final class DeclaredCondition implements Function<ParameterAccessor, Predicate<?, ?>> {
 
     private final String sql;
@@ -36,30 +34,28 @@ final class DeclaredCondition implements Function<ParameterAccessor, Predicate<?
     public Predicate<?, ?> apply(ParameterAccessor accessor) {
         List<@Nullable Object> arguments = new ArrayList<>();
         accessor.forEach(arguments::add);
-        return bind(arguments);
+        return bind(arguments).predicate();
     }
 
-    private Condition bind(List<? extends @Nullable Object> arguments) {
+    private Query bind(List<? extends @Nullable Object> arguments) {
         Map<String, @Nullable Object> named = new HashMap<>();
         for (int i = 0; i < names.size(); i++) {
             Object argument = arguments.get(i);
             names.get(i).ifPresent(name -> named.put(name, argument));
         }
-        return SqlParser.parse(sql, arguments, named);
+        return Query.sql(sql, arguments, named);
     }
 
     /** Only the first step is known for sure: further down there may be subclasses, maps or JSON. */
-    private static void checkAttributes(Condition condition, TypeInformation<?> entity) {
-        condition.parts().forEach(part -> checkAttributes(part, entity));
-        if (condition instanceof Condition.OnAttribute test) {
-            AttributePath path = AttributePath.parse(test.attribute());
-            if (!path.isOnKey()
-                    && !path.steps().isEmpty()
-                    && path.steps().get(0) instanceof AttributePath.Name first
-                    && entity.getProperty(first.name()) == null
-                    && !ClassUtils.hasMethod(entity.getType(), first.name())) {
+    private static void checkAttributes(Query query, TypeInformation<?> entity) {
+        for (Attribute attribute : query.attributes()) {
+            if (!attribute.isOnKey()
+                    && !attribute.steps().isEmpty()
+                    && attribute.steps().get(0) instanceof String first
+                    && entity.getProperty(first) == null
+                    && !ClassUtils.hasMethod(entity.getType(), first)) {
                 throw new IllegalArgumentException(
-                        entity.getType().getSimpleName() + " has no attribute '" + first.name() + "'");
+                        entity.getType().getSimpleName() + " has no attribute '" + first + "'");
             }
         }
     }

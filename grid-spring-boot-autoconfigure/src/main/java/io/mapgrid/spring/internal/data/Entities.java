@@ -4,10 +4,10 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.partition.Futures;
-import io.mapgrid.internal.query.Selectable;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.Queryable;
 import io.mapgrid.spring.data.AfterLoadCallback;
 import io.mapgrid.spring.data.AfterSaveCallback;
 import io.mapgrid.spring.data.BeforeSaveCallback;
@@ -153,16 +153,16 @@ final class Entities<T> {
         });
     }
 
-    /** Deletes what the selection finds, and returns what was really there to delete. */
-    List<T> delete(Selection selection) {
-        return remove(Selectable.of(map()).select(selection));
+    /** Deletes what the query finds, and returns what was really there to delete. */
+    List<T> delete(Query query) {
+        return remove(Queryable.of(map()).select(query));
     }
 
     void deleteAll() {
-        Selection batch = Selection.of(Predicates.alwaysTrue()).window(0, DELETE_BATCH);
+        Query batch = Query.of(Predicates.alwaysTrue()).window(0, DELETE_BATCH);
         List<Map.Entry<Object, T>> found;
         do {
-            found = Selectable.of(map()).select(batch);
+            found = Queryable.of(map()).select(batch);
         } while (!remove(found).isEmpty() && found.size() == DELETE_BATCH);
     }
 
@@ -176,26 +176,26 @@ final class Entities<T> {
         return callbacks.callback(AfterLoadCallback.class, found, name);
     }
 
-    List<T> select(Selection selection) {
-        return Selectable.of(map()).select(selection).stream()
+    List<T> select(Query query) {
+        return Queryable.of(map()).select(query).stream()
                 .map(entry -> loaded(entry.getValue()))
                 .collect(Collectors.toCollection(ArrayList::new));
     }
 
     long count(Predicate<?, ?> predicate) {
-        return Selectable.of(map()).count(predicate);
+        return Queryable.of(map()).count(predicate);
     }
 
-    Selection selection(Predicate<?, ?> predicate, Sort sort) {
-        return Selection.of(predicate).orderedBy(sort.stream().map(this::order).toList());
+    Query query(Predicate<?, ?> predicate, Sort sort) {
+        return Query.of(predicate).orderedBy(sort.stream().map(this::order).toList());
     }
 
-    private Selection.Order order(Sort.Order order) {
+    private Query.Order order(Sort.Order order) {
         boolean nullsFirst = order.getNullHandling() == Sort.NullHandling.NATIVE
                 ? order.isAscending()
                 : order.getNullHandling() == Sort.NullHandling.NULLS_FIRST;
         String attribute = PropertyPath.from(order.getProperty(), type()).toDotPath();
-        return new Selection.Order(attribute, order.isDescending(), order.isIgnoreCase(), nullsFirst);
+        return new Query.Order(attribute, order.isDescending(), order.isIgnoreCase(), nullsFirst);
     }
 
     private OptimisticLockingFailureException conflict(

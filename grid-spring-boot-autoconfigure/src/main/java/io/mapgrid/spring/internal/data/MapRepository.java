@@ -1,7 +1,7 @@
 package io.mapgrid.spring.internal.data;
 
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.Query;
 import io.mapgrid.spring.data.GridRepository;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -53,12 +53,12 @@ final class MapRepository<T, ID> implements GridRepository<T, ID> {
 
     @Override
     public List<T> findAll(Sort sort) {
-        return entities.select(entities.selection(Predicates.alwaysTrue(), given(sort)));
+        return entities.select(entities.query(Predicates.alwaysTrue(), given(sort)));
     }
 
     @Override
     public Page<T> findAll(Pageable page) {
-        Selection all = entities.selection(Predicates.alwaysTrue(), given(page).getSort());
+        Query all = entities.query(Predicates.alwaysTrue(), given(page).getSort());
         List<T> found = entities.select(page.isPaged() ? all.window(page.getOffset(), page.getPageSize()) : all);
         return PageableExecutionUtils.getPage(found, page, this::count);
     }

@@ -1,9 +1,8 @@
 package io.mapgrid.spring.internal.data;
 
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
-import io.mapgrid.spring.data.Query;
+import io.mapgrid.spi.Query;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.function.Function;
@@ -57,7 +56,7 @@ final class MethodQuery<T> implements RepositoryQuery {
         this.method = method;
         this.entities = entities;
         this.model = model;
-        Query query = AnnotatedElementUtils.findMergedAnnotation(declared, Query.class);
+        var query = AnnotatedElementUtils.findMergedAnnotation(declared, io.mapgrid.spring.data.Query.class);
         if (query != null) {
             this.condition = new DeclaredCondition(query.value(), method, entities.type());
             this.action = Action.of(query.count(), query.exists(), query.delete());
@@ -75,7 +74,7 @@ final class MethodQuery<T> implements RepositoryQuery {
                 throw new IllegalArgumentException("Distinct is supported for entities, not for projections");
             }
         }
-        entities.selection(Predicates.alwaysTrue(), sort);
+        entities.query(Predicates.alwaysTrue(), sort);
         checkReturnType();
     }
 
@@ -106,7 +105,7 @@ final class MethodQuery<T> implements RepositoryQuery {
     public @Nullable Object execute(@Nullable Object[] arguments) {
         ParameterAccessor accessor = new ParametersParameterAccessor(method.getParameters(), arguments);
         Predicate<?, ?> predicate = condition.apply(accessor);
-        Selection matches = entities.selection(predicate, sort.and(accessor.getSort()));
+        Query matches = entities.query(predicate, sort.and(accessor.getSort()));
         Limit limit = top.isLimited() || !method.getParameters().hasLimitParameter() ? top : accessor.getLimit();
         long most = limit.isLimited() ? limit.max() : Long.MAX_VALUE;
         return switch (action) {
@@ -117,7 +116,7 @@ final class MethodQuery<T> implements RepositoryQuery {
         };
     }
 
-    private @Nullable Object find(Selection matches, Pageable page, long most) {
+    private @Nullable Object find(Query matches, Pageable page, long most) {
         if (method.isSliceQuery()) {
             List<T> found = entities.select(window(matches, page, most, 1));
             boolean more = page.isPaged() && found.size() > page.getPageSize();
@@ -129,16 +128,16 @@ final class MethodQuery<T> implements RepositoryQuery {
         List<T> found = entities.select(window(matches, page, most, 0));
         if (method.isPageQuery()) {
             return PageableExecutionUtils.getPage(
-                    found, page, () -> Math.min(most, entities.count(matches.condition())));
+                    found, page, () -> Math.min(most, entities.count(matches.predicate())));
         }
         return method.isStreamQuery() ? found.stream() : found;
     }
 
     /** A page lies within the first {@code most} matches. */
-    private static Selection window(Selection matches, Pageable page, long most, int extra) {
+    private static Query window(Query matches, Pageable page, long most, int extra) {
         long offset = page.isPaged() ? page.getOffset() : 0;
-        long size = page.isPaged() ? (long) page.getPageSize() + extra : Selection.UNLIMITED;
-        return matches.window(offset, (int) Math.max(0, Math.min(Selection.UNLIMITED, Math.min(size, most - offset))));
+        long size = page.isPaged() ? (long) page.getPageSize() + extra : Query.UNLIMITED;
+        return matches.window(offset, (int) Math.max(0, Math.min(Query.UNLIMITED, Math.min(size, most - offset))));
     }
 
     private @Nullable Object deleted(List<T> deleted) {

@@ -7,12 +7,12 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The order of entries by some of their attributes, which are read once for each entry. */
-final class Sorting {
+final class AttributeOrder {
 
     private final List<Order> orders;
     private final List<AttributePath> paths;
 
-    Sorting(List<Order> orders) {
+    AttributeOrder(List<Order> orders) {
         this.orders = orders;
         this.paths =
                 orders.stream().map(o -> AttributePath.parse(o.attribute())).toList();
