@@ -104,7 +104,7 @@ final class ConditionTranslator<F> {
         }
         Bounds<F> bounds = ask(translator, test);
         if (bounds == null && !(test instanceof IsNull)) {
-            bounds = translator.matching(Filter.valueTest(test)::test);
+            bounds = translator.matching(Filter.valueTest(test));
         }
         return bounds == null ? unknown() : bounds;
     }
