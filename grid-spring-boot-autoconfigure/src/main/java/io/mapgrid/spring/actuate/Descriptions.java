@@ -1,14 +1,14 @@
 package io.mapgrid.spring.actuate;
 
 import io.mapgrid.Member;
-import io.mapgrid.internal.definition.Disagreement;
-import io.mapgrid.internal.definition.StoreDefinition;
-import io.mapgrid.internal.map.Census;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.MapFigures;
-import io.mapgrid.internal.map.MemberFigures;
-import io.mapgrid.internal.partition.Status;
+import io.mapgrid.spi.ClusterStatistics;
+import io.mapgrid.spi.EffectiveMapSettings;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.MapStatistics;
+import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
+import io.mapgrid.spi.PartitionStatistics;
+import io.mapgrid.spi.SettingsConflict;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -17,29 +17,32 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /** The endpoint's answers. */
 final class Descriptions {
 
+    private static final int MAX_REFUSED_KEYS = 100;
+
     private Descriptions() {}
 
-    static Map<String, Object> cluster(GridMember self, List<Census.Answer> answers) {
-        List<MemberFigures> given = given(answers);
+    static Map<String, Object> cluster(GridSpi self, ClusterStatistics answers) {
+        List<MemberStatistics> given = given(answers);
         Set<String> names = new TreeSet<>();
-        given.forEach(figures -> names.addAll(figures.maps().keySet()));
+        given.forEach(statistics -> names.addAll(statistics.maps().keySet()));
         GridState state =
                 given.stream().map(GridState::of).max(Comparator.naturalOrder()).orElse(GridState.STABLE);
         return new Fields()
                 .with("name", self.config().cluster().name())
                 .with("timestamp", Instant.now().toString())
                 .with("state", state.name())
-                .with("complete", given.size() == answers.size())
+                .with("complete", given.size() == answers.members().size())
                 .with("partitionCount", self.config().partitionCount())
-                .with("partitions", partitions(together(given)))
+                .with("partitions", partitions(answers.partitions()))
                 .with(
                         "members",
-                        answers.stream()
-                                .map(answer -> memberInFull(self, answer))
+                        answers.members().stream()
+                                .map(member -> memberInFull(self, member, answers.member(member)))
                                 .toList())
                 .with(
                         "maps",
@@ -48,13 +51,13 @@ final class Descriptions {
                                 .toList())
                 .with(
                         "disagreements",
-                        self.census().disagreements().stream()
+                        self.settingsConflicts().stream()
                                 .map(Descriptions::disagreement)
                                 .toList())
                 .toMap();
     }
 
-    private static Map<String, Object> disagreement(Disagreement disagreement) {
+    private static Map<String, Object> disagreement(SettingsConflict disagreement) {
         return new Fields()
                 .with("map", disagreement.map())
                 .with("decidedBy", disagreement.decidedBy())
@@ -66,124 +69,108 @@ final class Descriptions {
                 .toMap();
     }
 
-    private static Map<String, Object> difference(Disagreement.Difference difference) {
+    private static Map<String, Object> difference(SettingsConflict.Difference difference) {
         List<Map<String, Object>> declared = new ArrayList<>();
         difference
-                .declared()
+                .declaredValues()
                 .forEach((value, members) -> declared.add(new Fields()
                         .with("value", value)
                         .with("members", List.copyOf(members))
                         .toMap()));
         return new Fields()
                 .with("name", difference.property())
-                .with("inForce", difference.inForce())
+                .with("inForce", difference.effectiveValue())
                 .with("declared", declared)
                 .toMap();
     }
 
-    static Map<String, Object> map(GridMember self, String name, List<Census.Answer> answers) {
-        List<MemberFigures> given = given(answers);
+    static Map<String, Object> map(GridSpi self, String name, ClusterStatistics answers) {
+        List<MemberStatistics> given = given(answers);
         List<Map<String, Object>> members = new ArrayList<>();
-        for (Census.Answer answer : answers) {
-            MemberFigures figures = answer.figures();
-            members.add(member(self, answer)
-                    .with("statistics", figures == null ? null : statistics(figures.map(name)))
+        for (Member member : answers.members()) {
+            MemberStatistics statistics = answers.member(member);
+            members.add(member(self, member, statistics)
+                    .with("statistics", statistics == null ? null : statistics(statistics.map(name)))
                     .toMap());
         }
         List<Map<String, Object>> indexes = new ArrayList<>();
-        sum(name, given)
+        answers.map(name)
                 .indexes()
                 .forEach((index, use) -> indexes.add(new Fields()
                         .with("name", index)
-                        .with("entries", use.entries())
-                        .with("queries", use.queries())
+                        .with("entries", use.getEntryCount())
+                        .with("queries", use.getQueryCount())
                         .toMap()));
         return summary(self, name, answers)
-                .with("complete", given.size() == answers.size())
+                .with("complete", given.size() == answers.members().size())
                 .with("members", members)
                 .with("indexes", indexes)
                 .with(
                         "refusedKeys",
                         given.stream()
-                                .flatMap(figures -> figures.refusedKeys().stream())
+                                .flatMap(statistics -> statistics.refusedKeys().stream())
                                 .sorted()
-                                .limit(Census.KEYS_NAMED)
+                                .limit(MAX_REFUSED_KEYS)
                                 .toList())
-                .with(
-                        "settings",
-                        EffectiveSettings.of(
-                                self.config().map(name), self.census().definitionOf(name)))
+                .with("settings", EffectiveSettings.of(self.config().map(name), self.settingsOf(name)))
                 .toMap();
     }
 
-    static Map<String, Object> partitions(Status status) {
+    static Map<String, Object> partitions(PartitionStatistics status) {
         return new Fields()
                 .with("owned", status.owned())
-                .with("backup", status.backedUp())
+                .with("backup", status.backups())
                 .with("migrating", status.migrating())
-                .with("underReplicated", status.shortOfCopies())
+                .with("underReplicated", status.underReplicated())
                 .with("lost", status.lost())
                 .toMap();
     }
 
-    /** Every member knows of a partition that is lost or on the move, so those counts are not added up. */
-    private static Status together(List<MemberFigures> members) {
-        return members.stream()
-                .map(MemberFigures::partitions)
-                .reduce(
-                        new Status(0, 0, 0, 0, 0, 0, true),
-                        (one, other) -> new Status(
-                                other.term(),
-                                one.owned() + other.owned(),
-                                one.backedUp() + other.backedUp(),
-                                Math.max(one.migrating(), other.migrating()),
-                                one.shortOfCopies() + other.shortOfCopies(),
-                                Math.max(one.lost(), other.lost()),
-                                one.quorum() && other.quorum()));
-    }
-
-    private static Fields member(GridMember self, Census.Answer answer) {
-        Member member = answer.member();
+    private static Fields member(GridSpi self, Member member, @Nullable MemberStatistics statistics) {
         return new Fields()
                 .with("id", member.id().toString())
                 .with("address", member.address())
-                .with("local", isLocal(self, answer))
-                .with("responding", answer.figures() != null);
+                .with("local", member.id().equals(self.grid().localMember().id()))
+                .with("responding", statistics != null);
     }
 
-    private static Map<String, Object> memberInFull(GridMember self, Census.Answer answer) {
-        Fields member = member(self, answer)
-                .with("zone", answer.member().zone())
-                .with("holdsData", answer.member().holdsData());
-        MemberFigures figures = answer.figures();
-        if (figures != null) {
-            member.with("state", GridState.of(figures).name())
-                    .with("partitions", partitions(figures.partitions()))
+    private static Map<String, Object> memberInFull(
+            GridSpi self, Member member, @Nullable MemberStatistics statistics) {
+        Fields fields =
+                member(self, member, statistics).with("zone", member.zone()).with("holdsData", member.holdsData());
+        if (statistics != null) {
+            fields.with("state", GridState.of(statistics).name())
+                    .with("partitions", partitions(statistics.partitions()))
                     .with(
                             "heap",
-                            new Fields().with("usedBytes", figures.heapUsed()).with("maxBytes", figures.heapMax()))
-                    .with("statistics", statistics(MapFigures.sum(figures.maps().values())));
+                            new Fields()
+                                    .with("usedBytes", statistics.heapUsedBytes())
+                                    .with("maxBytes", statistics.heapMaxBytes()))
+                    .with("statistics", statistics(statistics.total()));
         }
-        return member.toMap();
+        return fields.toMap();
     }
 
-    private static Fields summary(GridMember self, String name, List<Census.Answer> answers) {
-        MapFigures cluster = sum(name, given(answers));
-        MapFigures local = sum(
-                name,
-                given(answers.stream().filter(answer -> isLocal(self, answer)).toList()));
-        StoreDefinition store = self.census().definitionOf(name).store();
+    private static Fields summary(GridSpi self, String name, ClusterStatistics answers) {
+        MapStatistics cluster = answers.map(name);
+        MapStatistics local = Objects.requireNonNull(answers.member(self.grid().localMember()))
+                .map(name);
+        EffectiveMapSettings settings = self.settingsOf(name);
         return new Fields()
                 .with("name", name)
-                .with("storeMode", store == null ? "NONE" : store.writeDelay() == 0 ? "WRITE_THROUGH" : "WRITE_BEHIND")
-                .with("storeFailing", cluster.has(Metric.STORE_FAILING))
-                .with("loading", cluster.has(Metric.LOADING))
-                .with("tooFewMembers", cluster.has(Metric.TOO_FEW_MEMBERS))
+                .with(
+                        "storeMode",
+                        !settings.hasStore()
+                                ? "NONE"
+                                : settings.writeDelay().isZero() ? "WRITE_THROUGH" : "WRITE_BEHIND")
+                .with("storeFailing", cluster.get(Metric.STORE_FAILING) > 0)
+                .with("loading", cluster.get(Metric.LOADING) > 0)
+                .with("tooFewMembers", cluster.get(Metric.TOO_FEW_MEMBERS) > 0)
                 .with("local", statistics(local))
                 .with("cluster", statistics(cluster));
     }
 
-    private static Fields statistics(MapFigures map) {
+    private static Fields statistics(MapStatistics map) {
         return new Fields()
                 .with("ownedEntries", map.get(Metric.OWNED_ENTRIES))
                 .with("backupEntries", map.get(Metric.BACKUP_ENTRIES))
@@ -233,22 +220,14 @@ final class Descriptions {
                                 .with("refused", map.get(Metric.REFUSED_KEYS)));
     }
 
-    private static Fields timed(MapFigures map, Metric count, Metric nanos) {
+    private static Fields timed(MapStatistics map, Metric count, Metric nanos) {
         return new Fields().with("count", map.get(count)).with("totalTimeMillis", (double) map.get(nanos) / 1e6);
     }
 
-    private static MapFigures sum(String name, List<MemberFigures> members) {
-        return MapFigures.sum(members.stream().map(member -> member.map(name)).toList());
-    }
-
-    private static List<MemberFigures> given(List<Census.Answer> answers) {
-        return answers.stream()
-                .map(Census.Answer::figures)
+    private static List<MemberStatistics> given(ClusterStatistics answers) {
+        return answers.members().stream()
+                .map(answers::member)
                 .filter(Objects::nonNull)
                 .toList();
-    }
-
-    private static boolean isLocal(GridMember self, Census.Answer answer) {
-        return answer.member().id().equals(self.localMember().id());
     }
 }

@@ -2,14 +2,12 @@ package io.mapgrid.spring.actuate;
 
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.NearCacheConfig;
-import io.mapgrid.internal.definition.EvictionDefinition;
-import io.mapgrid.internal.definition.MapDefinition;
-import io.mapgrid.internal.definition.Protection;
-import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.query.IndexConfig;
+import io.mapgrid.spi.EffectiveMapSettings;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A map's settings: those in force in the cluster, and this member's own for the rest. Each is named here, so that none
@@ -20,20 +18,20 @@ final class EffectiveSettings {
 
     private EffectiveSettings() {}
 
-    static Fields of(MapConfig map, MapDefinition inForce) {
+    static Fields of(MapConfig map, EffectiveMapSettings inForce) {
         NearCacheConfig nearCache = map.nearCache();
-        StoreDefinition store = inForce.store();
+        Map<String, Object> shared = inForce.properties();
         return new Fields()
-                .with("backupCount", inForce.backupCount())
-                .with("asyncBackupCount", inForce.asyncBackupCount())
+                .with("backupCount", shared.get("backup-count"))
+                .with("asyncBackupCount", shared.get("async-backup-count"))
                 .with("readBackupData", map.readBackupData())
-                .with("timeToLive", duration(inForce.timeToLive()))
-                .with("maxIdle", duration(inForce.maxIdle()))
-                .with("inMemoryFormat", spelled(inForce.format()))
+                .with("timeToLive", inForce.timeToLive().toString())
+                .with("maxIdle", inForce.maxIdle().toString())
+                .with("inMemoryFormat", spelled(inForce.inMemoryFormat()))
                 .with("statisticsEnabled", map.statisticsEnabled())
                 .with("metadataPolicy", spelled(map.metadataPolicy()))
                 .with("naturalEventTypes", map.naturalEventTypes())
-                .with("eviction", eviction(inForce.eviction()))
+                .with("eviction", eviction(shared))
                 .with("nearCache", nearCache == null ? null : nearCache(nearCache))
                 .with(
                         "indexes",
@@ -41,19 +39,19 @@ final class EffectiveSettings {
                 .with(
                         "queryCaches",
                         map.queryCaches().keySet().stream().sorted().toList())
-                .with("splitBrain", splitBrain(inForce.protection()))
-                .with("mapStore", store == null ? null : store(store));
+                .with("splitBrain", splitBrain(shared))
+                .with("mapStore", inForce.hasStore() ? store(shared) : null);
     }
 
-    private static Fields eviction(EvictionDefinition eviction) {
+    private static Fields eviction(Map<String, Object> shared) {
         return new Fields()
-                .with("policy", spelled(eviction.policy()))
-                .with("comparator", eviction.comparator().isEmpty() ? null : eviction.comparator())
-                .with("maxSizePolicy", spelled(eviction.maxSizePolicy()))
-                .with("size", eviction.size())
-                .with("sampleCount", eviction.sampleCount())
-                .with("batchSize", eviction.batchSize())
-                .with("percentage", eviction.percentage());
+                .with("policy", shown(shared.get("eviction.policy")))
+                .with("comparator", shown(shared.get("eviction.comparator")))
+                .with("maxSizePolicy", shown(shared.get("eviction.max-size-policy")))
+                .with("size", shown(shared.get("eviction.size")))
+                .with("sampleCount", shown(shared.get("eviction.sample-count")))
+                .with("batchSize", shown(shared.get("eviction.batch-size")))
+                .with("percentage", shown(shared.get("eviction.percentage")));
     }
 
     private static Fields nearCache(NearCacheConfig cache) {
@@ -73,26 +71,29 @@ final class EffectiveSettings {
                 .toMap();
     }
 
-    private static Fields splitBrain(Protection rule) {
+    private static Fields splitBrain(Map<String, Object> shared) {
         return new Fields()
-                .with("minimumClusterSize", rule.minimumClusterSize())
-                .with("protectOn", spelled(rule.protectOn()))
-                .with("lockMinimumClusterSize", rule.lockMinimumClusterSize())
-                .with("mergePolicy", rule.mergePolicy());
+                .with("minimumClusterSize", shown(shared.get("split-brain.minimum-cluster-size")))
+                .with("protectOn", shown(shared.get("split-brain.protect-on")))
+                .with("lockMinimumClusterSize", shown(shared.get("split-brain.lock-minimum-cluster-size")))
+                .with("mergePolicy", shown(shared.get("split-brain.merge-policy")));
     }
 
-    private static Fields store(StoreDefinition store) {
+    private static Fields store(Map<String, Object> shared) {
         return new Fields()
-                .with("initialMode", spelled(store.initialMode()))
-                .with("writeDelay", duration(store.writeDelay()))
-                .with("writeBatchSize", store.writeBatchSize())
-                .with("writeCoalescing", store.writeCoalescing())
-                .with("initialMinimumClusterSize", store.initialMinimumClusterSize())
-                .with("loadBatchSize", store.loadBatchSize());
+                .with("initialMode", shown(shared.get("map-store.initial-mode")))
+                .with("writeDelay", shown(shared.get("map-store.write-delay")))
+                .with("writeBatchSize", shown(shared.get("map-store.write-batch-size")))
+                .with("writeCoalescing", shown(shared.get("map-store.write-coalescing")))
+                .with("initialMinimumClusterSize", shown(shared.get("map-store.initial-minimum-cluster-size")))
+                .with("loadBatchSize", shown(shared.get("map-store.load-batch-size")));
     }
 
-    private static String duration(long millis) {
-        return Duration.ofMillis(millis).toString();
+    private static @Nullable Object shown(@Nullable Object value) {
+        if (value instanceof Enum<?> constant) {
+            return spelled(constant);
+        }
+        return value instanceof Duration ? value.toString() : value;
     }
 
     /** As it is written in a setting. */

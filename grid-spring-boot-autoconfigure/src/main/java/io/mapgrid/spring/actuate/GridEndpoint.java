@@ -2,10 +2,9 @@ package io.mapgrid.spring.actuate;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
-import io.mapgrid.internal.map.Census;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.ClusterStatistics;
+import io.mapgrid.spi.GridSpi;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +25,7 @@ final class GridEndpoint {
 
     static final String ID = "grid";
 
-    private static final Duration PATIENCE = Duration.ofSeconds(1);
+    private static final Duration TIMEOUT = Duration.ofSeconds(1);
     private static final String ACCEPT_LOSS = "accept-lost-partitions";
 
     private final Grid grid;
@@ -40,12 +39,12 @@ final class GridEndpoint {
         return map != null
                 ? map(map)
                 : OperationResponseBody.of(
-                        Descriptions.cluster(member(), member().census().gather(null, PATIENCE)));
+                        Descriptions.cluster(member(), member().statistics().cluster(TIMEOUT)));
     }
 
     @ReadOperation
     public @Nullable Map<String, Object> map(@Selector String map) {
-        List<Census.Answer> answers = member().census().gather(map, PATIENCE);
+        ClusterStatistics answers = member().statistics().cluster(map, TIMEOUT);
         return isKnown(map, answers) ? OperationResponseBody.of(Descriptions.map(member(), map, answers)) : null;
     }
 
@@ -69,27 +68,27 @@ final class GridEndpoint {
             default -> throw invalid("The action on a map must be flush, evict-all or reload");
         };
         // A mistyped name must not bring a map into being.
-        if (!isKnown(map, member().census().gather(map, PATIENCE))) {
+        if (!isKnown(map, member().statistics().cluster(map, TIMEOUT))) {
             throw invalid("No map of that name is in use");
         }
-        if (action.equals("reload") && member().census().definitionOf(map).store() == null) {
+        if (action.equals("reload") && !member().settingsOf(map).hasStore()) {
             throw invalid("The map has no map-store to reload from");
         }
         effect.accept(grid.getMap(map));
         return OperationResponseBody.of(Map.of("action", action, "map", map));
     }
 
-    private static boolean isKnown(String map, List<Census.Answer> answers) {
-        return answers.stream()
-                .map(Census.Answer::figures)
-                .anyMatch(figures -> figures != null && figures.maps().containsKey(map));
+    private static boolean isKnown(String map, ClusterStatistics answers) {
+        return answers.members().stream()
+                .map(answers::member)
+                .anyMatch(statistics -> statistics != null && statistics.maps().containsKey(map));
     }
 
     private static InvalidEndpointRequestException invalid(String reason) {
         return new InvalidEndpointRequestException(reason, reason);
     }
 
-    private GridMember member() {
-        return (GridMember) grid;
+    private GridSpi member() {
+        return GridSpi.of(grid);
     }
 }

@@ -1,7 +1,7 @@
 package io.mapgrid.spring.actuate;
 
 import io.mapgrid.Grid;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.GridAutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
@@ -24,8 +24,8 @@ public final class GridHealthContributorAutoConfiguration {
     @ConditionalOnEnabledHealthIndicator("grid")
     @ConditionalOnMissingBean(name = {"gridHealthIndicator", "gridHealthContributor"})
     HealthIndicator gridHealthIndicator(Grid grid) {
-        return grid instanceof GridMember member
-                ? new GridHealthIndicator(member)
+        return GridSpi.supports(grid)
+                ? new GridHealthIndicator(GridSpi.of(grid))
                 : () -> Health.unknown().build();
     }
 }

@@ -1,7 +1,7 @@
 package io.mapgrid.spring.actuate;
 
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
 import org.springframework.boot.health.contributor.AbstractHealthIndicator;
 import org.springframework.boot.health.contributor.Health;
@@ -13,9 +13,9 @@ final class GridHealthIndicator extends AbstractHealthIndicator {
     /** Boot leaves a status that it does not know out of the overall one. A restart would only endanger pending writes. */
     private static final Status DEGRADED = new Status("DEGRADED");
 
-    private final GridMember member;
+    private final GridSpi member;
 
-    GridHealthIndicator(GridMember member) {
+    GridHealthIndicator(GridSpi member) {
         super("Grid health check failed");
         this.member = member;
     }
@@ -26,8 +26,8 @@ final class GridHealthIndicator extends AbstractHealthIndicator {
             health.outOfService().withDetail("state", "CLOSED");
             return;
         }
-        MemberFigures figures = member.census().local();
-        GridState state = GridState.of(figures);
+        MemberStatistics statistics = member.statistics().local();
+        GridState state = GridState.of(statistics);
         health.status(
                         switch (state) {
                             case STABLE, REBALANCING -> Status.UP;
@@ -37,9 +37,9 @@ final class GridHealthIndicator extends AbstractHealthIndicator {
                         })
                 .withDetail("state", state.name())
                 .withDetail("cluster", member.config().cluster().name())
-                .withDetail("members", member.members().size())
-                .withDetail("partitions", Descriptions.partitions(figures.partitions()))
-                .withDetail("failingStores", GridState.failingStores(figures))
-                .withDetail("loadingMaps", GridState.mapsWith(figures, Metric.LOADING));
+                .withDetail("members", member.grid().members().size())
+                .withDetail("partitions", Descriptions.partitions(statistics.partitions()))
+                .withDetail("failingStores", GridState.failingStores(statistics))
+                .withDetail("loadingMaps", GridState.mapsWith(statistics, Metric.LOADING));
     }
 }

@@ -1,8 +1,8 @@
 package io.mapgrid.spring.actuate;
 
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.MapFigures;
-import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.MapStatistics;
+import io.mapgrid.spi.MemberStatistics;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
@@ -19,33 +19,33 @@ import java.util.function.Supplier;
 /** The cluster's meters, and each map's from the time that this member hears of it until it is destroyed. */
 final class GridMeters implements MeterBinder {
 
-    private final GridMember member;
+    private final GridSpi member;
     private final RecentFigures recent;
     private final List<Runnable> followers = new CopyOnWriteArrayList<>();
 
     /** Those of each map at the latest count. */
     private volatile Map<String, Set<MapMeters.Feature>> features = Map.of();
 
-    GridMeters(GridMember member) {
+    GridMeters(GridSpi member) {
         this.member = member;
         this.recent = new RecentFigures(this::count, System::nanoTime);
     }
 
     /** The member announces new maps but not new definitions, so a count looks for those. */
-    private MemberFigures count() {
-        MemberFigures figures = member.census().local();
+    private MemberStatistics count() {
+        MemberStatistics statistics = member.statistics().local();
         Map<String, Set<MapMeters.Feature>> found = new HashMap<>();
-        figures.maps().forEach((name, map) -> found.put(name, featuresOf(name, map)));
+        statistics.maps().forEach((name, map) -> found.put(name, featuresOf(name, map)));
         if (!found.equals(features)) {
             features = found;
             // Not on this thread, which may be in the middle of a scrape.
             followers.forEach(CompletableFuture::runAsync);
         }
-        return figures;
+        return statistics;
     }
 
-    private Set<MapMeters.Feature> featuresOf(String name, MapFigures figures) {
-        return MapMeters.Feature.of(member.census().definitionOf(name), figures);
+    private Set<MapMeters.Feature> featuresOf(String name, MapStatistics statistics) {
+        return MapMeters.Feature.of(member.settingsOf(name), statistics);
     }
 
     @Override
@@ -55,7 +55,7 @@ final class GridMeters implements MeterBinder {
                 "grid.members",
                 "Members in reach, this one included",
                 Tags.empty(),
-                () -> member.members().size());
+                () -> member.grid().members().size());
         String held = "Partitions of which this member has a copy";
         gauge(
                 registry,
@@ -68,7 +68,7 @@ final class GridMeters implements MeterBinder {
                 "grid.partitions",
                 held,
                 Tags.of("role", "backup"),
-                () -> recent.get().partitions().backedUp());
+                () -> recent.get().partitions().backups());
         gauge(
                 registry,
                 "grid.partitions.migrating",
@@ -80,7 +80,7 @@ final class GridMeters implements MeterBinder {
                 "grid.partitions.under.replicated",
                 "Owned partitions with fewer copies than the members could hold",
                 Tags.empty(),
-                () -> recent.get().partitions().shortOfCopies());
+                () -> recent.get().partitions().underReplicated());
         gauge(
                 registry,
                 "grid.partitions.lost",
@@ -97,26 +97,26 @@ final class GridMeters implements MeterBinder {
         Map<String, MapMeters> maps = new HashMap<>();
         Runnable follower = () -> follow(registry, maps);
         followers.add(follower);
-        member.census().watch(follower);
+        member.statistics().watchMaps(follower);
     }
 
     /** Counts under the monitor, so that an older count never undoes what a newer one found. */
     private synchronized void follow(MeterRegistry registry, Map<String, MapMeters> maps) {
         recent.expire();
-        Map<String, MapFigures> present = recent.get().maps();
+        Map<String, MapStatistics> present = recent.get().maps();
         for (String name : List.copyOf(maps.keySet())) {
             if (!present.containsKey(name)) {
                 Objects.requireNonNull(maps.remove(name)).unbind();
             }
         }
-        present.forEach((name, figures) -> {
+        present.forEach((name, statistics) -> {
             MapMeters meters = maps.computeIfAbsent(name, unused -> {
                 MapMeters added = new MapMeters(registry, name, recent);
                 added.bind(member.config().map(name));
                 return added;
             });
-            meters.followFeatures(featuresOf(name, figures));
-            meters.followIndexes(figures.indexes().keySet());
+            meters.followFeatures(featuresOf(name, statistics));
+            meters.followIndexes(statistics.indexes().keySet());
         });
     }
 

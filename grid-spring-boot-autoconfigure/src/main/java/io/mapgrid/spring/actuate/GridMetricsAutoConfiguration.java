@@ -1,7 +1,7 @@
 package io.mapgrid.spring.actuate;
 
 import io.mapgrid.Grid;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.GridAutoConfiguration;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -21,6 +21,6 @@ public final class GridMetricsAutoConfiguration {
     @Bean
     MeterBinder gridMeterBinder(Grid grid) {
         // An application's test may have put a mock in the member's place.
-        return grid instanceof GridMember member ? new GridMeters(member) : registry -> {};
+        return GridSpi.supports(grid) ? new GridMeters(GridSpi.of(grid)) : registry -> {};
     }
 }

@@ -1,6 +1,6 @@
 package io.mapgrid.spring.actuate;
 
-import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
 import java.util.Arrays;
 import java.util.List;
@@ -14,9 +14,9 @@ enum GridState {
     NO_QUORUM,
     PARTITIONS_LOST;
 
-    static GridState of(MemberFigures member) {
+    static GridState of(MemberStatistics member) {
         // Without a majority, partitions that seem lost may be alive on the other side.
-        if (!member.partitions().quorum()) {
+        if (!member.partitions().hasQuorum()) {
             return NO_QUORUM;
         }
         if (member.partitions().lost() > 0) {
@@ -28,21 +28,22 @@ enum GridState {
         if (!failingStores(member).isEmpty()) {
             return STORE_FAILING;
         }
-        return member.partitions().migrating() + member.partitions().shortOfCopies() > 0 ? REBALANCING : STABLE;
+        return member.partitions().migrating() + member.partitions().underReplicated() > 0 ? REBALANCING : STABLE;
     }
 
-    static boolean hasQuorum(MemberFigures member) {
-        return member.partitions().quorum()
+    static boolean hasQuorum(MemberStatistics member) {
+        return member.partitions().hasQuorum()
                 && mapsWith(member, Metric.TOO_FEW_MEMBERS).isEmpty();
     }
 
-    static List<String> failingStores(MemberFigures member) {
+    static List<String> failingStores(MemberStatistics member) {
         return mapsWith(member, Metric.STORE_FAILING, Metric.REFUSED_KEYS);
     }
 
-    static List<String> mapsWith(MemberFigures member, Metric... anyOf) {
+    static List<String> mapsWith(MemberStatistics member, Metric... anyOf) {
         return member.maps().entrySet().stream()
-                .filter(map -> Arrays.stream(anyOf).anyMatch(map.getValue()::has))
+                .filter(map ->
+                        Arrays.stream(anyOf).anyMatch(metric -> map.getValue().get(metric) > 0))
                 .map(Map.Entry::getKey)
                 .toList();
     }

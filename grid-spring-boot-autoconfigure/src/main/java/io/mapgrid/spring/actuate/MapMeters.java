@@ -1,10 +1,10 @@
 package io.mapgrid.spring.actuate;
 
+import io.mapgrid.IndexStats;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MapConfig;
-import io.mapgrid.internal.definition.MapDefinition;
-import io.mapgrid.internal.definition.StoreDefinition;
-import io.mapgrid.internal.map.MapFigures;
+import io.mapgrid.spi.EffectiveMapSettings;
+import io.mapgrid.spi.MapStatistics;
 import io.mapgrid.spi.Metric;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.ToLongFunction;
 
 /** One map's meters in one registry. A feature that the map has not used has none. One thread at a time binds. */
 final class MapMeters {
@@ -33,17 +34,16 @@ final class MapMeters {
         WRITE_BEHIND;
 
         /** Pending writes outlive the definition that they were accepted under. */
-        static Set<Feature> of(MapDefinition inForce, MapFigures figures) {
+        static Set<Feature> of(EffectiveMapSettings inForce, MapStatistics statistics) {
             Set<Feature> inUse = EnumSet.noneOf(Feature.class);
-            StoreDefinition store = inForce.store();
-            boolean pending = figures.has(Metric.PENDING_WRITES);
-            if (inForce.format() == InMemoryFormat.NATIVE) {
+            boolean pending = statistics.get(Metric.PENDING_WRITES) > 0;
+            if (inForce.inMemoryFormat() == InMemoryFormat.NATIVE) {
                 inUse.add(NATIVE_MEMORY);
             }
-            if (pending || store != null) {
+            if (pending || inForce.hasStore()) {
                 inUse.add(STORE);
             }
-            if (pending || (store != null && store.writeDelay() > 0)) {
+            if (pending || !inForce.writeDelay().isZero()) {
                 inUse.add(WRITE_BEHIND);
             }
             return inUse;
@@ -51,7 +51,6 @@ final class MapMeters {
     }
 
     private static final String PREFIX = "grid.map.";
-    private static final MapFigures.IndexUse UNUSED = new MapFigures.IndexUse(0, 0);
 
     private final MeterRegistry registry;
     private final String map;
@@ -170,43 +169,44 @@ final class MapMeters {
 
     private List<Meter> bindIndex(String name) {
         return List.of(
-                Gauge.builder(PREFIX + "index.entries", () -> index(name).entries())
+                Gauge.builder(PREFIX + "index.entries", () -> read(name, IndexStats::getEntryCount))
                         .description("Entries in this member's part of the index")
                         .tags(tags.and("index", name))
                         .register(registry),
                 FunctionCounter.builder(PREFIX + "index.queries", this, meters ->
-                                (double) meters.index(name).queries())
+                                (double) meters.read(name, IndexStats::getQueryCount))
                         .description("Queries that this member answered from the index")
                         .tags(tags.and("index", name))
                         .register(registry));
     }
 
-    private MapFigures.IndexUse index(String name) {
-        return recent.get().map(map).indexes().getOrDefault(name, UNUSED);
+    private long read(String index, ToLongFunction<IndexStats> value) {
+        IndexStats found = recent.get().map(map).indexes().get(index);
+        return found == null ? 0 : value.applyAsLong(found);
     }
 
-    private long read(Metric figure) {
-        return recent.get().map(map).get(figure);
+    private long read(Metric metric) {
+        return recent.get().map(map).get(metric);
     }
 
-    private void gauge(String name, String description, Metric figure, String... more) {
-        bound.add(gaugeOf(name, description, figure, more).register(registry));
+    private void gauge(String name, String description, Metric metric, String... more) {
+        bound.add(gaugeOf(name, description, metric, more).register(registry));
     }
 
-    private void bytes(String name, String description, Metric figure, String... more) {
-        bound.add(gaugeOf(name, description, figure, more)
+    private void bytes(String name, String description, Metric metric, String... more) {
+        bound.add(gaugeOf(name, description, metric, more)
                 .baseUnit(BaseUnits.BYTES)
                 .register(registry));
     }
 
-    private Gauge.Builder<?> gaugeOf(String name, String description, Metric figure, String... more) {
-        return Gauge.builder(PREFIX + name, () -> read(figure))
+    private Gauge.Builder<?> gaugeOf(String name, String description, Metric metric, String... more) {
+        return Gauge.builder(PREFIX + name, () -> read(metric))
                 .description(description)
                 .tags(tags.and(more));
     }
 
-    private void counter(String name, String description, Metric figure, String... more) {
-        bound.add(FunctionCounter.builder(PREFIX + name, this, meters -> (double) meters.read(figure))
+    private void counter(String name, String description, Metric metric, String... more) {
+        bound.add(FunctionCounter.builder(PREFIX + name, this, meters -> (double) meters.read(metric))
                 .description(description)
                 .tags(tags.and(more))
                 .register(registry));

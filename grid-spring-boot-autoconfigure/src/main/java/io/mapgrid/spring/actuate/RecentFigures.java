@@ -1,6 +1,6 @@
 package io.mapgrid.spring.actuate;
 
-import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.spi.MemberStatistics;
 import java.time.Duration;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
@@ -11,25 +11,25 @@ final class RecentFigures {
 
     static final Duration KEPT = Duration.ofMillis(500);
 
-    private final Supplier<MemberFigures> count;
+    private final Supplier<MemberStatistics> count;
     private final LongSupplier nanoTime;
-    private @Nullable MemberFigures figures;
+    private @Nullable MemberStatistics statistics;
     private long countedAt;
 
-    RecentFigures(Supplier<MemberFigures> count, LongSupplier nanoTime) {
+    RecentFigures(Supplier<MemberStatistics> count, LongSupplier nanoTime) {
         this.count = count;
         this.nanoTime = nanoTime;
     }
 
-    synchronized MemberFigures get() {
-        if (figures == null || nanoTime.getAsLong() - countedAt > KEPT.toNanos()) {
-            figures = count.get();
+    synchronized MemberStatistics get() {
+        if (statistics == null || nanoTime.getAsLong() - countedAt > KEPT.toNanos()) {
+            statistics = count.get();
             countedAt = nanoTime.getAsLong();
         }
-        return figures;
+        return statistics;
     }
 
     synchronized void expire() {
-        figures = null;
+        statistics = null;
     }
 }

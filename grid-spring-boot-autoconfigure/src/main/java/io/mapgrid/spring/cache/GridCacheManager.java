@@ -1,7 +1,7 @@
 package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.internal.cache.GridCache;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -23,7 +23,7 @@ import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
  */
 public final class GridCacheManager implements CacheManager {
 
-    private final GridMember grid;
+    private final GridSpi grid;
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
     private final List<Consumer<? super Cache>> observers = new ArrayList<>();
     private volatile List<String> fixedNames = List.of();
@@ -32,11 +32,11 @@ public final class GridCacheManager implements CacheManager {
 
     /** The caches of a member, which must be as {@link Grid#start} returned it, and no wrapper or proxy. */
     public GridCacheManager(Grid grid) {
-        if (!(grid instanceof GridMember member)) {
+        if (!GridSpi.supports(grid)) {
             throw new IllegalArgumentException("Caches need the Grid that Grid.start returned, not a "
                     + grid.getClass().getName());
         }
-        this.grid = member;
+        this.grid = GridSpi.of(grid);
     }
 
     /** Offers these caches and no others. With none, which is the default, any name is a cache. */

@@ -5,7 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import io.micrometer.core.instrument.Measurement;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -27,7 +27,7 @@ class DifferingMembersTests {
 
     private final Table table = new Table();
     private final TestCluster cluster = TestCluster.of(1);
-    private final GridMember older = (GridMember) cluster.member(0);
+    private final Grid older = cluster.member(0);
     private final GridEndpoint endpoint = new GridEndpoint(older);
     private final GridMap<String, String> rows = older.getMap("rows");
 
@@ -95,7 +95,7 @@ class DifferingMembersTests {
     @Test
     void pendingWritesForAStoreThatNoMemberHasDegradeHealthAndShowInMeters() {
         MeterRegistry registry = new SimpleMeterRegistry();
-        new GridMeters(older).bindTo(registry);
+        new GridMeters(GridSpi.of(older)).bindTo(registry);
         assertThat(registry.find("grid.map.write.behind.pending").gauge()).isNull();
         Grid newer = addNewer();
         writeRows();
@@ -141,7 +141,7 @@ class DifferingMembersTests {
     }
 
     private Health health() {
-        return new GridHealthIndicator(older).health();
+        return new GridHealthIndicator(GridSpi.of(older)).health();
     }
 
     private static JsonNode json(Object answer) {

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
-import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
@@ -111,10 +111,10 @@ class GridEndpointTests {
     @Test
     void mistakesAreRefusedAndCreateNoMap() {
         cluster.member(0).getMap("plain");
-        cluster.member(0).getMap(ReservedMaps.PREFIX + "own");
+        cluster.member(0).getMap(GridSpi.RESERVED_MAP_PREFIX + "own");
 
         assertThat(endpoint.map("typo")).isNull();
-        assertThat(endpoint.map(ReservedMaps.PREFIX + "own")).isNull();
+        assertThat(endpoint.map(GridSpi.RESERVED_MAP_PREFIX + "own")).isNull();
         assertRefused("typo", "flush", "No map");
         assertRefused("plain", "clear", "flush, evict-all or reload");
         assertRefused("plain", "reload", "no map-store");

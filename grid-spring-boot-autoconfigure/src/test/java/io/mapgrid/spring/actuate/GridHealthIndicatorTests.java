@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.config.GridConfig;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
@@ -99,7 +99,7 @@ class GridHealthIndicatorTests {
     }
 
     private static Health health(Grid member) {
-        return new GridHealthIndicator((GridMember) member).health();
+        return new GridHealthIndicator(GridSpi.of(member)).health();
     }
 
     private static void awaitHealth(Grid member, String expected) {

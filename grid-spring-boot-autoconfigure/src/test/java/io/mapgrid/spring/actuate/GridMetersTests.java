@@ -8,10 +8,9 @@ import io.mapgrid.GridMap;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InMemoryFormat;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -183,29 +182,29 @@ class GridMetersTests {
     @Test
     void reservedMapsHaveNoMeters() {
         try (TestCluster cluster = TestCluster.of(1)) {
-            cluster.member(0).getMap(ReservedMaps.PREFIX + "own").set(1, 1);
+            cluster.member(0).getMap(GridSpi.RESERVED_MAP_PREFIX + "own").set(1, 1);
             cluster.member(0).getMap("users").set(1, 1);
             bind(cluster.member(0));
 
-            assertThat(registry.scrape()).contains("map=\"users\"").doesNotContain(ReservedMaps.PREFIX);
+            assertThat(registry.scrape()).contains("map=\"users\"").doesNotContain(GridSpi.RESERVED_MAP_PREFIX);
         }
     }
 
     @Test
     void allMetersOfAScrapeShareOneCount() {
         try (TestCluster cluster = TestCluster.of(1)) {
-            GridMember member = (GridMember) cluster.member(0);
+            GridSpi member = GridSpi.of(cluster.member(0));
             AtomicInteger counts = new AtomicInteger();
             AtomicLong time = new AtomicLong();
             RecentFigures recent = new RecentFigures(
                     () -> {
                         counts.incrementAndGet();
-                        return member.census().local();
+                        return member.statistics().local();
                     },
                     time::get);
             MeterRegistry meters = new SimpleMeterRegistry();
             for (int i = 0; i < 1000; i++) {
-                String name = member.getMap("idle-" + i).getName();
+                String name = member.grid().getMap("idle-" + i).getName();
                 new MapMeters(meters, name, recent).bind(member.config().map(name));
             }
 
@@ -270,7 +269,7 @@ class GridMetersTests {
     }
 
     private void bind(Grid member) {
-        new GridMeters((GridMember) member).bindTo(registry);
+        new GridMeters(GridSpi.of(member)).bindTo(registry);
     }
 
     private void awaitSeries(String... lines) {

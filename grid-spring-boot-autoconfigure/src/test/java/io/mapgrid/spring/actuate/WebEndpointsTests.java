@@ -4,7 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import io.mapgrid.Grid;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.Metric;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -181,7 +182,7 @@ class WebEndpointsTests {
         @EventListener
         void ready(AvailabilityChangeEvent<ReadinessState> event) {
             if (event.getState() == ReadinessState.ACCEPTING_TRAFFIC) {
-                entriesWhenReady = ((GridMember) grid.getObject()).census().ownedEntries("rows");
+                entriesWhenReady = GridSpi.of(grid.getObject()).statistics().local("rows", Metric.OWNED_ENTRIES);
             }
         }
     }

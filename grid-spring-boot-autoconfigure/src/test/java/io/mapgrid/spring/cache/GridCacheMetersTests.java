@@ -1,7 +1,8 @@
 package io.mapgrid.spring.cache;
 
+import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.internal.cache.GridCache;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
@@ -10,7 +11,7 @@ import org.junit.jupiter.api.AfterEach;
 
 class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<GridCache> {
 
-    private final GridMember grid = GridMember.start(GridConfig.defaults());
+    private final Grid grid = Grid.start(GridConfig.defaults());
 
     @AfterEach
     void close() {
@@ -19,7 +20,7 @@ class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<GridCache> {
 
     @Override
     public GridCache createCache() {
-        return new GridCache("mycache", grid, true);
+        return new GridCache("mycache", GridSpi.of(grid), true);
     }
 
     @Override

@@ -1,13 +1,12 @@
 package io.mapgrid.spring.internal.cache;
 
-import io.mapgrid.internal.definition.MapDefinition;
-import io.mapgrid.internal.map.AsyncMap;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.Lifetime;
-import io.mapgrid.internal.map.MapFront;
-import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.EffectiveMapSettings;
+import io.mapgrid.spi.GridSpi;
+import java.time.Duration;
+import java.util.Comparator;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
 
@@ -17,71 +16,67 @@ import org.springframework.cache.support.NullValue;
  */
 final class CachedNulls {
 
-    private final GridMember member;
+    private final GridSpi member;
     private final String name;
-    private volatile @Nullable MapFront<Object, Object> map;
+    private volatile @Nullable CacheMap<Object, Object> cache;
 
-    CachedNulls(GridMember member, String name) {
+    CachedNulls(GridSpi member, String name) {
         this.member = member;
         this.name = name;
     }
 
     /** Whether nulls belong here just now, and not among the values. */
     boolean areKeptApart() {
-        return member.census().definitionOf(name).store() != null;
+        return member.settingsOf(name).hasStore();
     }
 
     /** A null that was cached under a longer lifetime than the one in force is dropped. */
     CompletableFuture<@Nullable Object> get(Object key) {
-        AsyncMap<Object, Object> nulls = map().nonBlocking();
+        CacheMap<Object, Object> nulls = cache();
         CompletableFuture<@Nullable Object> found = nulls.get(key);
-        Lifetime lifetime = lifetime();
-        long longest = LongStream.of(lifetime.timeToLive(), lifetime.maxIdle())
-                .filter(millis -> millis > 0)
-                .min()
-                .orElse(0);
-        return found.thenCompose(value -> value == null || longest == 0
+        EffectiveMapSettings inForce = member.settingsOf(name);
+        Duration longest = Stream.of(inForce.timeToLive(), inForce.maxIdle())
+                .filter(limit -> !limit.isZero())
+                .min(Comparator.naturalOrder())
+                .orElse(Duration.ZERO);
+        return found.thenCompose(value -> value == null || longest.isZero()
                 ? found
-                : nulls.timeLeft(key)
-                        .thenCompose(left -> left == AsyncMap.NO_EXPIRY || left > longest
+                : nulls.timeUntilExpiry(key)
+                        .thenCompose(left -> left.isEmpty() || left.get().compareTo(longest) > 0
                                 ? nulls.evict(key).<@Nullable Object>thenApply(evicted -> null)
                                 : found));
     }
 
     CompletableFuture<Void> set(Object key) {
-        return map().nonBlocking().set(key, NullValue.INSTANCE, lifetime());
+        EffectiveMapSettings inForce = member.settingsOf(name);
+        return cache().set(key, NullValue.INSTANCE, inForce.timeToLive(), inForce.maxIdle());
     }
 
     CompletableFuture<@Nullable Object> putIfAbsent(Object key) {
-        return map().nonBlocking().putIfAbsent(key, NullValue.INSTANCE, lifetime());
+        EffectiveMapSettings inForce = member.settingsOf(name);
+        return cache().putIfAbsent(key, NullValue.INSTANCE, inForce.timeToLive(), inForce.maxIdle());
     }
 
     CompletableFuture<Boolean> evict(Object key) {
-        return mayHoldAny() ? map().nonBlocking().evict(key) : CompletableFuture.completedFuture(false);
+        return mayHoldAny() ? cache().evict(key) : CompletableFuture.completedFuture(false);
     }
 
     void evictAll() {
         if (mayHoldAny()) {
-            map().evictAll();
+            cache().map().evictAll();
         }
     }
 
     /** Those from before a store was removed count again if it returns. */
     private boolean mayHoldAny() {
-        return map != null || areKeptApart();
+        return cache != null || areKeptApart();
     }
 
-    private Lifetime lifetime() {
-        MapDefinition inForce = member.census().definitionOf(name);
-        return new Lifetime(inForce.timeToLive(), inForce.maxIdle());
-    }
-
-    private MapFront<Object, Object> map() {
-        MapFront<Object, Object> opened = map;
+    private CacheMap<Object, Object> cache() {
+        CacheMap<Object, Object> opened = cache;
         if (opened == null) {
-            opened = member.getMap(ReservedMaps.PREFIX + "nulls." + name);
-            opened.markAsCache();
-            map = opened;
+            opened = member.openCache(GridSpi.RESERVED_MAP_PREFIX + "nulls." + name);
+            cache = opened;
         }
         return opened;
     }

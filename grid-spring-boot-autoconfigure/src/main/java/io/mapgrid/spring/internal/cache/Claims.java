@@ -2,9 +2,8 @@ package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.Member;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.MapFront;
-import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.GridSpi;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
@@ -52,7 +51,7 @@ final class Claims {
 
         /** Whether what was loaded may go into the cache, since the key has not been evicted meanwhile. */
         CompletableFuture<Boolean> mayWrite() {
-            return started(() -> holds.nonBlocking().get(key)).thenApply(hold -> {
+            return started(() -> holds.get(key)).thenApply(hold -> {
                 boolean stands = isStill(hold);
                 written = stands;
                 return stands;
@@ -86,24 +85,23 @@ final class Claims {
         }
     }
 
-    private final GridMember grid;
+    private final GridSpi grid;
     private final String name;
     private final Function<Object, CompletableFuture<Boolean>> takeBack;
-    private final MapFront<Object, Hold> holds;
+    private final CacheMap<Object, Hold> holds;
     private final Duration patience;
 
     /** For each key that this member is loading or trying to, the end of that attempt. */
     private final Map<Object, CompletableFuture<@Nullable Void>> attempts = new ConcurrentHashMap<>();
 
     /** @param takeBack drops a key from the cache, without blocking */
-    Claims(GridMember grid, String name, Function<Object, CompletableFuture<Boolean>> takeBack) {
+    Claims(GridSpi grid, String name, Function<Object, CompletableFuture<Boolean>> takeBack) {
         this.grid = grid;
         this.name = name;
         this.takeBack = takeBack;
-        this.holds = grid.getMap(ReservedMaps.PREFIX + "loads." + name);
-        this.patience = grid.config().limits().callTimeout();
         // The other side of a split may have evicted the key, so a merge must revoke every claim.
-        holds.markAsCache();
+        this.holds = grid.openCache(GridSpi.RESERVED_MAP_PREFIX + "loads." + name);
+        this.patience = grid.config().limits().callTimeout();
     }
 
     /**
@@ -123,18 +121,18 @@ final class Claims {
 
     /** Comes before the key is evicted. */
     void revoke(Object key) {
-        holds.remove(key);
+        holds.map().remove(key);
     }
 
     /** Comes before the cache is cleared. */
     void revokeAll() {
-        holds.evictAll();
+        holds.map().evictAll();
     }
 
     private void take(
             Object key, @Nullable UUID gone, long deadline, long pause, CompletableFuture<@Nullable Claim> claimed) {
-        UUID self = grid.localMember().id();
-        started(() -> holds.nonBlocking().process(key, new Take(self, gone)))
+        UUID self = grid.grid().localMember().id();
+        started(() -> holds.process(key, new Take(self, gone)))
                 .thenAccept(hold -> {
                     UUID holder = Objects.requireNonNull(hold).member();
                     if (holder.equals(self)) {
@@ -142,7 +140,7 @@ final class Claims {
                         return;
                     }
                     boolean waitLonger = System.nanoTime() - deadline < 0
-                            && grid.members().stream().map(Member::id).anyMatch(holder::equals);
+                            && grid.grid().members().stream().map(Member::id).anyMatch(holder::equals);
                     long next = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
                     // Not on the JVM's one timer thread, since the caller's method may run next.
                     CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS)
@@ -158,8 +156,8 @@ final class Claims {
 
     /** Completes with the hold as it was, or with null if that is unknown. */
     private CompletableFuture<@Nullable Hold> giveUp(Object key) {
-        return started(() -> holds.nonBlocking()
-                        .process(key, new Release(grid.localMember().id())))
+        return started(() ->
+                        holds.process(key, new Release(grid.grid().localMember().id())))
                 .exceptionally(failure -> {
                     log.debug("Could not release a claim in cache '{}'", name, failure);
                     return null;

@@ -2,10 +2,8 @@ package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.Lifetime;
-import io.mapgrid.internal.map.MapFront;
-import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.GridSpi;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
@@ -18,44 +16,43 @@ import org.springframework.cache.support.NullValue;
  */
 final class Entries {
 
-    private final MapFront<Object, Object> values;
+    private final CacheMap<Object, Object> values;
     private final CachedNulls nulls;
 
-    Entries(GridMember member, String name) {
-        this.values = member.getMap(name);
+    Entries(GridSpi member, String name) {
+        this.values = member.openCache(name);
         this.nulls = new CachedNulls(member, name);
-        values.markAsCache();
     }
 
     GridMap<Object, Object> map() {
-        return values;
+        return values.map();
     }
 
     @Nullable
     Object get(Object key) {
-        Object value = values.get(key);
+        Object value = values.map().get(key);
         return value != null || !nulls.areKeptApart() ? value : Futures.join(nulls.get(key));
     }
 
     CompletableFuture<@Nullable Object> getAsync(Object key) {
-        CompletableFuture<@Nullable Object> found = values.nonBlocking().get(key);
+        CompletableFuture<@Nullable Object> found = values.get(key);
         return nulls.areKeptApart() ? found.thenCompose(value -> value != null ? found : nulls.get(key)) : found;
     }
 
     void put(Object key, Object value) {
         if (!nulls.areKeptApart()) {
-            values.set(key, value);
+            values.map().set(key, value);
         } else if (value instanceof NullValue) {
-            Futures.join(values.nonBlocking().evict(key));
+            Futures.join(values.evict(key));
             Futures.join(nulls.set(key));
         } else {
-            values.set(key, value);
+            values.map().set(key, value);
             Futures.join(nulls.evict(key));
         }
     }
 
     boolean holdsLock(Object key) {
-        return values.nonBlocking().holdsLock(key);
+        return values.isLockedByCurrentThread(key);
     }
 
     /**
@@ -66,49 +63,49 @@ final class Entries {
         try {
             Futures.join(fillIfAbsent(key, value));
         } catch (GridSerializationException e) {
-            values.set(key, value);
+            values.map().set(key, value);
         }
     }
 
     CompletableFuture<?> fillAsync(Object key, Object value) {
         return fillIfAbsent(key, value)
                 .exceptionallyCompose(failure -> Futures.cause(failure) instanceof GridSerializationException
-                        ? values.nonBlocking().set(key, value, Lifetime.UNCHANGED)
+                        ? values.set(key, value)
                         : CompletableFuture.failedFuture(failure));
     }
 
     private CompletableFuture<Void> fillIfAbsent(Object key, Object value) {
         return value instanceof NullValue && nulls.areKeptApart()
                 ? nulls.set(key)
-                : values.nonBlocking()
-                        .putIfAbsent(key, value, Lifetime.UNCHANGED)
-                        .thenAccept(existing -> {});
+                : values.putIfAbsent(key, value).thenAccept(existing -> {});
     }
 
     @Nullable
     Object putIfAbsent(Object key, Object value) {
         if (!nulls.areKeptApart()) {
-            return values.putIfAbsent(key, value);
+            return values.map().putIfAbsent(key, value);
         }
         Object existing = get(key);
         if (existing != null) {
             return existing;
         }
-        return value instanceof NullValue ? Futures.join(nulls.putIfAbsent(key)) : values.putIfAbsent(key, value);
+        return value instanceof NullValue
+                ? Futures.join(nulls.putIfAbsent(key))
+                : values.map().putIfAbsent(key, value);
     }
 
     /** Drops the key from memory; a store keeps its row. {@code GridMap.evict} would pass over a locked key. */
     boolean evict(Object key) {
         boolean hadNull = Futures.join(nulls.evict(key));
-        return Futures.join(values.nonBlocking().evict(key)) || hadNull;
+        return Futures.join(values.evict(key)) || hadNull;
     }
 
     CompletableFuture<Boolean> evictAsync(Object key) {
-        return values.nonBlocking().evict(key).thenCombine(nulls.evict(key), Boolean::logicalOr);
+        return values.evict(key).thenCombine(nulls.evict(key), Boolean::logicalOr);
     }
 
     void evictAll() {
-        values.evictAll();
+        values.map().evictAll();
         nulls.evictAll();
     }
 }

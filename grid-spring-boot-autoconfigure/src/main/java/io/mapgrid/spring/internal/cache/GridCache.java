@@ -3,8 +3,8 @@ package io.mapgrid.spring.internal.cache;
 import io.mapgrid.GridException;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.Metric;
 import io.mapgrid.spring.internal.cache.Claims.Claim;
 import java.util.HashSet;
 import java.util.Set;
@@ -32,7 +32,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private record Load(GridCache cache, Object key) {}
 
     private final String name;
-    private final GridMember grid;
+    private final GridSpi grid;
     private final SingletonSupplier<Entries> entries;
     private final SingletonSupplier<Claims> claims;
     private final DeferredWrites writes;
@@ -40,7 +40,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private final AtomicBoolean warned = new AtomicBoolean();
 
     /** Makes no call to the grid. */
-    public GridCache(String name, GridMember grid, boolean allowNullValues) {
+    public GridCache(String name, GridSpi grid, boolean allowNullValues) {
         super(allowNullValues);
         this.name = name;
         this.grid = grid;
@@ -58,12 +58,12 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     /** This member's share of the entries. Does not open the map. */
     public long ownedEntries() {
-        return grid.census().ownedEntries(name);
+        return grid.statistics().local(name, Metric.OWNED_ENTRIES);
     }
 
     /** The entries that this member has evicted. Does not open the map. */
     public long evictions() {
-        return grid.census().evictions(name);
+        return grid.statistics().local(name, Metric.EVICTIONS);
     }
 
     @Override

@@ -3,7 +3,7 @@ package io.mapgrid.spring.internal.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.config.MapConfig;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
@@ -18,7 +18,7 @@ class CachedNullsTests {
 
     private final List<Object> stored = new CopyOnWriteArrayList<>();
     private final TestCluster cluster = TestCluster.of(1);
-    private final GridCache cache = new GridCache("rows", (GridMember) cluster.member(0), true);
+    private final GridCache cache = new GridCache("rows", GridSpi.of(cluster.member(0)), true);
 
     @AfterEach
     void close() {

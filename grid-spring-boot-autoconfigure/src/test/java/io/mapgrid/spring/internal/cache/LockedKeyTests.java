@@ -10,8 +10,7 @@ import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.config.Serializer;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -34,7 +33,7 @@ class LockedKeyTests {
 
     private final TestCluster cluster =
             TestCluster.of(2, config -> config.serialization(serialization -> serialization.serializer(new Quotes())));
-    private final GridCache cache = new GridCache("quotes", (GridMember) cluster.member(0), true);
+    private final GridCache cache = new GridCache("quotes", GridSpi.of(cluster.member(0)), true);
     private final GridMap<Object, Object> map = cluster.member(0).getMap("quotes");
 
     /** Owned elsewhere, so that its answers come on another thread. */
@@ -47,7 +46,7 @@ class LockedKeyTests {
 
     @Test
     void loaderThatHoldsTheLockTakesBackAWriteThatAnEvictionOvertook() {
-        GridMap<Object, Object> claims = cluster.member(1).getMap(ReservedMaps.PREFIX + "loads.quotes");
+        GridMap<Object, Object> claims = cluster.member(1).getMap(GridSpi.RESERVED_MAP_PREFIX + "loads.quotes");
         FutureTask<Boolean> eviction = new FutureTask<>(() -> cache.evictIfPresent(key));
         whileEncoding = () -> {
             assertThat(claims.containsKey(key)).isTrue();

@@ -1,0 +1,31 @@
+package io.mapgrid.spring.internal.cache;
+
+import io.mapgrid.GridException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a caller the failure of a future as the map's blocking methods would throw it. */
+final class Futures {
+
+    private Futures() {}
+
+    /** Waits without regard to interrupts. A checked failure is thrown inside a {@link GridException}. */
+    static <T extends @Nullable Object> T join(CompletableFuture<T> future) {
+        try {
+            return future.join();
+        } catch (CompletionException e) {
+            Throwable failure = cause(e);
+            if (failure instanceof Error error) {
+                throw error;
+            }
+            throw failure instanceof RuntimeException unchecked
+                    ? unchecked
+                    : new GridException(failure.toString(), failure);
+        }
+    }
+
+    static Throwable cause(Throwable failure) {
+        return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+    }
+}
