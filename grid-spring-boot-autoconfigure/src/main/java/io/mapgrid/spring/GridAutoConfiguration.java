@@ -4,9 +4,9 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.internal.member.GridLifecycle;
-import io.mapgrid.spring.internal.member.MemberSettings;
-import io.mapgrid.spring.internal.member.Schema;
-import io.mapgrid.spring.internal.member.StartUpLine;
+import io.mapgrid.spring.internal.member.MemberConfigurer;
+import io.mapgrid.spring.internal.member.DatabaseInitialization;
+import io.mapgrid.spring.internal.member.StartupSummary;
 import io.mapgrid.spring.internal.member.Stores;
 import io.mapgrid.spring.internal.properties.GridSettings;
 import org.slf4j.Logger;
@@ -56,7 +56,7 @@ public final class GridAutoConfiguration {
             Stores stores,
             ObjectProvider<GridConfigCustomizer> customizers) {
         try {
-            GridConfig.Builder config = new MemberSettings(context, settings, stores).toBuilder();
+            GridConfig.Builder config = new MemberConfigurer(context, settings, stores).toBuilder();
             customizers.orderedStream().forEach(customizer -> customizer.customize(config));
             return config.build();
         } catch (GridConfigurationException e) {
@@ -68,7 +68,7 @@ public final class GridAutoConfiguration {
     Grid grid(GridConfig config, GridSettings settings) {
         try {
             Grid grid = Grid.start(config);
-            log.info("{}", StartUpLine.of(grid, config.cluster()));
+            log.info("{}", StartupSummary.of(grid, config.cluster()));
             return grid;
         } catch (GridConfigurationException e) {
             throw settings.located(e);
@@ -86,11 +86,11 @@ public final class GridAutoConfiguration {
     static class SchemaConfiguration {
 
         /** Asking for this bean runs Flyway, Liquibase and SQL scripts, if they have not run yet. */
-        @Bean(Schema.MIGRATED_BEAN)
+        @Bean(DatabaseInitialization.MIGRATED_BEAN)
         @Lazy
         @DependsOnDatabaseInitialization
-        Schema.Migrated gridSchemaMigrated() {
-            return new Schema.Migrated();
+        DatabaseInitialization.Migrated gridSchemaMigrated() {
+            return new DatabaseInitialization.Migrated();
         }
     }
 }

@@ -2,6 +2,9 @@ package io.mapgrid.spring.actuate;
 
 import io.mapgrid.Grid;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.internal.actuate.GridDashboardEndpoint;
+import io.mapgrid.spring.internal.actuate.GridEndpointWebExtension;
+import io.mapgrid.spring.internal.actuate.GridEndpoint;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;

@@ -3,6 +3,7 @@ package io.mapgrid.spring.actuate;
 import io.mapgrid.Grid;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.internal.actuate.GridHealthIndicator;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;

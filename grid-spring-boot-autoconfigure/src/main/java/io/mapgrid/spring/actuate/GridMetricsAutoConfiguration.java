@@ -3,6 +3,7 @@ package io.mapgrid.spring.actuate;
 import io.mapgrid.Grid;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.internal.actuate.GridMeters;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import org.springframework.boot.autoconfigure.AutoConfiguration;

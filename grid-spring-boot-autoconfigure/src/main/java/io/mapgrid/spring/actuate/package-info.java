@@ -1,10 +1,4 @@
-/**
- * The grid in Actuator: meters, a health indicator, the {@code grid} endpoint and the dashboard that reads it.
- *
- * <p>Meters and health read this member's own figures and never wait for another. Only the endpoint asks the others,
- * and for a bounded time. Meter names, tags, routes and JSON fields are public, as types are; they are spelled out here
- * and never derived from the engine's names. Everything runs on the thread of whoever asks.
- */
+/** The auto-configurations that put the grid in Actuator: meters, a health indicator, an endpoint and a dashboard. */
 @NullMarked
 package io.mapgrid.spring.actuate;
 

@@ -85,23 +85,23 @@ final class Claims {
         }
     }
 
-    private final GridSpi grid;
+    private final GridSpi member;
     private final String name;
     private final Function<Object, CompletableFuture<Boolean>> takeBack;
     private final CacheMap<Object, Hold> holds;
-    private final Duration patience;
+    private final Duration timeout;
 
     /** For each key that this member is loading or trying to, the end of that attempt. */
     private final Map<Object, CompletableFuture<@Nullable Void>> attempts = new ConcurrentHashMap<>();
 
     /** @param takeBack drops a key from the cache, without blocking */
-    Claims(GridSpi grid, String name, Function<Object, CompletableFuture<Boolean>> takeBack) {
-        this.grid = grid;
+    Claims(GridSpi member, String name, Function<Object, CompletableFuture<Boolean>> takeBack) {
+        this.member = member;
         this.name = name;
         this.takeBack = takeBack;
         // The other side of a split may have evicted the key, so a merge must revoke every claim.
-        this.holds = grid.openCache(GridSpi.RESERVED_MAP_PREFIX + "loads." + name);
-        this.patience = grid.config().limits().callTimeout();
+        this.holds = member.openCache(GridSpi.RESERVED_MAP_PREFIX + "loads." + name);
+        this.timeout = member.config().limits().callTimeout();
     }
 
     /**
@@ -115,7 +115,7 @@ final class Claims {
             return earlier.<@Nullable Claim>thenApplyAsync(ended -> null);
         }
         CompletableFuture<@Nullable Claim> claimed = new CompletableFuture<>();
-        take(key, null, System.nanoTime() + patience.toNanos(), FIRST_PAUSE_MILLIS, claimed);
+        take(key, null, System.nanoTime() + timeout.toNanos(), FIRST_PAUSE_MILLIS, claimed);
         return claimed;
     }
 
@@ -131,7 +131,7 @@ final class Claims {
 
     private void take(
             Object key, @Nullable UUID gone, long deadline, long pause, CompletableFuture<@Nullable Claim> claimed) {
-        UUID self = grid.grid().localMember().id();
+        UUID self = member.grid().localMember().id();
         started(() -> holds.process(key, new Take(self, gone)))
                 .thenAccept(hold -> {
                     UUID holder = Objects.requireNonNull(hold).member();
@@ -140,7 +140,7 @@ final class Claims {
                         return;
                     }
                     boolean waitLonger = System.nanoTime() - deadline < 0
-                            && grid.grid().members().stream().map(Member::id).anyMatch(holder::equals);
+                            && member.grid().members().stream().map(Member::id).anyMatch(holder::equals);
                     long next = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
                     // Not on the JVM's one timer thread, since the caller's method may run next.
                     CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS)
@@ -157,7 +157,7 @@ final class Claims {
     /** Completes with the hold as it was, or with null if that is unknown. */
     private CompletableFuture<@Nullable Hold> giveUp(Object key) {
         return started(() ->
-                        holds.process(key, new Release(grid.grid().localMember().id())))
+                        holds.process(key, new Release(member.grid().localMember().id())))
                 .exceptionally(failure -> {
                     log.debug("Could not release a claim in cache '{}'", name, failure);
                     return null;

@@ -32,23 +32,23 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private record Load(GridCache cache, Object key) {}
 
     private final String name;
-    private final GridSpi grid;
-    private final SingletonSupplier<Entries> entries;
+    private final GridSpi member;
+    private final SingletonSupplier<CacheEntries> entries;
     private final SingletonSupplier<Claims> claims;
     private final DeferredWrites writes;
     private final CacheCounters counters = new CacheCounters();
     private final AtomicBoolean warned = new AtomicBoolean();
 
     /** Makes no call to the grid. */
-    public GridCache(String name, GridSpi grid, boolean allowNullValues) {
+    public GridCache(String name, GridSpi member, boolean allowNullValues) {
         super(allowNullValues);
         this.name = name;
-        this.grid = grid;
-        this.entries = SingletonSupplier.of(() -> new Entries(grid, name));
+        this.member = member;
+        this.entries = SingletonSupplier.of(() -> new CacheEntries(member, name));
         this.claims = SingletonSupplier.of(
-                () -> new Claims(grid, name, key -> entries.obtain().evictAsync(key)));
+                () -> new Claims(member, name, key -> entries.obtain().evictAsync(key)));
         this.writes = new DeferredWrites(
-                name, grid.config().limits(), key -> entries.obtain().holdsLock(key));
+                name, member.config().limits(), key -> entries.obtain().holdsLock(key));
     }
 
     /** What this member's callers did with the cache. */
@@ -58,12 +58,12 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     /** This member's share of the entries. Does not open the map. */
     public long ownedEntries() {
-        return grid.statistics().local(name, Metric.OWNED_ENTRIES);
+        return member.statistics().local(name, Metric.OWNED_ENTRIES);
     }
 
     /** The entries that this member has evicted. Does not open the map. */
     public long evictions() {
-        return grid.statistics().local(name, Metric.EVICTIONS);
+        return member.statistics().local(name, Metric.EVICTIONS);
     }
 
     @Override

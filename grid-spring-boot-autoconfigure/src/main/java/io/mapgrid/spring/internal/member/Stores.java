@@ -36,7 +36,7 @@ public final class Stores implements DisposableBean {
     private final ConfigurableListableBeanFactory factory;
     private final GridSettings settings;
     private final Beans beans;
-    private final StartUp startUp = new StartUp();
+    private final BeanCreationBarrier startUp = new BeanCreationBarrier();
     private final Map<String, LateStore> stores = new LinkedHashMap<>();
     private final Set<String> mappedPackages = new LinkedHashSet<>();
     private final Set<String> beansInUse = ConcurrentHashMap.newKeySet();
@@ -51,7 +51,7 @@ public final class Stores implements DisposableBean {
         this.settings = settings;
         this.beans = new Beans(factory);
         try {
-            settings.maps().forEach((name, map) -> Given.set(map.mapStore(), store -> declare(name, store)));
+            settings.maps().forEach((name, map) -> OptionalProperties.set(map.mapStore(), store -> declare(name, store)));
         } catch (GridConfigurationException e) {
             throw settings.located(e);
         }
@@ -65,21 +65,21 @@ public final class Stores implements DisposableBean {
         }
         String key = GridSettings.keyOf(mapName) + ".map-store";
         Map<String, StoreSource> sources = new LinkedHashMap<>();
-        Given.set(store.bean(), name -> sources.put("bean", fromBean(key + ".bean", name)));
-        Given.set(store.className(), name -> {
+        OptionalProperties.set(store.bean(), name -> sources.put("bean", fromBean(key + ".bean", name)));
+        OptionalProperties.set(store.className(), name -> {
             Class<?> type = beans.type(key + ".class-name", name, KINDS);
             sources.put(
                     "class-name",
-                    new UserStore(type.getName(), () -> ResolvableType.forClass(type), () -> beans.instance(type)));
+                    new UserStoreSource(type.getName(), () -> ResolvableType.forClass(type), () -> beans.instance(type)));
         });
         // The default map may hold what tables or collections have in common, and name none itself.
         if (store.jdbc() != null && !(isDefault && store.jdbc().table() == null)) {
             beans.requireModule(key + ".jdbc", "io.mapgrid.jdbc.JdbcMapStore", "mapstore-jdbc");
-            sources.put("jdbc", new JdbcSettings(key + ".jdbc", store.jdbc(), beans, this));
+            sources.put("jdbc", new JdbcStoreSource(key + ".jdbc", store.jdbc(), beans, this));
         }
         if (store.mongo() != null && !(isDefault && store.mongo().collection() == null)) {
             beans.requireModule(key + ".mongo", "io.mapgrid.mongo.MongoMapStore", "mapstore-mongo");
-            sources.put("mongo", new MongoSettings(key + ".mongo", store.mongo(), beans, factory, this));
+            sources.put("mongo", new MongoStoreSource(key + ".mongo", store.mongo(), beans, factory, this));
         }
         if (sources.size() > 1) {
             throw Beans.refusal(
@@ -96,7 +96,7 @@ public final class Stores implements DisposableBean {
 
     private StoreSource fromBean(String setting, String name) {
         beans.requireBean(setting, name, KINDS);
-        return new UserStore("bean " + beans.nameOf(name, Object.class), () -> beans.declaredType(name), () -> {
+        return new UserStoreSource("bean " + beans.nameOf(name, Object.class), () -> beans.declaredType(name), () -> {
             Object bean = beans.requireKind(setting, name, factory.getBean(name), KINDS);
             outlastMember(name);
             return bean;
@@ -169,7 +169,7 @@ public final class Stores implements DisposableBean {
     void verify(GridConfig config) {
         List<Object> inUse = new ArrayList<>();
         config.declaredMaps()
-                .forEach(name -> Given.set(
+                .forEach(name -> OptionalProperties.set(
                         config.map(name).mapStore(),
                         it -> inUse.add(
                                 it.factory() instanceof WithProperties wrapper ? wrapper.store() : it.factory())));
@@ -216,7 +216,7 @@ public final class Stores implements DisposableBean {
 
         LateStore(String declaredName, StoreSource source) {
             this.declaredName = declaredName;
-            this.generic = !(source instanceof UserStore);
+            this.generic = !(source instanceof UserStoreSource);
             this.source = source;
         }
 
@@ -253,7 +253,7 @@ public final class Stores implements DisposableBean {
         }
 
         private Object make() {
-            Schema.migrate(factory);
+            DatabaseInitialization.migrate(factory);
             try {
                 Object store = source.get();
                 made = true;

@@ -146,7 +146,7 @@ class StoreIdentityTests {
             context.refresh();
             GridSettings settings = new GridSettings(context.getEnvironment());
             Stores stores = new Stores(context.getBeanFactory(), settings);
-            IdentifiedStore store = (IdentifiedStore) new MemberSettings(context, settings, stores)
+            IdentifiedStore store = (IdentifiedStore) new MemberConfigurer(context, settings, stores)
                     .toBuilder().build().map("a").mapStore().factory();
             return new Identity(store.storeId(), store.valueType());
         }

@@ -1,0 +1,50 @@
+package io.mapgrid.spring.internal.actuate;
+
+import io.mapgrid.spi.MemberStatistics;
+import io.mapgrid.spi.Metric;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+
+/** The worst that a member sees, from harmless to grave. The names appear in health details and in the endpoint. */
+enum GridState {
+    STABLE,
+    REBALANCING,
+    STORE_FAILING,
+    NO_QUORUM,
+    PARTITIONS_LOST;
+
+    static GridState of(MemberStatistics member) {
+        // Without a majority, partitions that seem lost may be alive on the other side.
+        if (!member.partitions().hasQuorum()) {
+            return NO_QUORUM;
+        }
+        if (member.partitions().lost() > 0) {
+            return PARTITIONS_LOST;
+        }
+        if (!hasQuorum(member)) {
+            return NO_QUORUM;
+        }
+        if (!failingStores(member).isEmpty()) {
+            return STORE_FAILING;
+        }
+        return member.partitions().migrating() + member.partitions().underReplicated() > 0 ? REBALANCING : STABLE;
+    }
+
+    static boolean hasQuorum(MemberStatistics member) {
+        return member.partitions().hasQuorum()
+                && mapsWith(member, Metric.TOO_FEW_MEMBERS).isEmpty();
+    }
+
+    static List<String> failingStores(MemberStatistics member) {
+        return mapsWith(member, Metric.STORE_FAILING, Metric.REFUSED_KEYS);
+    }
+
+    static List<String> mapsWith(MemberStatistics member, Metric... anyOf) {
+        return member.maps().entrySet().stream()
+                .filter(map ->
+                        Arrays.stream(anyOf).anyMatch(metric -> map.getValue().get(metric) > 0))
+                .map(Map.Entry::getKey)
+                .toList();
+    }
+}

@@ -1,0 +1,76 @@
+package io.mapgrid.spring;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import io.mapgrid.spring.data.EnableGridRepositories;
+import io.mapgrid.spring.data.GridRepositoriesAutoConfiguration;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.NullMarked;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTests {
+
+    private static final String ROOT = "io.mapgrid.spring";
+
+    private static final JavaClasses MODULE = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages(ROOT);
+
+    /** Each package under the root, from the top down, with the others that it may use. */
+    private static final Map<String, Set<String>> MAY_USE = Map.of(
+            ".actuate", Set.of("", ".internal.actuate"),
+            ".cache", Set.of("", ".internal.cache", ".internal.properties"),
+            ".data", Set.of("", ".internal.data"),
+            "", Set.of(".internal.member", ".internal.properties"),
+            ".internal.actuate", Set.of(),
+            ".internal.cache", Set.of(),
+            ".internal.data", Set.of(".data"),
+            ".internal.hazelcast", Set.of(".internal.properties"),
+            ".internal.member", Set.of(".internal.properties"),
+            ".internal.properties", Set.of());
+
+    @Test
+    void eachPackageUsesOnlyThoseThatItMay() {
+        assertThat(MODULE.stream().map(ArchitectureTests::packageOf).distinct()).hasSameElementsAs(MAY_USE.keySet());
+        assertThat(MODULE.stream()
+                        .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+                        .filter(use -> !mayUse(use.getOriginClass(), use.getTargetClass())))
+                .isEmpty();
+    }
+
+    @Test
+    void packagesFormNoCycle() {
+        slices().matching("io.mapgrid.(**)")
+                .should()
+                .beFreeOfCycles()
+                // Repositories implement the types of "data", where these two switch them on by importing a registrar.
+                .ignoreDependency(
+                        belongToAnyOf(EnableGridRepositories.class, GridRepositoriesAutoConfiguration.class),
+                        resideInAPackage(ROOT + ".internal.data"))
+                .check(MODULE);
+    }
+
+    @Test
+    void everyPackageIsNullMarked() {
+        assertThat(MODULE.stream().map(JavaClass::getPackage).distinct())
+                .allMatch(each -> each.isAnnotatedWith(NullMarked.class));
+    }
+
+    private static boolean mayUse(JavaClass user, JavaClass used) {
+        return !used.getPackageName().startsWith(ROOT)
+                || packageOf(used).equals(packageOf(user))
+                || MAY_USE.get(packageOf(user)).contains(packageOf(used));
+    }
+
+    private static String packageOf(JavaClass type) {
+        return type.getPackageName().substring(ROOT.length());
+    }
+}

@@ -1,0 +1,112 @@
+package io.mapgrid.spring.internal.actuate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.awaitility.Awaitility.await;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridMap;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.testing.TestCluster;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.health.contributor.Health;
+
+class GridHealthIndicatorTests {
+
+    @Test
+    void rebalanceIsUpAndSaysSo() {
+        try (TestCluster cluster = TestCluster.of(3)) {
+            Grid member = cluster.member(0);
+            IntStream.range(0, 1000).forEach(key -> member.getMap("numbers").set(key, key));
+            cluster.awaitSafe();
+            awaitHealth(member, "UP STABLE");
+
+            try (TestCluster.Dropping unused = cluster.drop((from, to, kind) -> kind.equals("Chunk"))) {
+                cluster.crash(cluster.member(2));
+                awaitHealth(member, "UP REBALANCING");
+            }
+        }
+    }
+
+    @Test
+    void failingStoreDegradesUntilItWorksAgain() {
+        Table table = new Table();
+        try (TestCluster cluster = TestCluster.of(
+                1, grid -> grid.map("rows", map -> map.mapStore(store -> store.implementation(table))))) {
+            GridMap<String, String> rows = cluster.member(0).getMap("rows");
+            assertThat(rows.isEmpty()).isTrue();
+            table.down = true;
+            assertThatIllegalStateException().isThrownBy(() -> rows.set("k", "v"));
+
+            awaitHealth(cluster.member(0), "DEGRADED STORE_FAILING");
+            assertThat(health(cluster.member(0)).getDetails()).containsEntry("failingStores", List.of("rows"));
+
+            table.down = false;
+            rows.set("k", "v");
+            awaitHealth(cluster.member(0), "UP STABLE");
+        }
+    }
+
+    @Test
+    void smallerSideOfASplitIsOutOfService() {
+        try (TestCluster cluster = TestCluster.of(
+                3,
+                grid -> grid.map(
+                        "guarded", map -> map.backupCount(2).splitBrain(rule -> rule.minimumClusterSize(2))))) {
+            Grid alone = cluster.member(2);
+            alone.getMap("guarded").set(1, 1);
+            cluster.awaitSafe();
+
+            cluster.split(List.of(alone));
+            cluster.detect();
+
+            awaitHealth(alone, "OUT_OF_SERVICE NO_QUORUM");
+            awaitHealth(cluster.member(0), "UP STABLE");
+        }
+    }
+
+    @Test
+    void lostPartitionsAreDownUntilAnOperatorAcceptsTheLoss() {
+        try (TestCluster cluster = TestCluster.of(
+                3,
+                grid -> grid.map(
+                        "guarded", map -> map.backupCount(0).splitBrain(rule -> rule.minimumClusterSize(2))))) {
+            Grid member = cluster.member(0);
+            member.getMap("guarded").set(1, 1);
+            cluster.awaitSafe();
+
+            cluster.crash(cluster.member(2));
+            awaitHealth(member, "DOWN PARTITIONS_LOST");
+
+            assertThat((int) new GridEndpoint(member)
+                            .act("accept-lost-partitions", null)
+                            .get("partitions"))
+                    .isPositive();
+            awaitHealth(member, "UP STABLE");
+        }
+    }
+
+    @Test
+    void closedMemberIsOutOfService() {
+        Grid member = Grid.start(GridConfig.defaults());
+        member.close();
+
+        awaitHealth(member, "OUT_OF_SERVICE CLOSED");
+    }
+
+    private static Health health(Grid member) {
+        return new GridHealthIndicator(GridSpi.of(member)).health();
+    }
+
+    private static void awaitHealth(Grid member, String expected) {
+        await().atMost(Duration.ofSeconds(30)).untilAsserted(() -> {
+            Health health = health(member);
+            assertThat(health.getStatus() + " " + health.getDetails().get("state"))
+                    .isEqualTo(expected);
+        });
+    }
+}
