@@ -1,14 +1,27 @@
 package io.mapgrid.spring.internal.member;
 
+import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapStore;
 import io.mapgrid.store.MapStoreFactory;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
 
 /** A store that the application wrote, named as a bean or as a class. */
-record UserStoreSource(String storeId, Supplier<ResolvableType> declaredType, Supplier<Object> maker) implements StoreSource {
+record UserStoreSource(String name, Supplier<ResolvableType> declaredType, Supplier<Object> maker)
+        implements StoreSource {
+
+    /** What an owner does depends on the store's interfaces, so a type that gains one is another store. */
+    @Override
+    public String storeId() {
+        Class<?> type = declaredType.get().toClass();
+        boolean onlyLoads = MapLoader.class.isAssignableFrom(type) && !MapStore.class.isAssignableFrom(type);
+        return (onlyLoads ? "read-only " : "")
+                + name
+                + (EntryLoader.class.isAssignableFrom(type) ? " with expiry" : "");
+    }
 
     @Override
     public Object get() {

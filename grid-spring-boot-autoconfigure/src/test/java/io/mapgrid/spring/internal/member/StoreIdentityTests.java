@@ -6,13 +6,19 @@ import com.mongodb.client.MongoClient;
 import io.mapgrid.spring.internal.properties.GridSettings;
 import io.mapgrid.store.EntryStore;
 import io.mapgrid.store.IdentifiedStore;
+import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.store.MapStoreFactory;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.beans.factory.FactoryBean;
 import org.springframework.boot.test.util.TestPropertyValues;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
@@ -20,13 +26,45 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Primary;
 
-/** Every bean here fails if it is created. */
+/** An id is known before its bean exists, so the beans of {@link Unmade} fail if they are created. */
 class StoreIdentityTests {
 
     record Item(String name) {}
 
     static class Items extends MapStoreAdapter<Long, Item> {
         Items() {
+            throw new AssertionError("created");
+        }
+    }
+
+    static class ItemLoader implements MapLoader<Long, Item> {
+        @Override
+        public Item load(Long key) {
+            throw new AssertionError("called");
+        }
+
+        @Override
+        public Map<Long, Item> loadAll(Collection<Long> keys) {
+            throw new AssertionError("called");
+        }
+
+        @Override
+        public Iterable<Long> loadAllKeys() {
+            throw new AssertionError("called");
+        }
+    }
+
+    static class DeclaredAsLoader {
+        @Bean
+        MapLoader<Long, Item> rows() {
+            return new MapStoreAdapter<>() {};
+        }
+    }
+
+    static class LazilyDeclaredAsLoader {
+        @Bean
+        @Lazy
+        MapLoader<Long, Item> rows() {
             throw new AssertionError("created");
         }
     }
@@ -88,6 +126,39 @@ class StoreIdentityTests {
                                 .isEqualTo(Item.class));
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "MapStore, bean rows",
+        "MapLoader, read-only bean rows",
+        "EntryStore, bean rows with expiry",
+        "EntryLoader, read-only bean rows with expiry"
+    })
+    void beanThatGainsAnInterfaceIsAnotherStore(String kind, String id) throws ClassNotFoundException {
+        Class<?> type = Class.forName("io.mapgrid.store." + kind);
+
+        assertThat(store(
+                                context ->
+                                        context.registerBean("rows", type, definition -> definition.setLazyInit(true)),
+                                "grid.maps.a.map-store.bean=rows")
+                        .storeId())
+                .isEqualTo(id);
+    }
+
+    @Test
+    void classThatOnlyLoadsSaysSo() {
+        assertThat(id("class-name=" + ItemLoader.class.getName())).isEqualTo("read-only " + ItemLoader.class.getName());
+    }
+
+    @Test
+    void idIsTheSameWhetherOrNotTheBeanExistsYet() {
+        String property = "grid.maps.a.map-store.bean=rows";
+
+        assertThat(store(context -> context.register(DeclaredAsLoader.class), property)
+                        .storeId())
+                .isEqualTo(store(context -> context.register(LazilyDeclaredAsLoader.class), property)
+                        .storeId());
+    }
+
     @Test
     void propertiesCountButAreNotShownAlsoWhereTheyOrTheStoreAreInherited() {
         String own = id("bean=plain", "properties.table=t", "properties.password=hunter2");
@@ -139,10 +210,15 @@ class StoreIdentityTests {
     private record Identity(String storeId, Class<?> valueType) {}
 
     private static Identity store(String... properties) {
+        return store(context -> {}, properties);
+    }
+
+    private static Identity store(Consumer<AnnotationConfigApplicationContext> beans, String... properties) {
         try (var context = new AnnotationConfigApplicationContext()) {
             TestPropertyValues.of(properties).applyTo(context);
             context.register(Unmade.class);
             context.registerBean("items", Items.class, definition -> definition.setLazyInit(true));
+            beans.accept(context);
             context.refresh();
             GridSettings settings = new GridSettings(context.getEnvironment());
             Stores stores = new Stores(context.getBeanFactory(), settings);
