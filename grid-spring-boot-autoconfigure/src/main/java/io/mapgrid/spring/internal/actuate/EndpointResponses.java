@@ -221,7 +221,9 @@ final class EndpointResponses {
     }
 
     private static ResponseFields timed(MapStatistics map, Metric count, Metric nanos) {
-        return new ResponseFields().with("count", map.get(count)).with("totalTimeMillis", (double) map.get(nanos) / 1e6);
+        return new ResponseFields()
+                .with("count", map.get(count))
+                .with("totalTimeMillis", (double) map.get(nanos) / 1e6);
     }
 
     private static List<MemberStatistics> given(ClusterStatistics answers) {

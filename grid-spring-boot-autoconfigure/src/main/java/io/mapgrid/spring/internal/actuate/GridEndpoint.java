@@ -38,8 +38,8 @@ public final class GridEndpoint {
     public @Nullable Map<String, Object> cluster(@Nullable String map) {
         return map != null
                 ? map(map)
-                : OperationResponseBody.of(
-                        EndpointResponses.cluster(member(), member().statistics().cluster(TIMEOUT)));
+                : OperationResponseBody.of(EndpointResponses.cluster(
+                        member(), member().statistics().cluster(TIMEOUT)));
     }
 
     @ReadOperation

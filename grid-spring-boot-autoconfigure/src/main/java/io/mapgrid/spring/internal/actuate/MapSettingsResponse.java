@@ -35,7 +35,9 @@ final class MapSettingsResponse {
                 .with("nearCache", nearCache == null ? null : nearCache(nearCache))
                 .with(
                         "indexes",
-                        inForce.indexes().stream().map(MapSettingsResponse::index).toList())
+                        inForce.indexes().stream()
+                                .map(MapSettingsResponse::index)
+                                .toList())
                 .with(
                         "queryCaches",
                         map.queryCaches().keySet().stream().sorted().toList())

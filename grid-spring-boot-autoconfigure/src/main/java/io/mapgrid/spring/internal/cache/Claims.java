@@ -156,8 +156,8 @@ final class Claims {
 
     /** Completes with the hold as it was, or with null if that is unknown. */
     private CompletableFuture<@Nullable Hold> giveUp(Object key) {
-        return started(() ->
-                        holds.process(key, new Release(member.grid().localMember().id())))
+        return started(() -> holds.process(
+                        key, new Release(member.grid().localMember().id())))
                 .exceptionally(failure -> {
                     log.debug("Could not release a claim in cache '{}'", name, failure);
                     return null;

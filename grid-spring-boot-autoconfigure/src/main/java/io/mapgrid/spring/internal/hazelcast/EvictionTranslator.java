@@ -86,7 +86,9 @@ final class EvictionTranslator {
         Optional<ConfigNode> notEntries = element.flatMap(node -> node.child("max-size-policy"))
                 .filter(node -> !ConfigNode.fold(node.text()).equals("entrycount"));
         notEntries.ifPresent(node -> out.ignore(node, "a near cache counts entries, and holds 10,000"));
-        int limit = size.filter(node -> notEntries.isEmpty()).map(ConfigNode::number).orElse(flat ? 0 : 10_000);
+        int limit = size.filter(node -> notEntries.isEmpty())
+                .map(ConfigNode::number)
+                .orElse(flat ? 0 : 10_000);
         String order = policy.map(node -> node.oneOf(POLICIES)).orElse(flat && !version3 ? "none" : "lru");
 
         out.set(prefix + "max-size", limit == 0 ? Integer.MAX_VALUE : limit, size.orElse(cache));

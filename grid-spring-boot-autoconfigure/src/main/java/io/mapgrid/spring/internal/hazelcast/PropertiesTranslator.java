@@ -20,8 +20,8 @@ final class PropertiesTranslator {
         this.variables = variables;
         this.out = out;
         root.child("properties")
-                .ifPresent(
-                        all -> all.entries().forEach((name, node) -> inFile.merge(ConfigNode.fold(name), node, ConfigNode::with)));
+                .ifPresent(all -> all.entries()
+                        .forEach((name, node) -> inFile.merge(ConfigNode.fold(name), node, ConfigNode::with)));
         untranslated.putAll(inFile);
     }
 
@@ -62,7 +62,8 @@ final class PropertiesTranslator {
     private ConfigNode outsideTheFile(String property, String value) {
         SourceFile source = new SourceFile(new DescriptiveResource(property), false, variables);
         Origin origin = new PropertyOrigin(property);
-        ConfigNode node = new ConfigNode(source, null, "", origin).addChild(property.substring("hazelcast.".length()), origin);
+        ConfigNode node =
+                new ConfigNode(source, null, "", origin).addChild(property.substring("hazelcast.".length()), origin);
         node.addText(value);
         return node;
     }

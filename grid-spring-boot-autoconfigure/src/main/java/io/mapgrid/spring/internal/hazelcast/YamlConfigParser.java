@@ -57,7 +57,8 @@ final class YamlConfigParser {
 
     private void copy(org.yaml.snakeyaml.nodes.Node yaml, ConfigNode target, int depth) {
         if (depth > SourceFile.MAX_DEPTH || ++nodes > MAX_NODES) {
-            throw FileDecoder.unreadable(source.file(), "it is too deep or too large once its aliases are expanded", null);
+            throw FileDecoder.unreadable(
+                    source.file(), "it is too deep or too large once its aliases are expanded", null);
         }
         if (yaml instanceof MappingNode mapping) {
             for (NodeTuple pair : mapping.getValue()) {

@@ -28,7 +28,8 @@ final class ApplicationPackages {
             if (beans.getBeanDefinition(name) instanceof AnnotatedBeanDefinition definition
                     && definition.getFactoryMethodMetadata() == null) {
                 for (String scan : SCANS) {
-                    OptionalProperties.set(definition.getMetadata().getAnnotationAttributes(scan, true), it -> add(it, packages));
+                    OptionalProperties.set(
+                            definition.getMetadata().getAnnotationAttributes(scan, true), it -> add(it, packages));
                 }
             }
         }

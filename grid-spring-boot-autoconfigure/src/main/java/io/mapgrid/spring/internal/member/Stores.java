@@ -51,7 +51,8 @@ public final class Stores implements DisposableBean {
         this.settings = settings;
         this.beans = new Beans(factory);
         try {
-            settings.maps().forEach((name, map) -> OptionalProperties.set(map.mapStore(), store -> declare(name, store)));
+            settings.maps()
+                    .forEach((name, map) -> OptionalProperties.set(map.mapStore(), store -> declare(name, store)));
         } catch (GridConfigurationException e) {
             throw settings.located(e);
         }
@@ -70,7 +71,8 @@ public final class Stores implements DisposableBean {
             Class<?> type = beans.type(key + ".class-name", name, KINDS);
             sources.put(
                     "class-name",
-                    new UserStoreSource(type.getName(), () -> ResolvableType.forClass(type), () -> beans.instance(type)));
+                    new UserStoreSource(
+                            type.getName(), () -> ResolvableType.forClass(type), () -> beans.instance(type)));
         });
         // The default map may hold what tables or collections have in common, and name none itself.
         if (store.jdbc() != null && !(isDefault && store.jdbc().table() == null)) {

@@ -2,11 +2,11 @@ package io.mapgrid.spring.internal.actuate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.mapgrid.spring.actuate.GridMetricsAutoConfiguration;
-import io.mapgrid.spring.actuate.GridHealthContributorAutoConfiguration;
-import io.mapgrid.spring.actuate.GridEndpointAutoConfiguration;
 import io.mapgrid.Grid;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.actuate.GridEndpointAutoConfiguration;
+import io.mapgrid.spring.actuate.GridHealthContributorAutoConfiguration;
+import io.mapgrid.spring.actuate.GridMetricsAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheMetricsAutoConfiguration;
 import io.micrometer.core.instrument.MeterRegistry;

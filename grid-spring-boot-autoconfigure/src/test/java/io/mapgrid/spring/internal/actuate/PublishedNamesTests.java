@@ -3,11 +3,11 @@ package io.mapgrid.spring.internal.actuate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.mapgrid.spring.actuate.GridMetricsAutoConfiguration;
-import io.mapgrid.spring.actuate.GridHealthContributorAutoConfiguration;
-import io.mapgrid.spring.actuate.GridEndpointAutoConfiguration;
 import io.mapgrid.Grid;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.actuate.GridEndpointAutoConfiguration;
+import io.mapgrid.spring.actuate.GridHealthContributorAutoConfiguration;
+import io.mapgrid.spring.actuate.GridMetricsAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheAutoConfiguration;
 import io.mapgrid.spring.cache.GridCacheMetricsAutoConfiguration;
 import io.mapgrid.testing.TestCluster;
