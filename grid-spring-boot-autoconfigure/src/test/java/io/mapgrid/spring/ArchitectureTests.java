@@ -2,7 +2,9 @@ package io.mapgrid.spring;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.util.Map.entry;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -25,17 +27,18 @@ class ArchitectureTests {
             .importPackages(ROOT);
 
     /** Each package under the root, from the top down, with the others that it may use. */
-    private static final Map<String, Set<String>> MAY_USE = Map.of(
-            ".actuate", Set.of("", ".internal.actuate"),
-            ".cache", Set.of("", ".internal.cache", ".internal.properties"),
-            ".data", Set.of("", ".internal.data"),
-            "", Set.of(".internal.member", ".internal.properties"),
-            ".internal.actuate", Set.of(),
-            ".internal.cache", Set.of(),
-            ".internal.data", Set.of(".data"),
-            ".internal.hazelcast", Set.of(".internal.properties"),
-            ".internal.member", Set.of(".internal.properties"),
-            ".internal.properties", Set.of());
+    private static final Map<String, Set<String>> MAY_USE = Map.ofEntries(
+            entry(".actuate", Set.of("", ".internal.actuate")),
+            entry(".cache", Set.of("", ".internal.cache", ".internal.properties")),
+            entry(".data", Set.of("", ".internal.data")),
+            entry("", Set.of(".internal.member", ".internal.properties")),
+            entry(".internal.actuate", Set.of()),
+            entry(".internal.cache", Set.of(".internal.support")),
+            entry(".internal.data", Set.of(".data", ".internal.support")),
+            entry(".internal.hazelcast", Set.of(".internal.properties")),
+            entry(".internal.member", Set.of(".internal.properties")),
+            entry(".internal.properties", Set.of()),
+            entry(".internal.support", Set.of()));
 
     @Test
     void eachPackageUsesOnlyThoseThatItMay() {
@@ -55,6 +58,15 @@ class ArchitectureTests {
                 .ignoreDependency(
                         belongToAnyOf(EnableGridRepositories.class, GridRepositoriesAutoConfiguration.class),
                         resideInAPackage(ROOT + ".internal.data"))
+                .check(MODULE);
+    }
+
+    @Test
+    void nothingUsesTheEnginesInternalPackages() {
+        noClasses()
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("io.mapgrid.internal..")
                 .check(MODULE);
     }
 

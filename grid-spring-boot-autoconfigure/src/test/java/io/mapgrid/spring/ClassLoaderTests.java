@@ -97,7 +97,10 @@ class ClassLoaderTests {
 
         Object expected = make(newer, "User", "name", null);
         List<Object> stored = newer.getBean(Recorder.class).values;
-        await().atMost(PATIENCE).until(() -> heard.size() == 20 && !stored.isEmpty());
+        await().atMost(PATIENCE).untilAsserted(() -> {
+            assertThat(heard).as("events").hasSize(20);
+            assertThat(stored).as("stored values").isNotEmpty();
+        });
         assertThat(map.get(0)).isEqualTo(expected);
         assertThat(heard).containsOnly(expected);
         assertThat(stored).containsOnly(expected);

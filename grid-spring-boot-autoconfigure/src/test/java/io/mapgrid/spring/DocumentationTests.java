@@ -39,7 +39,6 @@ class DocumentationTests {
                     "io.mapgrid.event",
                     "io.mapgrid.query",
                     "io.mapgrid.reactive",
-                    "io.mapgrid.spi",
                     "io.mapgrid.store",
                     "io.mapgrid.spring",
                     "io.mapgrid.spring.data",

@@ -4,6 +4,7 @@ import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.spi.CacheMap;
 import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spring.internal.support.Futures;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;

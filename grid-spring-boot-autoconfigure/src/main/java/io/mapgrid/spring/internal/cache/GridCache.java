@@ -6,6 +6,7 @@ import io.mapgrid.GridSerializationException;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.Metric;
 import io.mapgrid.spring.internal.cache.Claims.Claim;
+import io.mapgrid.spring.internal.support.Futures;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Callable;

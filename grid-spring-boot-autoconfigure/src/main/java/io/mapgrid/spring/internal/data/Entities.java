@@ -2,8 +2,6 @@ package io.mapgrid.spring.internal.data;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
-import io.mapgrid.internal.codec.Text;
-import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.spi.Query;
@@ -12,6 +10,8 @@ import io.mapgrid.spring.data.AfterLoadCallback;
 import io.mapgrid.spring.data.AfterSaveCallback;
 import io.mapgrid.spring.data.BeforeSaveCallback;
 import io.mapgrid.spring.data.GridEntity;
+import io.mapgrid.spring.internal.support.Futures;
+import io.mapgrid.spring.internal.support.Text;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

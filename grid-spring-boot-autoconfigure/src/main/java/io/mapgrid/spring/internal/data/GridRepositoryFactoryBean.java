@@ -46,7 +46,8 @@ public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID>
     @Override
     protected RepositoryFactorySupport createRepositoryFactory() {
         Factory factory = new Factory(Objects.requireNonNull(beans), model);
-        factory.addRepositoryProxyPostProcessor((proxy, information) -> proxy.addAdvice(new Translation()));
+        factory.addRepositoryProxyPostProcessor(
+                (proxy, information) -> proxy.addAdvice(new ExceptionTranslationInterceptor()));
         return factory;
     }
 

@@ -2,7 +2,7 @@ package io.mapgrid.spring.internal.data;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
-import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.spi.GridSpi;
 import java.time.Instant;
 import java.util.Objects;
 import java.util.UUID;
@@ -17,7 +17,7 @@ import org.springframework.dao.InvalidDataAccessApiUsageException;
  */
 final class Ids {
 
-    private static final String COUNTERS = ReservedMaps.PREFIX + "ids";
+    private static final String COUNTERS = GridSpi.RESERVED_MAP_PREFIX + "ids";
     private static final long BLOCK = 1000;
 
     /** With this origin and a block each millisecond, ids stay exact in JavaScript for over two centuries. */

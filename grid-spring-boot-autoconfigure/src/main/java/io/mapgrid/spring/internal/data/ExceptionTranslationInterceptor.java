@@ -19,7 +19,7 @@ import org.springframework.dao.QueryTimeoutException;
 import org.springframework.dao.TransientDataAccessResourceException;
 
 /** Gives a repository's callers Spring's exceptions for the grid's. */
-final class Translation implements MethodInterceptor {
+final class ExceptionTranslationInterceptor implements MethodInterceptor {
 
     @Override
     public @Nullable Object invoke(MethodInvocation call) throws Throwable {

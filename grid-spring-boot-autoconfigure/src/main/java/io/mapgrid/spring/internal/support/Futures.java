@@ -1,4 +1,4 @@
-package io.mapgrid.spring.internal.cache;
+package io.mapgrid.spring.internal.support;
 
 import io.mapgrid.GridException;
 import java.util.concurrent.CompletableFuture;
@@ -6,12 +6,12 @@ import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a caller the failure of a future as the map's blocking methods would throw it. */
-final class Futures {
+public final class Futures {
 
     private Futures() {}
 
     /** Waits without regard to interrupts. A checked failure is thrown inside a {@link GridException}. */
-    static <T extends @Nullable Object> T join(CompletableFuture<T> future) {
+    public static <T extends @Nullable Object> T join(CompletableFuture<T> future) {
         try {
             return future.join();
         } catch (CompletionException e) {
@@ -25,7 +25,7 @@ final class Futures {
         }
     }
 
-    static Throwable cause(Throwable failure) {
+    public static Throwable cause(Throwable failure) {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 }
