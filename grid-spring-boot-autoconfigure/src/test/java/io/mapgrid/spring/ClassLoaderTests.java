@@ -90,17 +90,19 @@ class ClassLoaderTests {
         List<Object> heard = new CopyOnWriteArrayList<>();
         GridMap<Integer, Object> map = map(newer, "stored");
         map.addEntryListener((EntryAddedListener<Integer, Object>) event -> heard.add(event.getValue()), true);
+        Object expected = make(newer, "User", "name", null);
+        List<Object> stored = newer.getBean(Recorder.class).values;
 
+        // A value is stored by a member whose class has all its fields, so only these reach the newer member's store.
+        for (int key = 20; key < 40; key++) {
+            map.set(key, expected);
+        }
+        await().atMost(PATIENCE).untilAsserted(() -> assertThat(stored).hasSize(20));
         for (int key = 0; key < 20; key++) {
             map(older, "stored").set(key, make(older, "User", "name", "fax"));
         }
 
-        Object expected = make(newer, "User", "name", null);
-        List<Object> stored = newer.getBean(Recorder.class).values;
-        await().atMost(PATIENCE).untilAsserted(() -> {
-            assertThat(heard).as("events").hasSize(20);
-            assertThat(stored).as("stored values").isNotEmpty();
-        });
+        await().atMost(PATIENCE).untilAsserted(() -> assertThat(heard).hasSize(40));
         assertThat(map.get(0)).isEqualTo(expected);
         assertThat(heard).containsOnly(expected);
         assertThat(stored).containsOnly(expected);
