@@ -1,7 +1,7 @@
 package io.mapgrid;
 
 import io.mapgrid.config.GridConfig;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import java.time.Duration;
 import java.util.List;
 

@@ -1,6 +1,7 @@
 package io.mapgrid;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -19,15 +20,28 @@ class ArchitectureTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("io.mapgrid");
 
-    /** From the bottom up. The layers of one row do not know each other. */
+    /** From the bottom up. The packages of one layer do not know each other. */
     private static final List<List<String>> LAYERS = List.of(
-            List.of("codec", "names"),
+            List.of("codec", "names", "map"),
             List.of("cluster"),
             List.of("partition"),
-            List.of("definition", "storage"),
-            List.of("query"),
-            List.of("persistence", "events", "nearcache"),
-            List.of("map"));
+            List.of("definition", "storage", "query"),
+            List.of("shard"),
+            List.of("call"),
+            List.of(
+                    "events",
+                    "eviction",
+                    "index",
+                    "interceptor",
+                    "merge",
+                    "move",
+                    "nearcache",
+                    "querycache",
+                    "stats",
+                    "store"),
+            List.of("proxy"),
+            List.of("member"),
+            List.of("spi"));
 
     @Test
     void eachLayerUsesOnlyThoseBelowIt() {
@@ -50,6 +64,23 @@ class ArchitectureTest {
                 }
             }
         }
+    }
+
+    @Test
+    void everyInternalPackageHasALayer() {
+        assertThat(ENGINE.stream()
+                        .map(JavaClass::getPackageName)
+                        .filter(name -> name.startsWith("io.mapgrid.internal"))
+                        .distinct())
+                .containsExactlyInAnyOrderElementsOf(LAYERS.stream()
+                        .flatMap(List::stream)
+                        .map(layer -> "io.mapgrid.internal." + layer)
+                        .toList());
+    }
+
+    @Test
+    void internalPackagesHaveNoCycles() {
+        slices().matching("io.mapgrid.internal.(*)..").should().beFreeOfCycles().check(ENGINE);
     }
 
     @ParameterizedTest

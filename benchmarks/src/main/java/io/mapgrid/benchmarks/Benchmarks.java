@@ -53,10 +53,7 @@ public final class Benchmarks {
             new Benchmark("start-up", StartUp::run, "rounds=5"),
             new Benchmark(
                     "rebalance", Rebalancing::run, "products=mapgrid,hazelcast entries=1000000 warm-up=4 rounds=3"),
-            new Benchmark(
-                    "growth",
-                    Growth::run,
-                    "entries=100000 maps=1000 members=3,12 calls=3000 warm-up=4 seconds=1 rounds=3"));
+            new Benchmark("growth", Growth::run, "entries=100000 maps=1000 warm-up=4 seconds=1 rounds=3"));
 
     private Benchmarks() {}
 

@@ -2,7 +2,7 @@ package io.mapgrid.reactive;
 
 import io.mapgrid.event.EntryEvent;
 import io.mapgrid.internal.events.EventStream;
-import io.mapgrid.internal.map.AsyncMap;
+import io.mapgrid.internal.proxy.AsyncMap;
 import io.mapgrid.query.Predicate;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;

@@ -9,9 +9,9 @@ import io.mapgrid.GridMap;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.event.EntryEvent;
 import io.mapgrid.event.MapListener;
-import io.mapgrid.internal.map.AsyncMap;
-import io.mapgrid.internal.map.Lifetime;
-import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.internal.proxy.AsyncMap;
+import io.mapgrid.internal.proxy.MapProxy;
+import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.query.Predicate;
 import java.time.Duration;
 import java.util.Map;
@@ -42,7 +42,7 @@ public final class ReactiveGridMap<K, V> {
     private final GridMap<K, V> map;
     private final AsyncMap<K, V> async;
 
-    private ReactiveGridMap(MapFront<K, V> map) {
+    private ReactiveGridMap(MapProxy<K, V> map) {
         this.map = map;
         this.async = map.nonBlocking();
     }
@@ -53,7 +53,7 @@ public final class ReactiveGridMap<K, V> {
      * @throws IllegalArgumentException if the map is a wrapper or proxy, and not as {@code Grid.getMap} returned it
      */
     public static <K, V> ReactiveGridMap<K, V> of(GridMap<K, V> map) {
-        if (requireNonNull(map, "map") instanceof MapFront<K, V> front) {
+        if (requireNonNull(map, "map") instanceof MapProxy<K, V> front) {
             return new ReactiveGridMap<>(front);
         }
         throw new IllegalArgumentException("A ReactiveGridMap needs a map as Grid.getMap returns it, not a "

@@ -151,7 +151,7 @@ class InterceptorTests {
     }
 
     @Test
-    void interceptorsReachLaterMembersAndOutliveTheOneThatAddedThem() {
+    void interceptorsReachLaterMembersAndLastWhileOneThatAddedThemIsThere() {
         try (TestCluster cluster = TestCluster.of(1)) {
             Grid first = cluster.member(0);
             first.getMap(name).addInterceptor(new AppendOnPut("a"));
@@ -159,10 +159,14 @@ class InterceptorTests {
             first.getMap(name).addInterceptor(new AppendOnPut("b"));
 
             GridMap<Integer, String> later = cluster.addMember().getMap(name);
+            later.set(1, "-");
+            assertThat(later.get(1)).isEqualTo("-ab");
+
+            later.addInterceptor(new AppendOnPut("b"));
             cluster.stop(first);
 
             later.set(1, "-");
-            assertThat(later.get(1)).isEqualTo("-ab");
+            assertThat(later.get(1)).isEqualTo("-b");
         }
     }
 }

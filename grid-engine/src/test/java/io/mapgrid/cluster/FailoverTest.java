@@ -11,7 +11,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.OutcomeUnknownException;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;

@@ -14,8 +14,8 @@ import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MergePolicies;
 import io.mapgrid.config.ProtectOn;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.internal.member.GridMember;
+import io.mapgrid.internal.proxy.MapProxy;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
@@ -404,7 +404,7 @@ class SplitTest {
     @Test
     void cacheIsEmptiedByAMerge() {
         try (TestCluster cluster = cluster(3, map -> {})) {
-            MapFront<Integer, String> cache = ((GridMember) cluster.member(1)).getMap("m");
+            MapProxy<Integer, String> cache = ((GridMember) cluster.member(1)).getMap("m");
             cache.markAsCache();
             IntStream.range(0, 50).forEach(key -> cache.set(key, "cached"));
             splitOff(cluster, 1);

@@ -21,7 +21,7 @@ import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.event.EntryUpdatedListener;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.partition.Status;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.query.QueryCache;
@@ -132,7 +132,7 @@ class LaneChangeTests {
             cluster.awaitSafe();
 
             assertThat(map(cluster.anyMember()).getAll(entries("").keySet())).isEqualTo(entries("v"));
-            Status status = ((GridMember) cluster.anyMember()).census().local().partitions();
+            Status status = ((GridMember) cluster.anyMember()).stats().local().partitions();
             assertThat(status.quorum()).isTrue();
             assertThat(status.lost()).isZero();
         }

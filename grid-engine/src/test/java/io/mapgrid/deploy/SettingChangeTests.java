@@ -22,7 +22,7 @@ import io.mapgrid.MapEvictionPolicyComparator;
 import io.mapgrid.MergePolicy;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.InMemoryFormat;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
@@ -183,7 +183,7 @@ class SettingChangeTests {
 
             map(silent).set(1, "v");
             assertThat(map(oldest).getEntryView(1).getTtl()).isEqualTo(2 * HOUR);
-            assertThat(oldest.census().disagreements())
+            assertThat(oldest.disagreements())
                     .filteredOn(found -> found.map().equals("m"))
                     .singleElement()
                     .satisfies(found -> {
@@ -199,7 +199,7 @@ class SettingChangeTests {
             cluster.stop(deciding);
             assertThat(map(oldest).getEntryView(1).getTtl()).isEqualTo(HOUR);
             cluster.stop(silent);
-            assertThat(oldest.census().disagreements()).isEmpty();
+            assertThat(oldest.disagreements()).isEmpty();
         } finally {
             logger.detachAppender(logged);
         }

@@ -24,7 +24,7 @@ import io.mapgrid.MapStoreException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InitialMode;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.spi.Metric;
 import io.mapgrid.testing.Table;
 import io.mapgrid.testing.TestCluster;
@@ -199,7 +199,7 @@ class StoreChangeTests {
             assertThat(total(cluster, LocalMapStats::getDirtyEntryCount)).isEqualTo(KEYS);
             await().atMost(Duration.ofSeconds(30))
                     .until(() -> ((GridMember) cluster.member(0))
-                            .census()
+                            .stats()
                             .local()
                             .map("m")
                             .has(Metric.STORE_FAILING));

@@ -11,8 +11,8 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.config.GridConfig;
-import io.mapgrid.internal.events.Tally;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.events.EventCounters;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.testing.Heard;
 import io.mapgrid.testing.TestCluster;
 import java.util.List;
@@ -36,7 +36,7 @@ class ListenerIsolationTest {
 
     private static final int MIB = 1 << 20;
 
-    private final Logger log = (Logger) LoggerFactory.getLogger(Tally.class);
+    private final Logger log = (Logger) LoggerFactory.getLogger(EventCounters.class);
     private final Queue<String> logged = new ConcurrentLinkedQueue<>();
     private final AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
         @Override

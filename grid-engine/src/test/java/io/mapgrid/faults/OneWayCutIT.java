@@ -5,7 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.testing.Jvms;
 import io.mapgrid.testing.Namespace;

@@ -3,7 +3,7 @@ package io.mapgrid.faults;
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Codec;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.store.MapStoreAdapter;
 import java.io.BufferedReader;

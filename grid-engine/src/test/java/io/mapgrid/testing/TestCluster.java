@@ -6,7 +6,7 @@ import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.Transports;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.partition.Safety;
 import java.time.Duration;
 import java.util.List;

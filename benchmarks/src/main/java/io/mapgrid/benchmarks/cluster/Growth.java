@@ -9,7 +9,7 @@ import io.mapgrid.benchmarks.product.Product;
 import io.mapgrid.benchmarks.product.Values;
 import java.util.List;
 
-/** What more entries, more maps and more members cost. */
+/** What more entries and more maps cost. */
 public final class Growth {
 
     private static final String MAP = "bytes";
@@ -18,7 +18,7 @@ public final class Growth {
     private Growth() {}
 
     public static String run(Options options) {
-        return entries(options) + "\n" + maps(options) + "\n" + members(options);
+        return entries(options) + "\n" + maps(options);
     }
 
     private static Table entries(Options options) {
@@ -79,22 +79,6 @@ public final class Growth {
         for (String product : List.of("mapgrid", "hazelcast")) {
             double[] cost = ChildJvm.askOnce(IdleMaps.class, options.with("product", product));
             table.row(Product.title(product), cost[0] / 1024, (int) cost[1], cost[2], cost[3]);
-        }
-        return table;
-    }
-
-    private static Table members(Options options) {
-        Table table = new Table(
-                "MapGrid's messages, with all members in one JVM on loopback. JGroups' own are not counted, and the"
-                        + " idle rate is taken off the calls. A caller that holds the entry needs fewer.",
-                "Members",
-                "A get",
-                "A set",
-                "A getAll of " + Load.BATCH,
-                "Idle, from each member a second");
-        for (String size : options.list("members")) {
-            double[] counts = ChildJvm.askOnce(MessageCounts.class, options.with("size", size));
-            table.row(size, counts[0], counts[1], counts[2], counts[3]);
         }
         return table;
     }

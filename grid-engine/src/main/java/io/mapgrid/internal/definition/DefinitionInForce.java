@@ -51,6 +51,11 @@ public record DefinitionInForce(
         return settings.store() != null;
     }
 
+    /** Whether the settings or the lane differ, rather than just the members. */
+    public boolean differsFrom(DefinitionInForce other) {
+        return !settings.equals(other.settings) || !location.equals(other.location);
+    }
+
     public boolean writesBehind() {
         return settings.store() != null && settings.store().writeDelay() > 0;
     }

@@ -16,7 +16,7 @@
  *   <li>A map's lane changes only by a move, which starts in a term with a quorum and is always finished before the next.
  * </ol>
  *
- * <p>Everything here is immutable, and has no threads.
+ * <p>{@code MapDefinitions} is changed by the control thread. All else here is immutable.
  */
 @NullMarked
 package io.mapgrid.internal.definition;

@@ -37,6 +37,10 @@ public record ChangeNotice(
         return new ChangeNotice(WHOLE_MAP, 0, 0, type, null, null, null, null, caller, entries);
     }
 
+    public boolean isOfWholeMap() {
+        return partition == WHOLE_MAP;
+    }
+
     /** Without the values that are not wanted, and holding on to no larger buffer. */
     ChangeNotice keptFor(Interest interest) {
         boolean before = interest.wantsOldValue(type);

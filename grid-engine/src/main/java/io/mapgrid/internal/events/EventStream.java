@@ -76,13 +76,13 @@ public final class EventStream<K, V> implements Recipient<ChangeNotice> {
     private final String map;
     private final Sink<K, V> sink;
     private final AtomicLong demand = new AtomicLong();
-    private final Listening listening;
+    private final ListenerAdapter listening;
     private final Subscription subscription;
 
     public EventStream(
             String map,
             Sink<K, V> sink,
-            Function<MapListener, Listening> listen,
+            Function<MapListener, ListenerAdapter> listen,
             BiFunction<Recipient<ChangeNotice>, Interest, Subscription> subscribe) {
         this.map = map;
         this.sink = sink;

@@ -19,7 +19,7 @@ public final class Mailbox<T> {
     private final Loss loss;
     private final int capacity;
     private final Executor threads;
-    private final Tally tally;
+    private final EventCounters counters;
 
     private final ArrayDeque<Letter<T>> letters = new ArrayDeque<>(0);
     private long bytes;
@@ -29,12 +29,12 @@ public final class Mailbox<T> {
     private boolean ending;
     private boolean closed;
 
-    public Mailbox(Recipient<T> recipient, Loss loss, int capacity, Executor threads, Tally tally) {
+    public Mailbox(Recipient<T> recipient, Loss loss, int capacity, Executor threads, EventCounters counters) {
         this.recipient = recipient;
         this.loss = loss;
         this.capacity = capacity;
         this.threads = threads;
-        this.tally = tally;
+        this.counters = counters;
     }
 
     /** Never blocks. An empty mailbox takes an item of any size. */
@@ -56,7 +56,7 @@ public final class Mailbox<T> {
             }
         }
         if (dropped > 0) {
-            tally.overflowed(dropped, capacity);
+            counters.overflowed(dropped, capacity);
         }
         wake();
     }
@@ -116,7 +116,7 @@ public final class Mailbox<T> {
             try {
                 next.run();
             } catch (Throwable thrown) {
-                tally.failed(thrown);
+                counters.failed(thrown);
                 synchronized (this) {
                     failed = true;
                 }
@@ -143,7 +143,7 @@ public final class Mailbox<T> {
             bytes -= letter.bytes();
             return () -> {
                 if (recipient.accept(letter.item())) {
-                    tally.delivered();
+                    counters.delivered();
                 }
             };
         }

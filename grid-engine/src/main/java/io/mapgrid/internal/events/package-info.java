@@ -1,9 +1,9 @@
 /**
  * Takes a map's changes from their owners to whoever listens.
  *
- * <p>Each member sums up its listeners as {@code Interest}s and puts those in the registry. An owner's {@code Audience}
+ * <p>Each member sums up its listeners as {@code Interest}s and puts those in the registry. An owner's {@code EventSender}
  * sends one {@code ChangeNotice} to each member that wants the change, with only the values it wants. There, {@code
- * Arrivals} looks for gaps, and {@code Subscriptions} puts the notice into the {@code Mailbox} of each listener.
+ * EventReceiver} looks for gaps, and {@code Subscriptions} puts the notice into the {@code Mailbox} of each listener.
  *
  * <h2>Invariants</h2>
  *

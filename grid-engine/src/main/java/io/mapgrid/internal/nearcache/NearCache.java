@@ -138,7 +138,7 @@ public final class NearCache {
     /**
      * Keeps what was read if the ticket still holds, and returns the value in any case.
      *
-     * @param answer from {@link Invalidations#answerFetch}, or null if the key was absent or the call failed
+     * @param answer from {@link InvalidationSender#answerFetch}, or null if the key was absent or the call failed
      */
     public @Nullable Bytes complete(Ticket ticket, @Nullable Bytes answer) {
         Fetched fetched = answer == null ? null : Fetched.decode(answer);

@@ -1,6 +1,5 @@
 package io.mapgrid.internal.partition;
 
-import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import java.util.List;
@@ -10,9 +9,6 @@ import java.util.concurrent.CompletableFuture;
 
 /** What the partition layer needs from the layer above it. No method may block. */
 public interface Host extends Routing {
-
-    /** The settings of every kind of map that this member may open. A coordinator of release 0.1 makes lanes by them. */
-    List<MapConfig> possibleMaps();
 
     Content newContent(Partition partition);
 

@@ -29,8 +29,7 @@ final class Leader implements Ownership {
     private static final Logger log = LoggerFactory.getLogger(Leader.class);
     private static final long PROBE_AFTER = 200;
 
-    // Past either, writes wait for asynchronous backups too, so that a slow one cannot make this member run out of
-    // memory.
+    // Past either, writes wait for asynchronous backups too, so that a slow one cannot fill this member's heap.
     private static final int LONG_LOG = 2048;
     private static final long LONG_BACKLOG = 16 << 20;
 

@@ -5,12 +5,14 @@ import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.internal.cluster.View;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Message.*;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -47,7 +49,10 @@ final class Membership {
     Membership(Node node, GridConfig config) {
         this.node = node;
         this.config = config;
-        List<MapConfig> maps = node.host().possibleMaps();
+        // For a coordinator of release 0.1. Only "*" matches the empty name, which so stands for any other map.
+        List<MapConfig> maps = Stream.concat(Stream.of("", ReservedMaps.PREFIX), config.declaredMaps().stream())
+                .map(config::map)
+                .toList();
         this.declaredLanes = maps.stream().map(Lane::of).distinct().toList();
         this.smallestQuorum = maps.stream()
                 .map(MapConfig::splitBrain)

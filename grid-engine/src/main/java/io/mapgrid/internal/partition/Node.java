@@ -46,7 +46,7 @@ public final class Node {
     private final Transport transport;
     private final Clock clock;
     private final Codec codec;
-    private final Host host;
+
     private final UUID self;
     private final Workers workers;
     private final ScheduledThreadPoolExecutor control;
@@ -69,12 +69,16 @@ public final class Node {
     private volatile boolean refusesWrites;
     private long forgetAt;
 
-    public Node(GridConfig config, Transport transport, Clock clock, Codec codec, Host host) {
+    /** Set once, before anything runs: the host is made from this node's parts. */
+    @SuppressWarnings("NullAway.Init")
+    private Host host;
+
+    public Node(GridConfig config, Transport transport, Clock clock, Codec codec) {
         this.config = config;
         this.transport = transport;
         this.clock = clock;
         this.codec = codec;
-        this.host = host;
+
         this.self = transport.self();
         this.workers = new Workers("worker", config.classLoader());
         this.control = new ScheduledThreadPoolExecutor(
@@ -93,7 +97,8 @@ public final class Node {
     }
 
     /** Returns once this member is in a term. */
-    public void join() {
+    public void join(Host joining) {
+        host = joining;
         control.scheduleWithFixedDelay(() -> runSafely(this::tick), TICK, TICK, TimeUnit.MILLISECONDS);
         transport.connect(new Transport.Receiver() {
             @Override

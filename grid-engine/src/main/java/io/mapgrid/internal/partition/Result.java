@@ -27,6 +27,15 @@ public record Result(boolean failed, long number, @Nullable Bytes value) {
         return new Result(true, 0, encoded);
     }
 
+    /** Whether it is {@link #YES}, with or without a value. */
+    public boolean isYes() {
+        return !failed && number == 1;
+    }
+
+    public static Result yes(@Nullable Bytes value) {
+        return new Result(false, 1, value);
+    }
+
     public void writeTo(Out out) {
         out.writeBoolean(failed).writeLong(number).writeBytes(value);
     }

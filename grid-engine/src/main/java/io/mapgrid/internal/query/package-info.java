@@ -30,8 +30,8 @@
  * <h2>One query</h2>
  *
  * {@code Conditions}, {@code SqlParser} or {@code FluentPredicate} makes a {@code Condition}, and the caller sends it in
- * an {@code Inquiry}. Each owner compiles it into a {@code Search}, lets an {@code IndexSet} or {@code Columns} propose
- * entries, and gathers the matches in a {@code Harvest}. The caller merges the owners' {@code Findings}.
+ * an {@code QueryRequest}. Each owner compiles it into a {@code Search}, lets an {@code IndexSet} or {@code Columns} propose
+ * entries, and gathers the matches in a {@code MatchCollector}. The caller merges the owners' {@code QueryResponse}.
  *
  * <p>Where a store answers instead, {@code ConditionTranslator} turns the condition into the store's filters, and {@code
  * StoreQueries} tests and sorts what those leave open.

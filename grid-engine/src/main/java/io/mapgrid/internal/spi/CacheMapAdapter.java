@@ -2,8 +2,8 @@ package io.mapgrid.internal.spi;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.GridMap;
-import io.mapgrid.internal.map.AsyncMap;
-import io.mapgrid.internal.map.Lifetime;
+import io.mapgrid.internal.proxy.AsyncMap;
+import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.spi.CacheMap;
 import java.time.Duration;
 import java.util.Optional;

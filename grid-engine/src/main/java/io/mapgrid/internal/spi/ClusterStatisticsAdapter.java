@@ -1,9 +1,9 @@
 package io.mapgrid.internal.spi;
 
 import io.mapgrid.Member;
-import io.mapgrid.internal.map.Census;
-import io.mapgrid.internal.map.MapFigures;
-import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.internal.stats.MapMetrics;
+import io.mapgrid.internal.stats.MemberMetrics;
+import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.spi.ClusterStatistics;
 import io.mapgrid.spi.MapStatistics;
 import io.mapgrid.spi.MemberStatistics;
@@ -18,14 +18,14 @@ import org.jspecify.annotations.Nullable;
 final class ClusterStatisticsAdapter implements ClusterStatistics {
 
     private final List<Member> members;
-    private final Map<UUID, MemberFigures> answered = new HashMap<>();
+    private final Map<UUID, MemberMetrics> answered = new HashMap<>();
 
-    ClusterStatisticsAdapter(List<Census.Answer> answers) {
-        this.members = answers.stream().map(Census.Answer::member).toList();
-        for (Census.Answer answer : answers) {
-            MemberFigures figures = answer.figures();
-            if (figures != null) {
-                answered.put(answer.member().id(), figures);
+    ClusterStatisticsAdapter(List<StatsCollector.Answer> answers) {
+        this.members = answers.stream().map(StatsCollector.Answer::member).toList();
+        for (StatsCollector.Answer answer : answers) {
+            MemberMetrics metrics = answer.metrics();
+            if (metrics != null) {
+                answered.put(answer.member().id(), metrics);
             }
         }
     }
@@ -37,8 +37,8 @@ final class ClusterStatisticsAdapter implements ClusterStatistics {
 
     @Override
     public @Nullable MemberStatistics member(Member member) {
-        MemberFigures figures = answered.get(member.id());
-        return figures == null ? null : new MemberStatisticsAdapter(figures);
+        MemberMetrics metrics = answered.get(member.id());
+        return metrics == null ? null : new MemberStatisticsAdapter(metrics);
     }
 
     @Override
@@ -50,7 +50,7 @@ final class ClusterStatisticsAdapter implements ClusterStatistics {
 
     @Override
     public MapStatistics map(String name) {
-        return new MapStatisticsAdapter(MapFigures.sum(
+        return new MapStatisticsAdapter(MapMetrics.sum(
                 answered.values().stream().map(member -> member.map(name)).toList()));
     }
 }

@@ -2,8 +2,8 @@ package io.mapgrid.internal.spi;
 
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
-import io.mapgrid.internal.map.GridMember;
-import io.mapgrid.internal.map.MapFront;
+import io.mapgrid.internal.member.GridMember;
+import io.mapgrid.internal.proxy.MapProxy;
 import io.mapgrid.spi.CacheMap;
 import io.mapgrid.spi.EffectiveMapSettings;
 import io.mapgrid.spi.GridSpi;
@@ -50,24 +50,22 @@ public final class GridSpiAdapter implements GridSpi {
 
     @Override
     public GridStatistics statistics() {
-        return new GridStatisticsAdapter(member.census());
+        return new GridStatisticsAdapter(member.stats());
     }
 
     @Override
     public EffectiveMapSettings settingsOf(String map) {
-        return new MapSettingsAdapter(member.census().definitionOf(map));
+        return new MapSettingsAdapter(member.definitionOf(map));
     }
 
     @Override
     public List<SettingsConflict> settingsConflicts() {
-        return member.census().disagreements().stream()
-                .map(SettingsConflictAdapter::of)
-                .toList();
+        return member.disagreements().stream().map(SettingsConflictAdapter::of).toList();
     }
 
     @Override
     public <K, V> CacheMap<K, V> openCache(String map) {
-        MapFront<K, V> opened = member.getMap(map);
+        MapProxy<K, V> opened = member.getMap(map);
         opened.markAsCache();
         return new CacheMapAdapter<>(opened, opened.nonBlocking());
     }

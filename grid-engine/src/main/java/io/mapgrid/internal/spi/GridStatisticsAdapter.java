@@ -1,6 +1,6 @@
 package io.mapgrid.internal.spi;
 
-import io.mapgrid.internal.map.Census;
+import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.spi.ClusterStatistics;
 import io.mapgrid.spi.GridStatistics;
 import io.mapgrid.spi.MemberStatistics;
@@ -11,9 +11,9 @@ import java.util.Objects;
 /** The member's collector of statistics as {@link GridStatistics}. */
 final class GridStatisticsAdapter implements GridStatistics {
 
-    private final Census collector;
+    private final StatsCollector collector;
 
-    GridStatisticsAdapter(Census collector) {
+    GridStatisticsAdapter(StatsCollector collector) {
         this.collector = collector;
     }
 

@@ -1,7 +1,7 @@
 package io.mapgrid.internal.spi;
 
 import io.mapgrid.IndexStats;
-import io.mapgrid.internal.map.MapFigures;
+import io.mapgrid.internal.stats.MapMetrics;
 import io.mapgrid.spi.MapStatistics;
 import io.mapgrid.spi.Metric;
 import java.util.Collections;
@@ -9,19 +9,19 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** A map's metrics as {@link MapStatistics}. */
-record MapStatisticsAdapter(MapFigures figures) implements MapStatistics {
+record MapStatisticsAdapter(MapMetrics metrics) implements MapStatistics {
 
     private record Index(long getEntryCount, long getQueryCount) implements IndexStats {}
 
     @Override
     public long get(Metric metric) {
-        return figures.get(metric);
+        return metrics.get(metric);
     }
 
     @Override
     public Map<String, IndexStats> indexes() {
         Map<String, IndexStats> indexes = new TreeMap<>();
-        figures.indexes().forEach((name, use) -> indexes.put(name, new Index(use.entries(), use.queries())));
+        metrics.indexes().forEach((name, use) -> indexes.put(name, new Index(use.entries(), use.queries())));
         return Collections.unmodifiableMap(indexes);
     }
 }

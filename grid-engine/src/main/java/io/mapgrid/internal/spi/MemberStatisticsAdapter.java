@@ -1,7 +1,7 @@
 package io.mapgrid.internal.spi;
 
-import io.mapgrid.internal.map.MapFigures;
-import io.mapgrid.internal.map.MemberFigures;
+import io.mapgrid.internal.stats.MapMetrics;
+import io.mapgrid.internal.stats.MemberMetrics;
 import io.mapgrid.spi.MapStatistics;
 import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.PartitionStatistics;
@@ -11,42 +11,42 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** One member's answer as {@link MemberStatistics}. */
-record MemberStatisticsAdapter(MemberFigures figures) implements MemberStatistics {
+record MemberStatisticsAdapter(MemberMetrics metrics) implements MemberStatistics {
 
     @Override
     public PartitionStatistics partitions() {
-        return PartitionCounts.of(figures.partitions());
+        return PartitionCounts.of(metrics.partitions());
     }
 
     @Override
     public long heapUsedBytes() {
-        return figures.heapUsed();
+        return metrics.heapUsed();
     }
 
     @Override
     public long heapMaxBytes() {
-        return figures.heapMax();
+        return metrics.heapMax();
     }
 
     @Override
     public Map<String, MapStatistics> maps() {
         Map<String, MapStatistics> maps = new TreeMap<>();
-        figures.maps().forEach((name, map) -> maps.put(name, new MapStatisticsAdapter(map)));
+        metrics.maps().forEach((name, map) -> maps.put(name, new MapStatisticsAdapter(map)));
         return Collections.unmodifiableMap(maps);
     }
 
     @Override
     public MapStatistics map(String name) {
-        return new MapStatisticsAdapter(figures.map(name));
+        return new MapStatisticsAdapter(metrics.map(name));
     }
 
     @Override
     public MapStatistics total() {
-        return new MapStatisticsAdapter(MapFigures.sum(figures.maps().values()));
+        return new MapStatisticsAdapter(MapMetrics.sum(metrics.maps().values()));
     }
 
     @Override
     public List<String> refusedKeys() {
-        return List.copyOf(figures.refusedKeys());
+        return List.copyOf(metrics.refusedKeys());
     }
 }

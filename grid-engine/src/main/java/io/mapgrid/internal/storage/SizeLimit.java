@@ -48,8 +48,7 @@ public record SizeLimit(MaxSizePolicy measure, int size) {
         return switch (measure) {
             case PER_NODE, PER_PARTITION -> entries > size;
             case CLUSTER_WIDE -> entries > gauges.share();
-            // Backups count by proportion: were they counted as they are, a member that held many would evict all its
-            // own.
+            // Backups count by proportion, or a member that held many would evict all its own entries.
             case USED_HEAP_SIZE, USED_NATIVE_MEMORY_SIZE -> bytes * gauges.copies() > mebibytes();
             case USED_HEAP_PERCENTAGE -> bytes * gauges.copies() > percentOf(MAX_HEAP);
             case USED_NATIVE_MEMORY_PERCENTAGE -> bytes * gauges.copies() > percentOf(gauges.nativeCap());

@@ -13,9 +13,9 @@ import org.junit.jupiter.api.Test;
 class ArrivalsTests {
 
     private final UUID sender = UUID.randomUUID();
-    private final Tally tally = new Tally("orders", Clock.system());
-    private final Arrivals arrivals =
-            new Arrivals(new Subscriptions(UUID.randomUUID(), (item, value) -> CompletableFuture.allOf()), tally, 1);
+    private final EventCounters tally = new EventCounters("orders", Clock.system());
+    private final EventReceiver arrivals = new EventReceiver(
+            new Subscriptions(UUID.randomUUID(), (item, value) -> CompletableFuture.allOf()), tally, 1);
 
     @Test
     void stragglerOfAnEndedStreamNeitherCountsAsALossNorHidesOne() {

@@ -6,7 +6,7 @@ import io.mapgrid.GridMap;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
-import io.mapgrid.internal.map.GridMember;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;

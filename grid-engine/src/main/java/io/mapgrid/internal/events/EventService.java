@@ -1,0 +1,95 @@
+package io.mapgrid.internal.events;
+
+import io.mapgrid.Member;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.partition.Lifecycle;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.partition.Workers;
+import io.mapgrid.internal.shard.Feature;
+import io.mapgrid.internal.shard.MapDirectory;
+import io.mapgrid.internal.shard.PerMap;
+import io.mapgrid.internal.shard.ShardedMap;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+
+/** The member's part in taking events to listeners. */
+public final class EventService implements Feature {
+
+    static final String KIND = "listeners";
+
+    private static final long CHECK_EVERY = 250;
+
+    private final Node node;
+    private final PerMap<MapEvents> maps;
+
+    /** Apart from the workers, so that listeners that block cannot hold up stores and processors. */
+    private final Workers threads;
+
+    private volatile List<Member> formerMembers = List.of();
+    private List<Member> members = List.of();
+    private long checkAt;
+
+    public EventService(GridConfig config, Node node, MapDirectory directory, Lifecycle lifecycle) {
+        this.node = node;
+        this.threads = new Workers("listener", config.classLoader());
+        this.maps = directory.attach(map ->
+                map.hooks().add(new MapEvents(map, threads, this::memberWith, node, lifecycle, config.limits())));
+        maps.watch(KIND, MapEvents::interestChanged);
+        node.peers().listen(EventSender.NOTICE, (sender, body) -> {
+            In in = new In(body);
+            receiverOf(in).onNotice(sender, in);
+        });
+        node.peers().respond(EventSender.COUNT, (sender, body) -> {
+            In in = new In(body);
+            receiverOf(in).onCount(sender, in);
+            return CompletableFuture.completedFuture(Bytes.EMPTY);
+        });
+    }
+
+    public MapEvents of(ShardedMap map) {
+        return maps.of(map);
+    }
+
+    @Override
+    public void termStarted(Term term) {
+        boolean someLeft = members.stream().anyMatch(known -> !term.contains(known.id()));
+        if (someLeft) {
+            formerMembers = members;
+        }
+        members = term.members();
+        maps.all().forEach(map -> map.membersChanged(term, someLeft || term.merged()));
+    }
+
+    @Override
+    public void tick(long now) {
+        if (now >= checkAt) {
+            checkAt = now + CHECK_EVERY;
+            maps.all().forEach(MapEvents::check);
+        }
+    }
+
+    @Override
+    public void close() {
+        maps.all().forEach(MapEvents::endAll);
+        threads.close();
+    }
+
+    private EventReceiver receiverOf(In in) {
+        return maps.of(in.readBytes()).receiver();
+    }
+
+    /** An event may outlive the member that caused it, and in the end only its id is known. */
+    private Member memberWith(UUID id) {
+        Member present = node.term().member(id);
+        return present != null
+                ? present
+                : formerMembers.stream()
+                        .filter(former -> former.id().equals(id))
+                        .findAny()
+                        .orElseGet(() -> new Member(id, "unknown", null, false));
+    }
+}

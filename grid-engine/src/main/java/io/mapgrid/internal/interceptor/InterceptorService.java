@@ -1,0 +1,24 @@
+package io.mapgrid.internal.interceptor;
+
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.shard.MapDirectory;
+import io.mapgrid.internal.shard.PerMap;
+import io.mapgrid.internal.shard.ShardedMap;
+import java.util.concurrent.Executor;
+
+/** The member's part in running interceptors. */
+public final class InterceptorService {
+
+    private final PerMap<MapInterceptors> maps;
+
+    public InterceptorService(Node node, MapDirectory directory, Executor completions) {
+        this.maps = directory.attach(map -> map.hooks().add(new MapInterceptors(map, node, completions)));
+        maps.watch(MapInterceptors.KIND, (map, item, value) -> map.registered());
+        maps.watch(MapInterceptors.OLD_KIND, (map, item, value) -> map.registered());
+        node.remoteWork().handle(InterceptorLink.TOPIC, (sender, request) -> InterceptorLink.answer(node, request));
+    }
+
+    public MapInterceptors of(ShardedMap map) {
+        return maps.of(map);
+    }
+}

@@ -1,0 +1,267 @@
+package io.mapgrid.internal.member;
+
+import io.mapgrid.Grid;
+import io.mapgrid.Member;
+import io.mapgrid.config.GridConfig;
+import io.mapgrid.config.LimitsConfig;
+import io.mapgrid.internal.call.Completions;
+import io.mapgrid.internal.call.MapCalls;
+import io.mapgrid.internal.call.RetriedCommands;
+import io.mapgrid.internal.cluster.Clock;
+import io.mapgrid.internal.cluster.Transport;
+import io.mapgrid.internal.cluster.Transports;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.definition.Disagreement;
+import io.mapgrid.internal.definition.MapDefinition;
+import io.mapgrid.internal.definition.MapDefinitions;
+import io.mapgrid.internal.events.EventService;
+import io.mapgrid.internal.eviction.EvictionService;
+import io.mapgrid.internal.index.IndexService;
+import io.mapgrid.internal.interceptor.InterceptorService;
+import io.mapgrid.internal.merge.MergeService;
+import io.mapgrid.internal.move.LaneMoveService;
+import io.mapgrid.internal.nearcache.NearCacheService;
+import io.mapgrid.internal.partition.Lifecycle;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.proxy.MapProxies;
+import io.mapgrid.internal.proxy.MapProxy;
+import io.mapgrid.internal.shard.Feature;
+import io.mapgrid.internal.shard.MapDirectory;
+import io.mapgrid.internal.shard.MapWire;
+import io.mapgrid.internal.shard.PartitionShards;
+import io.mapgrid.internal.shard.PerMap;
+import io.mapgrid.internal.shard.ProcessorCommands;
+import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.stats.StatsCollector;
+import io.mapgrid.internal.storage.EntryTables;
+import io.mapgrid.internal.store.StoreService;
+import io.mapgrid.internal.store.StoredMap;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** A member: the one place where the engine's parts are made and joined up. */
+public final class GridMember implements Grid {
+
+    private final GridConfig config;
+    private final Node node;
+    private final Lifecycle lifecycle = new Lifecycle();
+    private final EntryTables tables;
+    private final MapDefinitions definitions;
+    private final MapDirectory maps;
+    private final StatsCollector stats;
+    private final StoreService stores;
+    private final LaneMoveService moves;
+    private final OldReleaseGuard oldRelease;
+    private final MapProxies proxies;
+    private final List<Feature> features;
+    private final MapHost host;
+    private final Shutdown shutdown;
+    private final Map<String, Opened> opened = new ConcurrentHashMap<>();
+
+    private record Opened(MapProxy<?, ?> proxy, StoredMap store) {}
+
+    private GridMember(GridConfig config, Transport transport, Clock clock, Codec codec) {
+        LimitsConfig limits = config.limits();
+        this.config = config;
+        this.node = new Node(config, transport, clock, codec);
+        this.tables = new EntryTables(config);
+        this.definitions = new MapDefinitions(config, node);
+        this.maps = new MapDirectory(config, node, definitions);
+        MapWire wire = new MapWire();
+        ProcessorCommands processors = new ProcessorCommands(node, maps, wire);
+        Completions completions = new Completions(node.workers());
+        RetriedCommands retried = new RetriedCommands(node);
+        PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits));
+
+        // The features. Their hooks are called in this order.
+        this.stats = new StatsCollector(node, maps);
+        this.stores = new StoreService(config, node, maps, wire, calls, retried, lifecycle, this);
+        NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
+        EvictionService evictions = new EvictionService(node, maps, tables, lifecycle);
+        EventService events = new EventService(config, node, maps, lifecycle);
+        IndexService indexes = new IndexService(node, maps, lifecycle, limits);
+        InterceptorService interceptors = new InterceptorService(node, maps, completions);
+        MergeService merges = new MergeService(node, maps, wire, calls, retried, stores.records());
+        this.moves = new LaneMoveService(
+                node,
+                maps,
+                definitions,
+                wire,
+                (shard, fork, start) -> merges.offers().offer(shard, fork, true, start),
+                lifecycle,
+                limits);
+        this.oldRelease = new OldReleaseGuard(config, node, maps, definitions, stores, stats);
+        this.features = List.of(
+                stores, merges, oldRelease, moves, stats, completions, retried, evictions, nearCaches, events, indexes);
+
+        this.proxies = new MapProxies(
+                node,
+                lifecycle,
+                limits,
+                maps,
+                calls,
+                retried,
+                stats,
+                stores,
+                evictions,
+                nearCaches,
+                events,
+                indexes,
+                interceptors);
+        this.host = new MapHost(
+                maps,
+                definitions,
+                wire,
+                partition -> new PartitionShards(partition, maps, node, tables, processors, moves::review),
+                stores,
+                merges,
+                oldRelease,
+                features,
+                node);
+        this.shutdown = new Shutdown(node, config.cluster(), stores.finalWrites());
+    }
+
+    public static GridMember start(GridConfig config) {
+        return start(config, Transports.create(config), Clock.system());
+    }
+
+    public static GridMember start(GridConfig config, Transport transport, Clock clock) {
+        return start(config, transport, clock, new Codec(config));
+    }
+
+    public static GridMember start(GridConfig config, Transport transport, Clock clock, Codec codec) {
+        GridMember member = new GridMember(config, transport, clock, codec);
+        member.node.workers().execute(Codec::warmUp);
+        try {
+            member.node.join(member.host);
+            if (member.node.isOnProbation()) {
+                member.oldRelease.checkAtJoin();
+                member.node.endProbation();
+            }
+        } catch (RuntimeException | Error e) {
+            member.halt();
+            throw e;
+        }
+        return member;
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    public <K, V> MapProxy<K, V> getMap(String name) {
+        lifecycle.checkOpen();
+        Opened map = opened.get(name);
+        if (map == null) {
+            map = open(name);
+            opened.put(name, map);
+        }
+        map.store().awaitEagerLoad();
+        return (MapProxy<K, V>) map.proxy();
+    }
+
+    private Opened open(String name) {
+        if (name.isBlank() || name.indexOf('\0') >= 0) {
+            throw new IllegalArgumentException("A map's name cannot be blank or contain a NUL character");
+        }
+        ShardedMap map = maps.get(name);
+        oldRelease.noteLane(map);
+        return new Opened(proxies.of(map), stores.of(map));
+    }
+
+    @Override
+    public List<Member> members() {
+        return node.term().members();
+    }
+
+    @Override
+    public Member localMember() {
+        return node.localMember();
+    }
+
+    @Override
+    public boolean awaitSafe(Duration timeout) {
+        lifecycle.checkOpen();
+        return node.safety().awaitSafe(timeout);
+    }
+
+    @Override
+    public int acceptLostPartitions() {
+        lifecycle.checkOpen();
+        return node.safety()
+                .acceptLoss(
+                        config.limits().callTimeout(), definitions.agreement().countsMissingMember());
+    }
+
+    @Override
+    public void close() {
+        if (lifecycle.beginClosing()) {
+            try {
+                shutdown.run();
+            } finally {
+                halt();
+            }
+        }
+        lifecycle.awaitClosed();
+    }
+
+    /** Stops without handing anything over, as a crash would. */
+    public void halt() {
+        lifecycle.beginClosing();
+        try {
+            node.close();
+            features.forEach(Feature::close);
+            maps.close();
+            tables.close();
+        } finally {
+            lifecycle.markClosed();
+        }
+    }
+
+    /** Where the copies of a key's partition are meant to be, the owner first. */
+    public List<UUID> placeOf(String map, Object key) {
+        return maps.get(map).partitionOf(node.codec().encodeKey(key)).target();
+    }
+
+    /** The settings that are in force for a map, whatever this member's own say. It does not create the map. */
+    public MapDefinition definitionOf(String name) {
+        ShardedMap map = maps.find(name);
+        return (map != null ? map.definition() : definitions.agreement().definitionOf(name)).settings();
+    }
+
+    /** The maps that the members declare differently just now. */
+    public List<Disagreement> disagreements() {
+        return definitions.disagreements();
+    }
+
+    public List<String> unfinishedMoves() {
+        return moves.describe();
+    }
+
+    public boolean isClosing() {
+        return lifecycle.isClosing();
+    }
+
+    public GridConfig config() {
+        return config;
+    }
+
+    public StatsCollector stats() {
+        return stats;
+    }
+
+    // These three are for tests.
+
+    public Node node() {
+        return node;
+    }
+
+    public MapDirectory maps() {
+        return maps;
+    }
+
+    public EntryTables tables() {
+        return tables;
+    }
+}

@@ -1,0 +1,145 @@
+package io.mapgrid.internal.member;
+
+import io.mapgrid.GridClosedException;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.definition.AgreementDraft;
+import io.mapgrid.internal.definition.MapDefinitions;
+import io.mapgrid.internal.definition.MemberProposal;
+import io.mapgrid.internal.merge.MergeService;
+import io.mapgrid.internal.partition.Change;
+import io.mapgrid.internal.partition.Command;
+import io.mapgrid.internal.partition.Content;
+import io.mapgrid.internal.partition.Host;
+import io.mapgrid.internal.partition.Lane;
+import io.mapgrid.internal.partition.Negotiation;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.partition.Proposal;
+import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.shard.Feature;
+import io.mapgrid.internal.shard.MapCommand;
+import io.mapgrid.internal.shard.MapDirectory;
+import io.mapgrid.internal.shard.MapWire;
+import io.mapgrid.internal.shard.PartitionShards;
+import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.store.StoreService;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+/** The maps, as the partition layer sees them. */
+final class MapHost implements Host {
+
+    private final MapDirectory maps;
+    private final MapDefinitions definitions;
+    private final MapWire wire;
+    private final Function<Partition, PartitionShards> contents;
+    private final StoreService stores;
+    private final MergeService merges;
+    private final OldReleaseGuard oldRelease;
+    private final List<Feature> features;
+    private final Node node;
+
+    MapHost(
+            MapDirectory maps,
+            MapDefinitions definitions,
+            MapWire wire,
+            Function<Partition, PartitionShards> contents,
+            StoreService stores,
+            MergeService merges,
+            OldReleaseGuard oldRelease,
+            List<Feature> features,
+            Node node) {
+
+        this.maps = maps;
+        this.definitions = definitions;
+        this.wire = wire;
+        this.contents = contents;
+        this.stores = stores;
+        this.merges = merges;
+        this.oldRelease = oldRelease;
+        this.features = features;
+        this.node = node;
+    }
+
+    @Override
+    public Content newContent(Partition partition) {
+        return contents.apply(partition);
+    }
+
+    @Override
+    public Command readCommand(In in) {
+        return wire.readCommand(in);
+    }
+
+    @Override
+    public Change readChange(In in) {
+        return wire.readChange(in);
+    }
+
+    @Override
+    public void adoptDiverged(Content content, long fork) {
+        merges.adopt((PartitionShards) content, fork);
+    }
+
+    @Override
+    public Partition partitionFor(Command command, Partition last) {
+        return command instanceof MapCommand.Pinned ? last : mapOf(command).partitions()[last.index()];
+    }
+
+    @Override
+    public boolean maySend(Command command, UUID owner) {
+        ShardedMap map = mapOf(command);
+        if (stores.of(map).hasWithdrawnStore()
+                && command instanceof MapCommand.Keyed
+                && !(command instanceof MapCommand.Unlock)) {
+            throw new GridClosedException(
+                    "This member is stopping, and was the last with the store of map '" + map + "'");
+        }
+        return !node.term().oldRelease().contains(owner) || oldRelease.maySend(map, (MapCommand) command, owner);
+    }
+
+    private ShardedMap mapOf(Command command) {
+        return maps.get(((MapCommand) command).map());
+    }
+
+    @Override
+    public Bytes proposal() {
+        return definitions.proposal(maps.all().stream()
+                .map(map -> new MemberProposal.MapState(
+                        map.name(),
+                        map.placement().finishedMove(),
+                        stores.of(map).holdsPendingWrites()))
+                .toList());
+    }
+
+    @Override
+    public CompletableFuture<Optional<String>> examine(UUID newcomer, List<Lane> lanes) {
+        return oldRelease.examine(newcomer, lanes);
+    }
+
+    @Override
+    public Negotiation negotiate(long term, List<Proposal> proposals, boolean acceptLoss) {
+        return new AgreementDraft(term, proposals, acceptLoss);
+    }
+
+    @Override
+    public void termAgreed(Term term) {
+        maps.termAgreed(term);
+        features.forEach(feature -> feature.termAgreed(term));
+    }
+
+    @Override
+    public void termStarted(Term term) {
+        maps.termStarted(term);
+        features.forEach(feature -> feature.termStarted(term));
+    }
+
+    @Override
+    public void tick(long now) {
+        features.forEach(feature -> feature.tick(now));
+    }
+}

@@ -1,0 +1,141 @@
+package io.mapgrid.internal.proxy;
+
+import io.mapgrid.EntryView;
+import io.mapgrid.internal.call.MapCalls;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.interceptor.MapInterceptors;
+import io.mapgrid.internal.nearcache.NearCacheReads;
+import io.mapgrid.internal.partition.Calls.Admission;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.shard.EntrySnapshot;
+import io.mapgrid.internal.shard.MapCommand.Get;
+import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.WireEntry;
+import io.mapgrid.internal.stats.MapCounters;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Reads by key, on the caller's side: from this member's own copy where that is allowed, and else from the owner. */
+final class KeyReads<K, V> {
+
+    private final ShardedMap map;
+    private final MapCalls calls;
+    private final MapCounters counters;
+    private final MapInterceptors interceptors;
+    private final Node node;
+    private final @Nullable NearCacheReads<K, V> near;
+
+    KeyReads(
+            ShardedMap map,
+            @Nullable NearCacheReads<K, V> near,
+            MapCalls calls,
+            MapCounters counters,
+            MapInterceptors interceptors,
+            Node node) {
+        this.calls = calls;
+        this.counters = counters;
+        this.interceptors = interceptors;
+        this.node = node;
+
+        this.map = map;
+
+        this.near = near;
+    }
+
+    @Nullable
+    V get(Object key) {
+        return near != null ? near.get(key) : fetch(key);
+    }
+
+    private @Nullable V fetch(Object key) {
+        long start = counters.start();
+        Bytes encoded = calls.key(key);
+        Bytes value = map.readLocally(encoded, node.self());
+        if (value == null) {
+            value = calls.call(new Get(map.id(), encoded, Get.Want.VALUE, false))
+                    .value();
+        }
+        V read = read(value);
+        counters.gets().end(start);
+        return read;
+    }
+
+    CompletableFuture<@Nullable V> getAsync(Object key, Admission admission) {
+        if (near != null) {
+            return near.getAsync(key, admission);
+        }
+        long start = counters.start();
+        return calls.submit(new Get(map.id(), calls.key(key), Get.Want.VALUE, false), admission, result -> {
+            counters.gets().end(start);
+            return read(result.value());
+        });
+    }
+
+    Map<K, V> getAll(Collection<K> keys) {
+        if (near != null) {
+            return near.getAll(keys);
+        }
+        List<K> ordered = new ArrayList<>(keys);
+        long start = counters.start();
+        return found(ordered, calls.callAll(gets(ordered)), start);
+    }
+
+    CompletableFuture<Map<K, V>> getAllAsync(Collection<K> keys, Admission admission) {
+        if (near != null) {
+            return near.getAllAsync(keys, admission);
+        }
+        List<K> ordered = new ArrayList<>(keys);
+        long start = counters.start();
+        return calls.submitAll(gets(ordered), admission, results -> found(ordered, results, start));
+    }
+
+    boolean containsKey(Object key) {
+        counters.other();
+        return calls.call(new Get(map.id(), calls.key(key), Get.Want.PRESENCE, false))
+                .isYes();
+    }
+
+    @Nullable
+    EntryView<K, V> view(K key) {
+        counters.other();
+        Bytes encoded = calls.key(key);
+        Bytes image =
+                calls.call(new Get(map.id(), encoded, Get.Want.VIEW, false)).value();
+        if (image == null) {
+            return null;
+        }
+        WireEntry read = WireEntry.read(new In(image));
+        return EntrySnapshot.of(
+                read.toEntry(encoded, read.version(), map.clock().now()), node.codec(), map.clock());
+    }
+
+    private List<Get> gets(List<K> keys) {
+        List<Get> gets = new ArrayList<>(keys.size());
+        keys.forEach(key -> gets.add(new Get(map.id(), calls.key(key), Get.Want.VALUE, true)));
+        return gets;
+    }
+
+    private Map<K, V> found(List<K> keys, List<Result> results, long start) {
+        Map<K, V> found = new HashMap<>(keys.size() * 4 / 3 + 1);
+        for (int i = 0; i < keys.size(); i++) {
+            V value = read(results.get(i).value());
+            if (value != null) {
+                found.put(keys.get(i), value);
+            }
+        }
+        counters.gets().end(start, keys.size());
+        return Collections.unmodifiableMap(found);
+    }
+
+    private @Nullable V read(@Nullable Bytes value) {
+        return interceptors.afterRead(calls.<V>decode(value));
+    }
+}

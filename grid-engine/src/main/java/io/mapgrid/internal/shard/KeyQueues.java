@@ -1,0 +1,99 @@
+package io.mapgrid.internal.shard;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Invocation;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Lets a shard's keys take their commands one at a time. A command that leaves the partition's monitor, for a store or
+ * a user's function, claims its key first; those that come meanwhile, or that meet a lock, wait here without a thread.
+ */
+public final class KeyQueues {
+
+    private final ShardOwner owner;
+    private final Set<Bytes> claimed = new HashSet<>();
+    private final Map<Bytes, Deque<Invocation>> waiting = new HashMap<>();
+
+    KeyQueues(ShardOwner owner) {
+        this.owner = owner;
+    }
+
+    public boolean isIdle() {
+        return claimed.isEmpty();
+    }
+
+    public boolean isClaimed(Bytes key) {
+        return !claimed.isEmpty() && claimed.contains(key);
+    }
+
+    Set<Bytes> claimedKeys() {
+        return claimed;
+    }
+
+    public void claim(Bytes key) {
+        claimed.add(key);
+    }
+
+    /** Ends the claim, runs what the claimant does next, and then runs those that wait. */
+    public void release(Bytes key, Runnable next) {
+        claimed.remove(key);
+        try {
+            next.run();
+        } finally {
+            wake(key);
+        }
+    }
+
+    /** Whether the key is free. If not, the invocation will be run again when it is. */
+    public boolean isFree(Invocation invocation, Bytes key) {
+        if (!isClaimed(key)) {
+            return true;
+        }
+        await(invocation, key, false);
+        return false;
+    }
+
+    public void await(Invocation invocation, Bytes key, boolean forLock) {
+        invocation.suspend(forLock ? owner::wakeAt : null);
+        waiting.computeIfAbsent(key, unused -> new ArrayDeque<>(2)).add(invocation);
+    }
+
+    /** Runs the key's waiting invocations again, in order, until one claims it. */
+    public void wake(Bytes key) {
+        Deque<Invocation> queue = waiting.isEmpty() ? null : waiting.remove(key);
+        if (queue == null) {
+            return;
+        }
+        while (!queue.isEmpty() && !isClaimed(key)) {
+            owner.rerun(queue.remove());
+        }
+        if (!queue.isEmpty()) {
+            Deque<Invocation> earlier = waiting.put(key, queue);
+            if (earlier != null) {
+                earlier.descendingIterator().forEachRemaining(queue::addFirst);
+            }
+        }
+    }
+
+    /** Has every waiting invocation look again at its lock and its patience. */
+    void wakeAll() {
+        if (!waiting.isEmpty()) {
+            List.copyOf(waiting.keySet()).forEach(this::wake);
+        }
+    }
+
+    public boolean hasWaiting() {
+        return !waiting.isEmpty();
+    }
+
+    void rejectAll() {
+        waiting.values().forEach(queue -> queue.forEach(Invocation::reject));
+        waiting.clear();
+    }
+}

@@ -1,0 +1,22 @@
+package io.mapgrid.internal.shard;
+
+import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.partition.Term;
+
+/** Hook: a feature's part of one map follows that map's life. No method may block. */
+public interface MapPart {
+
+    /** On the control thread, while every partition is frozen: the map's definition has changed in some way. */
+    default void redefined(DefinitionInForce former) {}
+
+    /** On the control thread. */
+    default void termStarted(Term term) {}
+
+    /** On every member, after the map's entries and registry items have gone. The map may be used again. */
+    default void destroyed() {}
+
+    /** With no monitor held: all that it counts, apart from what a {@link ShardState} does. */
+    default void addMetrics(MetricSink sink) {}
+
+    default void close() {}
+}

@@ -1,0 +1,193 @@
+package io.mapgrid.internal.shard;
+
+import io.mapgrid.EntryProcessor;
+import io.mapgrid.LockAware;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.codec.UnreadableException;
+import io.mapgrid.internal.codec.WholeDecoding;
+import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.shard.MapCommand.Execute;
+import io.mapgrid.internal.storage.Entry;
+import io.mapgrid.query.Predicate;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs an entry processor once, on a worker of the owner, with its key claimed. The backups get what came of it. If the
+ * owner lacks a class or a field of the processor or the entry, the caller's member runs it for the owner.
+ */
+public final class ProcessorCommands {
+
+    private static final String TOPIC = "process";
+
+    /** @param value what the entry is to hold, if {@code changed} */
+    private record Processed(
+            Result result, boolean changed, @Nullable Bytes value) {
+
+        Bytes toBytes() {
+            Out out = new Out();
+            result.writeTo(out);
+            return out.writeBoolean(changed).writeBytes(value).toBytes();
+        }
+
+        static Processed of(Bytes bytes) {
+            In in = new In(bytes);
+            return new Processed(Result.read(in), in.readBoolean(), in.readNullableBytes());
+        }
+    }
+
+    /** The entry as a processor sees it. */
+    private static final class ProcessedEntry implements Map.Entry<Object, @Nullable Object>, LockAware {
+        private final Object key;
+        private final boolean locked;
+        private final boolean readOnly;
+        private @Nullable Object value;
+        private boolean changed;
+
+        ProcessedEntry(Object key, @Nullable Object value, boolean locked, boolean readOnly) {
+            this.key = key;
+            this.value = value;
+            this.locked = locked;
+            this.readOnly = readOnly;
+        }
+
+        @Override
+        public Object getKey() {
+            return key;
+        }
+
+        @Override
+        public @Nullable Object getValue() {
+            return value;
+        }
+
+        @Override
+        public @Nullable Object setValue(@Nullable Object next) {
+            if (readOnly) {
+                throw new UnsupportedOperationException("An entry processor that is ReadOnly cannot change its entry");
+            }
+            Object previous = value;
+            value = next;
+            changed = true;
+            return previous;
+        }
+
+        @Override
+        public Boolean isLocked() {
+            return locked;
+        }
+    }
+
+    private final Node node;
+    private final MapDirectory maps;
+    private final MapWire wire;
+
+    public ProcessorCommands(Node node, MapDirectory maps, MapWire wire) {
+        this.node = node;
+        this.maps = maps;
+        this.wire = wire;
+        node.remoteWork().handle(TOPIC, (sender, request) -> answer(request));
+    }
+
+    void process(ShardOwner owner, Invocation invocation, Execute command) {
+        Bytes key = command.key();
+        boolean mayRun = command.readOnly()
+                ? owner.keyQueues().isFree(invocation, key)
+                : command.ignoresLock()
+                        ? LockCommands.mayWriteDespiteLock(owner, invocation, key, command.holder())
+                        : LockCommands.mayWrite(owner, invocation, key, command.holder());
+        if (!mayRun || (command.filter() == null && !owner.isLoaded(invocation, key, false))) {
+            return;
+        }
+        Entry old = ReadCommands.use(owner, key, owner.now());
+        if (old == null && command.filter() != null) {
+            invocation.reply(Result.NO, owner.shard().changedAt());
+            return;
+        }
+        boolean locked = owner.shard().isLocked(key, owner.now());
+        owner.offload(
+                invocation,
+                key,
+                () -> runAnywhere(
+                        owner.map(), invocation.id().caller(), command, old == null ? null : old.value(), locked),
+                processed -> {
+                    if (processed.changed()) {
+                        WritePath.run(
+                                owner,
+                                invocation,
+                                Mutation.of(
+                                        owner,
+                                        key,
+                                        old,
+                                        processed.value(),
+                                        Lifetime.UNCHANGED,
+                                        WriteOptions.NONE,
+                                        processed.result()));
+                    } else {
+                        invocation.reply(processed.result(), owner.shard().changedAt());
+                    }
+                });
+    }
+
+    private Processed runAnywhere(ShardedMap map, UUID caller, Execute command, @Nullable Bytes old, boolean locked) {
+
+        boolean callerCan = !node.isSelf(caller) && !node.term().oldRelease().contains(caller);
+        Processed processed;
+        try {
+            processed = run(node.codec(), command, old, locked, callerCan);
+        } catch (UnreadableException e) {
+            if (!callerCan) {
+                throw e.reason();
+            }
+            Out request = new Out(command.size()).writeBytes(old).writeBoolean(locked);
+            command.writeTo(request);
+            processed = Processed.of(node.remoteWork().call(caller, TOPIC, request.toBytes()));
+        }
+        if (!processed.changed()) {
+            return processed;
+        }
+        Bytes intercepted = map.hooks().writeFilter().beforeWrite(old, processed.value());
+        return new Processed(processed.result(), true, processed.value() == null ? null : intercepted);
+    }
+
+    /** On the caller's member. */
+    private Bytes answer(Bytes request) throws Exception {
+        In in = new In(request);
+        Bytes old = in.readNullableBytes();
+        boolean locked = in.readBoolean();
+        Execute command = (Execute) wire.readCommand(in);
+        ShardedMap map = maps.get(command.map());
+        try {
+            return UserCode.call(map, List.of(command.key()), () -> run(node.codec(), command, old, locked, false))
+                    .toBytes();
+        } catch (UnreadableException e) {
+            throw e.reason();
+        }
+    }
+
+    /** Decodes everything before it runs any of the user's code. */
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    private static Processed run(Codec codec, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
+        ProcessedEntry entry = new ProcessedEntry(
+                WholeDecoding.key(codec, command.key()),
+                old == null ? null : WholeDecoding.value(codec, old, whole),
+                locked,
+                command.readOnly());
+        Object filter = command.filter() == null ? null : WholeDecoding.function(codec, command.filter(), whole);
+        Object processor = WholeDecoding.function(codec, command.processor(), whole);
+        if (filter != null && !((Predicate<Object, Object>) filter).apply(entry)) {
+            return new Processed(Result.NO, false, null);
+        }
+        Object returned = ((EntryProcessor<Object, Object, Object>) processor).process(entry);
+        Result result = Result.yes(returned == null ? null : codec.encodeValue(returned));
+        boolean changed = entry.changed && (entry.value != null || old != null);
+        return new Processed(result, changed, changed && entry.value != null ? codec.encodeValue(entry.value) : null);
+    }
+}

@@ -1,0 +1,51 @@
+package io.mapgrid.internal.stats;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.partition.Status;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * What one member says of itself.
+ *
+ * @param maps by name, in order
+ * @param refusedKeys some of the keys that the store refuses, as text; empty unless one map was asked about
+ */
+public record MemberMetrics(
+        Status partitions, long heapUsed, long heapMax, Map<String, MapMetrics> maps, List<String> refusedKeys) {
+
+    public MapMetrics map(String name) {
+        return maps.getOrDefault(name, MapMetrics.NONE);
+    }
+
+    Bytes toBytes() {
+        return new Out()
+                .writeLong(partitions.term())
+                .writeInt(partitions.owned())
+                .writeInt(partitions.backedUp())
+                .writeInt(partitions.migrating())
+                .writeInt(partitions.shortOfCopies())
+                .writeInt(partitions.lost())
+                .writeBoolean(partitions.quorum())
+                .writeLong(heapUsed)
+                .writeLong(heapMax)
+                .writeList(maps.entrySet(), (map, to) -> map.getValue().write(to.writeString(map.getKey())))
+                .writeList(refusedKeys, (key, to) -> to.writeString(key))
+                .toBytes();
+    }
+
+    static MemberMetrics of(Bytes bytes) {
+        In in = new In(bytes);
+        Status partitions = new Status(
+                in.readLong(), in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readBoolean());
+        long heapUsed = in.readLong();
+        long heapMax = in.readLong();
+        Map<String, MapMetrics> maps = new TreeMap<>();
+        in.readList(from -> Map.entry(from.readString(), MapMetrics.read(from)))
+                .forEach(map -> maps.put(map.getKey(), map.getValue()));
+        return new MemberMetrics(partitions, heapUsed, heapMax, maps, in.readList(In::readString));
+    }
+}

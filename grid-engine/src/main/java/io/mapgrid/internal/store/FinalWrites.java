@@ -1,0 +1,136 @@
+package io.mapgrid.internal.store;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.KeyNames;
+import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.definition.StoreDefinition;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.shard.PerMap;
+import io.mapgrid.internal.shard.ShardedMap;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The stores' part in a graceful stop. Its deadlines are of {@link System#nanoTime()}, and it is for one thread. */
+public final class FinalWrites {
+
+    private static final Logger log = LoggerFactory.getLogger(FinalWrites.class);
+    private static final long RETRY_NANOS = 1_000_000_000;
+    private static final int KEYS_NAMED = 1000;
+
+    private final Node node;
+    private final PerMap<StoredMap> maps;
+    private long retryAt = System.nanoTime();
+
+    FinalWrites(Node node, PerMap<StoredMap> maps) {
+        this.node = node;
+        this.maps = maps;
+    }
+
+    /** Whether any map has to do with a store. */
+    public boolean areAny() {
+        return storedMaps().findAny().isPresent();
+    }
+
+    /** Writes what other members hold for stores that only this one has. Returns the maps that were not drained in time. */
+    public List<ShardedMap> drainForOthers(long deadline) {
+        List<StoredMap> dependent =
+                maps.all().filter(stored -> dependsOnThisMember(stored.map())).toList();
+        // All are hurried at once, so that one whose store is down costs the others nothing.
+        dependent.forEach(StoredMap::beginFlush);
+        return dependent.stream()
+                .filter(stored -> !MapFlush.drain(stored::newFlush, deadline))
+                .map(StoredMap::map)
+                .toList();
+    }
+
+    /** Whether another member may hold pending writes that only this one can store as they are. */
+    private boolean dependsOnThisMember(ShardedMap map) {
+        StoreDefinition own = map.declared().store();
+        Term term = node.term();
+        if (own == null || !term.oldRelease().isEmpty() || !map.definition().mayHavePendingWrites()) {
+            return false;
+        }
+        DefinitionInForce.Providers providers = map.definition().providersOf(own.id());
+        return providers.dependOn(node.self(), term.leaving())
+                && term.members().stream()
+                        .anyMatch(other -> other.holdsData()
+                                && !node.isSelf(other.id())
+                                && !providers.preferred().contains(other.id()));
+    }
+
+    /** Hurries what this member holds, and says whether the stores have all of it. */
+    public boolean areWritten() {
+        boolean afresh = System.nanoTime() - retryAt >= 0;
+        if (afresh) {
+            retryAt = System.nanoTime() + RETRY_NANOS;
+        }
+        storedMaps().forEach(stored -> hurry(stored, afresh));
+        return storedMaps().map(StoredMap::map).noneMatch(this::hasWritesToMake);
+    }
+
+    /** From any thread: whether this member has writes to make that need a majority's lease. */
+    public boolean needLease() {
+        return storedMaps().map(StoredMap::map).anyMatch(map -> map.lane().guarded() && hasWritesToMake(map));
+    }
+
+    /** There is no time to sit out a long back-off. */
+    private static void hurry(StoredMap stored, boolean afresh) {
+        WriteBehind writer = stored.writerIfMade();
+        if (writer != null && writer.ownedCount() > 0) {
+            stored.map().forEachShard(shard -> {
+                PendingWrites pending = StoredShard.pendingOf(shard);
+                if (pending != null) {
+                    pending.flush(Long.MAX_VALUE, afresh);
+                }
+            });
+            if (afresh) {
+                writer.tryAgain();
+            }
+        }
+    }
+
+    /** Copies that this member only backs up count too: their owner may be dying. */
+    private boolean hasWritesToMake(ShardedMap map) {
+        boolean hasProvider =
+                map.definition().providers().values().stream().anyMatch(providers -> !providers.isEmpty());
+        if (!hasProvider || (map.lane().guarded() && !node.mayGetLease(1))) {
+            return false;
+        }
+        AtomicBoolean busy = new AtomicBoolean();
+        map.forEachShard(shard -> {
+            StoredShard state = StoredShard.of(shard);
+            if ((shard.owner() != null && !shard.owner().keyQueues().isIdle())
+                    || (state != null && state.hasWritesToMake())) {
+                busy.set(true);
+            }
+        });
+        return busy.get();
+    }
+
+    public void reportUnwritten() {
+        storedMaps().map(StoredMap::map).forEach(map -> {
+            List<Bytes> keys = new ArrayList<>();
+            map.forEachShard(shard ->
+                    Stream.ofNullable(StoredShard.pendingOf(shard)).forEach(pending -> keys.addAll(pending.keys())));
+            if (!keys.isEmpty()) {
+                log.error(
+                        "This member stops with changes to map '{}' that its store does not have. Unless another member has"
+                                + " a copy, they are lost: {}",
+                        map,
+                        KeyNames.of(node.codec(), keys, KEYS_NAMED));
+            }
+        });
+    }
+
+    private Stream<StoredMap> storedMaps() {
+        return maps.all()
+                .filter(stored -> stored.map().hasStore()
+                        || stored.writerIfMade() != null
+                        || stored.stores().own() != null);
+    }
+}

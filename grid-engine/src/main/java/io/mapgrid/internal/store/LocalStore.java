@@ -1,0 +1,261 @@
+package io.mapgrid.internal.store;
+
+import io.mapgrid.Grid;
+import io.mapgrid.GridConfigurationException;
+import io.mapgrid.GridException;
+import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.codec.WholeDecoding;
+import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.store.EntryLoader;
+import io.mapgrid.store.EntryLoader.MetadataAwareValue;
+import io.mapgrid.store.MapLoader;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
+import io.mapgrid.store.MapStore;
+import io.mapgrid.store.PostProcessingMapStore;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The store that this member's own settings give a map. It is made when first needed, as it may be a late bean. */
+public final class LocalStore implements StoreCalls {
+
+    private static final Logger log = LoggerFactory.getLogger(LocalStore.class);
+
+    private final String map;
+    private final MapStoreConfig config;
+    private final Codec codec;
+    private final Grid grid;
+    private final ReentrantLock opening = new ReentrantLock();
+    private final LongAdder loads = new LongAdder();
+    private final LongAdder writes = new LongAdder();
+    private final LongAdder calls = new LongAdder();
+    private final LongAdder nanos = new LongAdder();
+    private final LongAdder failures = new LongAdder();
+    private volatile @Nullable MapLoader<Object, Object> loader;
+    private volatile boolean failing;
+
+    public LocalStore(String map, MapStoreConfig config, Codec codec, Grid grid) {
+        this.map = map;
+        this.config = config;
+        this.codec = codec;
+        this.grid = grid;
+    }
+
+    @Override
+    public Traits traits() {
+        MapLoader<Object, Object> opened = open();
+        return new Traits(opened instanceof MapStore, opened instanceof EntryLoader);
+    }
+
+    public boolean isOpeningOnThisThread() {
+        return opening.isHeldByCurrentThread();
+    }
+
+    /** Makes and initialises the user's store, unless that is done. Blocks; a failure may be tried again. */
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    public MapLoader<Object, Object> open() {
+        MapLoader<Object, Object> opened = loader;
+        if (opened != null) {
+            return opened;
+        }
+        if (isOpeningOnThisThread()) {
+            throw new GridException("The store of map '" + map + "' cannot use that map while it is being made");
+        }
+        opening.lock();
+        try {
+            opened = loader;
+            if (opened == null) {
+                opened = (MapLoader<Object, Object>) config.factory().newMapStore(map, config.properties());
+                if (opened == null) {
+                    throw new GridConfigurationException(
+                            "grid.maps." + map + ".map-store", "the factory returned no store");
+                }
+                if (opened instanceof MapLoaderLifecycleSupport lifecycle) {
+                    lifecycle.init(grid, config.properties(), map);
+                }
+                loader = opened;
+            }
+            return opened;
+        } finally {
+            opening.unlock();
+        }
+    }
+
+    @Override
+    public @Nullable Row load(Bytes key) {
+        Object decoded = WholeDecoding.key(codec, key);
+        Object found = counted(loads, 1, () -> open().load(decoded));
+        return found == null ? null : toRow(key, found);
+    }
+
+    @Override
+    public Map<Bytes, Row> loadAll(List<Bytes> keys) {
+        List<Object> decoded = new ArrayList<>(keys.size());
+        keys.forEach(key -> decoded.add(WholeDecoding.key(codec, key)));
+        Map<Object, Object> found = counted(loads, keys.size(), () -> open().loadAll(decoded));
+        Map<Bytes, Row> rows = new HashMap<>();
+        if (found != null) {
+            found.forEach((key, value) -> {
+                if (value != null) {
+                    Bytes encoded = codec.encodeKey(key);
+                    rows.put(encoded, toRow(encoded, value));
+                }
+            });
+        }
+        return rows;
+    }
+
+    /** Streams the store's keys, and closes what they came from. False if the store does not name its keys. */
+    public boolean forEachKey(Consumer<Bytes> action) {
+        Iterable<Object> keys = counted(loads, 0, () -> open().loadAllKeys());
+        if (keys == null) {
+            return false;
+        }
+        try (AutoCloseable source = keys instanceof AutoCloseable closeable ? closeable : null) {
+            Iterator<Object> iterator = keys.iterator();
+            try (AutoCloseable cursor =
+                    iterator instanceof AutoCloseable closeable && closeable != source ? closeable : null) {
+                while (iterator.hasNext()) {
+                    action.accept(
+                            codec.encodeKey(Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key")));
+                }
+            }
+        } catch (Exception e) {
+            throw Futures.rethrow(e);
+        }
+        return true;
+    }
+
+    @Override
+    public @Nullable Bytes write(Row row, boolean whole) {
+        Object key = WholeDecoding.key(codec, row.key());
+        if (row.value() == null) {
+            count(1, () -> writer().delete(key));
+            return null;
+        }
+        Object value = toStored(row, row.value(), whole);
+        count(1, () -> writer().store(key, value));
+        return loader instanceof PostProcessingMapStore
+                ? toRow(row.key(), value).value()
+                : row.value();
+    }
+
+    @Override
+    public void writeAll(List<Row> rows, boolean whole, Consumer<Row> done) {
+        List<Object> keys = new ArrayList<>(rows.size());
+        Map<Object, Object> argument = new LinkedHashMap<>(rows.size() * 4 / 3 + 1);
+        for (Row row : rows) {
+            Object key = WholeDecoding.key(codec, row.key());
+            keys.add(key);
+            argument.put(key, row.value() == null ? key : toStored(row, row.value(), whole));
+        }
+        try {
+            if (rows.get(0).value() == null) {
+                count(rows.size(), () -> writer().deleteAll(argument.keySet()));
+            } else {
+                count(rows.size(), () -> writer().storeAll(argument));
+            }
+            argument.clear();
+        } finally {
+            for (int i = 0; i < rows.size(); i++) {
+                if (argument.isEmpty() || !argument.containsKey(keys.get(i))) {
+                    done.accept(rows.get(i));
+                }
+            }
+        }
+    }
+
+    public long loadCount() {
+        return loads.sum();
+    }
+
+    public long writeCount() {
+        return writes.sum();
+    }
+
+    public long callCount() {
+        return calls.sum();
+    }
+
+    public long callNanos() {
+        return nanos.sum();
+    }
+
+    public long failureCount() {
+        return failures.sum();
+    }
+
+    /** Whether the latest call threw, whichever member it was made for. */
+    public boolean isFailing() {
+        return failing;
+    }
+
+    public void close() {
+        if (loader instanceof MapLoaderLifecycleSupport lifecycle) {
+            try {
+                lifecycle.destroy();
+            } catch (RuntimeException e) {
+                log.warn("The store of map '{}' failed to close", Text.printable(map), e);
+            }
+        }
+    }
+
+    private MapStore<Object, Object> writer() {
+        if (open() instanceof MapStore<Object, Object> store) {
+            return store;
+        }
+        throw new GridException(
+                "The store of map '" + map + "' only loads on this member, but another member's writes");
+    }
+
+    private Row toRow(Bytes key, Object stored) {
+        return loader instanceof EntryLoader && stored instanceof MetadataAwareValue<?> value
+                ? new Row(key, codec.encodeValue(value.getValue()), value.getExpirationTime())
+                : new Row(key, codec.encodeValue(stored), Row.NEVER);
+    }
+
+    private Object toStored(Row row, Bytes value, boolean whole) {
+        Object decoded = WholeDecoding.value(codec, value, whole);
+        return open() instanceof EntryLoader ? new MetadataAwareValue<>(decoded, row.expiresAt()) : decoded;
+    }
+
+    private void count(int rows, Runnable call) {
+        counted(writes, rows, () -> {
+            call.run();
+            return null;
+        });
+    }
+
+    private <T> @Nullable T counted(LongAdder counter, int rows, Supplier<@Nullable T> call) {
+        boolean failed = true;
+        long start = System.nanoTime();
+        try {
+            T result = call.get();
+            counter.add(rows);
+            failed = false;
+            return result;
+        } finally {
+            calls.increment();
+            nanos.add(System.nanoTime() - start);
+
+            failing = failed;
+            if (failed) {
+                failures.increment();
+            }
+        }
+    }
+}

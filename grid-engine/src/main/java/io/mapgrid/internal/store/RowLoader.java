@@ -1,0 +1,60 @@
+package io.mapgrid.internal.store;
+
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.UserCode;
+import io.mapgrid.internal.store.ShardLoads.Loading;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Makes one map's loads on workers, alone or in batches across its shards. */
+final class RowLoader {
+
+    private final ShardedMap map;
+    private final Node node;
+    private final MapStores stores;
+    private final Batcher<Loading> batches;
+
+    RowLoader(ShardedMap map, Node node, MapStores stores) {
+        this.map = map;
+        this.node = node;
+        this.stores = stores;
+        this.batches = new Batcher<>(node, stores::loadBatchSize, this::fetchAll);
+    }
+
+    /** Only queues, so it may be called under a partition's monitor. */
+    void load(Loading loading, boolean batched) {
+        if (batched) {
+            batches.add(loading);
+        } else {
+            node.workers().execute(() -> fetch(loading));
+        }
+    }
+
+    private void fetch(Loading loading) {
+        try {
+            Optional<Row> row =
+                    UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(stores.load(loading.key)));
+            loading.loads.land(loading, row.orElse(null), null);
+        } catch (Throwable thrown) {
+            loading.loads.land(loading, null, Result.failure(node.codec().encodeFailure(thrown)));
+        }
+        node.flush();
+    }
+
+    private void fetchAll(List<Loading> batch) {
+        List<Bytes> keys = batch.stream().map(loading -> loading.key).toList();
+        Map<Bytes, Row> rows;
+        try {
+            rows = UserCode.call(map, keys, () -> stores.loadAll(keys));
+        } catch (Throwable thrown) {
+            Result failure = Result.failure(node.codec().encodeFailure(thrown));
+            batch.forEach(loading -> loading.loads.land(loading, null, failure));
+            return;
+        }
+        batch.forEach(loading -> loading.loads.land(loading, rows.get(loading.key), null));
+    }
+}

@@ -1,0 +1,188 @@
+package io.mapgrid.internal.store;
+
+import io.mapgrid.GridException;
+import io.mapgrid.event.EntryEventType;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.shard.Lifetime;
+import io.mapgrid.internal.shard.MapChange.Written;
+import io.mapgrid.internal.shard.ShardOwner;
+import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.WireEntry;
+import io.mapgrid.internal.shard.WritePath;
+import io.mapgrid.internal.storage.Entry;
+import io.mapgrid.internal.store.StoreCommand.Load;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A shard's loads in flight, one for a key however many wait for it. A load holds up no write: any change to the key
+ * makes it void, so what it read never replaces something newer. Under the partition's monitor.
+ */
+final class ShardLoads {
+
+    /** One key's load. */
+    static final class Loading {
+        final ShardLoads loads;
+        final Bytes key;
+        final List<Invocation> waiting = new ArrayList<>(1);
+
+        /** A write that needs the old value, and has claimed the key so as to keep its place. */
+        @Nullable
+        Invocation writer;
+
+        Loading(ShardLoads loads, Bytes key) {
+            this.loads = loads;
+            this.key = key;
+        }
+    }
+
+    private final ShardOwner owner;
+    private final RowLoader loader;
+    private final Map<Bytes, Loading> inFlight = new HashMap<>();
+
+    /** Those that are void too: they still have invocations to answer. */
+    private final Set<Loading> unanswered = new HashSet<>();
+
+    /** While the invocations that waited for this key run again: the store has just been asked. */
+    private @Nullable Bytes justLoaded;
+
+    ShardLoads(ShardOwner owner, RowLoader loader) {
+        this.loader = loader;
+        this.owner = owner;
+    }
+
+    /**
+     * Whether memory now tells the truth about the key, which must be free. If not, it is being loaded, and the
+     * invocation will be run again.
+     */
+    boolean isSettled(Invocation invocation, Bytes key, boolean batched) {
+        if (owner.live(key) != null) {
+            return true;
+        }
+        PendingWrite pending = StoredShard.pendingWrite(owner.shard(), key);
+        if (pending != null) {
+            install(pending.row(), false);
+            return true;
+        }
+        if (key.equals(justLoaded)) {
+            return true;
+        }
+        await(invocation, key, batched);
+        return false;
+    }
+
+    void load(Invocation invocation, Load load) {
+        Bytes key = load.key();
+        if (!owner.keyQueues().isFree(invocation, key)) {
+            return;
+        }
+        if (load.replace() && StoredShard.pendingWrite(owner.shard(), key) == null) {
+            await(invocation, key, true);
+        } else if (isSettled(invocation, key, true)) {
+            invocation.reply(Result.YES, owner.shard().changedAt());
+        }
+    }
+
+    void invalidate(Bytes key) {
+        if (!inFlight.isEmpty()) {
+            inFlight.remove(key);
+        }
+        if (key.equals(justLoaded)) {
+            justLoaded = null;
+        }
+    }
+
+    void invalidateAll() {
+        inFlight.clear();
+    }
+
+    void rejectAll() {
+        unanswered.forEach(loading -> loading.waiting.forEach(Invocation::reject));
+    }
+
+    private void await(Invocation invocation, Bytes key, boolean batched) {
+        invocation.suspend(null);
+        Loading loading = inFlight.get(key);
+        if (loading == null) {
+            loading = new Loading(this, key);
+            inFlight.put(key, loading);
+            unanswered.add(loading);
+            loader.load(loading, batched);
+        }
+        if (invocation.command().writes()) {
+            loading.writer = invocation;
+            owner.keyQueues().claim(key);
+        } else {
+            loading.waiting.add(invocation);
+        }
+    }
+
+    /** From any thread. */
+    void land(Loading loading, @Nullable Row row, @Nullable Result failure) {
+        owner.resume(() -> finish(loading, row, failure), () -> {});
+    }
+
+    private void finish(Loading loading, @Nullable Row row, @Nullable Result storeFailure) {
+        Bytes key = loading.key;
+        unanswered.remove(loading);
+        boolean valid = inFlight.remove(key, loading);
+        Result failure = storeFailure;
+        // A user's function that is running has read the entry, so a reload must not change it underneath.
+        valid &= loading.writer != null || !owner.keyQueues().isClaimed(key);
+        if (valid && row != null && row.value() != null) {
+            GridException refusal = owner.map().hooks().admission().refusalOfLoaded(owner, key, row.value());
+            if (refusal == null) {
+                install(row, true);
+            } else {
+                failure = owner.failure(refusal);
+            }
+        }
+        Result failed = failure;
+        Consumer<Invocation> wake = invocation -> {
+            if (failed != null) {
+                invocation.reply(failed, 0);
+            } else if (invocation.command() instanceof Load) {
+                invocation.reply(Result.YES, owner.shard().changedAt());
+            } else {
+                owner.rerun(invocation);
+            }
+        };
+        justLoaded = valid && failure == null ? key : null;
+        Invocation writer = loading.writer;
+        try {
+            if (writer == null) {
+                loading.waiting.forEach(wake);
+            } else {
+                owner.keyQueues().release(key, () -> {
+                    loading.waiting.forEach(wake);
+                    wake.accept(writer);
+                });
+            }
+        } finally {
+            justLoaded = null;
+        }
+    }
+
+    /** Puts a row into memory, unless it is a removal or its time is over. */
+    private void install(Row row, boolean fromStore) {
+        ShardedMap map = owner.map();
+        boolean timed = row.expiresAt() != Row.NEVER && map.hooks().backing().keepsExpiry();
+        long left = row.expiresAt() - map.clock().wallTime();
+        if (row.value() != null && (!timed || left > 0)) {
+            Entry old = owner.live(row.key());
+            WireEntry image =
+                    map.imageOf(row.value(), old, new Lifetime(timed ? left : Lifetime.DEFAULT, Lifetime.DEFAULT));
+            Written change = new Written(map.id(), row.key(), image);
+            WritePath.append(
+                    owner, fromStore ? change.asLoaded() : change, old, fromStore ? EntryEventType.LOADED : null);
+        }
+    }
+}

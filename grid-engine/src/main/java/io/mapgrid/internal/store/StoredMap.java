@@ -1,0 +1,265 @@
+package io.mapgrid.internal.store;
+
+import io.mapgrid.config.InitialMode;
+import io.mapgrid.config.LimitsConfig;
+import io.mapgrid.internal.call.MapCalls;
+import io.mapgrid.internal.call.RetriedCommands;
+import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.definition.StoreDefinition;
+import io.mapgrid.internal.partition.Lifecycle;
+import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.shard.MapHooks;
+import io.mapgrid.internal.shard.MapPart;
+import io.mapgrid.internal.shard.MetricSink;
+import io.mapgrid.internal.shard.Shard;
+import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.UserCode;
+import io.mapgrid.internal.store.StoreCommand.Flush;
+import io.mapgrid.internal.store.StoreCommand.Load;
+import io.mapgrid.internal.store.StoreCommand.Rewrite;
+import io.mapgrid.internal.store.StoreCommand.UnstoredKeys;
+import io.mapgrid.spi.Metric;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One map's store as the rest of the member uses it. Every map has one, since any may get a store in a deploy. */
+public final class StoredMap implements MapPart, MapHooks.CallListener {
+
+    private final ShardedMap map;
+    private final Node node;
+    private final MapCalls calls;
+    private final RetriedCommands retried;
+    private final LimitsConfig limits;
+    private final MapStores stores;
+    private final LazyWriter writer;
+    private final OldReleaseBacklog oldRelease;
+    private final StoredShards shards;
+    private final Coverage coverage;
+    private final InitialLoad initialLoad;
+
+    /** Makes the feature's parts of the map, and plugs them in. */
+    StoredMap(
+            ShardedMap map,
+            Node node,
+            MapCalls calls,
+            RetriedCommands retried,
+            Lifecycle lifecycle,
+            LimitsConfig limits,
+            MapStores stores,
+            Function<WriteBehind.Backlogs, WriteBehind> writers) {
+        this.map = map;
+        this.node = node;
+        this.calls = calls;
+        this.retried = retried;
+        this.limits = limits;
+        this.stores = stores;
+        this.oldRelease = new OldReleaseBacklog(map, node);
+        this.writer = new LazyWriter(() -> writers.apply(new ShardBacklogs(map, oldRelease)));
+        this.coverage = new Coverage(map, node);
+        this.initialLoad = new InitialLoad(map, node, calls, stores, coverage, lifecycle, limits);
+        RowLoader loader = new RowLoader(map, node, stores);
+        WriteThrough writeThrough = new WriteThrough(map, node, stores);
+        this.shards = map.hooks()
+                .add(new StoredShards(shard -> new StoredShard(
+                        shard,
+                        writer,
+                        oldRelease,
+                        (owner, state) -> new StoreOwner(
+                                owner, state, node, retried, writeThrough, new ShardLoads(owner, loader)))));
+        map.hooks().add(new StoreBacking(map, stores, shards, writer, writeThrough, oldRelease, coverage));
+        map.hooks().add(new StoreCommands(map, stores, shards, writer));
+    }
+
+    /** Waits for the first load, if the map's store asks for that and this thread can. */
+    public void awaitEagerLoad() {
+        StoreDefinition store = map.definition().settings().store();
+        LocalStore own = stores.own();
+        if (store != null
+                && store.initialMode() == InitialMode.EAGER
+                && (own == null || !own.isOpeningOnThisThread())
+                && !UserCode.isRunning()) {
+            initialLoad.await();
+        }
+    }
+
+    /** Waits for the first load for as long as it gets on, and throws what it failed with. */
+    public void awaitLoaded() {
+        initialLoad.await();
+    }
+
+    /** Completes on a thread that must not block. */
+    public CompletableFuture<Void> loaded() {
+        return initialLoad.loaded();
+    }
+
+    /** Whether some member has begun a first load, which shows that it had a store. */
+    public boolean hasBegunLoading() {
+        return initialLoad.hasBegun();
+    }
+
+    public void loadAll(boolean replace) {
+        checkStore();
+        initialLoad.await();
+        initialLoad.loadAll(replace);
+    }
+
+    public void loadAll(Collection<?> keys, boolean replace) {
+        checkStore();
+        calls.callAll(keys.stream()
+                .map(key -> new Load(map.id(), calls.key(key), replace))
+                .toList());
+    }
+
+    private void checkStore() {
+        if (!map.hasStore()) {
+            throw new IllegalStateException(
+                    "Map '" + map + "' has nothing to load from: it has no grid.maps." + map + ".map-store");
+        }
+        UserCode.refuse(map, "loadAll");
+    }
+
+    public void flush() {
+        if (map.definition().mayHavePendingWrites() || writer.ifMade() != null) {
+            UserCode.refuse(map, "flush");
+            newFlush().run();
+        }
+    }
+
+    MapFlush newFlush() {
+        return new MapFlush(map, calls, node.codec(), limits.callTimeout());
+    }
+
+    /** Has every owner start on what is pending, and does not wait. */
+    void beginFlush() {
+        calls.startEach(calls.allPartitions(), partition -> new Flush(map.id(), Flush.BEGIN));
+    }
+
+    /** Opens the stores to find out. */
+    public boolean takesWrites() {
+        stores.open();
+        return stores.isWritable();
+    }
+
+    /** The keys that are on their way to the store but no longer in memory. */
+    public List<Bytes> keysOnlyPending() {
+        return MapCalls.keysIn(calls.callEach(calls.allPartitions(), partition -> new UnstoredKeys(map.id())));
+    }
+
+    /** Whether this member holds any, as an owner or as a backup. */
+    public boolean holdsPendingWrites() {
+        AtomicBoolean found = new AtomicBoolean();
+        if (writer.ifMade() != null) {
+            map.forEachShard(shard -> found.compareAndSet(false, StoredShard.pendingOf(shard) != null));
+        }
+        return found.get();
+    }
+
+    /** Whether this member declares a store that is no longer in force, which happens only as it stops. */
+    public boolean hasWithdrawnStore() {
+        StoreDefinition own = map.declared().store();
+        return own != null && !map.definition().storeIds().contains(own.id());
+    }
+
+    /** The user's store on this member, opened; null if this member's settings give the map none. */
+    public @Nullable Object ownStore() {
+        LocalStore own = stores.own();
+        return own == null ? null : own.open();
+    }
+
+    public Coverage coverage() {
+        return coverage;
+    }
+
+    /** Opens the store on the caller's thread, which unlike a worker may be in the middle of starting an application. */
+    @Override
+    public void starting(boolean mayBlock) {
+        if (mayBlock) {
+            ownStore();
+        }
+        initialLoad.begin();
+    }
+
+    @Override
+    public void redefined(DefinitionInForce former) {
+        if (!map.definition().storeIds().equals(former.storeIds())) {
+            stores.forgetFailure();
+        }
+        WriteBehind made = writer.ifMade();
+        if (made != null) {
+            made.tryAgain();
+        }
+    }
+
+    @Override
+    public void termStarted(Term term) {
+        initialLoad.termStarted(term);
+        if (map.hasStore() && term.merged()) {
+            map.forEachShard(this::settleDisputes);
+        }
+        if (map.hasStore() && term.shrunk()) {
+            map.forEachShard(shard -> shards.of(shard).dispute());
+        }
+    }
+
+    /** Writes the rows again that the members who have come back may have written over. */
+    private void settleDisputes(Shard shard) {
+        Disputes disputes = StoredShard.disputesOf(shard);
+        if (shard.owner() != null && disputes != null) {
+            disputes.changedRows().forEach(row -> retried.runAsPartOfMerge(map, new Rewrite(map.id(), row.key())));
+        }
+    }
+
+    @Override
+    public void destroyed() {
+        coverage.forget();
+    }
+
+    @Override
+    public void addMetrics(MetricSink sink) {
+        LocalStore own = stores.own();
+        if (own != null) {
+            sink.add(Metric.STORE_CALLS, own.callCount());
+            sink.add(Metric.STORE_NANOS, own.callNanos());
+            sink.add(Metric.STORE_FAILURES, own.failureCount());
+            sink.add(Metric.ROWS_LOADED, own.loadCount());
+            sink.add(Metric.ROWS_WRITTEN, own.writeCount());
+        }
+        sink.addFlag(Metric.STORE_FAILING, stores.isFailing() || (own != null && own.isFailing()));
+        sink.addFlag(Metric.LOADING, initialLoad.isRunning());
+    }
+
+    @Override
+    public void close() {
+        LocalStore own = stores.own();
+        if (own != null) {
+            own.close();
+        }
+    }
+
+    ShardedMap map() {
+        return map;
+    }
+
+    MapStores stores() {
+        return stores;
+    }
+
+    InitialLoad initialLoad() {
+        return initialLoad;
+    }
+
+    OldReleaseBacklog oldRelease() {
+        return oldRelease;
+    }
+
+    @Nullable
+    WriteBehind writerIfMade() {
+        return writer.ifMade();
+    }
+}
