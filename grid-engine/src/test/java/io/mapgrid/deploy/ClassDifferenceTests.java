@@ -113,6 +113,28 @@ class ClassDifferenceTests {
         }
     }
 
+    @Test
+    void batchOfTwoVersionsThatEachLackAFieldIsStoredWhole() {
+        AppClasses sibling = AppClasses.compile("""
+                public record Item(String name, String colour) {
+                    public String toString() { return name + ",painted " + colour; }
+                }""");
+        Duration never = Duration.ofHours(5);
+        try (TestCluster cluster = cluster(1, storing(V2, never))) {
+            Grid other = join(cluster, storing(sibling, never));
+            for (int key = 0; key < KEYS; key += 2) {
+                items(cluster.member(0)).set(key, V2.make("Item", "a", "note"));
+                items(other).set(key + 1, sibling.make("Item", "b", "red"));
+            }
+
+            items(other).flush();
+
+            assertThat(table.rows)
+                    .hasSize(KEYS)
+                    .allSatisfy((key, row) -> assertThat(row).isEqualTo(key % 2 == 0 ? "a,note" : "b,painted red"));
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(longs = {0, 18_000_000})
     void newFieldReachesTheStoreAndComesBackFromItInBothDirectionsOfADeploy(long millis) {

@@ -47,6 +47,9 @@ public final class MapStores {
 
     private static final Logger log = LoggerFactory.getLogger(MapStores.class);
 
+    /** The result of a call that handed each of its rows to a call of its own, and so dropped no field itself. */
+    private static final Object ROW_BY_ROW = new Object();
+
     private final String name;
     private final Bytes map;
     private final Supplier<DefinitionInForce> definition;
@@ -202,7 +205,9 @@ public final class MapStores {
                     write(List.of(id), row);
                     note.accept(row);
                 });
-            } else if (!left.isEmpty()) {
+                return ROW_BY_ROW;
+            }
+            if (!left.isEmpty()) {
                 store.writeAll(left, whole, note);
             }
             return true;
@@ -243,7 +248,7 @@ public final class MapStores {
             try {
                 T result =
                         call.on(own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node), whole);
-                if (!whole && unreadable != null && !warnedOfFields.getAndSet(true)) {
+                if (!whole && !ROW_BY_ROW.equals(result) && unreadable != null && !warnedOfFields.getAndSet(true)) {
                     log.warn(
                             "Rows of map '{}' are stored without a field that no member's classes have any more: {}",
                             name,
