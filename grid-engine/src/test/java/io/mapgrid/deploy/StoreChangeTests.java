@@ -314,6 +314,40 @@ class StoreChangeTests {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(longs = {0, 18_000_000})
+    void newStoreGetsWhatWasWrittenWhileItsOnlyMemberWasDown(long millis) {
+        Duration delay = Duration.ofMillis(millis);
+        Table next = new Table("orders_2");
+        try (TestCluster cluster = cluster(2, declaring(table.as(delay)))) {
+            GridMap<Integer, String> map = map(cluster.member(0));
+            Grid canary = join(cluster, declaring(next.as(delay)));
+            map.setAll(entries("old"));
+            map.flush();
+            cluster.crash(canary);
+            cluster.awaitSafe();
+
+            map.set(1, "first");
+            map.set(1, "updated");
+            map.delete(2);
+            map.set(-1, "inserted");
+            map.flush();
+            assertThat(table.rows)
+                    .containsEntry(1, "updated")
+                    .containsEntry(-1, "inserted")
+                    .doesNotContainKey(2);
+
+            GridMap<Integer, String> restarted = map(join(cluster, declaring(next.as(delay))));
+            assertThat(restarted.get(2)).isNull();
+            cluster.stop(cluster.member(0));
+            cluster.stop(cluster.member(0));
+            restarted.flush();
+
+            assertThat(next.rows).isEqualTo(table.rows);
+            assertThat(total(cluster, LocalMapStats::getDirtyEntryCount)).isZero();
+        }
+    }
+
     @Test
     void rowThatIsWrittenLateForADeadOwnerIsWrittenAgain() throws InterruptedException {
         try (TestCluster cluster = cluster(2, SILENT)) {

@@ -9,6 +9,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -72,7 +73,7 @@ public record Agreement(
         if (own != null && stores.remove(own.id()) != null) {
             stores.put(own.id(), own);
         }
-        // The store of a missing member counts only where the map would otherwise have none.
+        // The store of a missing member is called only where the map would otherwise have none.
         if (stores.isEmpty()) {
             youngest(declaration -> declaration.definitionOf(map).store() != null)
                     .map(missing -> storeOf(missing, map))
@@ -83,10 +84,31 @@ public record Agreement(
         return new DefinitionInForce(
                 settings,
                 List.copyOf(stores.keySet()),
+                owedStores(map, stores.keySet()),
                 providersOf(map),
                 locationOf(map),
                 backlogged.contains(map),
                 decider.id());
+    }
+
+    /**
+     * A missing member that is younger than every present one with a store was bringing its own in. That store will be loaded
+     * from when the deploy goes on, so it must not miss a write. An older member's store is on its way out.
+     */
+    private List<Long> owedStores(String map, Set<Long> inForce) {
+        Set<Long> owed = new LinkedHashSet<>();
+        for (Declarer declarer : declarers) {
+            StoreDefinition store = storeOf(declarer, map);
+            if (store != null && declarer.standing() == Declarer.Standing.PRESENT) {
+                owed.clear();
+            } else if (store != null
+                    && declarer.standing() == Declarer.Standing.MISSING
+                    && !inForce.contains(store.id())) {
+                owed.add(store.id());
+            }
+        }
+        owed.addAll(inForce);
+        return List.copyOf(owed);
     }
 
     /** The youngest that names the map; else the youngest that configures {@code default}; else any, as all are alike. */

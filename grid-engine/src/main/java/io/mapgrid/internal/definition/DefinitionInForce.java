@@ -11,6 +11,7 @@ import java.util.stream.Stream;
  *
  * @param settings its store, if it has one, is the one that the map loads from
  * @param storeIds the stores that each write must reach, with the one that loads last
+ * @param owedStoreIds those, after the stores that only missing members of a later deploy have: writes are kept for them
  * @param providers the members that can call each store, also those that no longer declare it as they stop
  * @param backlogged whether writes were pending when the term began, whatever the settings say now
  * @param decidedBy the member whose settings these are
@@ -18,6 +19,7 @@ import java.util.stream.Stream;
 public record DefinitionInForce(
         MapDefinition settings,
         List<Long> storeIds,
+        List<Long> owedStoreIds,
         Map<Long, Providers> providers,
         Location location,
         boolean backlogged,
@@ -61,7 +63,7 @@ public record DefinitionInForce(
     }
 
     public boolean mayHavePendingWrites() {
-        return backlogged || writesBehind();
+        return backlogged || writesBehind() || owedStoreIds.size() > storeIds.size();
     }
 
     public Providers providersOf(long storeId) {

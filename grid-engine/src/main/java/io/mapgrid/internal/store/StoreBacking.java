@@ -67,7 +67,7 @@ final class StoreBacking implements MapHooks.Backing, MapHooks.OwnerListener {
             throw new ReachedMaxSizeException("Refused a write to map '" + map + "': this member already has as many"
                     + " changes waiting for their stores as grid.limits.pending-writes allows");
         }
-        return change.pendingFor(definition.storeIds());
+        return change.pendingFor(definition.owedStoreIds());
     }
 
     @Override

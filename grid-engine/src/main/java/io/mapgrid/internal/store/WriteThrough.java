@@ -186,9 +186,9 @@ final class WriteThrough {
             Written written = intended.with(image);
             end(
                     () -> {
-                        // A store that is new meanwhile, or has a stranded write of the key, gets it behind.
-                        List<Long> inForce = map.definition().storeIds();
-                        return ids.containsAll(inForce) && !overtakes ? written : written.pendingFor(inForce);
+                        // A store that is new, is out of reach or has a stranded write of the key gets it behind.
+                        List<Long> owed = map.definition().owedStoreIds();
+                        return ids.containsAll(owed) && !overtakes ? written : written.pendingFor(owed);
                     },
                     intent.outcome().result(),
                     event);
@@ -200,7 +200,7 @@ final class WriteThrough {
             if (definition.writesBehind()) {
                 // The map no longer needs the store to take a write at once, or never did.
                 end(
-                        () -> intent.change().pendingFor(definition.storeIds()),
+                        () -> intent.change().pendingFor(definition.owedStoreIds()),
                         intent.outcome().result(),
                         event);
             } else if (invocation != null && !(thrown instanceof MapStores.PartlyWrittenException)) {
