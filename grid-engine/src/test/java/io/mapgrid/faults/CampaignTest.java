@@ -39,6 +39,8 @@ class CampaignTest {
     private static Campaign.Verdict report(Campaign.Verdict verdict) {
         if (!verdict.violations().isEmpty()) {
             System.out.println("Violation at " + verdict);
+        } else {
+            System.out.println("Seed " + verdict.seed() + " is clean after " + verdict.callsDone() + " calls");
         }
         return verdict;
     }
