@@ -10,6 +10,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 
 import io.mapgrid.Grid;
@@ -20,7 +21,9 @@ import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -242,6 +245,24 @@ class ExpiryTests {
                 assertThat(total(cluster, "idle-session", LocalMapStats::getBackupEntryCount))
                         .isZero();
             });
+        }
+    }
+
+    @Test
+    void aReadThatProlongsAnIdleEntryEndsOnlyOnceTheBackupKnows() {
+        try (TestCluster cluster = TestCluster.of(2, ExpiryTests::configure)) {
+            int key = cluster.keyOwnedBy("idle-session", cluster.member(0));
+            GridMap<Integer, String> map = cluster.member(0).getMap("idle-session");
+            map.set(key, "alive");
+            cluster.advance(Duration.ofMinutes(10));
+
+            CompletableFuture<String> read;
+            try (TestCluster.Dropping unused = cluster.hold(cluster.member(1))) {
+                read = map.getAsync(key).toCompletableFuture();
+                assertThatThrownBy(() -> read.get(300, TimeUnit.MILLISECONDS)).isInstanceOf(TimeoutException.class);
+            }
+
+            assertThat(read.join()).isEqualTo("alive");
         }
     }
 

@@ -26,6 +26,7 @@ final class ReadCommands {
             return;
         }
         long now = owner.now();
+        long changedBefore = shard.changedAt();
         Entry entry = use(owner, get.key(), now);
         if (!invocation.hasWaited() && want != Get.Want.TOUCH) {
             owner.map().hooks().readListener().read(entry != null, now);
@@ -46,7 +47,9 @@ final class ReadCommands {
                         .copySource()
                         .copyOf(owner, get, invocation.id().caller(), entry, now)
                 : answer(want, entry, now);
-        invocation.reply(result, entry == null ? shard.changedAt() : Shard.sequenceOf(entry));
+        // A read that has prolonged its entry waits until the backups know, or a failover could expire it early.
+        boolean changed = shard.changedAt() != changedBefore;
+        invocation.reply(result, entry == null || changed ? shard.changedAt() : Shard.sequenceOf(entry));
     }
 
     /** The live entry as it was, after counting a use of it. */
