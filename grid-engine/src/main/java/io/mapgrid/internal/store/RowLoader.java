@@ -34,6 +34,11 @@ final class RowLoader {
         }
     }
 
+    /** Runs the task once this thread has left all monitors and done what it already had to. */
+    void afterwards(Runnable task) {
+        node.afterwards(task);
+    }
+
     private void fetch(Loading loading) {
         try {
             Optional<Row> row =

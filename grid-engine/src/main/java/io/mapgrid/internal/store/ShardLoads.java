@@ -150,7 +150,7 @@ final class ShardLoads {
             if (failed != null) {
                 invocation.reply(failed, 0);
             } else if (invocation.command() instanceof Load) {
-                invocation.reply(Result.YES, owner.shard().changedAt());
+                answerAfterEviction(invocation, key);
             } else {
                 owner.rerun(invocation);
             }
@@ -169,6 +169,18 @@ final class ShardLoads {
         } finally {
             justLoaded = null;
         }
+    }
+
+    /** A batch of rows is evicted down to the limit only once all have landed, and a loader must not see it before. */
+    private void answerAfterEviction(Invocation invocation, Bytes key) {
+        Loading landed = new Loading(this, key);
+        landed.waiting.add(invocation);
+        unanswered.add(landed);
+        Runnable answer = () -> {
+            unanswered.remove(landed);
+            invocation.reply(Result.YES, owner.shard().changedAt());
+        };
+        loader.afterwards(() -> owner.resume(answer, () -> {}));
     }
 
     /** Puts a row into memory, unless it is a removal or its time is over. */
