@@ -214,7 +214,8 @@ public final class Codec {
             return clear;
         }
         if (failure instanceof StackOverflowError) {
-            return limits.tooDeep();
+            return new GridSerializationException(
+                    limits.tooDeep().getMessage() + ", if the thread's stack (-Xss) holds them");
         }
         Throwable cause = failure instanceof InvocationTargetException && failure.getCause() != null
                 ? failure.getCause()

@@ -16,6 +16,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -116,8 +118,12 @@ class RefusalTests {
     @Test
     void bytesThatNestTooDeeplyAreNotRead() {
         Object deep = nest(700, Box::new);
-        Bytes asValue = GENEROUS.encodeValue(deep);
-        Bytes asKey = GENEROUS.encodeKey(deep);
+        // Whether so many levels fit a default stack depends on what has been compiled.
+        Executor roomy = task -> new Thread(null, task, "deep", 64 << 20).start();
+        Bytes asValue = CompletableFuture.supplyAsync(() -> GENEROUS.encodeValue(deep), roomy)
+                .join();
+        Bytes asKey = CompletableFuture.supplyAsync(() -> GENEROUS.encodeKey(deep), roomy)
+                .join();
 
         assertRefused(() -> CODEC.decodeValue(asValue), NESTING);
         assertRefused(() -> CODEC.decodeKey(asKey), NESTING);
