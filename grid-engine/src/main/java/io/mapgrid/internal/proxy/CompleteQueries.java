@@ -9,7 +9,6 @@ import io.mapgrid.internal.query.QueryRequest;
 import io.mapgrid.internal.query.QueryRequest.Want;
 import io.mapgrid.internal.query.QueryRequest.Window;
 import io.mapgrid.internal.query.QueryResponse;
-import io.mapgrid.internal.query.Selection;
 import io.mapgrid.internal.query.StoreQueries;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.store.StoreService;
@@ -42,18 +41,18 @@ final class CompleteQueries {
     }
 
     <K, V> List<Map.Entry<K, V>> select(Query query) {
-        Selection selection = Selection.of(query);
-        long offset = selection.offset();
-        long end = offset + Math.min(selection.limit(), Long.MAX_VALUE - offset);
-        Window window = new Window(selection.order(), null, null, null, end);
-        QueryRequest request = queries.windowed(selection.condition(), window);
+        Condition condition = Conditions.of(query.predicate());
+        long offset = query.offset();
+        long end = offset + Math.min(query.limit(), Long.MAX_VALUE - offset);
+        Window window = new Window(query.order(), null, null, null, end);
+        QueryRequest request = queries.windowed(condition, window);
         List<QueryResponse> found = askIfComplete(request);
         if (found != null) {
             return queries.merge(request, window, found, offset).stream()
                     .map(entry -> (Map.Entry<K, V>) MatchCollector.detached(entry))
                     .toList();
         }
-        int limit = (int) Math.min(selection.limit(), request.most() + 1);
+        int limit = (int) Math.min(query.limit(), request.most() + 1);
         List<Map.Entry<K, V>> rows = this.<K, V>flushedStore().select(query.window(offset, limit));
         if (rows.size() > request.most()) {
             throw request.tooMany();

@@ -1,7 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.Query.Order;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

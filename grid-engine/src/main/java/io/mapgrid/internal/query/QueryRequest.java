@@ -5,7 +5,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.Query.Order;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

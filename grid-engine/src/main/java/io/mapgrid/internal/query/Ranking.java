@@ -1,6 +1,6 @@
 package io.mapgrid.internal.query;
 
-import io.mapgrid.internal.query.Selection.Order;
+import io.mapgrid.spi.Query.Order;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -97,7 +97,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     /** Holds no more rows than the window's end. They arrive in the order of their keys, which settles ties. */
     private static <E extends Map.Entry<?, ?>> List<E> sortedWindow(Iterator<E> rows, Query query) {
         record Ranked<T>(T row, @Nullable Object[] attributes, long arrival) {}
-        AttributeOrder byAttributes = new AttributeOrder(Selection.of(query).order());
+        AttributeOrder byAttributes = new AttributeOrder(query.order());
         Comparator<Ranked<E>> order = Comparator.<Ranked<E>, @Nullable Object[]>comparing(
                         Ranked::attributes, byAttributes::compare)
                 .thenComparingLong(Ranked::arrival);
