@@ -3,6 +3,7 @@ package io.mapgrid.internal.codec;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.Serializer;
+import io.mapgrid.query.JsonValue;
 import java.lang.reflect.InvocationTargetException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -140,6 +141,9 @@ public final class Codec {
             if (Scalar.isWellFormed(text)) {
                 return Scalar.whole(Tag.WHOLE_STRING, text.getBytes(StandardCharsets.UTF_8));
             }
+        }
+        if (value instanceof JsonValue json) {
+            limits.checkJsonNesting(json.getValue());
         }
         Scalar scalar = Scalar.of(value.getClass());
         return scalar != null ? encodeScalar(scalar, value) : graphs().write(value, function);

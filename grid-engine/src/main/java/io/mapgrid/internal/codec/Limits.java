@@ -23,6 +23,26 @@ record Limits(int keySize, int valueSize, int nesting) {
         }
     }
 
+    /** Counts brackets outside strings. The text need not be well-formed. */
+    void checkJsonNesting(String json) {
+        int depth = 0;
+        boolean quoted = false;
+        boolean escaped = false;
+        for (int at = 0; at < json.length(); at++) {
+            char c = json.charAt(at);
+            if (quoted) {
+                quoted = escaped || c != '"';
+                escaped = !escaped && c == '\\';
+            } else if (c == '{' || c == '[') {
+                checkNesting(++depth);
+            } else if (c == '}' || c == ']') {
+                depth--;
+            } else {
+                quoted = c == '"';
+            }
+        }
+    }
+
     GridSerializationException tooDeep() {
         return new GridSerializationException(
                 "Objects are nested too deeply: grid.limits.nesting allows " + nesting + " levels");

@@ -93,7 +93,7 @@ public final class MapEvents implements ChangeObserver, MapPart {
 
     public ListenerAdapter listening(MapListener listener, @Nullable Predicate<?, ?> predicate, boolean includeValue) {
         if (predicate != null) {
-            Conditions.checkNesting(Conditions.of(predicate), limits.nesting());
+            Conditions.checkLimits(Conditions.of(predicate), limits);
         }
         return new ListenerAdapter(source, listener, predicate == null ? null : Filter.of(predicate), includeValue);
     }

@@ -8,6 +8,7 @@ import io.mapgrid.internal.shard.Feature;
 import io.mapgrid.internal.shard.MapDirectory;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.WorkWatchdog;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -24,11 +25,12 @@ public final class IndexService implements Feature {
     private int mapsSeen;
     private long idleCheckAt;
 
-    public IndexService(Node node, MapDirectory directory, Lifecycle lifecycle, LimitsConfig limits) {
+    public IndexService(
+            Node node, MapDirectory directory, Lifecycle lifecycle, LimitsConfig limits, WorkWatchdog watchdog) {
         this.directory = directory;
-        this.maps = directory.attach(
-                map -> map.hooks().add(new IndexedMap(map, new MapIndexes(map, node, lifecycle), new ScanCache(map))));
-        this.dispatcher = new QueryDispatcher(node, maps, lifecycle, limits);
+        this.maps = directory.attach(map -> map.hooks()
+                .add(new IndexedMap(map, new MapIndexes(map, node, lifecycle), new ScanCache(map), node.workers())));
+        this.dispatcher = new QueryDispatcher(node, maps, lifecycle, limits, watchdog);
         this.idleCheckAt = node.clock().now() + ScanCache.IDLE_SPAN;
         maps.watch(MapIndexes.KIND, (map, name, value) -> {
             map.indexes().registered(name, value);

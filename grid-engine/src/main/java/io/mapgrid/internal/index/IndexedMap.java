@@ -5,6 +5,7 @@ import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MetricSink;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.spi.Metric;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
 
 /** What one member keeps to answer one map's queries, and how many it has answered. */
@@ -13,10 +14,12 @@ public final class IndexedMap implements MapPart {
     private final ShardedMap map;
     private final MapIndexes indexes;
     private final ScanCache scans;
+    private final Executor workers;
     private final LongAdder queries = new LongAdder();
     private final LongAdder indexedQueries = new LongAdder();
 
-    IndexedMap(ShardedMap map, MapIndexes indexes, ScanCache scans) {
+    IndexedMap(ShardedMap map, MapIndexes indexes, ScanCache scans, Executor workers) {
+        this.workers = workers;
         this.map = map;
         this.indexes = indexes;
         this.scans = scans;
@@ -28,6 +31,11 @@ public final class IndexedMap implements MapPart {
 
     ScanCache scans() {
         return scans;
+    }
+
+    /** The share of the member's workers that this map's queries may take. */
+    Executor workers() {
+        return workers;
     }
 
     ShardedMap map() {

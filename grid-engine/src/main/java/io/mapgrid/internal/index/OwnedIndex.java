@@ -3,6 +3,7 @@ package io.mapgrid.internal.index;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.IndexDefinition;
@@ -54,6 +55,7 @@ final class OwnedIndex {
     @Nullable
     IndexProposal propose(Search search, int[] partitions) {
         for (int partition : partitions) {
+            CancellableWork.checkCurrent();
             catchUp(partition);
         }
         @Nullable ChangedKeys[] changes = new ChangedKeys[unseen.length()];

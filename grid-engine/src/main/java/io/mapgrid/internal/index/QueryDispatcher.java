@@ -1,11 +1,14 @@
 package io.mapgrid.internal.index;
 
 import io.mapgrid.CallTimeoutException;
+import io.mapgrid.GridClosedException;
 import io.mapgrid.GridException;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.partition.CancellableWork;
+import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
@@ -13,10 +16,14 @@ import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Route;
 import io.mapgrid.internal.partition.Safety;
+import io.mapgrid.internal.query.ConditionForm;
 import io.mapgrid.internal.query.QueryRequest;
 import io.mapgrid.internal.query.QueryResponse;
+import io.mapgrid.internal.query.Search;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.WorkWatchdog;
+import io.mapgrid.internal.shard.WorkWatchdog.Caller;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -24,47 +31,70 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 
 /**
  * Runs a query on the owners of a map's partitions, as one question to each member. A member answers for the partitions
  * that it could read and names them; the rest are asked for again wherever they are by then. So each partition is
  * covered exactly once, whatever migrates.
+ *
+ * <p>The question ends with the time that is left and the query's number, by which the caller cancels it when it has
+ * failed. Release 0.1 sends neither, and ignores both.
  */
 public final class QueryDispatcher {
 
     private static final String TOPIC = "query";
+    private static final String CANCEL = "cancel-query";
 
     private final Node node;
     private final PerMap<IndexedMap> maps;
     private final Lifecycle lifecycle;
     private final LimitsConfig limits;
+    private final WorkWatchdog watchdog;
+    private final AtomicLong numbers = new AtomicLong();
 
-    QueryDispatcher(Node node, PerMap<IndexedMap> maps, Lifecycle lifecycle, LimitsConfig limits) {
+    QueryDispatcher(
+            Node node, PerMap<IndexedMap> maps, Lifecycle lifecycle, LimitsConfig limits, WorkWatchdog watchdog) {
         this.node = node;
         this.maps = maps;
         this.lifecycle = lifecycle;
         this.limits = limits;
-        node.peers()
-                .respond(TOPIC, (sender, body) -> CompletableFuture.supplyAsync(() -> answer(body), node.workers()));
+        this.watchdog = watchdog;
+        node.peers().respond(TOPIC, this::onQuestion);
+        node.peers().listen(CANCEL, (sender, body) -> watchdog.cancel(new Caller(sender, new In(body).readLong())));
     }
 
-    /** Returns the members' answers. This member's own part runs on the calling thread. */
+    /** Work for a query of the map, which is to end by the deadline. */
+    public CancellableWork newWork(ShardedMap map, Deadline deadline) {
+        return new CancellableWork(
+                deadline,
+                () -> lifecycle.isClosing() && !deadline.hasPassed()
+                        ? new GridClosedException("This member is closed")
+                        : new CallTimeoutException("A query of map '" + map
+                                + "' did not end in time (grid.limits.call-timeout), and was stopped"));
+    }
+
+    /** Returns the members' answers. This member's own part runs on the calling thread, unless it has users' functions. */
     public List<QueryResponse> ask(ShardedMap map, int[] partitions, QueryRequest request) {
-        Bytes question = request.toBytes();
         BitSet left = new BitSet();
         for (int partition : partitions) {
             left.set(partition);
         }
         List<QueryResponse> answers = new ArrayList<>();
-        long timeout = limits.callTimeout().toNanos();
-        if (!Safety.await(System.nanoTime() + timeout, () -> askOnce(map, left, question, answers))) {
-            throw new CallTimeoutException(left.cardinality() + " partition(s) of map '" + map
-                    + "' could not be read within " + timeout / 1_000_000 + " ms (grid.limits.call-timeout)");
+        Deadline deadline = CancellableWork.deadlineAfter(limits.callTimeout());
+        if (!Safety.await(deadline.nanoTime(), () -> askOnce(map, left, request, deadline, answers))) {
+            throw new CallTimeoutException(
+                    left.cardinality() + " partition(s) of map '" + map + "' could not be read within "
+                            + limits.callTimeout().toMillis() + " ms (grid.limits.call-timeout)");
         }
         return answers;
     }
 
-    private boolean askOnce(ShardedMap map, BitSet left, Bytes question, List<QueryResponse> answers) {
+    private boolean askOnce(
+            ShardedMap map, BitSet left, QueryRequest request, Deadline deadline, List<QueryResponse> answers) {
         Map<UUID, BitSet> byOwner = new HashMap<>();
         Partition[] partitions = map.partitions();
         for (int index = left.nextSetBit(0); index >= 0; index = left.nextSetBit(index + 1)) {
@@ -86,28 +116,57 @@ public final class QueryDispatcher {
             throw map.partitions()[0].noQuorum("a query of map '" + map + "'");
         }
         BitSet own = byOwner.remove(node.self());
-        List<CompletableFuture<Bytes>> asked = new ArrayList<>();
-        byOwner.forEach(
-                (owner, indexes) -> asked.add(node.peers().ask(owner, TOPIC, envelope(map, indexes, question))));
-        if (own != null) {
-            take(answer(envelope(map, own, question)), left, answers);
-        }
-        for (CompletableFuture<Bytes> answer : asked) {
-            try {
-                take(Futures.join(answer), left, answers);
-            } catch (Peers.MemberLeftException askedAgain) {
-                // Its partitions are still left.
+        Caller caller = new Caller(node.self(), numbers.incrementAndGet());
+        try {
+            List<CompletableFuture<Bytes>> asked = new ArrayList<>();
+            Bytes question = byOwner.isEmpty() ? Bytes.EMPTY : request.toBytes();
+            byOwner.forEach((owner, indexes) -> asked.add(node.peers()
+                    .ask(owner, TOPIC, envelope(map, indexes, question, deadline, caller), deadline.millisLeft())));
+            if (own != null) {
+                asked.add(answerOwn(maps.of(map), own, request, deadline, caller));
             }
+            gather(asked, left, answers);
+        } catch (RuntimeException | Error e) {
+            watchdog.cancel(caller);
+            Bytes number = new Out().writeLong(caller.number()).toBytes();
+            byOwner.keySet().forEach(owner -> node.peers().tell(owner, CANCEL, number));
+            node.flush();
+            throw e;
         }
         return left.isEmpty();
     }
 
-    private static Bytes envelope(ShardedMap map, BitSet partitions, Bytes question) {
-        return new Out(question.length() + 128)
+    /** Waits for all answers, or for the first failure. */
+    private static void gather(List<CompletableFuture<Bytes>> asked, BitSet left, List<QueryResponse> answers) {
+        CompletableFuture<Void> ended = new CompletableFuture<>();
+        AtomicInteger open = new AtomicInteger(asked.size());
+        for (CompletableFuture<Bytes> answer : asked) {
+            answer.whenComplete((body, failure) -> {
+                // The partitions of a member that has gone are still left, and are asked for again.
+                if (failure != null && !(failure instanceof Peers.MemberLeftException)) {
+                    ended.completeExceptionally(failure);
+                } else if (open.decrementAndGet() == 0) {
+                    ended.complete(null);
+                }
+            });
+        }
+        if (!asked.isEmpty()) {
+            Futures.join(ended);
+        }
+        for (CompletableFuture<Bytes> answer : asked) {
+            if (!answer.isCompletedExceptionally()) {
+                take(answer.join(), left, answers);
+            }
+        }
+    }
+
+    private static Bytes envelope(ShardedMap map, BitSet partitions, Bytes question, Deadline deadline, Caller caller) {
+        Out out = new Out(question.length() + 128)
                 .writeBytes(map.id())
                 .writeBytes(Bytes.of(partitions.toByteArray()))
-                .writeBytes(question)
-                .toBytes();
+                .writeBytes(question);
+        deadline.writeTo(out);
+        return out.writeLong(caller.number()).toBytes();
     }
 
     private static void take(Bytes answer, BitSet left, List<QueryResponse> answers) {
@@ -119,16 +178,76 @@ public final class QueryDispatcher {
         }
     }
 
-    private Bytes answer(Bytes envelope) {
+    private CompletableFuture<Bytes> onQuestion(UUID sender, Bytes envelope) {
         In in = new In(envelope);
-        IndexedMap indexed = maps.of(in.readBytes());
+        IndexedMap map = maps.of(in.readBytes());
+        BitSet partitions = BitSet.valueOf(in.readBytes().toArray());
+        Bytes question = in.readBytes();
+        Deadline sent = Deadline.readIfPresent(in);
+        CancellableWork work = newWork(map.map(), sent != null ? sent : Deadline.after(limits.callTimeout()));
+        return onWorker(map, work, new Caller(sender, sent != null ? in.readLong() : 0), () -> {
+                    QueryRequest request = QueryRequest.read(question);
+                    return answer(map, partitions, request, searchFor(map, request), work);
+                })
+                // A caller that was taken for gone, and is not, asks again.
+                .exceptionally(failure -> {
+                    if (work.isCancelled() && !work.deadline().hasPassed()) {
+                        return new Out()
+                                .writeBytes(Bytes.EMPTY)
+                                .writeBytes(Bytes.EMPTY)
+                                .toBytes();
+                    }
+                    throw new CompletionException(Futures.cause(failure));
+                });
+    }
+
+    /** Users' functions may never return, and only a worker can be interrupted or left behind. */
+    private CompletableFuture<Bytes> answerOwn(
+            IndexedMap map, BitSet partitions, QueryRequest request, Deadline deadline, Caller caller) {
+        CancellableWork work = newWork(map.map(), deadline);
+        Search search = searchFor(map, request);
+        Supplier<Bytes> task = () -> answer(map, partitions, request, search, work);
+        if (search.mayNotEnd() || request.hasUsersFunction(node.codec())) {
+            return onWorker(map, work, caller, task);
+        }
+        watchdog.watch(work, null);
+        try {
+            return CompletableFuture.completedFuture(work.run(task));
+        } finally {
+            watchdog.forget(work);
+        }
+    }
+
+    private CompletableFuture<Bytes> onWorker(
+            IndexedMap map, CancellableWork work, Caller caller, Supplier<Bytes> task) {
+        CompletableFuture<Bytes> answer = new CompletableFuture<>();
+        work.failOnCancel(answer);
+        watchdog.watch(work, caller);
+        answer.whenComplete((body, failure) -> watchdog.forget(work));
+        map.workers().execute(() -> {
+            try {
+                answer.complete(work.runInterruptibly(task));
+            } catch (Throwable thrown) {
+                answer.completeExceptionally(thrown);
+            }
+        });
+        return answer;
+    }
+
+    private Search searchFor(IndexedMap map, QueryRequest request) {
+        return new Search(
+                new ConditionForm(node.codec()).decode(request.condition()),
+                map.indexes().definitions());
+    }
+
+    private Bytes answer(
+            IndexedMap indexed, BitSet partitions, QueryRequest request, Search search, CancellableWork work) {
         ShardedMap map = indexed.map();
-        QueriedShards shards = new QueriedShards(
-                map, node.codec(), BitSet.valueOf(in.readBytes().toArray()));
-        Bytes answer = new QueryExecution(shards, QueryRequest.read(in.readBytes()), indexed, node).run();
+        QueriedShards shards = new QueriedShards(map, node.codec(), partitions);
+        Bytes answer = new QueryExecution(shards, request, search, work, indexed, node).run();
         node.flush();
-        long deadline = System.nanoTime() + limits.callTimeout().toNanos();
-        boolean sound = shards.areCommittedBy(deadline) && (map.readQuorum() <= 1 || node.holdsLease(map.readQuorum()));
+        boolean sound = shards.areCommittedBy(work.deadline().nanoTime())
+                && (map.readQuorum() <= 1 || node.holdsLease(map.readQuorum()));
         Bytes covered = sound ? Bytes.of(shards.covered().toByteArray()) : Bytes.EMPTY;
         return new Out(answer.length() + 64)
                 .writeBytes(covered)

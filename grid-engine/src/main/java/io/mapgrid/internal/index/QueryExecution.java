@@ -2,11 +2,11 @@ package io.mapgrid.internal.index;
 
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.ColumnFilter;
-import io.mapgrid.internal.query.ConditionForm;
 import io.mapgrid.internal.query.MatchCollector;
 import io.mapgrid.internal.query.MatchCollector.Part;
 import io.mapgrid.internal.query.QueryRequest;
@@ -34,22 +34,28 @@ final class QueryExecution {
     private final Node node;
     private final QueryRequest request;
     private final Search search;
+    private final CancellableWork work;
     private final int[] partitions;
     private final @Nullable IndexProposal proposal;
     private final @Nullable ColumnFilter columnFilter;
     private final AtomicInteger next = new AtomicInteger();
     private final MatchCollector.Budget budget = new MatchCollector.Budget();
 
-    QueryExecution(QueriedShards shards, QueryRequest request, IndexedMap map, Node node) {
+    QueryExecution(
+            QueriedShards shards,
+            QueryRequest request,
+            Search search,
+            CancellableWork work,
+            IndexedMap map,
+            Node node) {
         this.map = map;
         this.node = node;
 
         this.shards = shards;
 
         this.request = request;
-        this.search = new Search(
-                new ConditionForm(node.codec()).decode(request.condition()),
-                map.indexes().definitions());
+        this.search = search;
+        this.work = work;
         int[] asked = shards.partitions();
         this.proposal = map.indexes().propose(search, asked);
         this.columnFilter = proposal == null ? map.scans().filterFor(search) : null;
@@ -63,7 +69,7 @@ final class QueryExecution {
         while (shares.size() + 1 < Math.min(MOST_THREADS, expected / ENTRIES_PER_THREAD)) {
             Share share = new Share();
             shares.add(share);
-            node.workers().execute(share);
+            map.workers().execute(share);
         }
         List<Part> parts = new ArrayList<>(List.of(searchRest(own)));
         for (Share share : shares) {
@@ -98,8 +104,10 @@ final class QueryExecution {
         if (position >= partitions.length) {
             return 0;
         }
+        work.check();
         int partition = partitions[position];
         Consumer<Candidate> test = candidate -> {
+            work.check();
             if (matches(candidate)) {
                 collector.add(candidate);
             }
@@ -134,8 +142,9 @@ final class QueryExecution {
         public void run() {
             if (!started.getAndSet(true)) {
                 try {
-                    part.complete(searchRest(new MatchCollector(request, node.codec(), budget)));
-                } catch (RuntimeException | Error e) {
+                    part.complete(
+                            work.runInterruptibly(() -> searchRest(new MatchCollector(request, node.codec(), budget))));
+                } catch (Throwable e) {
                     part.completeExceptionally(e);
                 }
                 node.flush();

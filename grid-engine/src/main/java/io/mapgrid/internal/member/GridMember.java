@@ -32,6 +32,7 @@ import io.mapgrid.internal.shard.PartitionShards;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.ProcessorCommands;
 import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.shard.WorkWatchdog;
 import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.internal.storage.EntryTables;
 import io.mapgrid.internal.store.StoreService;
@@ -71,7 +72,8 @@ public final class GridMember implements Grid {
         this.definitions = new MapDefinitions(config, node);
         this.maps = new MapDirectory(config, node, definitions);
         MapWire wire = new MapWire();
-        ProcessorCommands processors = new ProcessorCommands(node, maps, wire);
+        WorkWatchdog watchdog = new WorkWatchdog();
+        ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits);
         Completions completions = new Completions(node.workers());
         RetriedCommands retried = new RetriedCommands(node);
         PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits));
@@ -82,7 +84,7 @@ public final class GridMember implements Grid {
         NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
         EvictionService evictions = new EvictionService(node, maps, tables, lifecycle);
         EventService events = new EventService(config, node, maps, lifecycle);
-        IndexService indexes = new IndexService(node, maps, lifecycle, limits);
+        IndexService indexes = new IndexService(node, maps, lifecycle, limits, watchdog);
         InterceptorService interceptors = new InterceptorService(node, maps, completions);
         MergeService merges = new MergeService(node, maps, wire, calls, retried, stores.records());
         this.moves = new LaneMoveService(
@@ -95,7 +97,18 @@ public final class GridMember implements Grid {
                 limits);
         this.oldRelease = new OldReleaseGuard(config, node, maps, definitions, stores, stats);
         this.features = List.of(
-                stores, merges, oldRelease, moves, stats, completions, retried, evictions, nearCaches, events, indexes);
+                stores,
+                merges,
+                oldRelease,
+                moves,
+                stats,
+                completions,
+                retried,
+                evictions,
+                nearCaches,
+                events,
+                indexes,
+                watchdog);
 
         this.proxies = new MapProxies(
                 node,

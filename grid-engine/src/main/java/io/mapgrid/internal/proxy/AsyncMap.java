@@ -13,6 +13,7 @@ import io.mapgrid.internal.events.Recipient;
 import io.mapgrid.internal.events.Subscription;
 import io.mapgrid.internal.interceptor.MapInterceptors;
 import io.mapgrid.internal.partition.Calls.Admission;
+import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.shard.Lifetime;
@@ -80,6 +81,7 @@ public final class AsyncMap<K, V> {
     private final KeyLocks locks;
     private final Admission admission;
     private final BulkCallWindow window;
+    private final LimitsConfig limits;
 
     AsyncMap(
             ShardedMap map,
@@ -107,6 +109,7 @@ public final class AsyncMap<K, V> {
         this.writes = writes;
         this.locks = locks;
         this.admission = admission;
+        this.limits = limits;
         this.window =
                 new BulkCallWindow(admission == Admission.REFUSE ? limits.callsInFlight() : BulkCallWindow.NO_LIMIT);
     }
@@ -320,7 +323,9 @@ public final class AsyncMap<K, V> {
         counters.other();
         List<K> ordered = new ArrayList<>(keys);
         return calls.submitAll(
-                writes.processAll(ordered, processor, null), admission, results -> writes.processed(ordered, results));
+                writes.processAll(ordered, processor, null, Deadline.after(limits.callTimeout())),
+                admission,
+                results -> writes.processed(ordered, results));
     }
 
     /** Whether this thread holds the key's lock, so that the writes which it starts do not wait for it. */

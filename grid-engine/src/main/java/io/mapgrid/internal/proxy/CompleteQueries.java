@@ -53,7 +53,8 @@ final class CompleteQueries {
                     .toList();
         }
         int limit = (int) Math.min(query.limit(), request.most() + 1);
-        List<Map.Entry<K, V>> rows = this.<K, V>flushedStore().select(query.window(offset, limit));
+        Queryable<K, V> flushed = flushedStore();
+        List<Map.Entry<K, V>> rows = queries.newWork().run(() -> flushed.select(query.window(offset, limit)));
         if (rows.size() > request.most()) {
             throw request.tooMany();
         }
@@ -64,7 +65,11 @@ final class CompleteQueries {
         Condition condition = Conditions.of(predicate);
         List<QueryResponse> found =
                 askIfComplete(QueryRequest.of(Want.COUNT, queries.encode(condition), null, 0, null));
-        return found != null ? QueryResponse.count(found) : flushedStore().count(condition);
+        if (found != null) {
+            return QueryResponse.count(found);
+        }
+        Queryable<?, ?> flushed = flushedStore();
+        return queries.newWork().run(() -> flushed.count(condition));
     }
 
     /** The owners' response, or null if the map may lack rows of its store. */
@@ -95,7 +100,7 @@ final class CompleteQueries {
                     + map + ".map-store");
         }
 
-        Queryable<K, V> queryable = StoreQueries.of(own);
+        Queryable<K, V> queryable = StoreQueries.of(own, queries.resultLimit());
         if (queryable == null) {
             throw new QueryException("Map '" + map + "' may hold only some rows of its store, as "
                     + Objects.requireNonNullElse(

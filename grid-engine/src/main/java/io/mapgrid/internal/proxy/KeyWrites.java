@@ -9,6 +9,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.partition.Call;
 import io.mapgrid.internal.partition.Calls;
+import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.internal.shard.MapCommand;
@@ -80,16 +81,19 @@ final class KeyWrites {
                 null,
                 processor instanceof ReadOnly,
                 false,
-                locks.holder(encoded));
+                locks.holder(encoded),
+                null);
     }
 
-    List<Execute> processAll(List<?> keys, EntryProcessor<?, ?, ?> processor, @Nullable Object filter) {
+    List<Execute> processAll(
+            List<?> keys, EntryProcessor<?, ?, ?> processor, @Nullable Object filter, Deadline deadline) {
         Bytes function = function(processor);
         Bytes predicate = filter == null ? null : function(filter);
         boolean readOnly = processor instanceof ReadOnly;
         return keys.stream()
                 .map(calls::key)
-                .map(key -> new Execute(map.id(), key, function, predicate, readOnly, true, locks.holder(key)))
+                .map(key ->
+                        new Execute(map.id(), key, function, predicate, readOnly, true, locks.holder(key), deadline))
                 .toList();
     }
 

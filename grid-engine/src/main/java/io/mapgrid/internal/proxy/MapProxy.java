@@ -18,7 +18,6 @@ import io.mapgrid.internal.events.MapEvents;
 import io.mapgrid.internal.eviction.RuntimeLimits;
 import io.mapgrid.internal.index.MapIndexes;
 import io.mapgrid.internal.interceptor.MapInterceptors;
-import io.mapgrid.internal.map.MapFront;
 import io.mapgrid.internal.proxy.KeyLocks.Update;
 import io.mapgrid.internal.querycache.MapQueryCaches;
 import io.mapgrid.internal.shard.Lifetime;
@@ -34,14 +33,11 @@ import io.mapgrid.internal.store.StoredMap;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.Predicate;
-import io.mapgrid.query.Predicates;
 import io.mapgrid.query.Projection;
 import io.mapgrid.query.QueryCache;
 import io.mapgrid.spi.Query;
 import io.mapgrid.spi.Queryable;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -74,9 +70,10 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
     private final RuntimeLimits sizeLimits;
     private final StatsCollector stats;
     private final MapDirectory directory;
-    private final Codec codec;
+
     private final LimitsConfig limits;
     private final MapCounters counters;
+    private final BulkProcessing<K, V> bulk;
 
     MapProxy(
             ShardedMap map,
@@ -117,9 +114,10 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
         this.sizeLimits = sizeLimits;
         this.stats = stats;
         this.directory = directory;
-        this.codec = codec;
+
         this.limits = limits;
         this.counters = stats.countersOf(map);
+        this.bulk = new BulkProcessing<>(map, calls, counters, writes, whole, queries, store, codec, limits);
     }
 
     public AsyncMap<K, V> nonBlocking() {
@@ -267,9 +265,7 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
 
     @Override
     public void removeAll(Predicate<K, V> predicate) {
-        queries.forEachKeyBatch(
-                requireNonNull(predicate, "predicate"),
-                (keys, filter) -> calls.callAll(writes.processAll(keys, MapFront.Remover.INSTANCE, filter)));
+        bulk.removeMatches(requireNonNull(predicate, "predicate"));
     }
 
     @Override
@@ -332,26 +328,17 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
 
     @Override
     public <R> Map<K, R> executeOnKeys(Set<K> keys, EntryProcessor<K, V, R> processor) {
-        return process(new ArrayList<>(keys), processor, null);
+        return bulk.onKeys(keys, processor);
     }
 
     @Override
     public <R> Map<K, R> executeOnEntries(EntryProcessor<K, V, R> processor) {
-        requireNonNull(processor, "processor");
-        Map<K, R> results = new HashMap<>();
-        whole.forEachKeyBatch(keys -> results.putAll(process(
-                keys.stream().map(key -> codec.<K>decodeKey(key)).toList(), processor, Predicates.alwaysTrue())));
-        return results;
+        return bulk.onAll(requireNonNull(processor, "processor"));
     }
 
     @Override
     public <R> Map<K, R> executeOnEntries(EntryProcessor<K, V, R> processor, Predicate<K, V> predicate) {
-        requireNonNull(processor, "processor");
-        Map<K, R> results = new HashMap<>();
-        queries.forEachKeyBatch(
-                requireNonNull(predicate, "predicate"),
-                (keys, filter) -> results.putAll(process(keys, processor, filter)));
-        return results;
+        return bulk.onMatches(requireNonNull(processor, "processor"), requireNonNull(predicate, "predicate"));
     }
 
     @Override
@@ -663,11 +650,6 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
 
     private @Nullable V update(K key, Function<@Nullable V, Update<V>> function) {
         return locks.update(calls.key(key), Lifetime.UNCHANGED, function);
-    }
-
-    private <R> Map<K, R> process(List<K> keys, EntryProcessor<K, V, R> processor, @Nullable Predicate<K, V> filter) {
-        counters.other();
-        return writes.processed(keys, calls.callAll(writes.processAll(keys, processor, filter)));
     }
 
     private UUID listen(

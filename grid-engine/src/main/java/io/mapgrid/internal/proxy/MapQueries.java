@@ -9,6 +9,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.index.QueryDispatcher;
+import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.internal.query.Candidate;
@@ -43,6 +44,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One map's queries on the caller's side: it asks the owners, and merges and decodes what they found. */
@@ -142,19 +144,28 @@ final class MapQueries {
         Target target = unpaged(predicate == null ? Conditions.ALL : predicate, "aggregate");
         Bytes function = codec.encodeFunction(aggregator);
         Aggregator<?, R> total = codec.decodeFunction(function);
-        QueryResponse.forEachItem(
-                ask(target, Want.AGGREGATE, function), in -> total.combine(codec.decodeFunction(in.readBytes())));
-        total.onCombinationFinished();
-        return total.aggregate();
+        return withDeadline(() -> {
+            QueryResponse.forEachItem(ask(target, Want.AGGREGATE, function), in -> {
+                CancellableWork.checkCurrent();
+                total.combine(codec.decodeFunction(in.readBytes()));
+            });
+            total.onCombinationFinished();
+            return total.aggregate();
+        });
     }
 
     <K, V, R> Collection<R> project(
             Projection<? super Map.Entry<K, V>, R> projection, @Nullable Predicate<K, V> predicate) {
         Target target = target(predicate == null ? Conditions.ALL : predicate, allPartitions);
         List<R> results = new ArrayList<>();
-        if (target.paging() != null) {
-            page(target, target.paging(), false)
-                    .forEach(entry -> results.add((R) MatchCollector.project(projection, entry)));
+        Paging<Object, Object> paging = target.paging();
+        if (paging != null) {
+            withDeadline(() -> {
+                for (Candidate entry : page(target, paging, false)) {
+                    results.add((R) MatchCollector.project(projection, entry));
+                }
+                return results;
+            });
         } else if ((Object) projection instanceof AttributeProjection builtIn && builtIn.isIdentity()) {
             // The owners have these bytes already.
             QueryResponse.forEachItem(
@@ -195,7 +206,7 @@ final class MapQueries {
                 anchor == null ? null : codec.encodeValue(anchor.getValue().getValue()),
                 skipped + paging.getPageSize());
         QueryRequest request = windowed(target.condition(), window);
-        List<Candidate> page = merge(request, window, ask(target.partitions(), request), skipped);
+        List<Candidate> page = withDeadline(() -> merge(request, window, ask(target.partitions(), request), skipped));
         if (!page.isEmpty()) {
             // A copy of its own, since the caller may change the one in the result.
             Candidate last = page.get(page.size() - 1);
@@ -230,15 +241,27 @@ final class MapQueries {
 
     List<QueryResponse> ask(int[] partitions, QueryRequest request) {
         counters.other();
-        try {
-            return askOwners(partitions, request);
-        } catch (GridSerializationException | QueryException e) {
-            if (e instanceof QueryResultSizeExceededException
-                    || (node.term().members().size() == 1 && !request.lenient())) {
-                throw e;
+        return withDeadline(() -> {
+            try {
+                return dispatcher.ask(map, partitions, request);
+            } catch (GridSerializationException | QueryException e) {
+                if (e instanceof QueryResultSizeExceededException
+                        || (node.term().members().size() == 1 && !request.lenient())) {
+                    throw e;
+                }
+                return answerHere(partitions, request);
             }
-            return answerHere(partitions, request);
-        }
+        });
+    }
+
+    /** Gives all the steps of a query one deadline, which starts once the map has been loaded. */
+    <T extends @Nullable Object> T withDeadline(Supplier<T> steps) {
+        store.awaitLoaded();
+        return newWork().run(steps);
+    }
+
+    CancellableWork newWork() {
+        return dispatcher.newWork(map, CancellableWork.deadlineAfter(limits.callTimeout()));
     }
 
     /** An owner may lack a class or a field that this member has, as in a deploy. Then it sends its entries as they are. */
@@ -249,12 +272,14 @@ final class MapQueries {
         long[] sequences = new long[allPartitions.length];
         boolean lacksRows = false;
         for (int from = 0; from < partitions.length; from += FETCHED_AT_A_TIME) {
-            List<QueryResponse> found = askOwners(
+            List<QueryResponse> found = dispatcher.ask(
+                    map,
                     Arrays.copyOfRange(partitions, from, Math.min(partitions.length, from + FETCHED_AT_A_TIME)),
                     everything);
             found.forEach(response -> response.raise(sequences));
             lacksRows |= found.stream().anyMatch(QueryResponse::lacksRows);
             QueryResponse.forEachItem(found, in -> {
+                CancellableWork.checkCurrent();
                 Candidate candidate = entry(in);
                 if (request.lenient() ? search.matchesLeniently(candidate) : search.matches(candidate)) {
                     collector.add(candidate);
@@ -262,11 +287,6 @@ final class MapQueries {
             });
         }
         return List.of(new QueryResponse(List.of(collector.finish()), QueryResponse.pack(sequences), lacksRows));
-    }
-
-    private List<QueryResponse> askOwners(int[] partitions, QueryRequest request) {
-        store.awaitLoaded();
-        return dispatcher.ask(map, partitions, request);
     }
 
     private Target target(Predicate<?, ?> predicate, int[] within) {
@@ -305,21 +325,15 @@ final class MapQueries {
     }
 
     Bytes encode(Condition condition) {
-        Conditions.checkNesting(condition, limits.nesting());
-        Bytes encoded = new ConditionForm(codec).encode(condition);
-        int most = limits.valueSize();
-        if (encoded.length() > most) {
-            throw new QueryException("The encoded predicate takes " + encoded.length()
-                    + " bytes, and grid.limits.value-size allows " + most);
-        }
-        return encoded;
+        Conditions.checkLimits(condition, limits);
+        return new ConditionForm(codec).encode(condition, limits.valueSize());
     }
 
     private Candidate entry(In in) {
         return new Candidate(codec, in.readBytes(), in.readBytes());
     }
 
-    private long resultLimit() {
+    long resultLimit() {
         return limits.queryResultSize();
     }
 }

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
+import io.mapgrid.internal.partition.CancellableWork;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
@@ -9,6 +10,7 @@ final class BoundedRegex {
 
     private static final long BASE_STEPS = 10_000_000;
     private static final long STEPS_PER_CHARACTER = 100;
+    private static final long STEPS_PER_CHECK = 4096;
 
     private final Pattern pattern;
 
@@ -51,6 +53,9 @@ final class BoundedRegex {
         public char charAt(int index) {
             if (--stepsLeft < 0) {
                 throw tooCostly(text);
+            }
+            if (stepsLeft % STEPS_PER_CHECK == 0) {
+                CancellableWork.checkCurrent();
             }
             return text.charAt(index);
         }

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.QueryException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
@@ -43,15 +44,25 @@ public final class ConditionForm {
     private static final Operator[] OPERATORS = Operator.values();
 
     private final Codec codec;
+    private final int most;
 
     public ConditionForm(Codec codec) {
-        this.codec = codec;
+        this(codec, Integer.MAX_VALUE);
     }
 
-    /** Recurses, so {@link Conditions#checkNesting} comes first. */
-    public Bytes encode(Condition condition) {
+    private ConditionForm(Codec codec, int most) {
+        this.codec = codec;
+        this.most = most;
+    }
+
+    /**
+     * Recurses, so {@link Conditions#checkLimits} comes first.
+     *
+     * @throws QueryException as soon as it has come to more than {@code most} bytes
+     */
+    public Bytes encode(Condition condition, int most) {
         Out out = new Out();
-        write(condition, out);
+        new ConditionForm(codec, most).write(condition, out);
         return out.toBytes();
     }
 
@@ -96,7 +107,13 @@ public final class ConditionForm {
 
     /** Also for text, since the codec keeps half a surrogate pair and {@link Out#writeString} does not. */
     private void writeField(Object field, Out out) {
-        out.writeBytes(codec.encodeFunction(field));
+        Bytes encoded = codec.encodeFunction(field);
+        long size = (long) out.size() + encoded.length();
+        if (size > most) {
+            throw new QueryException("The encoded predicate takes at least " + size
+                    + " bytes, and grid.limits.value-size allows " + most);
+        }
+        out.writeBytes(encoded);
     }
 
     private Condition read(In in) {

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
+import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.query.Condition.Operator;
 import io.mapgrid.query.PagingPredicate;
 import io.mapgrid.query.Predicate;
@@ -8,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes well-formed conditions: paths and patterns are checked, nulls become {@code IsNull}, chains stay flat. */
@@ -89,13 +91,14 @@ public final class Conditions {
 
     public static Condition in(String attribute, Collection<? extends @Nullable Object> operands) {
         String path = spelled(attribute);
-        List<Object> present = new ArrayList<>();
-        for (Object operand : operands) {
-            if (operand != null) {
-                present.add(operand);
-            }
-        }
-        Condition in = new Condition.In(path, List.copyOf(present));
+        // The list may be huge, and no limit is known yet, so it is copied just once.
+        Stream<? extends @Nullable Object> all = operands.stream();
+        List<Object> present = operands.stream().anyMatch(Objects::isNull)
+                ? all.filter(Objects::nonNull)
+                        .<Object>map(Objects::requireNonNull)
+                        .toList()
+                : all.<Object>map(Objects::requireNonNull).toList();
+        Condition in = new Condition.In(path, present);
         return present.size() == operands.size() ? in : or(List.of(in, new Condition.IsNull(path)));
     }
 
@@ -104,19 +107,33 @@ public final class Conditions {
     }
 
     public static Condition regex(String attribute, String pattern) {
-        return new Condition.Regex(spelled(attribute), new BoundedRegex(pattern).toString());
+        return new Condition.Regex(
+                spelled(attribute), new BoundedRegex(PredicateSize.checkPattern(pattern)).toString());
     }
 
-    /** Refuses a tree with more levels than the limit. It does not recurse, so any tree is safe to pass. */
-    public static void checkNesting(Condition condition, int limit) {
-        int allowed = Math.min(limit, DEEPEST);
-        List<Condition> level = condition.parts();
-        for (int depth = 2; !level.isEmpty(); depth++) {
+    /** Refuses a tree that is too deep or too large. It does not recurse, so any tree is safe to pass. */
+    public static void checkLimits(Condition condition, LimitsConfig limits) {
+        check(condition, limits.nesting(), Math.max(limits.valueSize(), PredicateSize.ALWAYS_ALLOWED));
+    }
+
+    static void checkNesting(Condition condition, int limit) {
+        check(condition, limit, Long.MAX_VALUE);
+    }
+
+    private static void check(Condition condition, int nesting, long valueSize) {
+        int allowed = Math.min(nesting, DEEPEST);
+        PredicateSize size = PredicateSize.within(valueSize);
+        List<Condition> level = List.of(condition);
+        for (int depth = 1; !level.isEmpty(); depth++) {
             if (depth > allowed) {
                 throw new QueryException(tooDeep(allowed));
             }
             List<Condition> below = new ArrayList<>();
-            level.forEach(part -> below.addAll(part.parts()));
+            for (Condition part : level) {
+                size.addConditions(part.parts().size());
+                size.addOperands(part instanceof Condition.In in ? in.operands().size() : 0);
+                below.addAll(part.parts());
+            }
             level = below;
         }
     }

@@ -44,6 +44,24 @@ final class Json {
         }
     }
 
+    /** An object or an array so far down that it is read only if a path gets there, which keeps the stack short. */
+    private record Unread(String text) implements Node {
+        @Override
+        public @Nullable Node member(String name) {
+            return parse(text).member(name);
+        }
+
+        @Override
+        public Collection<Node> elements() {
+            return parse(text).elements();
+        }
+
+        @Override
+        public Object value() {
+            return new JsonValue(text);
+        }
+    }
+
     private static final Node NULL = new Scalar(null);
     private static final int DEEPEST = 500;
 
@@ -54,7 +72,7 @@ final class Json {
         this.text = text;
     }
 
-    /** The document, or a null node if the text is not JSON or is nested too deeply. */
+    /** The document, or a null node if the text is not JSON. */
     static Node parse(String text) {
         Json reader = new Json(text);
         try {
@@ -67,9 +85,12 @@ final class Json {
     }
 
     private Node readNode(int depth) {
-        require(depth <= DEEPEST);
         skipSpace();
         int start = at;
+        if (depth > DEEPEST && "{[".indexOf(text.charAt(at)) >= 0) {
+            skipContainer();
+            return new Unread(text.substring(start, at));
+        }
         if (skip('{')) {
             Map<String, Node> members = new HashMap<>();
             if (!skip('}')) {
@@ -94,6 +115,18 @@ final class Json {
             return new Container(Map.of(), elements, text, start, at);
         }
         return skip('"') ? new Scalar(readString()) : readWord();
+    }
+
+    private void skipContainer() {
+        int open = 0;
+        do {
+            switch (text.charAt(at++)) {
+                case '{', '[' -> open++;
+                case '}', ']' -> open--;
+                case '"' -> readString();
+                default -> {}
+            }
+        } while (open > 0);
     }
 
     private Node readWord() {

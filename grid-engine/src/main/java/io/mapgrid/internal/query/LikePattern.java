@@ -1,5 +1,6 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.internal.partition.CancellableWork;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -12,6 +13,7 @@ public final class LikePattern {
 
     private static final int ANY_TEXT = -1;
     private static final int ANY_ONE = -2;
+    private static final int RETRIES_PER_CHECK = 256;
 
     /** Code points and wildcards. */
     private final int[] symbols;
@@ -46,7 +48,8 @@ public final class LikePattern {
 
     /** Rewrites a pattern to escape with backslashes. An escape before anything but %, _ or itself is a literal. */
     static String normalize(String pattern, char escape) {
-        StringBuilder normal = new StringBuilder(pattern.length());
+        StringBuilder normal =
+                new StringBuilder(PredicateSize.checkPattern(pattern).length());
         int at = 0;
         while (at < pattern.length()) {
             char c = pattern.charAt(at++);
@@ -101,6 +104,7 @@ public final class LikePattern {
         int next = 0;
         int afterWildcard = -1;
         int resumeAt = 0;
+        int retries = 0;
         while (at < text.length()) {
             int point = text.codePointAt(at);
             if (next < symbols.length && symbols[next] == ANY_TEXT) {
@@ -117,6 +121,9 @@ public final class LikePattern {
                 resumeAt += Character.charCount(text.codePointAt(resumeAt));
                 at = resumeAt;
                 next = afterWildcard;
+                if (++retries % RETRIES_PER_CHECK == 0) {
+                    CancellableWork.checkCurrent();
+                }
             } else {
                 return false;
             }

@@ -5,6 +5,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.internal.query.QueryRequest.Want;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.Projection;
@@ -34,8 +35,12 @@ public final class MatchCollector {
 
     /** What the threads of one inquiry have gathered between them, so that they stop as soon as it is too much. */
     public static final class Budget {
-        /** An answer is one message, and the transport is sure to carry only those of up to 256 MiB. */
-        private static final long MOST_BYTES = 192L << 20;
+        /**
+         * An answer is one message, and the transport is sure to carry only those of up to 256 MiB. On its way there,
+         * several copies of it are on the heap at once.
+         */
+        private static final long MOST_BYTES =
+                Math.min(192L << 20, Runtime.getRuntime().maxMemory() / 6);
 
         private final AtomicLong entries = new AtomicLong();
         private final AtomicLong bytes = new AtomicLong();
@@ -87,6 +92,7 @@ public final class MatchCollector {
     /** Runs a projection so that whatever it returns can be encoded. */
     @SuppressWarnings("unchecked")
     public static @Nullable Object project(Object projection, Candidate match) {
+        CancellableWork.checkCurrent();
         Object result = ((Projection<Object, ?>) projection)
                 .transform(projection instanceof AttributeProjection ? match : detached(match));
         return result instanceof Candidate whole ? detached(whole) : result;
@@ -110,8 +116,9 @@ public final class MatchCollector {
             default -> items.writeBytes(match.keyBytes()).writeBytes(match.valueBytes());
         }
         if (budget.bytes.addAndGet(items.size() - (long) before) > Budget.MOST_BYTES) {
-            throw new QueryResultSizeExceededException("One member's part of the result is larger than "
-                    + (Budget.MOST_BYTES >> 20) + " MiB. Narrow the query, page through it or project");
+            throw new QueryResultSizeExceededException(
+                    "One member's part of the result is larger than " + (Budget.MOST_BYTES >> 20)
+                            + " MiB, which is a sixth of its heap or 192 MiB at most. Narrow the query, page through it or project");
         }
     }
 

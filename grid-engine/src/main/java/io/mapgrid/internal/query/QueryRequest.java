@@ -112,7 +112,20 @@ public record QueryRequest(
                 in.readBoolean() ? Window.read(in) : null);
     }
 
+    /** Whether it has an aggregator, a projection or a comparator that is not built in. */
+    public boolean hasUsersFunction(Codec codec) {
+        Object decoded = function == null ? null : codec.decodeFunction(function);
+        return (window != null && window.comparator() != null)
+                || !(decoded == null
+                        || decoded instanceof AttributeAggregator
+                        || decoded instanceof AttributeProjection);
+    }
+
     public QueryResultSizeExceededException tooMany() {
+        return tooMany(most);
+    }
+
+    static QueryResultSizeExceededException tooMany(long most) {
         return new QueryResultSizeExceededException("The query finds more than " + most
                 + " entries (grid.limits.query-result-size). Narrow it, page through it or aggregate");
     }

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.spi.Query.Order;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -63,6 +64,7 @@ public final class Ranking {
     }
 
     private int compare(Ranked left, Ranked right) {
+        CancellableWork.checkCurrent();
         int result = comparator == null ? 0 : comparator.compare(left.entry(), right.entry());
         if (result == 0) {
             result = byAttributes.compare(left.attributes(), right.attributes());

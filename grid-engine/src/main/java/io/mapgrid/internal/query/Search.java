@@ -40,6 +40,18 @@ public final class Search {
         return plan != null;
     }
 
+    /** Whether the test of one entry may run on without looking at its deadline. */
+    public boolean mayNotEnd() {
+        return mayNotEnd(condition);
+    }
+
+    /** A regular expression can backtrack without reading its text. */
+    private static boolean mayNotEnd(Condition condition) {
+        return condition instanceof Condition.Custom
+                || condition instanceof Condition.Regex
+                || condition.parts().stream().anyMatch(Search::mayNotEnd);
+    }
+
     /** Null if {@link Columns} cannot serve this search. */
     public @Nullable ColumnFilter forColumns() {
         return ColumnFilter.of(condition, filter);

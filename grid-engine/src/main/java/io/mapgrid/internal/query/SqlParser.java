@@ -45,6 +45,7 @@ public final class SqlParser {
     private final SqlTokens tokens;
     private final List<? extends @Nullable Object> positional;
     private final Map<String, ? extends @Nullable Object> named;
+    private final PredicateSize size = PredicateSize.ofSql();
     private int nextPosition;
     private boolean explicitParameters;
 
@@ -92,6 +93,7 @@ public final class SqlParser {
         if (depth > Conditions.DEEPEST) {
             throw tokens.error(token.start(), Conditions.tooDeep(Conditions.DEEPEST));
         }
+        size.addConditions(1);
         if (token.is("NOT")) {
             return Conditions.not(factor(depth + 1));
         }
@@ -189,6 +191,7 @@ public final class SqlParser {
     }
 
     private void addValues(List<@Nullable Object> values) {
+        size.addOperands(1);
         Object value = value();
         if (value instanceof Collection<?> many) {
             values.addAll(many);

@@ -30,6 +30,11 @@ final class SqlTokens {
     private Token ahead;
 
     SqlTokens(String sql) {
+        if (sql.length() > PredicateSize.ALWAYS_ALLOWED) {
+            throw new QueryException(
+                    "The SQL text has " + sql.length() + " characters, and at most " + PredicateSize.ALWAYS_ALLOWED
+                            + " are allowed. Split the query, or pass a long list as a parameter");
+        }
         this.sql = sql;
         this.ahead = read();
     }

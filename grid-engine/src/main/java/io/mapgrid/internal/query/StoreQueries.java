@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
+import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.spi.Query;
 import io.mapgrid.spi.Queryable;
@@ -12,6 +13,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,16 +27,28 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
 
     private final QueryableStore<K, V, F> store;
     private final ConditionTranslator<F> translator;
+    private final long mostHeld;
 
     public StoreQueries(QueryableStore<K, V, F> store) {
+        this(store, Long.MAX_VALUE);
+    }
+
+    private StoreQueries(QueryableStore<K, V, F> store, long mostHeld) {
+        this.mostHeld = mostHeld;
         this.store = store;
         this.translator = new ConditionTranslator<>(store);
     }
 
-    /** The queries of a map's store, or null if it cannot answer any. */
+    /**
+     * The queries of a map's store, or null if it cannot answer any.
+     *
+     * @param mostHeld how many rows may be held for sorting
+     */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
-    public static <K, V> @Nullable Queryable<K, V> of(Object store) {
-        return store instanceof QueryableStore<?, ?, ?> ? new StoreQueries<>((QueryableStore<K, V, ?>) store) : null;
+    public static <K, V> @Nullable Queryable<K, V> of(Object store, long mostHeld) {
+        return store instanceof QueryableStore<?, ?, ?>
+                ? new StoreQueries<>((QueryableStore<K, V, ?>) store, mostHeld)
+                : null;
     }
 
     @Override
@@ -48,17 +62,17 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
             return List.of();
         }
         if (!query.order().isEmpty() && !canSort(bounds.possible(), query.order())) {
-            try (var rows = store.rows(bounds.possible(), List.of(), 0, Query.UNLIMITED)) {
+            try (var rows = rows(bounds.possible(), List.of(), 0, Query.UNLIMITED)) {
                 return sortedWindow(rows.filter(filter::test).iterator(), query);
             }
         }
         boolean whole = offset == 0 && limit == Query.UNLIMITED;
         if (ConditionTranslator.isExact(bounds) || (!whole && !store.mayHaveRows(translator.doubtful(bounds)))) {
-            try (var rows = store.rows(bounds.certain(), query.order(), offset, limit)) {
+            try (var rows = rows(bounds.certain(), query.order(), offset, limit)) {
                 return rows.toList();
             }
         }
-        try (var rows = store.rows(bounds.possible(), query.order(), 0, Query.UNLIMITED)) {
+        try (var rows = rows(bounds.possible(), query.order(), 0, Query.UNLIMITED)) {
             return rows.filter(filter::test).skip(offset).limit(limit).toList();
         }
     }
@@ -72,7 +86,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
         if (ConditionTranslator.isExact(bounds)) {
             return certain;
         }
-        try (var rows = store.rows(translator.doubtful(bounds), List.of(), 0, Query.UNLIMITED)) {
+        try (var rows = rows(translator.doubtful(bounds), List.of(), 0, Query.UNLIMITED)) {
             return certain + rows.filter(filter::test).count();
         }
     }
@@ -80,6 +94,15 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     private boolean canSort(F rows, List<Query.Order> order) {
         return order.stream().map(Query.Order::attribute).allMatch(ConditionTranslator::isSendable)
                 && store.canSort(rows, order);
+    }
+
+    /** The store's rows, up to the deadline of the query. */
+    private Stream<Map.Entry<K, V>> rows(F filter, List<Query.Order> order, long offset, int limit) {
+        CancellableWork.checkCurrent();
+        return store.rows(filter, order, offset, limit).map(row -> {
+            CancellableWork.checkCurrent();
+            return row;
+        });
     }
 
     /** An unknown attribute is an error also when the rest of the condition leaves no row to try it on. */
@@ -95,7 +118,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     }
 
     /** Holds no more rows than the window's end. They arrive in the order of their keys, which settles ties. */
-    private static <E extends Map.Entry<?, ?>> List<E> sortedWindow(Iterator<E> rows, Query query) {
+    private <E extends Map.Entry<?, ?>> List<E> sortedWindow(Iterator<E> rows, Query query) {
         record Ranked<T>(T row, @Nullable Object[] attributes, long arrival) {}
         AttributeOrder byAttributes = new AttributeOrder(query.order());
         Comparator<Ranked<E>> order = Comparator.<Ranked<E>, @Nullable Object[]>comparing(
@@ -107,6 +130,9 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
             lastFirst.add(new Ranked<>(row, byAttributes.attributesOf(row), arrival));
             if (lastFirst.size() - query.offset() > query.limit()) {
                 lastFirst.remove();
+            }
+            if (lastFirst.size() > mostHeld) {
+                throw QueryRequest.tooMany(mostHeld);
             }
         }
         return lastFirst.stream()

@@ -211,7 +211,7 @@ final class LocalQueryCache<K, V> implements QueryCache<K, V> {
 
     private Condition checked(Predicate<K, V> predicate) {
         Condition condition = Conditions.of(predicate);
-        Conditions.checkNesting(condition, limits.nesting());
+        Conditions.checkLimits(condition, limits);
         return condition;
     }
 }

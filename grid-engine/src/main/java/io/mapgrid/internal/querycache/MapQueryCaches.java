@@ -58,7 +58,7 @@ public final class MapQueryCaches {
         }
         QueryCacheConfig config = map.config().queryCaches().get(name);
         Condition condition = Conditions.of(predicate);
-        Conditions.checkNesting(condition, limits.nesting());
+        Conditions.checkLimits(condition, limits);
         QueryCacheFeed feed = new QueryCacheFeed(map, name, condition, includeValue, source, node, lifecycle);
         LocalQueryCache<?, ?> cache = new LocalQueryCache<>(name, feed, this, source, node.codec(), limits);
         try {

@@ -5,6 +5,7 @@ import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.definition.Protection;
 import io.mapgrid.internal.partition.Command;
+import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Ownership;
 import io.mapgrid.internal.partition.Result;
@@ -73,7 +74,8 @@ public interface MapCommand extends Command {
                         in.readNullableBytes(),
                         in.readBoolean(),
                         in.readBoolean(),
-                        in.readLong()));
+                        in.readLong(),
+                        Deadline.readIfPresent(in)));
         wire.addCommand(9, (map, in) -> new Count(map));
         wire.addCommand(10, (map, in) -> new Page(map, in.readLong(), in.readInt(), in.readBoolean()));
         wire.addCommand(11, (map, in) -> new Clear(map, in.readBoolean()));
@@ -255,6 +257,7 @@ public interface MapCommand extends Command {
      * Runs an entry processor. The result is yes if it ran, and its value what it returned.
      *
      * @param filter if not null, a predicate that the entry must be there for and still match
+     * @param deadline that of the bulk call which it is a part of, if any
      */
     record Execute(
             Bytes map,
@@ -263,8 +266,14 @@ public interface MapCommand extends Command {
             @Nullable Bytes filter,
             boolean readOnly,
             boolean ignoresLock,
-            long holder)
+            long holder,
+            @Nullable Deadline deadline)
             implements Keyed {
+        /** Whether it is one of many of a call, also if that comes from release 0.1. */
+        boolean isBulk() {
+            return ignoresLock;
+        }
+
         @Override
         public int kind() {
             return 5;
@@ -287,6 +296,9 @@ public interface MapCommand extends Command {
                     .writeBoolean(readOnly)
                     .writeBoolean(ignoresLock)
                     .writeLong(holder);
+            if (deadline != null) {
+                deadline.writeTo(out);
+            }
         }
     }
 

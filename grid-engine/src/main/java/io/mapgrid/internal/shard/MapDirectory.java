@@ -80,7 +80,8 @@ public final class MapDirectory {
                         definitions.declared(name),
                         definition,
                         new MapPartitions(node, definition.location()),
-                        node.clock());
+                        node.clock(),
+                        node.workers());
                 for (Function<ShardedMap, ?> factory : factories) {
                     map.addPart(factory.apply(map));
                 }

@@ -1,13 +1,19 @@
 package io.mapgrid.internal.shard;
 
+import io.mapgrid.CallTimeoutException;
 import io.mapgrid.EntryProcessor;
+import io.mapgrid.GridException;
 import io.mapgrid.LockAware;
+import io.mapgrid.OutcomeUnknownException;
+import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.codec.UnreadableException;
 import io.mapgrid.internal.codec.WholeDecoding;
+import io.mapgrid.internal.partition.CancellableWork;
+import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Result;
@@ -17,11 +23,14 @@ import io.mapgrid.query.Predicate;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Runs an entry processor once, on a worker of the owner, with its key claimed. The backups get what came of it. If the
  * owner lacks a class or a field of the processor or the entry, the caller's member runs it for the owner.
+ *
+ * <p>A processor that has not ended by its deadline is interrupted, and changes nothing.
  */
 public final class ProcessorCommands {
 
@@ -88,12 +97,24 @@ public final class ProcessorCommands {
     private final Node node;
     private final MapDirectory maps;
     private final MapWire wire;
+    private final WorkWatchdog watchdog;
+    private final LimitsConfig limits;
 
-    public ProcessorCommands(Node node, MapDirectory maps, MapWire wire) {
+    public ProcessorCommands(Node node, MapDirectory maps, MapWire wire, WorkWatchdog watchdog, LimitsConfig limits) {
         this.node = node;
         this.maps = maps;
         this.wire = wire;
+        this.watchdog = watchdog;
+        this.limits = limits;
         node.remoteWork().handle(TOPIC, (sender, request) -> answer(request));
+    }
+
+    /** The failure of a bulk call that may have changed some entries before its time was up. */
+    public static GridException stoppedPartWay(ShardedMap map, CallTimeoutException cause) {
+        return new OutcomeUnknownException(
+                "A call on many entries of map '" + map
+                        + "' did not end in time (grid.limits.call-timeout), and was stopped. It may have changed some of them",
+                cause);
     }
 
     void process(ShardOwner owner, Invocation invocation, Execute command) {
@@ -112,11 +133,18 @@ public final class ProcessorCommands {
             return;
         }
         boolean locked = owner.shard().isLocked(key, owner.now());
+        ShardedMap map = owner.map();
+        UUID caller = invocation.id().caller();
+        CancellableWork work = newWork(map, command);
+
         owner.offload(
+                map.functionWorkers(),
                 invocation,
                 key,
-                () -> runAnywhere(
-                        owner.map(), invocation.id().caller(), command, old == null ? null : old.value(), locked),
+                () -> watched(
+                        work,
+                        command.isBulk() ? caller : null,
+                        () -> runAnywhere(map, caller, command, old == null ? null : old.value(), locked)),
                 processed -> {
                     if (processed.changed()) {
                         WritePath.run(
@@ -134,6 +162,29 @@ public final class ProcessorCommands {
                         invocation.reply(processed.result(), owner.shard().changedAt());
                     }
                 });
+    }
+
+    /** A call for one key may have waited for the key's lock without limit, so its time starts here. */
+    private CancellableWork newWork(ShardedMap map, Execute command) {
+        Deadline sent = command.deadline();
+        return new CancellableWork(sent != null ? sent : Deadline.after(limits.callTimeout()), () -> {
+            CallTimeoutException timeout = new CallTimeoutException("An entry processor of map '" + map
+                    + "' did not end in time (grid.limits.call-timeout), and was stopped");
+            return command.isBulk() && command.writes() ? stoppedPartWay(map, timeout) : timeout;
+        });
+    }
+
+    /** @param caller the member without which the work is not wanted, if there is one */
+    private Processed watched(CancellableWork work, @Nullable UUID caller, Supplier<Processed> task) {
+        watchdog.watch(work, caller == null ? null : new WorkWatchdog.Caller(caller, 0));
+        try {
+            if (caller != null && !node.term().contains(caller)) {
+                work.cancel();
+            }
+            return work.runInterruptibly(task);
+        } finally {
+            watchdog.forget(work);
+        }
     }
 
     private Processed runAnywhere(ShardedMap map, UUID caller, Execute command, @Nullable Bytes old, boolean locked) {
@@ -165,7 +216,11 @@ public final class ProcessorCommands {
         Execute command = (Execute) wire.readCommand(in);
         ShardedMap map = maps.get(command.map());
         try {
-            return UserCode.call(map, List.of(command.key()), () -> run(node.codec(), command, old, locked, false))
+            return UserCode.call(
+                            map,
+                            List.of(command.key()),
+                            () -> watched(
+                                    newWork(map, command), null, () -> run(node.codec(), command, old, locked, false)))
                     .toBytes();
         } catch (UnreadableException e) {
             throw e.reason();

@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,7 @@ public final class ShardedMap {
     private final MapDefinition declared;
     private final MapPartitions placement;
     private final Clock clock;
+    private final Executor functionWorkers;
     private final MapHooks hooks = new MapHooks();
     private final List<Object> parts = new ArrayList<>();
     private final CopyOnWriteArrayList<ChangeObserver> observers = new CopyOnWriteArrayList<>();
@@ -41,7 +43,9 @@ public final class ShardedMap {
             MapDefinition declared,
             DefinitionInForce definition,
             MapPartitions placement,
-            Clock clock) {
+            Clock clock,
+            Executor functionWorkers) {
+        this.functionWorkers = functionWorkers;
         this.name = name;
         this.id = idOf(name);
         this.config = config;
@@ -276,6 +280,11 @@ public final class ShardedMap {
 
     public Clock clock() {
         return clock;
+    }
+
+    /** The share of the member's workers that this map's processors and interceptors may take. */
+    public Executor functionWorkers() {
+        return functionWorkers;
     }
 
     /** The name, fit for a log line. */

@@ -55,6 +55,7 @@ final class WriteCommands {
             return;
         }
         owner.offload(
+                owner.map().functionWorkers(),
                 invocation,
                 key,
                 () -> Optional.ofNullable(filter.beforeWrite(oldValue, write.value())),

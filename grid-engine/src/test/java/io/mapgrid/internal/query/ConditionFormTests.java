@@ -26,7 +26,7 @@ class ConditionFormTests {
                 Conditions.ALL,
                 Conditions.NONE));
 
-        assertThat(form.decode(form.encode(condition))).isEqualTo(condition);
+        assertThat(form.decode(form.encode(condition, Integer.MAX_VALUE))).isEqualTo(condition);
     }
 
     @Test
@@ -34,7 +34,7 @@ class ConditionFormTests {
         String wanted = "x".repeat(2);
         Predicate<Integer, String> lambda = entry -> entry.getValue().equals(wanted);
 
-        Condition read = form.decode(form.encode(Conditions.of(lambda)));
+        Condition read = form.decode(form.encode(Conditions.of(lambda), Integer.MAX_VALUE));
 
         assertThat(List.of(read.apply(Map.entry(1, "xx")), read.apply(Map.entry(1, "x"))))
                 .containsExactly(true, false);

@@ -1,0 +1,56 @@
+package io.mapgrid.testing;
+
+import io.mapgrid.spi.Attribute;
+import io.mapgrid.spi.AttributeTranslator;
+import io.mapgrid.spi.Query;
+import io.mapgrid.spi.QueryableStore;
+import io.mapgrid.store.MapStoreAdapter;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/** A table that makes up its rows as they are read, and translates no condition. Each value is its key. */
+public final class EndlessStore extends MapStoreAdapter<Long, Long> implements QueryableStore<Long, Long, Boolean> {
+
+    private final long size;
+    private final AtomicInteger openStreams = new AtomicInteger();
+
+    public EndlessStore(long size) {
+        this.size = size;
+    }
+
+    public int openStreams() {
+        return openStreams.get();
+    }
+
+    @Override
+    public AttributeTranslator<Boolean> translator(Attribute attribute) {
+        return null;
+    }
+
+    @Override
+    public Boolean and(List<Boolean> filters) {
+        return !filters.contains(false);
+    }
+
+    @Override
+    public Boolean or(List<Boolean> filters) {
+        return filters.contains(true);
+    }
+
+    @Override
+    public Boolean not(Boolean filter) {
+        return !filter;
+    }
+
+    @Override
+    public Stream<Map.Entry<Long, Long>> rows(Boolean filter, List<Query.Order> order, long offset, int limit) {
+        openStreams.incrementAndGet();
+        return LongStream.range(offset, filter ? size : offset)
+                .limit(limit == Query.UNLIMITED ? Long.MAX_VALUE : limit)
+                .mapToObj(key -> Map.entry(key, key))
+                .onClose(openStreams::decrementAndGet);
+    }
+}
