@@ -49,6 +49,31 @@ public final class GridConfig {
         Checks.atLeast("grid.native-memory-size", nativeMemorySize, 1);
     }
 
+    /** See {@link #isolated}. Whatever ties a member to a deployment, such as a directory, must not be copied. */
+    private GridConfig(GridConfig source, ClusterConfig cluster) {
+        this.cluster = cluster;
+        this.partitionCount = source.partitionCount;
+        this.serialization = source.serialization;
+        this.limits = source.limits;
+        this.nativeMemorySize = source.nativeMemorySize;
+        this.classLoader = source.classLoader;
+        this.maps = source.maps;
+        this.defaultMap = source.defaultMap;
+        this.patterns = source.patterns;
+    }
+
+    /**
+     * A copy for a test or a training run, with the same maps, stores and limits. Its member does not meet those of this
+     * configuration, and keeps nothing on disk.
+     *
+     * @param cluster changes the default cluster settings, under which the member is alone
+     */
+    public GridConfig isolated(Consumer<ClusterConfig.Builder> cluster) {
+        ClusterConfig.Builder settings = new ClusterConfig.Builder();
+        cluster.accept(settings);
+        return new GridConfig(this, new ClusterConfig(settings));
+    }
+
     /** How the member finds, trusts and watches the others. */
     public ClusterConfig cluster() {
         return cluster;

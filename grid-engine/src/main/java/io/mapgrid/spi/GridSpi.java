@@ -56,4 +56,10 @@ public interface GridSpi {
      * have missed an eviction.
      */
     <K, V> CacheMap<K, V> openCache(String map);
+
+    /**
+     * The maps that any member has opened as caches, in order of name and without the reserved ones. It asks no other
+     * member: each announces a cache when it first opens it.
+     */
+    List<String> cacheNames();
 }

@@ -29,7 +29,7 @@ class ArchitectureTests {
     /** Each package under the root, from the top down, with the others that it may use. */
     private static final Map<String, Set<String>> MAY_USE = Map.ofEntries(
             entry(".actuate", Set.of("", ".internal.actuate")),
-            entry(".cache", Set.of("", ".internal.cache", ".internal.properties")),
+            entry(".cache", Set.of("", ".internal.cache", ".internal.properties", ".internal.support")),
             entry(".data", Set.of("", ".internal.data")),
             entry("", Set.of(".internal.member", ".internal.properties")),
             entry(".internal.actuate", Set.of()),

@@ -264,7 +264,7 @@ public final class GridMember implements Grid {
         return stats;
     }
 
-    // These three are for tests.
+    // These three are for tests, and the directory for the SPI too.
 
     public Node node() {
         return node;

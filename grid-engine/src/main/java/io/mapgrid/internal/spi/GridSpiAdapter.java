@@ -69,4 +69,13 @@ public final class GridSpiAdapter implements GridSpi {
         opened.markAsCache();
         return new CacheMapAdapter<>(opened, opened.nonBlocking());
     }
+
+    @Override
+    public List<String> cacheNames() {
+        return member.maps().all().stream()
+                .filter(map -> map.isCache() && !map.name().startsWith(RESERVED_MAP_PREFIX))
+                .map(map -> map.name())
+                .sorted()
+                .toList();
+    }
 }

@@ -3,10 +3,14 @@ package io.mapgrid.spring.cache;
 import io.mapgrid.Grid;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.internal.cache.AsyncResultAdvisor;
 import io.mapgrid.spring.internal.properties.GridProperties;
 import io.mapgrid.spring.internal.properties.GridSettings;
 import java.util.Objects;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
@@ -20,10 +24,12 @@ import org.springframework.boot.cache.autoconfigure.CacheProperties;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Role;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.ClassUtils;
 
@@ -36,8 +42,6 @@ import org.springframework.util.ClassUtils;
         beforeName = "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration")
 @ConditionalOnClass(CacheAutoConfiguration.class)
 @ConditionalOnBean({CacheAspectSupport.class, Grid.class})
-@ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
-@Conditional(GridCacheAutoConfiguration.OnNoCacheType.class)
 @EnableConfigurationProperties(CacheProperties.class)
 public final class GridCacheAutoConfiguration {
 
@@ -46,6 +50,22 @@ public final class GridCacheAutoConfiguration {
     GridCacheAutoConfiguration() {}
 
     @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    static CacheAspectLink gridCacheAspectLink(ListableBeanFactory beans) {
+        return new CacheAspectLink(beans);
+    }
+
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    @ConditionalOnBean(name = "cacheOperationSource")
+    static AsyncResultAdvisor gridAsyncResultAdvisor(
+            @Qualifier("cacheOperationSource") CacheOperationSource operations, CacheAspectLink link) {
+        return new AsyncResultAdvisor(operations, link::writesUnderWay);
+    }
+
+    @Bean
+    @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+    @Conditional(OnNoCacheType.class)
     GridCacheManager cacheManager(
             ConfigurableApplicationContext context,
             Grid grid,

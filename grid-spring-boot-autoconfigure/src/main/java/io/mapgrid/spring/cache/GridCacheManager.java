@@ -3,15 +3,23 @@ package io.mapgrid.spring.cache;
 import io.mapgrid.Grid;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.internal.cache.GridCache;
+import io.mapgrid.spring.internal.support.Mocks;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.concurrent.ConcurrentMapCache;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 
 /**
@@ -23,20 +31,26 @@ import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
  */
 public final class GridCacheManager implements CacheManager {
 
-    private final GridSpi grid;
+    /** Null if the grid is a mock. */
+    private final @Nullable GridSpi grid;
+
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
     private final List<Consumer<? super Cache>> observers = new ArrayList<>();
     private volatile List<String> fixedNames = List.of();
     private volatile boolean allowNullValues = true;
     private volatile boolean transactionAware;
+    private volatile Supplier<CacheErrorHandler> errorHandler = SimpleCacheErrorHandler::new;
 
-    /** The caches of a member, which must be as {@link Grid#start} returned it, and no wrapper or proxy. */
+    /**
+     * The caches of a member, which must be as {@link Grid#start} returned it, and no wrapper or proxy. With a test's mock
+     * of a grid, each cache is a plain map of this manager's own.
+     */
     public GridCacheManager(Grid grid) {
-        if (!GridSpi.supports(grid)) {
+        if (!GridSpi.supports(grid) && !Mocks.isMock(grid)) {
             throw new IllegalArgumentException("Caches need the Grid that Grid.start returned, not a "
                     + grid.getClass().getName());
         }
-        this.grid = GridSpi.of(grid);
+        this.grid = GridSpi.supports(grid) ? GridSpi.of(grid) : null;
     }
 
     /** Offers these caches and no others. With none, which is the default, any name is a cache. */
@@ -54,6 +68,17 @@ public final class GridCacheManager implements CacheManager {
         this.transactionAware = transactionAware;
     }
 
+    void setErrorHandler(Supplier<CacheErrorHandler> errorHandler) {
+        this.errorHandler = errorHandler;
+    }
+
+    /** See {@link GridCache#writesUnderWay}. Makes no cache. */
+    CompletableFuture<?> writesUnderWay(String name) {
+        Cache cache = caches.get(name);
+        Cache plain = cache == null || !transactionAware ? cache : Transactions.target(cache);
+        return plain instanceof GridCache own ? own.writesUnderWay() : CompletableFuture.allOf();
+    }
+
     /** Shows the observer each cache once: those in use now, and later each new one as it is made. */
     synchronized void observeCaches(Consumer<? super Cache> observer) {
         observers.add(observer);
@@ -69,9 +94,17 @@ public final class GridCacheManager implements CacheManager {
         return fixedNames.isEmpty() || fixedNames.contains(name) ? create(name) : null;
     }
 
+    /** The names that were set, or else those of the caches that any member has used. */
     @Override
     public Collection<String> getCacheNames() {
-        return fixedNames.isEmpty() ? caches.keySet().stream().sorted().toList() : fixedNames;
+        if (!fixedNames.isEmpty()) {
+            return fixedNames;
+        }
+        Set<String> names = new TreeSet<>(caches.keySet());
+        if (grid != null) {
+            names.addAll(grid.cacheNames());
+        }
+        return List.copyOf(names);
     }
 
     private synchronized Cache create(String name) {
@@ -79,7 +112,9 @@ public final class GridCacheManager implements CacheManager {
         if (existing != null) {
             return existing;
         }
-        Cache plain = new GridCache(name, grid, allowNullValues);
+        Cache plain = grid != null
+                ? new GridCache(name, grid, allowNullValues, () -> errorHandler.get())
+                : new ConcurrentMapCache(name, allowNullValues);
         Cache cache = transactionAware ? Transactions.aware(plain) : plain;
         caches.put(name, cache);
         observers.forEach(observer -> observer.accept(cache));
@@ -91,6 +126,10 @@ public final class GridCacheManager implements CacheManager {
 
         static Cache aware(Cache cache) {
             return new TransactionAwareCacheDecorator(cache);
+        }
+
+        static Cache target(Cache cache) {
+            return cache instanceof TransactionAwareCacheDecorator decorator ? decorator.getTargetCache() : cache;
         }
     }
 }

@@ -52,6 +52,11 @@ final class CacheEntries {
         }
     }
 
+    /** Whether a put is also a write to a store. */
+    boolean hasStore() {
+        return nulls.areKeptApart();
+    }
+
     boolean holdsLock(Object key) {
         return values.isLockedByCurrentThread(key);
     }

@@ -2,8 +2,10 @@ package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.Member;
+import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.spi.CacheMap;
 import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spring.internal.support.Futures;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
@@ -11,8 +13,8 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,7 +24,8 @@ import org.slf4j.LoggerFactory;
  *
  * <p>A member's callers queue in memory, and the first of them claims the key in a reserved map, in the member's name. A
  * key lock would not do: it belongs to a thread, and the load of a future does not. A claim is taken over when its member
- * has left, or when another member has waited for it as long as a call may take.
+ * has left, or when another member has waited for it as long as a call may take. The member's own queue moves on when the
+ * load has taken that long, when the claim is revoked, or soon after the load's caller has cancelled.
  *
  * <p>An eviction revokes the claim first and drops the entry second; a load writes the entry first and releases its claim
  * second. So either the eviction comes after the write, or the release finds the claim revoked and takes the write back.
@@ -33,25 +36,76 @@ final class Claims {
     private static final Logger log = LoggerFactory.getLogger(Claims.class);
     private static final long FIRST_PAUSE_MILLIS = 2;
     private static final long LONGEST_PAUSE_MILLIS = 50;
+    private static final long MILLIS_AFTER_CANCEL = 1000;
 
     /** @param token outlives a take-over, so that a load which is merely slow is still cached */
     private record Hold(UUID member, UUID token) {}
+
+    /** The turn of one of this member's callers, from when it asks for the claim until the next may. */
+    private final class Attempt {
+
+        private final CompletableFuture<Boolean> end = new CompletableFuture<>();
+        private final CompletableFuture<?> ended;
+        private final CompletableFuture<Claim> claim = new CompletableFuture<>();
+        private final AtomicBoolean watched = new AtomicBoolean();
+
+        Attempt(Object key) {
+            this.ended = end.thenRun(() -> attempts.remove(key, this));
+        }
+
+        void endAfter(long millis) {
+            end.completeOnTimeout(true, millis, TimeUnit.MILLISECONDS);
+        }
+
+        /** Others are waiting, who should not wait for a load that will not be kept. */
+        void watch() {
+            if (!watched.getAndSet(true)) {
+                claim.thenAccept(this::lookLater);
+            }
+        }
+
+        private void lookLater(Claim held) {
+            CompletableFuture.delayedExecutor(LONGEST_PAUSE_MILLIS, TimeUnit.MILLISECONDS)
+                    .execute(() -> look(held));
+        }
+
+        private void look(Claim held) {
+            if (end.isDone() || held.releasing) {
+                return;
+            }
+            Futures.started(() -> holds.get(held.key)).whenComplete((hold, failure) -> {
+                if (failure == null && !held.isStill(hold) && !held.releasing) {
+                    end.complete(true);
+                } else {
+                    lookLater(held);
+                }
+            });
+        }
+    }
 
     /** The right to load one key. It must be released. */
     final class Claim {
 
         private final Object key;
         private final UUID token;
+        private final Attempt attempt;
         private volatile boolean written;
+        private volatile boolean releasing;
 
-        private Claim(Object key, UUID token) {
+        private Claim(Object key, UUID token, Attempt attempt) {
             this.key = key;
             this.token = token;
+            this.attempt = attempt;
+        }
+
+        /** The load goes on, but its caller has given up on it, perhaps because it will never end. */
+        void cancelled() {
+            attempt.endAfter(MILLIS_AFTER_CANCEL);
         }
 
         /** Whether what was loaded may go into the cache, since the key has not been evicted meanwhile. */
         CompletableFuture<Boolean> mayWrite() {
-            return started(() -> holds.get(key)).thenApply(hold -> {
+            return Futures.started(() -> holds.get(key)).thenApply(hold -> {
                 boolean stands = isStill(hold);
                 written = stands;
                 return stands;
@@ -60,23 +114,39 @@ final class Claims {
 
         /** Never fails: a claim that stays behind is taken over in the end. */
         CompletableFuture<?> release() {
-            return giveUp(key).thenCompose(this::settle);
+            Attempt own = ownAttempt();
+            return lastHold(own).thenCompose(hold -> settle(hold, own));
         }
 
         /** As {@link #release}, but a write is taken back by this thread, which may hold the key's lock. */
         void releaseHere() {
-            settle(giveUp(key).join()).join();
+            Attempt own = ownAttempt();
+            settle(lastHold(own).join(), own).join();
         }
 
-        private CompletableFuture<?> settle(@Nullable Hold hold) {
+        /** The attempt under which to give the hold up, or null if a later load on this member has taken it over. */
+        private @Nullable Attempt ownAttempt() {
+            releasing = true;
+            Attempt fresh = new Attempt(key);
+            Attempt current = attempts.putIfAbsent(key, fresh);
+            return current == null ? fresh : current.equals(attempt) ? attempt : null;
+        }
+
+        private CompletableFuture<@Nullable Hold> lastHold(@Nullable Attempt own) {
+            return own != null
+                    ? giveUp(key)
+                    : Futures.started(() -> holds.get(key)).exceptionally(unknown -> null);
+        }
+
+        private CompletableFuture<?> settle(@Nullable Hold hold, @Nullable Attempt own) {
             CompletableFuture<Boolean> takenBack = written && !isStill(hold)
-                    ? started(() -> takeBack.apply(key))
+                    ? Futures.started(() -> takeBack.apply(key))
                     : CompletableFuture.completedFuture(false);
             return takenBack.handle((ignored, failure) -> {
                 if (failure != null) {
                     log.warn("Cache '{}' may keep a result that was loaded before an eviction", name, failure);
                 }
-                return endAttempt(key);
+                return own != null && own.end.complete(true);
             });
         }
 
@@ -91,8 +161,8 @@ final class Claims {
     private final CacheMap<Object, Hold> holds;
     private final Duration timeout;
 
-    /** For each key that this member is loading or trying to, the end of that attempt. */
-    private final Map<Object, CompletableFuture<@Nullable Void>> attempts = new ConcurrentHashMap<>();
+    /** For each key that this member is loading or trying to, that attempt. */
+    private final Map<Object, Attempt> attempts = new ConcurrentHashMap<>();
 
     /** @param takeBack drops a key from the cache, without blocking */
     Claims(GridSpi member, String name, Function<Object, CompletableFuture<Boolean>> takeBack) {
@@ -107,16 +177,20 @@ final class Claims {
     /**
      * Completes with the claim, or with null when another caller on this member has had its turn, so that the cache is
      * worth another look.
+     *
+     * @param queued runs, perhaps often, if the caller has to wait for somebody's load
      */
-    CompletableFuture<@Nullable Claim> claim(Object key) {
-        CompletableFuture<@Nullable Void> earlier = attempts.putIfAbsent(key, new CompletableFuture<>());
+    CompletableFuture<@Nullable Claim> claim(Object key, Runnable queued) {
+        Attempt attempt = new Attempt(key);
+        Attempt earlier = attempts.putIfAbsent(key, attempt);
         if (earlier != null) {
+            queued.run();
+            earlier.watch();
             // Not on the releasing thread: a long queue of failing loads would otherwise nest on its stack.
-            return earlier.<@Nullable Claim>thenApplyAsync(ended -> null);
+            return earlier.ended.<@Nullable Claim>thenApplyAsync(ended -> null);
         }
-        CompletableFuture<@Nullable Claim> claimed = new CompletableFuture<>();
-        take(key, null, System.nanoTime() + timeout.toNanos(), FIRST_PAUSE_MILLIS, claimed);
-        return claimed;
+        take(key, null, System.nanoTime() + timeout.toNanos(), FIRST_PAUSE_MILLIS, attempt, queued);
+        return attempt.claim.<@Nullable Claim>thenApply(claim -> claim);
     }
 
     /** Comes before the key is evicted. */
@@ -129,52 +203,47 @@ final class Claims {
         holds.map().evictAll();
     }
 
-    private void take(
-            Object key, @Nullable UUID gone, long deadline, long pause, CompletableFuture<@Nullable Claim> claimed) {
+    private void take(Object key, @Nullable UUID gone, long deadline, long pause, Attempt attempt, Runnable queued) {
         UUID self = member.grid().localMember().id();
-        started(() -> holds.process(key, new Take(self, gone)))
+        Futures.started(() -> holds.process(key, new Take(self, gone)))
                 .thenAccept(hold -> {
                     UUID holder = Objects.requireNonNull(hold).member();
                     if (holder.equals(self)) {
-                        claimed.complete(new Claim(key, hold.token()));
+                        grant(key, hold.token(), attempt);
                         return;
                     }
+                    queued.run();
                     boolean waitLonger = System.nanoTime() - deadline < 0
                             && member.grid().members().stream().map(Member::id).anyMatch(holder::equals);
                     long next = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
                     // Not on the JVM's one timer thread, since the caller's method may run next.
                     CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS)
-                            .execute(() -> take(key, waitLonger ? null : holder, deadline, next, claimed));
+                            .execute(() -> take(key, waitLonger ? null : holder, deadline, next, attempt, queued));
                 })
                 .whenComplete((done, failure) -> {
-                    if (failure != null) {
-                        giveUp(key).thenRun(() -> endAttempt(key));
-                        claimed.completeExceptionally(failure);
+                    if (failure != null && Futures.cause(failure) instanceof ReachedMaxSizeException) {
+                        // There is no room even for a claim. No hold has this token, so the result will not be kept.
+                        grant(key, UUID.randomUUID(), attempt);
+                    } else if (failure != null) {
+                        giveUp(key).thenRun(() -> attempt.end.complete(true));
+                        attempt.claim.completeExceptionally(failure);
                     }
                 });
     }
 
+    private void grant(Object key, UUID token, Attempt attempt) {
+        attempt.endAfter(timeout.toMillis());
+        attempt.claim.complete(new Claim(key, token, attempt));
+    }
+
     /** Completes with the hold as it was, or with null if that is unknown. */
     private CompletableFuture<@Nullable Hold> giveUp(Object key) {
-        return started(() -> holds.process(
+        return Futures.started(() -> holds.process(
                         key, new Release(member.grid().localMember().id())))
                 .exceptionally(failure -> {
                     log.debug("Could not release a claim in cache '{}'", name, failure);
                     return null;
                 });
-    }
-
-    private boolean endAttempt(Object key) {
-        CompletableFuture<@Nullable Void> attempt = attempts.remove(key);
-        return attempt != null && attempt.complete(null);
-    }
-
-    private static <T extends @Nullable Object> CompletableFuture<T> started(Supplier<CompletableFuture<T>> call) {
-        try {
-            return call.get();
-        } catch (RuntimeException e) {
-            return CompletableFuture.failedFuture(e);
-        }
     }
 
     /** Claims the key if it may, and returns the hold as it is afterwards. */

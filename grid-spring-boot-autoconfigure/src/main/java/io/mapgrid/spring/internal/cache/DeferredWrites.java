@@ -15,13 +15,12 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
-import org.springframework.util.ClassUtils;
-import reactor.core.scheduler.Schedulers;
 
 /**
  * Moves writes off Reactor's non-blocking threads. Spring caches the result of a {@code Mono} or a {@code Flux} through
@@ -33,15 +32,16 @@ import reactor.core.scheduler.Schedulers;
 final class DeferredWrites {
 
     private static final Logger log = LoggerFactory.getLogger(DeferredWrites.class);
-    private static final boolean REACTOR =
-            ClassUtils.isPresent("reactor.core.scheduler.Schedulers", DeferredWrites.class.getClassLoader());
-    private static final CompletableFuture<?> DONE = CompletableFuture.completedFuture(true);
+    static final CompletableFuture<?> DONE = CompletableFuture.completedFuture(true);
 
     private static final int MOST_THREADS = 16;
     private static final long IDLE_SECONDS = 2;
 
     /** Stands for every key. */
     static final Object ALL = new Object();
+
+    /** The end of the writes that a thread has deferred since it was last asked. */
+    private static final ThreadLocal<@Nullable CompletableFuture<?>> STARTED = new ThreadLocal<>();
 
     private final String cacheName;
     private final Predicate<Object> holdsLock;
@@ -76,30 +76,91 @@ final class DeferredWrites {
      * @throws ReachedMaxSizeException if too many are waiting; dropping one unseen could leave a stale entry
      */
     void write(Object key, Runnable write) {
-        if (!REACTOR || !Reactor.mustNotBlock()) {
+        write(key, write, () -> null);
+    }
+
+    /** @param instead starts a call that takes no thread and will do if too many are waiting, or returns null */
+    void write(Object key, Runnable write, Supplier<@Nullable CompletableFuture<?>> instead) {
+        if (Threads.mayBlock()) {
             await(key);
             write.run();
             return;
         }
-        if (!room.tryAcquire()) {
-            throw new ReachedMaxSizeException("Refused a write to cache '" + cacheName
-                    + "': too many from non-blocking threads are waiting. Wait for some to end, or raise"
-                    + " grid.limits.calls-in-flight");
+        if (room.tryAcquire()) {
+            CompletableFuture<@Nullable Void> written = new CompletableFuture<>();
+            CompletableFuture<?> earlier;
+            synchronized (this) {
+                earlier = before(key);
+                last.put(key, written);
+            }
+            track(key, earlier.thenRunAsync(write, threads).whenComplete((done, failure) -> room.release()), written);
+            return;
         }
-        CompletableFuture<@Nullable Void> written = new CompletableFuture<>();
-        CompletableFuture<?> earlier;
         synchronized (this) {
-            earlier = before(key);
+            CompletableFuture<?> call = before(key).isDone() ? instead.get() : null;
+            if (call == null || call.isCompletedExceptionally()) {
+                throw new ReachedMaxSizeException("Refused a write to cache '" + cacheName
+                        + "': too many from non-blocking threads are waiting. Wait for some to end, or raise"
+                        + " grid.limits.calls-in-flight");
+            }
+            CompletableFuture<@Nullable Void> written = new CompletableFuture<>();
             last.put(key, written);
+            track(key, call, written);
         }
-        earlier.thenRunAsync(write, threads).whenComplete((done, failure) -> {
+    }
+
+    private void track(Object key, CompletableFuture<?> write, CompletableFuture<@Nullable Void> written) {
+        write.whenComplete((done, failure) -> {
             if (failure != null) {
                 log.error("A write to cache '{}' from a non-blocking thread failed", cacheName, failure);
             }
-            room.release();
             last.remove(key, written);
             written.complete(null);
         });
+        noteStarted(forAWhile(written));
+    }
+
+    /**
+     * Completes when the writes to any cache that this thread has deferred since it last asked have ended, or have taken as
+     * long as a call may.
+     */
+    static CompletableFuture<?> takeStarted() {
+        CompletableFuture<?> started = STARTED.get();
+        if (started == null) {
+            return DONE;
+        }
+        STARTED.remove();
+        return started;
+    }
+
+    static void noteStarted(CompletableFuture<?> writes) {
+        if (!writes.isDone()) {
+            STARTED.set(CompletableFuture.allOf(takeStarted(), writes));
+        }
+    }
+
+    /** Completes as the writes do, or else when they have taken as long as a call may. */
+    CompletableFuture<?> forAWhile(CompletableFuture<?> writes) {
+        return writes.isDone()
+                ? DONE
+                : writes.thenApply(done -> true).completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    /** As {@link #await}, without a thread. */
+    CompletableFuture<?> awaitAsync(Object key) {
+        CompletableFuture<?> earlier = before(key);
+        return earlier.isDone()
+                ? DONE
+                : forAWhile(earlier).thenRun(() -> {
+                    if (!earlier.isDone()) {
+                        throw overdue(new TimeoutException());
+                    }
+                });
+    }
+
+    private CallTimeoutException overdue(Exception cause) {
+        return new CallTimeoutException(
+                "An earlier write to cache '" + cacheName + "' did not end within grid.limits.call-timeout", cause);
     }
 
     /** Has a time limit, since a write may be waiting for a lock that this thread holds on another key. */
@@ -114,8 +175,7 @@ final class DeferredWrites {
             Thread.currentThread().interrupt();
             throw new GridException("Interrupted while waiting for a write to cache '" + cacheName + "'", e);
         } catch (TimeoutException | ExecutionException e) {
-            throw new CallTimeoutException(
-                    "An earlier write to cache '" + cacheName + "' did not end within grid.limits.call-timeout", e);
+            throw overdue(e);
         }
     }
 
@@ -128,13 +188,5 @@ final class DeferredWrites {
                 ? last.values().stream()
                 : Stream.of(last.getOrDefault(key, DONE), last.getOrDefault(ALL, DONE));
         return CompletableFuture.allOf(writes.toArray(CompletableFuture<?>[]::new));
-    }
-
-    /** Loaded only if Reactor is present. */
-    private static final class Reactor {
-
-        static boolean mustNotBlock() {
-            return Schedulers.isInNonBlockingThread();
-        }
     }
 }

@@ -1,23 +1,20 @@
 package io.mapgrid.spring.internal.cache;
 
-import io.mapgrid.GridException;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
+import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.Metric;
-import io.mapgrid.spring.internal.cache.Claims.Claim;
 import io.mapgrid.spring.internal.support.Futures;
-import java.util.HashSet;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.cache.support.AbstractValueAdaptingCache;
 import org.springframework.cache.support.NullValue;
 import org.springframework.util.function.SingletonSupplier;
@@ -27,22 +24,26 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     private static final Logger log = LoggerFactory.getLogger(GridCache.class);
 
-    /** The loads that a thread is in, so that a loader that asks for its own key does not wait for itself. */
-    private static final ThreadLocal<Set<Load>> LOADING = ThreadLocal.withInitial(HashSet::new);
-
-    private record Load(GridCache cache, Object key) {}
-
     private final String name;
     private final GridSpi member;
     private final SingletonSupplier<CacheEntries> entries;
     private final SingletonSupplier<Claims> claims;
     private final DeferredWrites writes;
+    private final Loads loads;
+    private final Supplier<CacheErrorHandler> errorHandler;
     private final CacheCounters counters = new CacheCounters();
     private final AtomicBoolean warned = new AtomicBoolean();
+    private final AtomicBoolean warnedOfRefusal = new AtomicBoolean();
 
     /** Makes no call to the grid. */
     public GridCache(String name, GridSpi member, boolean allowNullValues) {
+        this(name, member, allowNullValues, SimpleCacheErrorHandler::new);
+    }
+
+    /** @param errorHandler the one that Spring's annotations use */
+    public GridCache(String name, GridSpi member, boolean allowNullValues, Supplier<CacheErrorHandler> errorHandler) {
         super(allowNullValues);
+        this.errorHandler = errorHandler;
         this.name = name;
         this.member = member;
         this.entries = SingletonSupplier.of(() -> new CacheEntries(member, name));
@@ -50,6 +51,12 @@ public final class GridCache extends AbstractValueAdaptingCache {
                 () -> new Claims(member, name, key -> entries.obtain().evictAsync(key)));
         this.writes = new DeferredWrites(
                 name, member.config().limits(), key -> entries.obtain().holdsLock(key));
+        this.loads = new Loads(name, new LoadSource(), entries, claims, counters);
+    }
+
+    /** Completes when the writes that non-blocking threads have started so far have ended, or are overdue. */
+    public CompletableFuture<?> writesUnderWay() {
+        return writes.forAWhile(writes.before(DeferredWrites.ALL));
     }
 
     /** What this member's callers did with the cache. */
@@ -83,134 +90,43 @@ public final class GridCache extends AbstractValueAdaptingCache {
     }
 
     @Override
-    @SuppressWarnings("unchecked")
     public <T> @Nullable T get(Object key, Callable<T> loader) {
-        Object found = read(key);
-        if (found == null && LOADING.get().contains(new Load(this, key))) {
-            return call(key, loader);
-        }
-        if (found == null && entries.obtain().holdsLock(key)) {
-            // Whoever has the claim may be waiting for this lock, which keeps evictions off as a claim would.
-            return load(key, loader, () -> true);
-        }
-        while (found == null) {
-            Claim claim = awaitTurn(key);
-            try {
-                found = read(key);
-                if (found == null && claim != null) {
-                    return load(key, loader, () -> Futures.join(claim.mayWrite()));
-                }
-            } finally {
-                if (claim != null) {
-                    claim.releaseHere();
-                }
-            }
-        }
-        return (T) fromStoreValue(counted(found));
-    }
-
-    private @Nullable Claim awaitTurn(Object key) {
-        CompletableFuture<@Nullable Claim> turn = claims.obtain().claim(key);
-        try {
-            return turn.get();
-        } catch (InterruptedException e) {
-            turn.thenAccept(claim -> {
-                if (claim != null) {
-                    claim.release();
-                }
-            });
-            Thread.currentThread().interrupt();
-            throw new GridException("Interrupted while waiting for a load in cache '" + name + "'", e);
-        } catch (ExecutionException e) {
-            throw e.getCause() instanceof RuntimeException cause
-                    ? cause
-                    : new GridException("Cache '" + name + "' failed", e);
-        }
-    }
-
-    private <T> @Nullable T load(Object key, Callable<T> loader, BooleanSupplier mayWrite) {
-        counters.misses.increment();
-        Load load = new Load(this, key);
-        LOADING.get().add(load);
-        try {
-            T value = call(key, loader);
-            Object stored = toStoreValue(value);
-            // Encoded on this thread, where the value's session is.
-            if (mayWrite.getAsBoolean()) {
-                entries.obtain().fill(key, stored);
-                counters.puts.increment();
-            }
-            return value;
-        } finally {
-            if (LOADING.get().remove(load) && LOADING.get().isEmpty()) {
-                LOADING.remove();
-            }
-        }
-    }
-
-    private static <T> @Nullable T call(Object key, Callable<T> loader) {
-        try {
-            return loader.call();
-        } catch (Exception e) {
-            throw new ValueRetrievalException(key, loader, e);
-        }
+        return loads.get(key, loader);
     }
 
     @Override
     public CompletableFuture<?> retrieve(Object key) {
-        return readAsync(key).thenApply(found -> toValueWrapper(counted(found)));
+        return loads.lookUp(key).thenApply(found -> toValueWrapper(counted(found)));
     }
 
     @Override
     public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-        // A copy, so that a caller who cancels does not keep the claim from being released.
-        return this.<T>retrieveOrLoad(key, loader).copy();
+        return loads.retrieve(key, loader);
     }
 
-    private <T> CompletableFuture<T> retrieveOrLoad(Object key, Supplier<CompletableFuture<T>> loader) {
-        return readAsync(key)
-                .thenCompose(found -> found != null
-                        ? hit(found)
-                        : claims.obtain()
-                                .claim(key)
-                                .thenCompose(claim ->
-                                        claim != null ? loadClaimed(key, loader, claim) : retrieveOrLoad(key, loader)));
-    }
-
-    private <T> CompletableFuture<T> loadClaimed(Object key, Supplier<CompletableFuture<T>> loader, Claim claim) {
-        CompletableFuture<T> loaded = readAsync(key).thenCompose(found -> {
-            if (found != null) {
-                return hit(found);
-            }
-            counters.misses.increment();
-            return loader.get()
-                    .thenCompose(value ->
-                            fillIfClaimed(key, toStoreValue(value), claim).thenApply(done -> value));
-        });
-        return loaded.handle((value, failure) -> claim)
-                .thenCompose(Claim::release)
-                .thenCompose(released -> loaded);
-    }
-
-    private CompletableFuture<Void> fillIfClaimed(Object key, Object stored, Claim claim) {
-        return claim.mayWrite()
-                .thenCompose(may -> may
-                        ? entries.obtain().fillAsync(key, stored).thenRun(counters.puts::increment)
-                        : CompletableFuture.allOf());
-    }
-
-    @SuppressWarnings("unchecked")
-    private <T> CompletableFuture<T> hit(Object found) {
-        return CompletableFuture.completedFuture((T) fromStoreValue(counted(found)));
-    }
-
+    /** A put that there is no room for evicts the key instead, unless a store would miss it. */
     @Override
     public void put(Object key, @Nullable Object value) {
         Object stored = toStoreValue(value);
-        writes.write(key, () -> {
+        writes.write(
+                key,
+                () -> putOrEvict(key, stored),
+                () -> member.settingsOf(name).hasStore()
+                        ? null
+                        : entries.obtain().evictAsync(key));
+    }
+
+    private void putOrEvict(Object key, Object stored) {
+        try {
             entries.obtain().put(key, stored);
             counters.puts.increment();
-        });
+        } catch (ReachedMaxSizeException e) {
+            if (entries.obtain().hasStore() && !(stored instanceof NullValue)) {
+                throw e;
+            }
+            drop(key);
+            refused(e);
+        }
     }
 
     @Override
@@ -277,7 +193,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
     }
 
     private CompletableFuture<@Nullable Object> readAsync(Object key) {
-        return writes.before(key)
+        return writes.awaitAsync(key)
                 .thenCompose(written -> entries.obtain().getAsync(key))
                 .exceptionallyCompose(failure -> {
                     if (Futures.cause(failure) instanceof GridSerializationException e) {
@@ -301,6 +217,56 @@ public final class GridCache extends AbstractValueAdaptingCache {
                     "Cache '{}' takes an entry that it cannot read for a miss, and will not say so again: {}",
                     name,
                     cause.getMessage());
+        }
+    }
+
+    private void refused(ReachedMaxSizeException cause) {
+        if (!warnedOfRefusal.getAndSet(true)) {
+            log.warn(
+                    "Cache '{}' did not keep a value that there was no room for, and will not say so again: {}",
+                    name,
+                    cause.getMessage());
+        }
+    }
+
+    private final class LoadSource implements Loads.Source {
+
+        @Override
+        public @Nullable Object read(Object key) {
+            return GridCache.this.read(key);
+        }
+
+        @Override
+        public CompletableFuture<@Nullable Object> readAsync(Object key) {
+            return GridCache.this.readAsync(key);
+        }
+
+        @Override
+        public @Nullable Object hit(Object found) {
+            return fromStoreValue(counted(found));
+        }
+
+        @Override
+        public Object toStored(@Nullable Object value) {
+            return toStoreValue(value);
+        }
+
+        /**
+         * Spring takes whatever a load throws for a failed lookup, and runs the method again if its handler lets that pass.
+         * So the handler is asked here, where the result is still at hand.
+         */
+        @Override
+        public void writeFailed(RuntimeException failure, Object key, @Nullable Object value) {
+            if (failure instanceof ReachedMaxSizeException refusal) {
+                refused(refusal);
+                return;
+            }
+            CacheErrorHandler handler = errorHandler.get();
+            try {
+                handler.handleCachePutError(failure, GridCache.this, key, value);
+            } catch (RuntimeException notAsAPut) {
+                handler.handleCacheGetError(failure, GridCache.this, key);
+            }
         }
     }
 }

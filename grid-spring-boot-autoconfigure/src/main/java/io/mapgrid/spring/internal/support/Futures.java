@@ -3,6 +3,7 @@ package io.mapgrid.spring.internal.support;
 import io.mapgrid.GridException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a caller the failure of a future as the map's blocking methods would throw it. */
@@ -22,6 +23,15 @@ public final class Futures {
             throw failure instanceof RuntimeException unchecked
                     ? unchecked
                     : new GridException(failure.toString(), failure);
+        }
+    }
+
+    /** The call's future, or a failed one if the call throws. */
+    public static <T extends @Nullable Object> CompletableFuture<T> started(Supplier<CompletableFuture<T>> call) {
+        try {
+            return call.get();
+        } catch (RuntimeException e) {
+            return CompletableFuture.failedFuture(e);
         }
     }
 
