@@ -11,6 +11,7 @@ import io.mapgrid.query.Projection;
 import io.mapgrid.query.QueryCache;
 import java.util.Collection;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -425,6 +426,14 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
      * @throws MapStoreException if some could not be written
      */
     void flush();
+
+    /**
+     * The write-behind changes of all members that the store has refused, the oldest first. There are at most 1,000, so ask
+     * again after dealing with a full list. A change that has moved to another member is listed once that one has tried it.
+     */
+    default List<RefusedWrite<K>> refusedWrites() {
+        throw new UnsupportedOperationException(getClass().getName() + " does not list refused writes");
+    }
 
     // Iteration and queries
 

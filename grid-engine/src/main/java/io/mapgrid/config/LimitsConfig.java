@@ -17,6 +17,7 @@ public final class LimitsConfig {
     private final Duration callTimeout;
     private final int callsInFlight;
     private final int listenerQueueSize;
+    private final int heapPercentage;
 
     LimitsConfig(Builder builder) {
         this.keySize = builder.keySize;
@@ -27,6 +28,7 @@ public final class LimitsConfig {
         this.callTimeout = builder.callTimeout;
         this.callsInFlight = builder.callsInFlight;
         this.listenerQueueSize = builder.listenerQueueSize;
+        this.heapPercentage = builder.heapPercentage;
         Checks.between(KEY + "key-size", keySize, 1, GIBIBYTE);
         Checks.between(KEY + "value-size", valueSize, 1, GIBIBYTE);
         Checks.atLeast(KEY + "nesting", nesting, 1);
@@ -35,6 +37,7 @@ public final class LimitsConfig {
         Checks.positive(KEY + "call-timeout", callTimeout);
         Checks.atLeast(KEY + "calls-in-flight", callsInFlight, 1);
         Checks.atLeast(KEY + "listener-queue-size", listenerQueueSize, 1);
+        Checks.between(KEY + "heap-percentage", heapPercentage, 1, 100);
     }
 
     /** The most bytes in an encoded key. 64 KiB by default. */
@@ -77,11 +80,20 @@ public final class LimitsConfig {
         return listenerQueueSize;
     }
 
+    /**
+     * How much of the heap may be live before maps refuse to grow. Caches give up entries a little earlier. 85 by default;
+     * 100 is no limit.
+     */
+    public int heapPercentage() {
+        return heapPercentage;
+    }
+
     @Override
     public String toString() {
         return "LimitsConfig[keySize=" + keySize + ", valueSize=" + valueSize + ", nesting=" + nesting
                 + ", queryResultSize=" + queryResultSize + ", pendingWrites=" + pendingWrites + ", callTimeout="
-                + callTimeout + ", callsInFlight=" + callsInFlight + ", listenerQueueSize=" + listenerQueueSize + "]";
+                + callTimeout + ", callsInFlight=" + callsInFlight + ", listenerQueueSize=" + listenerQueueSize
+                + ", heapPercentage=" + heapPercentage + "]";
     }
 
     /** Collects the settings of a {@link LimitsConfig}. They are checked by {@link GridConfig.Builder#build()}. */
@@ -95,6 +107,7 @@ public final class LimitsConfig {
         private Duration callTimeout = Duration.ofSeconds(60);
         private int callsInFlight = 16_384;
         private int listenerQueueSize = 100_000;
+        private int heapPercentage = 85;
 
         Builder() {}
 
@@ -143,6 +156,12 @@ public final class LimitsConfig {
         /** Sets {@link LimitsConfig#listenerQueueSize()}. */
         public Builder listenerQueueSize(int listenerQueueSize) {
             this.listenerQueueSize = listenerQueueSize;
+            return this;
+        }
+
+        /** Sets {@link LimitsConfig#heapPercentage()}. */
+        public Builder heapPercentage(int heapPercentage) {
+            this.heapPercentage = heapPercentage;
             return this;
         }
     }

@@ -20,6 +20,7 @@ public final class MapStoreConfig {
     private final boolean writeCoalescing;
     private final int initialMinimumClusterSize;
     private final int loadBatchSize;
+    private final int maxConcurrentCalls;
 
     MapStoreConfig(Builder builder, MapStoreFactory<?, ?> factory, String key) {
         this.factory = factory;
@@ -30,10 +31,12 @@ public final class MapStoreConfig {
         this.writeCoalescing = builder.writeCoalescing;
         this.initialMinimumClusterSize = builder.initialMinimumClusterSize;
         this.loadBatchSize = builder.loadBatchSize;
+        this.maxConcurrentCalls = builder.maxConcurrentCalls;
         Checks.zeroOrPositive(key + ".write-delay", writeDelay);
         Checks.atLeast(key + ".write-batch-size", writeBatchSize, 1);
         Checks.atLeast(key + ".initial-minimum-cluster-size", initialMinimumClusterSize, 1);
         Checks.atLeast(key + ".load-batch-size", loadBatchSize, 1);
+        Checks.atLeast(key + ".max-concurrent-calls", maxConcurrentCalls, 1);
     }
 
     /** Makes the store. A member calls it once for each map, when it first needs that store. */
@@ -71,6 +74,11 @@ public final class MapStoreConfig {
         return loadBatchSize;
     }
 
+    /** The most calls that one member makes to the store at once. 32 by default. */
+    public int maxConcurrentCalls() {
+        return maxConcurrentCalls;
+    }
+
     /** A copy of the settings that are passed to the factory and to a store with a life cycle. */
     public Properties properties() {
         Properties copy = new Properties();
@@ -82,7 +90,8 @@ public final class MapStoreConfig {
     public String toString() {
         return "MapStoreConfig[properties=" + properties.keySet() + ", initialMode=" + initialMode + ", writeDelay="
                 + writeDelay + ", writeBatchSize=" + writeBatchSize + ", writeCoalescing=" + writeCoalescing
-                + ", initialMinimumClusterSize=" + initialMinimumClusterSize + ", loadBatchSize=" + loadBatchSize + "]";
+                + ", initialMinimumClusterSize=" + initialMinimumClusterSize + ", loadBatchSize=" + loadBatchSize
+                + ", maxConcurrentCalls=" + maxConcurrentCalls + "]";
     }
 
     /** Collects the settings of a {@link MapStoreConfig}. They are checked by {@link GridConfig.Builder#build()}. */
@@ -94,6 +103,7 @@ public final class MapStoreConfig {
         private boolean writeCoalescing = true;
         private int initialMinimumClusterSize = 1;
         private int loadBatchSize = 1000;
+        private int maxConcurrentCalls = 32;
         private final Map<String, String> properties = new LinkedHashMap<>();
         private @Nullable MapStoreFactory<?, ?> factory;
         private @Nullable String className;
@@ -134,6 +144,12 @@ public final class MapStoreConfig {
         /** Sets {@link MapStoreConfig#loadBatchSize()}. */
         public Builder loadBatchSize(int loadBatchSize) {
             this.loadBatchSize = loadBatchSize;
+            return this;
+        }
+
+        /** Sets {@link MapStoreConfig#maxConcurrentCalls()}. */
+        public Builder maxConcurrentCalls(int maxConcurrentCalls) {
+            this.maxConcurrentCalls = maxConcurrentCalls;
             return this;
         }
 

@@ -4,7 +4,7 @@ package io.mapgrid.spi;
  * A number that each member keeps for each map. A counter grows while the member runs, a flag is 1 or 0, and any other
  * metric is a gauge.
  *
- * <p>For several members or maps together, flags and {@link #OLDEST_PENDING_MILLIS} give the greatest value, and the
+ * <p>For several members or maps together, flags and ages give the greatest value, and the
  * others give the sum.
  */
 public enum Metric {
@@ -89,5 +89,17 @@ public enum Metric {
     /** Flag: the initial load is running. */
     LOADING,
     /** Flag: fewer members are in reach than the map's {@code split-brain.minimum-cluster-size}. */
-    TOO_FEW_MEMBERS
+    TOO_FEW_MEMBERS,
+    /** Calls to the store that have run for 10 seconds, or for half of {@code grid.limits.call-timeout} if that is less. */
+    HUNG_STORE_CALLS,
+    /** The age of the oldest call to the store that is still running. */
+    OLDEST_STORE_CALL_MILLIS,
+    /** Calls that wait because {@code map-store.max-concurrent-calls} are running. */
+    WAITING_STORE_CALLS,
+    /** Counter: calls that failed without reaching the store, because their wait was too long. */
+    REJECTED_STORE_CALLS,
+    /** Counter: writes and loads that the member refused because a heap was at {@code grid.limits.heap-percentage}. */
+    HEAP_REFUSALS,
+    /** Counter: those of {@link #EVICTIONS} that a cache gave up to free heap. */
+    HEAP_EVICTIONS
 }

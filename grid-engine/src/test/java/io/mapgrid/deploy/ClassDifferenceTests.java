@@ -10,13 +10,18 @@ import static io.mapgrid.deploy.Deploys.map;
 import static io.mapgrid.deploy.Deploys.roll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.Grid;
+import io.mapgrid.GridClosedException;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
+import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.QueryException;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.member.GridMember;
+import io.mapgrid.internal.store.Rewrites;
 import io.mapgrid.query.Aggregators;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
@@ -28,7 +33,10 @@ import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -174,6 +182,56 @@ class ClassDifferenceTests {
             items(newer).flush();
 
             assertThat(table.history(1)).containsExactly("name,note");
+        }
+    }
+
+    @Test
+    void repeatedWriteAfterARollbackLeavesTheNewFieldInItsRow() {
+        try (TestCluster cluster = cluster(2, storing(V1, NEVER))) {
+            Grid newer = join(cluster, storing(V2, NEVER));
+            Grid owner = cluster.member(0);
+            items(newer)
+                    .setAll(IntStream.range(0, KEYS)
+                            .boxed()
+                            .collect(Collectors.toMap(key -> key, key -> V2.make("Item", "name", "note " + key))));
+            cluster.stop(newer);
+            cluster.awaitSafe();
+
+            // As a member does that may have written a row late.
+
+            for (int key = 0; key < KEYS; key++) {
+                Rewrites.request((GridMember) owner, "m", key);
+            }
+            items(owner).flush();
+
+            assertThat(table.rows).isEqualTo(entries("name,note "));
+        }
+    }
+
+    @Test
+    void lastMemberWithANewFieldAcknowledgesNoWriteThatItLeavesBehind() throws Exception {
+        try (TestCluster cluster = cluster(2, storing(V1, NEVER))) {
+            Grid newer = join(cluster, storing(V2, NEVER));
+            GridMap<Integer, Object> items = items(newer);
+            Map<Integer, String> acknowledged = new ConcurrentHashMap<>();
+            Thread writer = new Thread(() -> {
+                try {
+                    for (int key = 0; ; key++) {
+                        items.set(key, V2.make("Item", "name", "note"));
+                        acknowledged.put(key, "name,note");
+                    }
+                } catch (GridClosedException | OutcomeUnknownException stopping) {
+                    // That one write may be stored or not.
+                }
+            });
+            writer.start();
+            await().until(() -> !acknowledged.isEmpty());
+
+            cluster.stop(newer);
+            writer.join();
+            items(cluster.member(0)).flush();
+
+            assertThat(table.rows).containsAllEntriesOf(acknowledged);
         }
     }
 

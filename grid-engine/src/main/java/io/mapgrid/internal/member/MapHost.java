@@ -93,11 +93,9 @@ final class MapHost implements Host {
     @Override
     public boolean maySend(Command command, UUID owner) {
         ShardedMap map = mapOf(command);
-        if (stores.of(map).hasWithdrawnStore()
-                && command instanceof MapCommand.Keyed
-                && !(command instanceof MapCommand.Unlock)) {
-            throw new GridClosedException(
-                    "This member is stopping, and was the last with the store of map '" + map + "'");
+        String refusal = stores.of(map).refusalWhileLeaving((MapCommand) command);
+        if (refusal != null) {
+            throw new GridClosedException("This member is stopping, and " + refusal);
         }
         return !node.term().oldRelease().contains(owner) || oldRelease.maySend(map, (MapCommand) command, owner);
     }

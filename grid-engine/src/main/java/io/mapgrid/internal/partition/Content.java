@@ -34,7 +34,7 @@ public interface Content {
     /** On the owner: does what is due, and returns when to be called next. */
     long tick(long now);
 
-    /** Whether work that no caller waits for is running. A hand-over lets it end before holding up any call. */
+    /** Whether work is running that no caller waits for, or that hangs. A hand-over lets it end before holding up any call. */
     boolean isBusyInBackground();
 
     /** Whether nothing is running that a new owner could run beside. */

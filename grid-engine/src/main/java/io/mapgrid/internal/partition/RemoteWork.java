@@ -10,6 +10,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 
 /**
  * Has another member run users' code that this one cannot, such as a store that only the other has. A request runs at
@@ -21,6 +22,13 @@ public final class RemoteWork {
     /** May block. What it throws is thrown to the member that asked. */
     public interface Handler {
         Bytes run(UUID sender, Bytes request) throws Exception;
+    }
+
+    /** Finds a request its thread. Never blocks. */
+    public interface Scheduler {
+
+        /** Has either {@code work} run, or {@code refusal} told why not. */
+        void schedule(Bytes request, Runnable work, Consumer<Throwable> refusal);
     }
 
     /** One member's requests that it may still repeat. Guarded by its own monitor. */
@@ -46,6 +54,10 @@ public final class RemoteWork {
     }
 
     public void handle(String topic, Handler handler) {
+        handle(topic, (request, work, refusal) -> threads.execute(work), handler);
+    }
+
+    public void handle(String topic, Scheduler scheduler, Handler handler) {
         peers.respond(topic, (sender, body) -> {
             In in = new In(body);
             long number = in.readLong();
@@ -56,15 +68,19 @@ public final class RemoteWork {
                 requests.answers.headMap(requests.floor).clear();
                 return number < requests.floor
                         ? CompletableFuture.completedFuture(Bytes.EMPTY)
-                        : requests.answers.computeIfAbsent(number, unused -> start(handler, sender, in.readBytes()));
+                        : requests.answers.computeIfAbsent(
+                                number, unused -> start(scheduler, handler, sender, in.readBytes()));
             }
         });
     }
 
-    private CompletableFuture<Bytes> start(Handler handler, UUID sender, Bytes request) {
+    private CompletableFuture<Bytes> start(Scheduler scheduler, Handler handler, UUID sender, Bytes request) {
         CompletableFuture<Bytes> answer = new CompletableFuture<>();
-        running.incrementAndGet();
-        threads.execute(() -> {
+        Consumer<Throwable> refusal = reason -> {
+            running.decrementAndGet();
+            answer.completeExceptionally(reason);
+        };
+        Runnable work = () -> {
             try {
                 answer.complete(handler.run(sender, request));
             } catch (Throwable thrown) {
@@ -72,7 +88,14 @@ public final class RemoteWork {
             } finally {
                 running.decrementAndGet();
             }
-        });
+        };
+        running.incrementAndGet();
+        try {
+            scheduler.schedule(request, work, refusal);
+        } catch (RuntimeException | Error e) {
+            running.decrementAndGet();
+            throw e;
+        }
         return answer;
     }
 

@@ -2,14 +2,16 @@ package io.mapgrid.internal.partition;
 
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedTransferQueue;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 
 /**
- * The threads that run whatever may block: stores, users' functions and listeners, the completion of users' futures.
- * A task gets an idle thread or a new one, so that a slow one delays no other until the limit is reached.
+ * The threads that run whatever may block. A task gets an idle thread or a new one, so that a slow one delays no other
+ * until the limit is reached. Work that a map's own code can hold up runs in a {@link Bulkhead} of that map's.
  */
 public final class Workers implements Executor {
 
@@ -27,17 +29,40 @@ public final class Workers implements Executor {
 
     private final ThreadPoolExecutor pool;
 
+    /** Has no bound of its own, since each bulkhead has one. */
+    private final ThreadPoolExecutor bulkheadThreads;
+
+    private final AtomicInteger runningInBulkheads = new AtomicInteger();
+
     public Workers(String name, ClassLoader loader) {
         HandOff queue = new HandOff();
+        ThreadFactory threads = threads(name, loader);
         // Once the member is closed, what is left is the failing of futures, and that must still happen.
-        pool = new ThreadPoolExecutor(
-                0, MOST_THREADS, 30, TimeUnit.SECONDS, queue, threads(name, loader), (task, self) -> {
-                    if (self.isShutdown()) {
-                        task.run();
-                    } else {
-                        queue.add(task);
-                    }
-                });
+        pool = new ThreadPoolExecutor(0, MOST_THREADS, 30, TimeUnit.SECONDS, queue, threads, (task, self) -> {
+            if (self.isShutdown()) {
+                task.run();
+            } else {
+                queue.add(task);
+            }
+        });
+        bulkheadThreads = new ThreadPoolExecutor(
+                0,
+                Integer.MAX_VALUE,
+                30,
+                TimeUnit.SECONDS,
+                new SynchronousQueue<>(),
+                threads,
+                (task, self) -> task.run());
+    }
+
+    /** Up to this many threads that no other work can take. It is cheap while idle, and needs no closing. */
+    public Bulkhead bounded(int most) {
+        return bounded(most, () -> false);
+    }
+
+    /** @param keepsOneFree whether one of the threads is for {@linkplain Bulkhead#executeUrgent urgent} tasks alone */
+    public Bulkhead bounded(int most, BooleanSupplier keepsOneFree) {
+        return new Bulkhead(bulkheadThreads, runningInBulkheads, most, keepsOneFree);
     }
 
     static ThreadFactory threads(String name, ClassLoader loader) {
@@ -58,5 +83,6 @@ public final class Workers implements Executor {
     /** Lets running tasks end by themselves. */
     public void close() {
         pool.shutdown();
+        bulkheadThreads.shutdown();
     }
 }

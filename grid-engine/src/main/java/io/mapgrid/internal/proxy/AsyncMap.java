@@ -40,6 +40,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +50,8 @@ import org.jspecify.annotations.Nullable;
  * methods wait for room when too many calls are in flight; {@link MapProxy#nonBlocking()} refuses instead.
  */
 public final class AsyncMap<K, V> {
+
+    private static final int MOST_WORKERS = 128;
 
     /** A walk over the entries. It holds nothing on other members, so it may be abandoned. */
     public interface Cursor<K, V> {
@@ -76,6 +79,9 @@ public final class AsyncMap<K, V> {
     private final MapInterceptors interceptors;
     private final Node node;
 
+    /** Not the map's own workers, since what runs here waits for those. */
+    private final Executor workers;
+
     private final KeyReads<K, V> reads;
     private final KeyWrites writes;
     private final KeyLocks locks;
@@ -102,6 +108,7 @@ public final class AsyncMap<K, V> {
         this.events = events;
         this.interceptors = interceptors;
         this.node = node;
+        this.workers = node.workers().bounded(MOST_WORKERS);
 
         this.map = map;
 
@@ -208,15 +215,16 @@ public final class AsyncMap<K, V> {
     }
 
     public CompletableFuture<@Nullable V> put(K key, V value, Lifetime lifetime) {
-        return oldValueOf(writes.put(key, value, WriteOptions.PUT, lifetime));
+        return oldValueOf(writes.putForFuture(key, value, WriteOptions.PUT, lifetime));
     }
 
     public CompletableFuture<@Nullable V> putIfAbsent(K key, V value, Lifetime lifetime) {
-        return oldValueOf(writes.put(key, value, WriteOptions.PUT.and(WriteOption.IF_ABSENT), lifetime));
+        return oldValueOf(writes.putForFuture(key, value, WriteOptions.PUT.and(WriteOption.IF_ABSENT), lifetime));
     }
 
     public CompletableFuture<@Nullable V> replace(K key, V value) {
-        return oldValueOf(writes.put(key, value, WriteOptions.PUT.and(WriteOption.IF_PRESENT), Lifetime.UNCHANGED));
+        return oldValueOf(
+                writes.putForFuture(key, value, WriteOptions.PUT.and(WriteOption.IF_PRESENT), Lifetime.UNCHANGED));
     }
 
     /** Sets the entry, or with null removes it, if it has the expected value: the same bytes, or else an equal object. */
@@ -251,18 +259,19 @@ public final class AsyncMap<K, V> {
     }
 
     public CompletableFuture<Void> set(K key, V value, Lifetime lifetime) {
-        return writes.submit(writes.put(key, value, WriteOptions.NONE, lifetime), admission, result -> null);
+        return writes.submit(writes.putForFuture(key, value, WriteOptions.NONE, lifetime), admission, result -> null);
     }
 
     /** As {@link #set}, and says whether memory had no such entry before. */
     public CompletableFuture<Boolean> setAndTellIfNew(K key, V value, Lifetime lifetime) {
-        return endsWith(WriteOutcome.WAS_ABSENT, writes.put(key, value, WriteOptions.NONE, lifetime));
+        return endsWith(WriteOutcome.WAS_ABSENT, writes.putForFuture(key, value, WriteOptions.NONE, lifetime));
     }
 
     public CompletableFuture<Boolean> setIfAbsent(K key, V value, Lifetime lifetime) {
         return endsWith(
                 WriteOutcome.WAS_ABSENT,
-                writes.put(key, value, WriteOptions.of(WriteOption.LOAD_OLD, WriteOption.IF_ABSENT), lifetime));
+                writes.putForFuture(
+                        key, value, WriteOptions.of(WriteOption.LOAD_OLD, WriteOption.IF_ABSENT), lifetime));
     }
 
     public CompletableFuture<Void> putAll(Map<? extends K, ? extends V> entries, Lifetime lifetime) {
@@ -278,7 +287,7 @@ public final class AsyncMap<K, V> {
             K key, Lifetime lifetime, Function<? super K, ? extends @Nullable V> function) {
         Objects.requireNonNull(function, "function");
         AsyncComputation<V> computation = new AsyncComputation<>(
-                map, writes, locks, calls.key(key), lifetime, () -> function.apply(key), calls, node.workers());
+                map, writes, locks, calls.key(key), lifetime, () -> function.apply(key), calls, workers);
         // With a store, the lock's own read is the one load of a miss.
         if (map.hasStore()) {
             return computation.start(admission);
@@ -364,7 +373,7 @@ public final class AsyncMap<K, V> {
 
     /** For the rare calls of many steps, such as a clear: a worker makes the blocking call. */
     public <T extends @Nullable Object> CompletableFuture<T> onWorker(Supplier<T> call) {
-        return CompletableFuture.supplyAsync(call, node.workers());
+        return CompletableFuture.supplyAsync(call, workers);
     }
 
     private CompletableFuture<UUID> subscribe(Subscription subscription) {

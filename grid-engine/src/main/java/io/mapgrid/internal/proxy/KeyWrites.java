@@ -2,6 +2,7 @@ package io.mapgrid.internal.proxy;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.LockLostException;
+import io.mapgrid.MapStoreException;
 import io.mapgrid.ReadOnly;
 import io.mapgrid.internal.call.CallTimer;
 import io.mapgrid.internal.call.MapCalls;
@@ -20,6 +21,7 @@ import io.mapgrid.internal.shard.WriteOption;
 import io.mapgrid.internal.shard.WriteOptions;
 import io.mapgrid.internal.shard.WriteOutcome;
 import io.mapgrid.internal.stats.MapCounters;
+import io.mapgrid.internal.store.StoredMap;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -37,8 +39,9 @@ final class KeyWrites {
     private final MapCounters counters;
     private final Codec codec;
     private final KeyLocks locks;
+    private final StoredMap store;
 
-    KeyWrites(ShardedMap map, KeyLocks locks, MapCalls calls, MapCounters counters, Codec codec) {
+    KeyWrites(ShardedMap map, KeyLocks locks, StoredMap store, MapCalls calls, MapCounters counters, Codec codec) {
         this.calls = calls;
         this.counters = counters;
         this.codec = codec;
@@ -46,10 +49,23 @@ final class KeyWrites {
         this.map = map;
 
         this.locks = locks;
+        this.store = store;
     }
 
     Write put(Object key, Object value, WriteOptions options, Lifetime lifetime) {
-        return write(calls.key(key), calls.value(value), options, null, lifetime);
+        Bytes encodedKey = calls.key(key);
+        Bytes encoded = calls.value(value);
+        boolean validated = map.hasStore() && !options.has(WriteOption.MEMORY_ONLY) && store.validateHere(key, value);
+        return write(encodedKey, encoded, validated ? options.and(WriteOption.VALIDATED) : options, null, lifetime);
+    }
+
+    /** As {@link #put}, but what the store cannot hold is left for the owner to refuse, which fails the caller's future. */
+    Write putForFuture(Object key, Object value, WriteOptions options, Lifetime lifetime) {
+        try {
+            return put(key, value, options, lifetime);
+        } catch (MapStoreException invalid) {
+            return write(calls.key(key), calls.value(value), options, null, lifetime);
+        }
     }
 
     Write remove(Object key, WriteOptions options) {

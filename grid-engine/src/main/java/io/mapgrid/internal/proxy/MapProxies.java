@@ -119,7 +119,7 @@ public final class MapProxies {
                 counters,
                 chain,
                 node);
-        KeyWrites writes = new KeyWrites(map, locks, mapCalls, counters, node.codec());
+        KeyWrites writes = new KeyWrites(map, locks, store, mapCalls, counters, node.codec());
         WholeMap<K, V> whole = new WholeMap<>(map, mapCalls, counters, store, mapEvents, nearCache, node, limits);
         Function<Calls.Admission, AsyncMap<K, V>> async = admission -> new AsyncMap<>(
                 map, reads, writes, locks, admission, mapCalls, counters, store, mapEvents, chain, node, limits);

@@ -7,6 +7,7 @@ import io.mapgrid.EntryView;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.MapInterceptor;
+import io.mapgrid.RefusedWrite;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.event.MapListener;
@@ -471,6 +472,11 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
     @Override
     public void flush() {
         store.flush();
+    }
+
+    @Override
+    public List<RefusedWrite<K>> refusedWrites() {
+        return store.refusedWrites();
     }
 
     @Override

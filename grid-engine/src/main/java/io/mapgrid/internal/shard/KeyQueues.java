@@ -5,7 +5,7 @@ import io.mapgrid.internal.partition.Invocation;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -16,8 +16,13 @@ import java.util.Set;
  */
 public final class KeyQueues {
 
+    private static final long LONG_CLAIM_NANOS = 5_000_000_000L;
+
     private final ShardOwner owner;
-    private final Set<Bytes> claimed = new HashSet<>();
+
+    /** Each with the {@link System#nanoTime()} of its claim, the oldest first. */
+    private final Map<Bytes, Long> claimed = new LinkedHashMap<>();
+
     private final Map<Bytes, Deque<Invocation>> waiting = new HashMap<>();
 
     KeyQueues(ShardOwner owner) {
@@ -28,16 +33,22 @@ public final class KeyQueues {
         return claimed.isEmpty();
     }
 
+    /** Whether a key has been in use for so long that holding up other calls until it is free would be in vain. */
+    boolean hasLongClaim() {
+        return !claimed.isEmpty()
+                && System.nanoTime() - claimed.values().iterator().next() > LONG_CLAIM_NANOS;
+    }
+
     public boolean isClaimed(Bytes key) {
-        return !claimed.isEmpty() && claimed.contains(key);
+        return !claimed.isEmpty() && claimed.containsKey(key);
     }
 
     Set<Bytes> claimedKeys() {
-        return claimed;
+        return claimed.keySet();
     }
 
     public void claim(Bytes key) {
-        claimed.add(key);
+        claimed.putIfAbsent(key, System.nanoTime());
     }
 
     /** Ends the claim, runs what the claimant does next, and then runs those that wait. */

@@ -367,4 +367,9 @@ public interface MapCommand extends Command {
             out.writeBoolean(destroy);
         }
     }
+
+    /** Whether it may bring a new value from a caller, rather than repeat, load or merge one that was accepted before. */
+    default boolean isCallersWrite() {
+        return this instanceof Write write ? write.value() != null : this instanceof Execute && writes();
+    }
 }

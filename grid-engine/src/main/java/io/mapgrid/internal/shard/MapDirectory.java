@@ -28,6 +28,7 @@ public final class MapDirectory {
         void changed(T map, String item, @Nullable Bytes value);
     }
 
+    private static final int WORKERS_OF_A_MAP = 128;
     private static final String CACHE = "cache";
     private static final String DESTROY = "destroy";
 
@@ -81,7 +82,7 @@ public final class MapDirectory {
                         definition,
                         new MapPartitions(node, definition.location()),
                         node.clock(),
-                        node.workers());
+                        node.workers().bounded(WORKERS_OF_A_MAP));
                 for (Function<ShardedMap, ?> factory : factories) {
                     map.addPart(factory.apply(map));
                 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param old the live entry, if there is one
  * @param image null to remove the entry
  * @param event what listeners are told, if anything
- * @param options of which only {@code MEMORY_ONLY}, {@code UNLOCK} and {@code CLEARING} count
+ * @param options of which only {@code MEMORY_ONLY}, {@code UNLOCK}, {@code CLEARING} and {@code VALIDATED} count
  * @param offered what the losing side of a split offered, if this is a merge
  */
 public record Mutation(
@@ -59,5 +59,9 @@ public record Mutation(
 
     public boolean has(WriteOption option) {
         return options.has(option);
+    }
+
+    public Mutation and(WriteOption option) {
+        return new Mutation(key, old, image, options.and(option), event, result, offered);
     }
 }

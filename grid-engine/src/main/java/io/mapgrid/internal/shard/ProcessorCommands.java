@@ -138,7 +138,6 @@ public final class ProcessorCommands {
         CancellableWork work = newWork(map, command);
 
         owner.offload(
-                map.functionWorkers(),
                 invocation,
                 key,
                 () -> watched(

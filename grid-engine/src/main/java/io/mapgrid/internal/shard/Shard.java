@@ -252,7 +252,8 @@ public final class Shard {
 
     /** See {@link Content#isBusyInBackground}. */
     public boolean isBusyInBackground() {
-        return owner != null && states.stream().anyMatch(ShardState::isBusyInBackground);
+        return owner != null
+                && (owner.keyQueues().hasLongClaim() || states.stream().anyMatch(ShardState::isBusyInBackground));
     }
 
     public boolean hasCallsInFlight() {

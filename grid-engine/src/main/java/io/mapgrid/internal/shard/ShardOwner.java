@@ -17,7 +17,6 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -110,13 +109,10 @@ public final class ShardOwner {
 
     /** Claims the key, runs {@code work} on a worker, and then {@code next} under the monitor, or fails the invocation. */
     public <T> void offload(Invocation invocation, Bytes key, Callable<T> work, Consumer<T> next) {
-        offload(node.workers(), invocation, key, work, next);
-    }
 
-    <T> void offload(Executor workers, Invocation invocation, Bytes key, Callable<T> work, Consumer<T> next) {
         invocation.suspend(null);
         keyQueues.claim(key);
-        workers.execute(() -> {
+        map.workers().execute(() -> {
             Runnable ending;
             try {
                 T result = UserCode.call(map, List.of(key), work);

@@ -30,7 +30,7 @@ public final class ShardedMap {
     private final MapDefinition declared;
     private final MapPartitions placement;
     private final Clock clock;
-    private final Executor functionWorkers;
+    private final Executor workers;
     private final MapHooks hooks = new MapHooks();
     private final List<Object> parts = new ArrayList<>();
     private final CopyOnWriteArrayList<ChangeObserver> observers = new CopyOnWriteArrayList<>();
@@ -44,8 +44,8 @@ public final class ShardedMap {
             DefinitionInForce definition,
             MapPartitions placement,
             Clock clock,
-            Executor functionWorkers) {
-        this.functionWorkers = functionWorkers;
+            Executor workers) {
+        this.workers = workers;
         this.name = name;
         this.id = idOf(name);
         this.config = config;
@@ -282,9 +282,9 @@ public final class ShardedMap {
         return clock;
     }
 
-    /** The share of the member's workers that this map's processors and interceptors may take. */
-    public Executor functionWorkers() {
-        return functionWorkers;
+    /** The threads of this map's processors, interceptors and merge policies. */
+    public Executor workers() {
+        return workers;
     }
 
     /** The name, fit for a log line. */

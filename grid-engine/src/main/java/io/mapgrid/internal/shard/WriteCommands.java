@@ -55,7 +55,6 @@ final class WriteCommands {
             return;
         }
         owner.offload(
-                owner.map().functionWorkers(),
                 invocation,
                 key,
                 () -> Optional.ofNullable(filter.beforeWrite(oldValue, write.value())),
@@ -66,7 +65,13 @@ final class WriteCommands {
                             owner,
                             invocation,
                             Mutation.of(
-                                    owner, key, old, value, write.lifetime(), write.options(), outcome.with(answer)));
+                                    owner,
+                                    key,
+                                    old,
+                                    value,
+                                    write.lifetime(),
+                                    write.options().without(WriteOption.VALIDATED),
+                                    outcome.with(answer)));
                 });
     }
 

@@ -14,5 +14,7 @@ public enum WriteOption {
     /** Part of a clear: it raises no event, and may reach the store in a batch. */
     CLEARING,
     /** A key that a user has locked is left alone. */
-    SKIP_LOCKED
+    SKIP_LOCKED,
+    /** The map's store has seen the value, and can hold it. */
+    VALIDATED
 }

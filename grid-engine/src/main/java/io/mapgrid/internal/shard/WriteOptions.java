@@ -20,6 +20,10 @@ public record WriteOptions(int bits) {
         return new WriteOptions(bits | 1 << option.ordinal());
     }
 
+    public WriteOptions without(WriteOption option) {
+        return new WriteOptions(bits & ~(1 << option.ordinal()));
+    }
+
     public boolean has(WriteOption option) {
         return (bits & 1 << option.ordinal()) != 0;
     }

@@ -64,7 +64,8 @@ public final class MapMetrics {
     /** The value for two members or maps together. */
     private static long combine(Metric metric, long one, long other) {
         return switch (metric) {
-            case OLDEST_PENDING_MILLIS, STORE_FAILING, LOADING, TOO_FEW_MEMBERS -> Math.max(one, other);
+            case OLDEST_PENDING_MILLIS, OLDEST_STORE_CALL_MILLIS, STORE_FAILING, LOADING, TOO_FEW_MEMBERS ->
+                Math.max(one, other);
             default -> one + other;
         };
     }

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.store;
 
+import io.mapgrid.internal.codec.Text;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * <p>All those tries can take minutes while the store is down, so they end at a failure that a hand-over waits behind.
  */
 final class BatchWrite {
+
+    private static final int LONGEST_CHAIN = 16;
 
     private static final int BATCH_RETRIES = 3;
     private static final long RETRY_PAUSE_NANOS = 1_000_000_000;
@@ -121,6 +124,7 @@ final class BatchWrite {
             } else {
                 flight.fate = InFlightWrite.Fate.REFUSED;
                 refusalsInARow++;
+                flight.refusal = describe(Objects.requireNonNull(failure));
             }
         }
     }
@@ -129,6 +133,18 @@ final class BatchWrite {
         flight.fate = InFlightWrite.Fate.STORED;
         refusalsInARow = 0;
         stored++;
+    }
+
+    /** The database's own words are usually in the innermost cause. */
+    private static String describe(Throwable thrown) {
+        Throwable root = thrown;
+        for (int depth = 0; depth < LONGEST_CHAIN && root.getCause() != null; depth++) {
+            root = root.getCause();
+        }
+        String outer = thrown.toString();
+        String text =
+                outer.contains(String.valueOf(root.getMessage())) || root.equals(thrown) ? outer : outer + ": " + root;
+        return Text.printable(text);
     }
 
     private boolean call(Runnable call) {

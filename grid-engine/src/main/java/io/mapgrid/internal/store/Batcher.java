@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 
@@ -12,12 +13,21 @@ import java.util.function.IntSupplier;
 final class Batcher<T> {
 
     private final Node node;
+    private final StoreExecutor executor;
     private final IntSupplier size;
     private final Consumer<List<T>> call;
+    private final BiConsumer<T, Throwable> refusal;
     private final Queue<T> gathered = new ConcurrentLinkedQueue<>();
     private final Runnable start = this::start;
 
-    Batcher(Node node, IntSupplier size, Consumer<List<T>> call) {
+    Batcher(
+            Node node,
+            StoreExecutor executor,
+            IntSupplier size,
+            Consumer<List<T>> call,
+            BiConsumer<T, Throwable> refusal) {
+        this.executor = executor;
+        this.refusal = refusal;
         this.node = node;
         this.size = size;
         this.call = call;
@@ -37,10 +47,12 @@ final class Batcher<T> {
                 batch.add(item);
             }
             if (!batch.isEmpty()) {
-                node.workers().execute(() -> {
-                    call.accept(batch);
-                    node.flush();
-                });
+                executor.execute(
+                        () -> {
+                            call.accept(batch);
+                            node.flush();
+                        },
+                        reason -> batch.forEach(item -> refusal.accept(item, reason)));
             }
         }
     }

@@ -19,6 +19,7 @@ import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 
 /**
  * Makes the store calls of owners that lack the store, or the classes of a value. The owner orders the key. If it is
@@ -46,7 +47,23 @@ final class DelegatedStoreCalls implements Feature {
         this.retried = retried;
         this.lifecycle = lifecycle;
         this.limits = limits;
-        node.remoteWork().handle(RemoteStore.TOPIC, (sender, request) -> run(sender, RemoteStore.Request.of(request)));
+        node.remoteWork()
+                .handle(
+                        RemoteStore.TOPIC,
+                        this::schedule,
+                        (sender, request) -> run(sender, RemoteStore.Request.of(request)));
+    }
+
+    private void schedule(Bytes encoded, Runnable work, Consumer<Throwable> refusal) {
+        RemoteStore.Request request = RemoteStore.Request.of(encoded);
+        StoredMap stored = maps.of(request.map());
+        if (!request.reachesData()) {
+            stored.map().workers().execute(work);
+        } else if (request.writes() && stored.map().definition().mayHavePendingWrites()) {
+            stored.executor().executeOwed(work);
+        } else {
+            stored.executor().execute(work, refusal);
+        }
     }
 
     private Bytes run(UUID owner, RemoteStore.Request request) throws Exception {

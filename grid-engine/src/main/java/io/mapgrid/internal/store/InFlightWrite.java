@@ -1,6 +1,7 @@
 package io.mapgrid.internal.store;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One pending write while the writer has it. */
 final class InFlightWrite {
@@ -26,6 +27,10 @@ final class InFlightWrite {
     final List<Long> stores;
     final long strandedAt;
     Fate fate = Fate.UNTRIED;
+
+    /** What the store said, if it has {@linkplain Fate#REFUSED refused} the row. */
+    @Nullable
+    String refusal;
 
     /** Whether the store has been given the row, whatever came of it. */
     boolean offered;

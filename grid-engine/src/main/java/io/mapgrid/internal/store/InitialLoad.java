@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -62,6 +63,10 @@ final class InitialLoad {
     private final Coverage coverage;
     private final Lifecycle lifecycle;
     private final LimitsConfig limits;
+
+    /** A thread of its own, as the keys may be slow to come, and the loads that it waits for need the store's. */
+    private final Executor keyReader;
+
     private final AtomicLong progress = new AtomicLong();
     private volatile Stage stage = Stage.NONE;
 
@@ -88,6 +93,7 @@ final class InitialLoad {
         this.coverage = coverage;
         this.lifecycle = lifecycle;
         this.limits = limits;
+        this.keyReader = node.workers().bounded(1);
 
         this.map = map;
     }
@@ -247,7 +253,7 @@ final class InitialLoad {
         if (running == null) {
             CompletableFuture<Void> run = new CompletableFuture<>();
             running = run;
-            node.workers().execute(() -> {
+            keyReader.execute(() -> {
                 Throwable failure;
                 do {
                     failure = loadOnce();

@@ -3,6 +3,7 @@ package io.mapgrid.internal.store;
 import io.mapgrid.Grid;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.GridException;
+import io.mapgrid.MapStoreException;
 import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
@@ -15,6 +16,8 @@ import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.store.PostProcessingMapStore;
+import io.mapgrid.store.ValidatingStore;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -22,10 +25,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,15 +41,11 @@ public final class LocalStore implements StoreCalls {
     private final Codec codec;
     private final Grid grid;
     private final ReentrantLock opening = new ReentrantLock();
-    private final LongAdder loads = new LongAdder();
-    private final LongAdder writes = new LongAdder();
-    private final LongAdder calls = new LongAdder();
-    private final LongAdder nanos = new LongAdder();
-    private final LongAdder failures = new LongAdder();
+    private final StoreCallMeter meter;
     private volatile @Nullable MapLoader<Object, Object> loader;
-    private volatile boolean failing;
 
-    public LocalStore(String map, MapStoreConfig config, Codec codec, Grid grid) {
+    LocalStore(String map, MapStoreConfig config, Codec codec, Grid grid, Duration callTimeout) {
+        this.meter = new StoreCallMeter(callTimeout);
         this.map = map;
         this.config = config;
         this.codec = codec;
@@ -58,7 +55,7 @@ public final class LocalStore implements StoreCalls {
     @Override
     public Traits traits() {
         MapLoader<Object, Object> opened = open();
-        return new Traits(opened instanceof MapStore, opened instanceof EntryLoader);
+        return new Traits(opened instanceof MapStore, opened instanceof EntryLoader, opened instanceof ValidatingStore);
     }
 
     public boolean isOpeningOnThisThread() {
@@ -98,7 +95,7 @@ public final class LocalStore implements StoreCalls {
     @Override
     public @Nullable Row load(Bytes key) {
         Object decoded = WholeDecoding.key(codec, key);
-        Object found = counted(loads, 1, () -> open().load(decoded));
+        Object found = meter.load(1, () -> open().load(decoded));
         return found == null ? null : toRow(key, found);
     }
 
@@ -106,7 +103,7 @@ public final class LocalStore implements StoreCalls {
     public Map<Bytes, Row> loadAll(List<Bytes> keys) {
         List<Object> decoded = new ArrayList<>(keys.size());
         keys.forEach(key -> decoded.add(WholeDecoding.key(codec, key)));
-        Map<Object, Object> found = counted(loads, keys.size(), () -> open().loadAll(decoded));
+        Map<Object, Object> found = meter.load(keys.size(), () -> open().loadAll(decoded));
         Map<Bytes, Row> rows = new HashMap<>();
         if (found != null) {
             found.forEach((key, value) -> {
@@ -121,17 +118,20 @@ public final class LocalStore implements StoreCalls {
 
     /** Streams the store's keys, and closes what they came from. False if the store does not name its keys. */
     public boolean forEachKey(Consumer<Bytes> action) {
-        Iterable<Object> keys = counted(loads, 0, () -> open().loadAllKeys());
+        Iterable<Object> keys = meter.load(0, () -> open().loadAllKeys());
         if (keys == null) {
             return false;
         }
-        try (AutoCloseable source = keys instanceof AutoCloseable closeable ? closeable : null) {
+        try (AutoCloseable source = keys instanceof AutoCloseable closeable ? closeable : null;
+                StoreCallMeter.Running reading = meter.enter()) {
             Iterator<Object> iterator = keys.iterator();
             try (AutoCloseable cursor =
                     iterator instanceof AutoCloseable closeable && closeable != source ? closeable : null) {
                 while (iterator.hasNext()) {
-                    action.accept(
-                            codec.encodeKey(Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key")));
+                    Object key = Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key");
+                    reading.leave();
+                    action.accept(codec.encodeKey(key));
+                    reading.reenter();
                 }
             }
         } catch (Exception e) {
@@ -144,14 +144,53 @@ public final class LocalStore implements StoreCalls {
     public @Nullable Bytes write(Row row, boolean whole) {
         Object key = WholeDecoding.key(codec, row.key());
         if (row.value() == null) {
-            count(1, () -> writer().delete(key));
+            meter.write(1, () -> writer().delete(key));
             return null;
         }
         Object value = toStored(row, row.value(), whole);
-        count(1, () -> writer().store(key, value));
+        if (!whole && hasAlready(key, value)) {
+            return row.value();
+        }
+        meter.write(1, () -> writer().store(key, value));
         return loader instanceof PostProcessingMapStore
                 ? toRow(row.key(), value).value()
                 : row.value();
+    }
+
+    /**
+     * A write may be a repeat of one that a member with more fields has made. If the row is right in all that this member
+     * can read, writing it again could only take those fields away.
+     */
+    private boolean hasAlready(Object key, Object value) {
+        Object stored = meter.load(0, () -> open().load(key));
+        return stored != null
+                && (stored.equals(value) || toRow(Bytes.EMPTY, stored).equals(toRow(Bytes.EMPTY, value)));
+    }
+
+    @Override
+    public void validate(Row row) {
+        validate(
+                WholeDecoding.key(codec, row.key()),
+                WholeDecoding.value(codec, Objects.requireNonNull(row.value()), false));
+    }
+
+    /** Whether {@link #validate(Object, Object)} has something to check, and would not wait for the store to be made. */
+    boolean validatesAtOnce() {
+        return loader instanceof ValidatingStore;
+    }
+
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    void validate(Object key, Object value) {
+        if (open() instanceof ValidatingStore<?, ?> store) {
+            try {
+                ((ValidatingStore<Object, Object>) store).validate(key, value);
+            } catch (RuntimeException e) {
+                throw new MapStoreException(
+                        "Refused a write to map '" + Text.printable(map) + "', since its store cannot hold it: "
+                                + (e instanceof IllegalArgumentException ? e.getMessage() : e.toString()),
+                        e);
+            }
+        }
     }
 
     @Override
@@ -165,9 +204,9 @@ public final class LocalStore implements StoreCalls {
         }
         try {
             if (rows.get(0).value() == null) {
-                count(rows.size(), () -> writer().deleteAll(argument.keySet()));
+                meter.write(rows.size(), () -> writer().deleteAll(argument.keySet()));
             } else {
-                count(rows.size(), () -> writer().storeAll(argument));
+                meter.write(rows.size(), () -> writer().storeAll(argument));
             }
             argument.clear();
         } finally {
@@ -179,29 +218,8 @@ public final class LocalStore implements StoreCalls {
         }
     }
 
-    public long loadCount() {
-        return loads.sum();
-    }
-
-    public long writeCount() {
-        return writes.sum();
-    }
-
-    public long callCount() {
-        return calls.sum();
-    }
-
-    public long callNanos() {
-        return nanos.sum();
-    }
-
-    public long failureCount() {
-        return failures.sum();
-    }
-
-    /** Whether the latest call threw, whichever member it was made for. */
-    public boolean isFailing() {
-        return failing;
+    StoreCallMeter meter() {
+        return meter;
     }
 
     public void close() {
@@ -231,31 +249,5 @@ public final class LocalStore implements StoreCalls {
     private Object toStored(Row row, Bytes value, boolean whole) {
         Object decoded = WholeDecoding.value(codec, value, whole);
         return open() instanceof EntryLoader ? new MetadataAwareValue<>(decoded, row.expiresAt()) : decoded;
-    }
-
-    private void count(int rows, Runnable call) {
-        counted(writes, rows, () -> {
-            call.run();
-            return null;
-        });
-    }
-
-    private <T> @Nullable T counted(LongAdder counter, int rows, Supplier<@Nullable T> call) {
-        boolean failed = true;
-        long start = System.nanoTime();
-        try {
-            T result = call.get();
-            counter.add(rows);
-            failed = false;
-            return result;
-        } finally {
-            calls.increment();
-            nanos.add(System.nanoTime() - start);
-
-            failing = failed;
-            if (failed) {
-                failures.increment();
-            }
-        }
     }
 }

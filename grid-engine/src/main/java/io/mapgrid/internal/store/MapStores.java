@@ -2,6 +2,7 @@ package io.mapgrid.internal.store;
 
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.MapStoreException;
+import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.codec.UnreadableException;
@@ -127,6 +128,40 @@ public final class MapStores {
         return known != null && known.keepsExpiry();
     }
 
+    /** Once open: whether some store wants to see a value before the map accepts it. */
+    boolean validates() {
+        for (Long id : definition().storeIds()) {
+            if (validates(id)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private boolean validates(long id) {
+        StoreCalls.Traits known = traits.get(id);
+        return known != null && known.writable() && known.validates();
+    }
+
+    /** Leaves out a store that nobody can ask. If that one refuses the row later, the write is listed as refused. */
+    void validate(Row row) {
+        DefinitionInForce current = definition();
+        for (long id : current.storeIds()) {
+            for (UUID member : validates(id) ? inOrderOfChoice(current.providersOf(id)) : List.<UUID>of()) {
+                try {
+                    storeOn(member).validate(row);
+                    break;
+                } catch (UnreadableException | Peers.MemberLeftException | SplitBrainProtectionException e) {
+                    log.debug("Member {} could not check a value of map '{}'", member, name, e);
+                }
+            }
+        }
+    }
+
+    private StoreCalls storeOn(UUID member) {
+        return own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node);
+    }
+
     /** Whether the latest call that this member made or asked for failed. */
     public boolean isFailing() {
         return failing;
@@ -199,7 +234,7 @@ public final class MapStores {
                     ? rows
                     : rows.stream().filter(row -> !written.contains(row)).toList();
             Consumer<Row> note = done.andThen(written::add);
-            if (!whole && left.size() > 1) {
+            if (!whole) {
                 // No one member can read all of them whole, but for each there may be one.
                 left.forEach(row -> {
                     write(List.of(id), row);
@@ -246,8 +281,7 @@ public final class MapStores {
             UUID member = members.get(attempt % members.size());
             boolean whole = attempt < members.size();
             try {
-                T result =
-                        call.on(own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node), whole);
+                T result = call.on(storeOn(member), whole);
                 if (!whole && !ROW_BY_ROW.equals(result) && unreadable != null && !warnedOfFields.getAndSet(true)) {
                     log.warn(
                             "Rows of map '{}' are stored without a field that no member's classes have any more: {}",

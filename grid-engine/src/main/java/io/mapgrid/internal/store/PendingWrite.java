@@ -29,6 +29,10 @@ public final class PendingWrite {
     int refusals;
     boolean failedSinceFlush;
 
+    /** What the store said to this very version, if it has refused it. */
+    @Nullable
+    String refusal;
+
     /** When it became {@link InFlightWrite.Fate#STRANDED}, or 0. */
     long strandedAt;
 

@@ -51,6 +51,7 @@ public final class PendingWrites {
         if (chain != null && writer.coalesces() && chain.last.strandedAt == 0 && chain.last.stores.equals(stores)) {
             chain.last.row = kept(chain, row);
             chain.last.version = version;
+            chain.last.refusal = null;
             if (chain.last.refusals > 0) {
                 // It was the old value that the store refused.
                 due(chain.last, Math.min(chain.last.dueAt, queuedAt + writer.delay()));
@@ -115,6 +116,25 @@ public final class PendingWrites {
     public @Nullable PendingWrite latest(Bytes key) {
         Chain chain = chains.get(key);
         return chain == null ? null : chain.last;
+    }
+
+    /** The change of this key that the store is to get first. */
+    @Nullable
+    PendingWrite oldest(Bytes key) {
+        Chain chain = chains.get(key);
+        return chain == null ? null : chain.first;
+    }
+
+    Stream<Refusal> refusals(long now) {
+        return chains.values().stream()
+                .map(chain -> chain.first)
+                .filter(write -> write.refusal != null)
+                .map(write -> new Refusal(
+                        write.row.key(),
+                        write.version,
+                        write.row.value() == null,
+                        Math.max(0, now - write.queuedAt),
+                        Objects.requireNonNull(write.refusal)));
     }
 
     public boolean wouldGrow(Bytes key) {
@@ -289,16 +309,20 @@ public final class PendingWrites {
     }
 
     /** Ends a write's flight; a {@link #confirm} follows if it was stored. */
-    void land(PendingWrite write, long version, InFlightWrite.Fate fate, long now) {
+    void land(InFlightWrite flight, long now) {
+        PendingWrite write = flight.write;
+        InFlightWrite.Fate fate = flight.fate;
         write.inFlight = false;
         inFlight--;
         // A failure says nothing of a value that came later.
-        boolean same = write.version == version;
+        boolean same = write.version == flight.version;
         write.failedSinceFlush = fate == InFlightWrite.Fate.POSTPONED || (same && fate == InFlightWrite.Fate.REFUSED);
         if (fate == InFlightWrite.Fate.REFUSED) {
+            write.refusal = same ? flight.refusal : null;
             long backOff = Math.min(LONGEST_BACK_OFF, FIRST_BACK_OFF << Math.min(write.refusals++, 5));
             due(write, now + (same ? backOff : Math.min(backOff, writer.delay())));
         } else if (fate == InFlightWrite.Fate.STRANDED && same) {
+            write.refusal = "It is in the present store, and is kept for another that no member has any more";
             write.refusals = 0;
             write.strandedAt = write.strandedAt != 0 ? write.strandedAt : now;
             due(write, write.next != null ? now : write.strandedAt + WriteBehind.KEEP_STRANDED);

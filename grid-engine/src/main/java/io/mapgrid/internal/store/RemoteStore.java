@@ -30,7 +30,8 @@ public final class RemoteStore implements StoreCalls {
         LOAD,
         LOAD_ALL,
         WRITE,
-        WRITE_ALL
+        WRITE_ALL,
+        VALIDATE
     }
 
     private enum Ending {
@@ -71,6 +72,11 @@ public final class RemoteStore implements StoreCalls {
             return method == Method.WRITE || method == Method.WRITE_ALL;
         }
 
+        /** Whether it counts against {@code map-store.max-concurrent-calls}. */
+        public boolean reachesData() {
+            return method != Method.TRAITS && method != Method.VALIDATE;
+        }
+
         public List<Bytes> keys() {
             return rows.stream().map(Row::key).toList();
         }
@@ -94,11 +100,14 @@ public final class RemoteStore implements StoreCalls {
             switch (method) {
                 case TRAITS -> {
                     Traits traits = store.traits();
-                    found.writeBoolean(traits.writable()).writeBoolean(traits.keepsExpiry());
+                    found.writeBoolean(traits.writable())
+                            .writeBoolean(traits.keepsExpiry())
+                            .writeBoolean(traits.validates());
                 }
                 case LOAD -> Stream.ofNullable(store.load(rows.get(0).key())).forEach(row -> row.writeTo(found));
                 case LOAD_ALL -> store.loadAll(keys()).values().forEach(row -> row.writeTo(found));
                 case WRITE -> found.writeBytes(store.write(rows.get(0), whole));
+                case VALIDATE -> store.validate(rows.get(0));
                 case WRITE_ALL -> store.writeAll(rows, whole, row -> found.writeBytes(row.key()));
             }
         }
@@ -120,7 +129,7 @@ public final class RemoteStore implements StoreCalls {
     @Override
     public Traits traits() {
         In in = call(Method.TRAITS, List.of(), false, found -> {});
-        return new Traits(in.readBoolean(), in.readBoolean());
+        return new Traits(in.readBoolean(), in.readBoolean(), in.readBoolean());
     }
 
     @Override
@@ -147,6 +156,11 @@ public final class RemoteStore implements StoreCalls {
     @Override
     public @Nullable Bytes write(Row row, boolean whole) {
         return call(Method.WRITE, List.of(row), whole, found -> {}).readNullableBytes();
+    }
+
+    @Override
+    public void validate(Row row) {
+        call(Method.VALIDATE, List.of(row), false, found -> {});
     }
 
     @Override

@@ -16,13 +16,15 @@ final class RowLoader {
     private final ShardedMap map;
     private final Node node;
     private final MapStores stores;
+    private final StoreExecutor executor;
     private final Batcher<Loading> batches;
 
-    RowLoader(ShardedMap map, Node node, MapStores stores) {
+    RowLoader(ShardedMap map, Node node, MapStores stores, StoreExecutor executor) {
+        this.executor = executor;
         this.map = map;
         this.node = node;
         this.stores = stores;
-        this.batches = new Batcher<>(node, stores::loadBatchSize, this::fetchAll);
+        this.batches = new Batcher<>(node, executor, stores::loadBatchSize, this::fetchAll, this::fail);
     }
 
     /** Only queues, so it may be called under a partition's monitor. */
@@ -30,7 +32,7 @@ final class RowLoader {
         if (batched) {
             batches.add(loading);
         } else {
-            node.workers().execute(() -> fetch(loading));
+            executor.execute(() -> fetch(loading), refusal -> fail(loading, refusal));
         }
     }
 
@@ -45,9 +47,13 @@ final class RowLoader {
                     UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(stores.load(loading.key)));
             loading.loads.land(loading, row.orElse(null), null);
         } catch (Throwable thrown) {
-            loading.loads.land(loading, null, Result.failure(node.codec().encodeFailure(thrown)));
+            fail(loading, thrown);
         }
         node.flush();
+    }
+
+    private void fail(Loading loading, Throwable thrown) {
+        loading.loads.land(loading, null, Result.failure(node.codec().encodeFailure(thrown)));
     }
 
     private void fetchAll(List<Loading> batch) {

@@ -6,11 +6,14 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.definition.DefinitionInForce;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.shard.MapChange.Written;
+import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.MapHooks;
 import io.mapgrid.internal.shard.Mutation;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.WriteOption;
+import io.mapgrid.internal.shard.WritePath;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
 /** Takes one map's misses and writes to its store. Under the partition's monitor. */
@@ -51,6 +54,13 @@ final class StoreBacking implements MapHooks.Backing, MapHooks.OwnerListener {
         if (!stores.isWritable()) {
             return change;
         }
+        if (change.value() != null
+                && !mutation.has(WriteOption.VALIDATED)
+                && stores.validates()
+                && ((MapCommand) invocation.command()).isCallersWrite()) {
+            validateFirst(owner, invocation, mutation, new Row(change.key(), change.value(), Row.NEVER));
+            return null;
+        }
         PendingWrites pending = StoredShard.pendingOf(owner.shard());
         DefinitionInForce definition = map.definition();
         // What was begun before the map stopped writing behind queues behind what is pending of its key.
@@ -68,6 +78,14 @@ final class StoreBacking implements MapHooks.Backing, MapHooks.OwnerListener {
                     + " changes waiting for their stores as grid.limits.pending-writes allows");
         }
         return change.pendingFor(definition.owedStoreIds());
+    }
+
+    private void validateFirst(ShardOwner owner, Invocation invocation, Mutation mutation, Row row) {
+        Callable<Mutation> validation = () -> {
+            stores.validate(row);
+            return mutation.and(WriteOption.VALIDATED);
+        };
+        owner.offload(invocation, row.key(), validation, valid -> WritePath.admitted(owner, invocation, valid));
     }
 
     @Override

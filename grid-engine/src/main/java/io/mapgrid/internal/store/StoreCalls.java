@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public interface StoreCalls {
 
     /** What kind of store it is, which is known only once it has been made. */
-    record Traits(boolean writable, boolean keepsExpiry) {}
+    record Traits(boolean writable, boolean keepsExpiry, boolean validates) {}
 
     /** Makes and initialises the user's store, unless that is done. A failure may be tried again. */
     Traits traits();
@@ -30,4 +30,7 @@ public interface StoreCalls {
 
     /** Stores the rows, or deletes them; they are all of one kind. Passes on those known to be done, also if it throws. */
     void writeAll(List<Row> rows, boolean whole, Consumer<Row> done);
+
+    /** Throws {@link io.mapgrid.MapStoreException} if the store can never hold the row, which has a value. Does no I/O. */
+    void validate(Row row);
 }

@@ -18,6 +18,11 @@ interface StoreCommand extends MapCommand {
         wire.addCommand(8, (map, in) -> new Rewrite(map, in.readBytes()));
         wire.addCommand(12, (map, in) -> new Flush(map, in.readLong()));
         wire.addCommand(13, (map, in) -> new UnstoredKeys(map));
+        wire.addCommand(16, (map, in) -> new ListRefused(map, in.readInt()));
+        wire.addCommand(
+                17,
+                (map, in) -> new SettleRefused(
+                        map, in.readBytes(), in.readLong(), in.readEnum(SettleRefused.Action.values())));
     }
 
     /** Loads a key as part of a batch. */
@@ -111,5 +116,59 @@ interface StoreCommand extends MapCommand {
 
         @Override
         public void writeFields(Out out) {}
+    }
+
+    /** The result's value is up to {@code most} of the shard's {@link Refusal}s. */
+    record ListRefused(Bytes map, int most) implements StoreCommand, OfShard {
+
+        @Override
+        public int quorum(Protection protection) {
+            return 0;
+        }
+
+        @Override
+        public int kind() {
+            return 16;
+        }
+
+        @Override
+        public void writeFields(Out out) {
+            out.writeInt(most);
+        }
+    }
+
+    /** Acts on the pending write that has this version. The result's number is the position of an {@link Answer}. */
+    record SettleRefused(Bytes map, Bytes key, long version, Action action) implements StoreCommand, Keyed {
+
+        enum Action {
+            RETRY,
+            AWAIT_RETRY,
+            DISCARD
+        }
+
+        enum Answer {
+            NOT_PENDING,
+            IN_PROGRESS,
+            REFUSED,
+            DISCARDED;
+
+            Result toResult() {
+                return Result.of(ordinal(), null);
+            }
+
+            static Answer in(Result result) {
+                return values()[(int) result.number()];
+            }
+        }
+
+        @Override
+        public int kind() {
+            return 17;
+        }
+
+        @Override
+        public void writeFields(Out out) {
+            out.writeLong(version).writeEnum(action);
+        }
     }
 }

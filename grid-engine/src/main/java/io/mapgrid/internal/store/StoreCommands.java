@@ -96,8 +96,10 @@ final class StoreCommands implements MapHooks.CommandGate, MapHooks.CommandHandl
             invocation.reply(flush(owner, flush), shard.changedAt());
         } else if (command instanceof UnstoredKeys) {
             invocation.reply(keysOnlyPending(shard), shard.changedAt());
+        } else {
+            return false;
         }
-        return command instanceof StoreCommand;
+        return true;
     }
 
     static void rewrite(ShardOwner owner, Invocation invocation, Bytes key) {

@@ -9,6 +9,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.RemoteWork;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.shard.Feature;
 import io.mapgrid.internal.shard.MapDirectory;
@@ -32,7 +33,7 @@ public final class StoreService implements Feature {
     /** Those of all maps in the partitions that this member owns. */
     private final AtomicInteger pendingWrites = new AtomicInteger();
 
-    /** The maps whose coverage may have news for the other members. The control thread's. */
+    /** The control thread's. */
     private List<StoredMap> withStores = List.of();
 
     private int mapsSeen;
@@ -54,8 +55,16 @@ public final class StoreService implements Feature {
         this.directory = directory;
         this.maps = directory.attach(map -> {
             MapStoreConfig declared = map.config().mapStore();
-            LocalStore own = declared == null ? null : new LocalStore(map.name(), declared, node.codec(), grid);
+            LocalStore own = declared == null
+                    ? null
+                    : new LocalStore(
+                            map.name(),
+                            declared,
+                            node.codec(),
+                            grid,
+                            config.limits().callTimeout());
             MapStores stores = new MapStores(map.name(), map.id(), map::definition, own, node);
+            StoreExecutor executor = new StoreExecutor(map, node, config.limits());
             return map.hooks()
                     .add(new StoredMap(
                             map,
@@ -65,7 +74,8 @@ public final class StoreService implements Feature {
                             lifecycle,
                             config.limits(),
                             stores,
-                            backlogs -> newWriter(map, stores, backlogs)));
+                            executor,
+                            backlogs -> newWriter(map, stores, executor, backlogs)));
         });
         this.delegated = new DelegatedStoreCalls(node, maps, retried, lifecycle, config.limits());
         StoreCommand.addReaders(wire);
@@ -78,15 +88,18 @@ public final class StoreService implements Feature {
             In in = new In(question);
             return maps.of(in.readBytes()).initialLoad().answer(in.readLong());
         });
-        node.remoteWork().handle(InitialLoad.RELOAD, (sender, request) -> {
+        RemoteWork.Scheduler onMapsWorker = (request, work, refusal) ->
+                directory.get(new In(request).readBytes()).workers().execute(work);
+        node.remoteWork().handle(InitialLoad.RELOAD, onMapsWorker, (sender, request) -> {
             In in = new In(request);
             maps.of(in.readBytes()).initialLoad().loadHere(in.readBoolean());
             return Bytes.EMPTY;
         });
     }
 
-    private WriteBehind newWriter(ShardedMap map, MapStores stores, WriteBehind.Backlogs backlogs) {
-        WriteBehind writer = new WriteBehind(map.name(), stores, node, config, pendingWrites, backlogs);
+    private WriteBehind newWriter(
+            ShardedMap map, MapStores stores, StoreExecutor executor, WriteBehind.Backlogs backlogs) {
+        WriteBehind writer = new WriteBehind(map.name(), stores, executor, node, config, pendingWrites, backlogs);
         writers.add(writer);
         return writer;
     }
@@ -137,6 +150,6 @@ public final class StoreService implements Feature {
             mapsSeen = directory.all().size();
             withStores = maps.all().filter(map -> map.map().hasStore()).toList();
         }
-        withStores.forEach(map -> map.coverage().tick());
+        withStores.forEach(StoredMap::tick);
     }
 }

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.store;
 
+import io.mapgrid.RefusedWrite;
 import io.mapgrid.config.InitialMode;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.call.MapCalls;
@@ -10,6 +11,7 @@ import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Term;
+import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.MapHooks;
 import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MetricSink;
@@ -23,6 +25,8 @@ import io.mapgrid.internal.store.StoreCommand.UnstoredKeys;
 import io.mapgrid.spi.Metric;
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -37,6 +41,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     private final RetriedCommands retried;
     private final LimitsConfig limits;
     private final MapStores stores;
+    private final StoreExecutor executor;
     private final LazyWriter writer;
     private final OldReleaseBacklog oldRelease;
     private final StoredShards shards;
@@ -52,6 +57,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
             Lifecycle lifecycle,
             LimitsConfig limits,
             MapStores stores,
+            StoreExecutor executor,
             Function<WriteBehind.Backlogs, WriteBehind> writers) {
         this.map = map;
         this.node = node;
@@ -59,12 +65,13 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         this.retried = retried;
         this.limits = limits;
         this.stores = stores;
+        this.executor = executor;
         this.oldRelease = new OldReleaseBacklog(map, node);
         this.writer = new LazyWriter(() -> writers.apply(new ShardBacklogs(map, oldRelease)));
         this.coverage = new Coverage(map, node);
         this.initialLoad = new InitialLoad(map, node, calls, stores, coverage, lifecycle, limits);
-        RowLoader loader = new RowLoader(map, node, stores);
-        WriteThrough writeThrough = new WriteThrough(map, node, stores);
+        RowLoader loader = new RowLoader(map, node, stores, executor);
+        WriteThrough writeThrough = new WriteThrough(map, node, stores, executor);
         this.shards = map.hooks()
                 .add(new StoredShards(shard -> new StoredShard(
                         shard,
@@ -74,6 +81,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
                                 owner, state, node, retried, writeThrough, new ShardLoads(owner, loader)))));
         map.hooks().add(new StoreBacking(map, stores, shards, writer, writeThrough, oldRelease, coverage));
         map.hooks().add(new StoreCommands(map, stores, shards, writer));
+        map.hooks().add(new RefusedWriteCommands(writer, coverage));
     }
 
     /** Waits for the first load, if the map's store asks for that and this thread can. */
@@ -160,10 +168,44 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         return found.get();
     }
 
-    /** Whether this member declares a store that is no longer in force, which happens only as it stops. */
-    public boolean hasWithdrawnStore() {
+    /** Has this member's own store check an entry, and says whether that spares the owner from having it checked. */
+    public boolean validateHere(Object key, Object value) {
+        LocalStore own = stores.own();
+        StoreDefinition declared = map.declared().store();
+        List<Long> inForce = map.definition().storeIds();
+        if (own == null || declared == null || !own.validatesAtOnce() || !inForce.contains(declared.id())) {
+            return false;
+        }
+        own.validate(key, value);
+        return inForce.size() == 1;
+    }
+
+    public <K> List<RefusedWrite<K>> refusedWrites() {
+        UserCode.refuse(map, "refusedWrites");
+        return new RefusedWrites(map, calls, node, limits.callTimeout()).list();
+    }
+
+    /**
+     * For a member that is stopping: why it must not send the command, if the others could not finish it without this one.
+     * That is so if it was the last with its store, or the last whose classes have every field of the values.
+     */
+    public @Nullable String refusalWhileLeaving(MapCommand command) {
         StoreDefinition own = map.declared().store();
-        return own != null && !map.definition().storeIds().contains(own.id());
+        if (own == null || !(command instanceof MapCommand.Keyed) || command instanceof MapCommand.Unlock) {
+            return null;
+        }
+        if (!map.definition().storeIds().contains(own.id())) {
+            return "was the last with the store of map '" + map + "'";
+        }
+        Set<UUID> leaving = node.term().leaving();
+        DefinitionInForce.Providers providers = map.definition().providersOf(own.id());
+        boolean lastWithAllFields = leaving.contains(node.self())
+                && providers.preferred().contains(node.self())
+                && providers.dependOn(node.self(), leaving)
+                && !leaving.containsAll(providers.others());
+        return lastWithAllFields && command.isCallersWrite() && map.definition().mayHavePendingWrites()
+                ? "is the last that could store every field of a value of map '" + map + "'"
+                : null;
     }
 
     /** The user's store on this member, opened; null if this member's settings give the map none. */
@@ -224,13 +266,12 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     public void addMetrics(MetricSink sink) {
         LocalStore own = stores.own();
         if (own != null) {
-            sink.add(Metric.STORE_CALLS, own.callCount());
-            sink.add(Metric.STORE_NANOS, own.callNanos());
-            sink.add(Metric.STORE_FAILURES, own.failureCount());
-            sink.add(Metric.ROWS_LOADED, own.loadCount());
-            sink.add(Metric.ROWS_WRITTEN, own.writeCount());
+            own.meter().addMetrics(sink);
         }
-        sink.addFlag(Metric.STORE_FAILING, stores.isFailing() || (own != null && own.isFailing()));
+        executor.addMetrics(sink);
+        sink.addFlag(
+                Metric.STORE_FAILING,
+                stores.isFailing() || (own != null && own.meter().isFailing()));
         sink.addFlag(Metric.LOADING, initialLoad.isRunning());
     }
 
@@ -248,6 +289,15 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
 
     MapStores stores() {
         return stores;
+    }
+
+    StoreExecutor executor() {
+        return executor;
+    }
+
+    void tick() {
+        coverage.tick();
+        executor.tick();
     }
 
     InitialLoad initialLoad() {

@@ -57,6 +57,7 @@ public final class WriteBehind {
 
     private final String map;
     private final MapStores stores;
+    private final StoreExecutor executor;
     private final Node node;
     private final Backlogs backlogs;
     private final int partitions;
@@ -77,15 +78,17 @@ public final class WriteBehind {
     private volatile String lastFailure = "";
 
     /** @param ownedOnMember the pending writes of all maps in the partitions that this member owns */
-    public WriteBehind(
+    WriteBehind(
             String map,
             MapStores stores,
+            StoreExecutor executor,
             Node node,
             GridConfig config,
             AtomicInteger ownedOnMember,
             Backlogs backlogs) {
         this.map = Text.printable(map);
         this.stores = stores;
+        this.executor = executor;
         this.node = node;
         this.backlogs = backlogs;
         this.partitions = config.partitionCount();
@@ -121,8 +124,15 @@ public final class WriteBehind {
             return;
         }
         int running = runners.get();
-        if (running < Math.min(MOST_BATCHES, 1 + stuck()) && runners.compareAndSet(running, running + 1)) {
-            node.workers().execute(this::run);
+        // Batches that hang leave half of the store's calls to the loads.
+        int most = Math.min(MOST_BATCHES, Math.max(1, executor.most() / 2));
+        if (running < Math.min(most, 1 + stuck()) && runners.compareAndSet(running, running + 1)) {
+            try {
+                executor.executeOwed(this::run);
+            } catch (RuntimeException | Error notStarted) {
+                runners.decrementAndGet();
+                throw notStarted;
+            }
         }
     }
 
@@ -251,7 +261,7 @@ public final class WriteBehind {
                     long now = node.clock().now();
                     List<Backlog.Confirmation> stored = new ArrayList<>();
                     for (InFlightWrite flight : landing) {
-                        backlog.pending().land(flight.write, flight.version, flight.fate, now);
+                        backlog.pending().land(flight, now);
                         if (flight.fate == InFlightWrite.Fate.STORED) {
                             stored.add(new Backlog.Confirmation(flight.row.key(), flight.version));
                         }

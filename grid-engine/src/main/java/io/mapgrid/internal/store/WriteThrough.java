@@ -13,6 +13,7 @@ import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.shard.MapChange;
 import io.mapgrid.internal.shard.MapChange.Written;
+import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.Mutation;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
@@ -41,13 +42,15 @@ final class WriteThrough {
     private final ShardedMap map;
     private final Node node;
     private final MapStores stores;
+    private final StoreExecutor executor;
     private final Batcher<Write> deletes;
 
-    WriteThrough(ShardedMap map, Node node, MapStores stores) {
+    WriteThrough(ShardedMap map, Node node, MapStores stores, StoreExecutor executor) {
+        this.executor = executor;
         this.map = map;
         this.node = node;
         this.stores = stores;
-        this.deletes = new Batcher<>(node, stores::loadBatchSize, this::deleteAll);
+        this.deletes = new Batcher<>(node, executor, stores::loadBatchSize, this::deleteAll, Write::fail);
     }
 
     void start(StoreOwner stored, Invocation invocation, Written change, Mutation mutation) {
@@ -133,8 +136,12 @@ final class WriteThrough {
         private void submit(boolean batched) {
             if (batched) {
                 deletes.add(this);
+            } else if (invocation != null
+                    && (invocation.command() instanceof MapCommand.Write
+                            || invocation.command() instanceof MapCommand.Execute)) {
+                executor.execute(this::call, this::fail);
             } else {
-                node.workers().execute(this::call);
+                executor.executeOwed(this::call);
             }
         }
 

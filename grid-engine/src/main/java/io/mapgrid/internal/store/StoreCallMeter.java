@@ -1,0 +1,106 @@
+package io.mapgrid.internal.store;
+
+import io.mapgrid.internal.shard.MetricSink;
+import io.mapgrid.spi.Metric;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Counts and times the calls to one store on this member, and knows those that are still running. Thread-safe. */
+final class StoreCallMeter {
+
+    /** One thread's stay in the store's code. */
+    final class Running implements AutoCloseable {
+
+        private volatile long since = System.nanoTime();
+        private volatile boolean inStore = true;
+
+        /** A cursor is no call while its reader is busy with what it gave. */
+        void leave() {
+            inStore = false;
+        }
+
+        void reenter() {
+            since = System.nanoTime();
+            inStore = true;
+        }
+
+        @Override
+        public void close() {
+            running.remove(this);
+        }
+    }
+
+    private static final long HUNG_NANOS = 10_000_000_000L;
+
+    private final long hungNanos;
+    private final Set<Running> running = ConcurrentHashMap.newKeySet();
+    private final LongAdder loads = new LongAdder();
+    private final LongAdder writes = new LongAdder();
+    private final LongAdder calls = new LongAdder();
+    private final LongAdder nanos = new LongAdder();
+    private final LongAdder failures = new LongAdder();
+    private volatile boolean failing;
+
+    StoreCallMeter(Duration callTimeout) {
+        this.hungNanos = Math.min(HUNG_NANOS, callTimeout.toNanos() / 2);
+    }
+
+    Running enter() {
+        Running call = new Running();
+        running.add(call);
+        return call;
+    }
+
+    <T> @Nullable T load(int rows, Supplier<@Nullable T> call) {
+        return counted(loads, rows, call);
+    }
+
+    void write(int rows, Runnable call) {
+        counted(writes, rows, () -> {
+            call.run();
+            return null;
+        });
+    }
+
+    private <T> @Nullable T counted(LongAdder counter, int rows, Supplier<@Nullable T> call) {
+        boolean failed = true;
+        Running started = enter();
+        try (started) {
+            T result = call.get();
+            counter.add(rows);
+            failed = false;
+            return result;
+        } finally {
+            calls.increment();
+            nanos.add(System.nanoTime() - started.since);
+            failing = failed;
+            if (failed) {
+                failures.increment();
+            }
+        }
+    }
+
+    /** Whether the latest call threw, whichever member it was made for. */
+    boolean isFailing() {
+        return failing;
+    }
+
+    void addMetrics(MetricSink sink) {
+        sink.add(Metric.STORE_CALLS, calls.sum());
+        sink.add(Metric.STORE_NANOS, nanos.sum());
+        sink.add(Metric.STORE_FAILURES, failures.sum());
+        sink.add(Metric.ROWS_LOADED, loads.sum());
+        sink.add(Metric.ROWS_WRITTEN, writes.sum());
+        long oldest = 0;
+        for (Running call : running) {
+            long age = call.inStore ? System.nanoTime() - call.since : 0;
+            oldest = Math.max(oldest, age);
+            sink.add(Metric.HUNG_STORE_CALLS, age >= hungNanos ? 1 : 0);
+        }
+        sink.add(Metric.OLDEST_STORE_CALL_MILLIS, oldest / 1_000_000);
+    }
+}
