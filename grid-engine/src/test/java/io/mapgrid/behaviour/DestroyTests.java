@@ -3,12 +3,15 @@ package io.mapgrid.behaviour;
 import static io.mapgrid.behaviour.Fixtures.entries;
 import static io.mapgrid.behaviour.Fixtures.newName;
 import static io.mapgrid.behaviour.Fixtures.total;
+import static io.mapgrid.behaviour.Waiting.advanceUntil;
 import static io.mapgrid.behaviour.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
+import io.mapgrid.internal.member.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.Map;
@@ -24,9 +27,10 @@ class DestroyTests {
     @AutoClose
     private static final TestCluster CLUSTER = TestCluster.of(
             3,
-            grid -> grid.map(
-                    "stored-*",
-                    map -> map.mapStore(store -> store.factory(STORES).writeDelay(Duration.ofHours(1)))));
+            grid -> grid.map("near-*", map -> map.nearCache(near -> {}))
+                    .map(
+                            "stored-*",
+                            map -> map.mapStore(store -> store.factory(STORES).writeDelay(Duration.ofHours(1)))));
 
     private final String name = newName("doomed");
     private final GridMap<Integer, String> map = CLUSTER.member(0).getMap(name);
@@ -61,5 +65,60 @@ class DestroyTests {
 
         CLUSTER.advance(Duration.ofHours(1));
         eventually().untilAsserted(() -> assertThat(store.rows).isEqualTo(Map.of(1, "written", 2, "pending")));
+    }
+
+    @Test
+    void aMapThatWasKeptWorksAgainAfterItsMemberHasLetGoOfIt() {
+        RecordingStore store = new RecordingStore();
+        String stored = STORES.register("stored", store);
+        GridMap<Integer, String> kept = CLUSTER.member(0).getMap(stored);
+        kept.putAll(entries(50, "old"));
+        kept.flush();
+        kept.destroy();
+        awaitRelease(stored);
+
+        kept.putAll(entries(100, "new"));
+
+        assertThat((Object) CLUSTER.member(0).getMap(stored)).isSameAs(kept);
+        assertThat(total(CLUSTER, stored, LocalMapStats::getBackupEntryCount)).isEqualTo(100);
+        advanceUntil(CLUSTER, Duration.ofHours(1), () -> assertThat(store.rows).isEqualTo(entries(100, "new")));
+    }
+
+    @Test
+    void aNearCacheThatWasKeptHearsOfChangesAgain() {
+        String near = newName("near");
+        GridMap<Integer, String> kept = CLUSTER.member(0).getMap(near);
+        int key = CLUSTER.keyOwnedBy(near, CLUSTER.member(1));
+        kept.destroy();
+        awaitRelease(near);
+
+        CLUSTER.member(1).getMap(near).set(key, "first");
+        eventually()
+                .until(() -> "first".equals(kept.get(key))
+                        && kept.getLocalMapStats().getNearCacheStats().getHits() > 0);
+        CLUSTER.member(1).getMap(near).set(key, "second");
+
+        eventually().until(() -> kept.getLocalMapStats().getNearCacheStats().getInvalidations() > 0);
+        assertThat(kept.get(key)).isEqualTo("second");
+    }
+
+    @Test
+    void aCacheThatWasKeptIsStillACache() {
+        GridSpi.of(CLUSTER.member(0)).openCache(name);
+        map.destroy();
+        awaitRelease(name);
+
+        map.set(1, "again");
+
+        eventually()
+                .until(() -> ((GridMember) CLUSTER.member(1)).maps().get(name).isCache());
+    }
+
+    private static void awaitRelease(String map) {
+        advanceUntil(
+                CLUSTER,
+                Duration.ofSeconds(1),
+                () -> assertThat(CLUSTER.members())
+                        .allMatch(member -> ((GridMember) member).maps().find(map) == null));
     }
 }

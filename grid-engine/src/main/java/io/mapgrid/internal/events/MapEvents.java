@@ -211,6 +211,11 @@ public final class MapEvents implements ChangeObserver, MapPart {
         lossListeners.keySet().forEach(this::removePartitionLost);
     }
 
+    @Override
+    public boolean keepsMap() {
+        return !subscriptions.isEmpty() || !lossListeners.isEmpty();
+    }
+
     void endAll() {
         subscriptions.close();
     }

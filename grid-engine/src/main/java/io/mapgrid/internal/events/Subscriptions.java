@@ -67,6 +67,7 @@ public final class Subscriptions {
                 subscription.mailbox().end();
             }
         }
+        bySlice.values().removeIf(Set::isEmpty);
         CompletableFuture.allOf(bySlice.keySet().stream().map(this::publish).toArray(CompletableFuture<?>[]::new))
                 .whenComplete((nothing, failure) -> mayHaveMissed());
     }

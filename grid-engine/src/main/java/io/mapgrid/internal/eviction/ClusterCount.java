@@ -75,7 +75,9 @@ final class ClusterCount {
     void tick(long now, long owned) {
 
         long term = node.term().number();
-        if (limit == 0 || (settledTerm == term ? owned == told && now < repeatAt : !isSettled())) {
+        if (limit == 0
+                || (owned == 0 && !map.isInUse())
+                || (settledTerm == term ? owned == told && now < repeatAt : !isSettled())) {
             return;
         }
         settledTerm = term;

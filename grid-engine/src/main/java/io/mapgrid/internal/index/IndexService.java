@@ -22,7 +22,7 @@ public final class IndexService implements Feature {
     /** The maps that have or had indexes, which are all that need a tick. */
     private final Set<IndexedMap> tended = ConcurrentHashMap.newKeySet();
 
-    private int mapsSeen;
+    private long mapsSeen;
     private long idleCheckAt;
 
     public IndexService(
@@ -54,8 +54,9 @@ public final class IndexService implements Feature {
 
     @Override
     public void tick(long now) {
-        if (directory.all().size() != mapsSeen) {
-            mapsSeen = directory.all().size();
+        if (directory.version() != mapsSeen) {
+            mapsSeen = directory.version();
+            tended.removeIf(map -> directory.find(map.map().name()) != map.map());
             maps.all().filter(map -> !map.indexes().definitions().isEmpty()).forEach(tended::add);
         }
         if (now >= idleCheckAt) {

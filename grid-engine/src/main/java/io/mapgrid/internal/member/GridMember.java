@@ -25,8 +25,10 @@ import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.proxy.MapProxies;
 import io.mapgrid.internal.proxy.MapProxy;
+import io.mapgrid.internal.shard.DestroyedMaps;
 import io.mapgrid.internal.shard.Feature;
 import io.mapgrid.internal.shard.MapDirectory;
+import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MapWire;
 import io.mapgrid.internal.shard.PartitionShards;
 import io.mapgrid.internal.shard.PerMap;
@@ -71,6 +73,12 @@ public final class GridMember implements Grid {
         this.tables = new EntryTables(config);
         this.definitions = new MapDefinitions(config, node);
         this.maps = new MapDirectory(config, node, definitions);
+        maps.attach(map -> map.hooks().add(new MapPart() {
+            @Override
+            public void destroyed() {
+                opened.remove(map.name());
+            }
+        }));
         MapWire wire = new MapWire();
         WorkWatchdog watchdog = new WorkWatchdog();
         ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits);
@@ -108,7 +116,8 @@ public final class GridMember implements Grid {
                 nearCaches,
                 events,
                 indexes,
-                watchdog);
+                watchdog,
+                new DestroyedMaps(maps));
 
         this.proxies = new MapProxies(
                 node,
@@ -179,6 +188,7 @@ public final class GridMember implements Grid {
             throw new IllegalArgumentException("A map's name cannot be blank or contain a NUL character");
         }
         ShardedMap map = maps.get(name);
+        maps.use(map);
         oldRelease.noteLane(map);
         return new Opened(proxies.of(map), stores.of(map));
     }

@@ -23,6 +23,7 @@ import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.MapCommand.Get;
 import io.mapgrid.internal.shard.MapDirectory;
 import io.mapgrid.internal.shard.MapHooks;
+import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.stats.StatsCollector;
@@ -86,6 +87,15 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
         this.stores = stores;
         this.stats = stats;
         maps.attach(map -> map.hooks().add(this));
+        maps.attach(map -> map.hooks().add(new MapPart() {
+            @Override
+            public void destroyed() {
+                // That release keeps a destroyed map in its lane.
+                if (node.term().oldRelease().isEmpty()) {
+                    node.registry().noteRemoved(LANE + map.name());
+                }
+            }
+        }));
     }
 
     void noteLane(ShardedMap map) {

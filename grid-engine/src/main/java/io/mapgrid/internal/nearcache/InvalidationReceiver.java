@@ -48,6 +48,12 @@ public final class InvalidationReceiver {
                 .cache();
     }
 
+    /** Forgets the map's near cache, and returns what takes it up again. */
+    Runnable suspend(String map) {
+        Open suspended = open.remove(map);
+        return () -> open.compute(map, (name, known) -> known != null ? known : suspended);
+    }
+
     /** On the control thread. */
     public void tick(long now) {
         if (now < tickAt) {

@@ -32,6 +32,7 @@ public final class MapNearCache implements MapHooks.CopySource, MapHooks.OwnerLi
     private final InvalidationSender sender;
     private final InvalidationReceiver receiver;
     private volatile @Nullable NearCache cache;
+    private Runnable resume = () -> {};
 
     MapNearCache(ShardedMap map, InvalidationSender sender, InvalidationReceiver receiver, Node node) {
         this.node = node;
@@ -112,6 +113,17 @@ public final class MapNearCache implements MapHooks.CopySource, MapHooks.OwnerLi
     @Override
     public void destroyed() {
         invalidateAll();
+    }
+
+    @Override
+    public void released() {
+        resume = receiver.suspend(map.name());
+        invalidateAll();
+    }
+
+    @Override
+    public void retained() {
+        resume.run();
     }
 
     @Override

@@ -2,7 +2,6 @@ package io.mapgrid.internal.partition;
 
 import io.mapgrid.ClusterJoinException;
 import io.mapgrid.GridClosedException;
-import io.mapgrid.GridException;
 import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.cluster.Clock;
@@ -12,7 +11,6 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Message.*;
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
@@ -21,7 +19,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,13 +31,13 @@ public final class Node {
     private static final long TICK = 10;
     private static final long KEEP_RESULTS = 600_000;
 
-    /** Shared by the members in a JVM, since a thread flushes for one before it works for another. */
-    private static final ThreadLocal<Chores> CHORES = ThreadLocal.withInitial(Chores::new);
+    /**
+     * Shared by the members in a JVM, since a thread flushes for one before it works for another. Callers' threads may
+     * outlive the engine's class loader, so they keep only the JDK's types.
+     */
+    private static final ThreadLocal<ArrayDeque<Runnable>> CHORES = ThreadLocal.withInitial(() -> new ArrayDeque<>(4));
 
-    private static final class Chores {
-        final ArrayDeque<Runnable> tasks = new ArrayDeque<>(4);
-        boolean running;
-    }
+    private static final ThreadLocal<Boolean> IN_CHORES = ThreadLocal.withInitial(() -> false);
 
     private final GridConfig config;
     private final Transport transport;
@@ -115,12 +112,11 @@ public final class Node {
                 });
             }
         });
-        Duration timeout = config.cluster().joinTimeout();
-        try {
-            Futures.join(membership.joined().copy().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS));
-        } catch (GridException e) {
-            throw e.getCause() instanceof TimeoutException ? notAnswered() : e;
+        CompletableFuture<?> joined = membership.joined();
+        if (!Safety.await(Deadline.after(config.cluster().joinTimeout()).nanoTime(), joined::isDone)) {
+            throw notAnswered();
         }
+        Futures.join(joined);
     }
 
     private void receive(UUID sender, Bytes frames) {
@@ -187,9 +183,17 @@ public final class Node {
         }
     }
 
+    /**
+     * Runs a task that must not block, unless the member closes first. The timer behind {@link CompletableFuture#orTimeout}
+     * would hold on to the engine's class loader for good.
+     */
+    public void schedule(long millis, Runnable task) {
+        control.schedule(task, millis, TimeUnit.MILLISECONDS);
+    }
+
     /** Has this thread run the task at its next {@link #flush()}, when it holds no monitor. Equal tasks in a row run once. */
     public void afterwards(Runnable task) {
-        ArrayDeque<Runnable> tasks = CHORES.get().tasks;
+        ArrayDeque<Runnable> tasks = CHORES.get();
         if (tasks.peekLast() != task) {
             tasks.add(task);
         }
@@ -210,17 +214,17 @@ public final class Node {
     }
 
     private static void runChores() {
-        Chores chores = CHORES.get();
-        if (!chores.tasks.isEmpty() && !chores.running) {
-            chores.running = true;
-            for (Runnable task = chores.tasks.poll(); task != null; task = chores.tasks.poll()) {
+        ArrayDeque<Runnable> tasks = CHORES.get();
+        if (!tasks.isEmpty() && !IN_CHORES.get()) {
+            IN_CHORES.set(true);
+            for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
                 try {
                     task.run();
                 } catch (RuntimeException | Error e) {
                     log.error("A task failed", e);
                 }
             }
-            chores.running = false;
+            IN_CHORES.set(false);
         }
     }
 

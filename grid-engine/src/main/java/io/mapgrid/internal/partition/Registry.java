@@ -11,8 +11,10 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -65,9 +67,14 @@ public final class Registry {
 
     private static final String TOPIC = "registry";
 
+    /** A removal is remembered so that the other side of a split does not undo it. Maps may come and go without end. */
+    private static final int MOST_REMOVALS = 4096;
+
     private final Node node;
     private final TreeMap<String, Item> items = new TreeMap<>();
     private final Map<String, Watcher> watchers = new LinkedHashMap<>();
+    private final TreeSet<Item> removals =
+            new TreeSet<>(Comparator.comparingLong(Item::stamp).thenComparing(Item::name));
     private long lastStamp;
 
     Registry(Node node) {
@@ -98,6 +105,13 @@ public final class Registry {
     public synchronized void noteIfAbsent(String name, Bytes value) {
         if (get(name) == null) {
             write(name, value, false);
+        }
+    }
+
+    /** Removes a value, which the others need not know before the next term. */
+    public synchronized void noteRemoved(String name) {
+        if (get(name) != null) {
+            write(name, null, false);
         }
     }
 
@@ -154,6 +168,7 @@ public final class Registry {
         for (Item item : items()) {
             if (departed.test(item)) {
                 items.remove(item.name());
+                removals.remove(item);
                 tellWatchers(item.name(), null);
             }
         }
@@ -181,8 +196,17 @@ public final class Registry {
             Item known = items.get(item.name());
             if (known == null || item.isAfter(known)) {
                 items.put(item.name(), item);
+                if (known != null) {
+                    removals.remove(known);
+                }
+                if (item.value() == null) {
+                    removals.add(item);
+                }
                 tellWatchers(item.name(), item.value());
             }
+        }
+        while (removals.size() > MOST_REMOVALS) {
+            items.remove(Objects.requireNonNull(removals.pollFirst()).name());
         }
     }
 

@@ -612,6 +612,7 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
 
     @Override
     public UUID addPartitionLostListener(MapPartitionLostListener listener) {
+        directory.use(map);
         return events.addPartitionLost(requireNonNull(listener, "listener"));
     }
 

@@ -15,6 +15,17 @@ public interface MapPart {
     /** On every member, after the map's entries and registry items have gone. The map may be used again. */
     default void destroyed() {}
 
+    /** On the control thread: whether a destroyed map must stay for this part's sake. */
+    default boolean keepsMap() {
+        return false;
+    }
+
+    /** Under the directory's monitor: nothing outside the destroyed map may refer to it or to this part any longer. */
+    default void released() {}
+
+    /** Under the directory's monitor: undoes {@link #released}, as someone who kept the map uses it again. */
+    default void retained() {}
+
     /** With no monitor held: all that it counts, apart from what a {@link ShardState} does. */
     default void addMetrics(MetricSink sink) {}
 

@@ -167,13 +167,17 @@ public final class PartitionShards implements Content {
     public void apply(Change change, long sequence) {
         MapChange applied = (MapChange) change;
         if (applied instanceof MapChange.Departed) {
-            Shard shard = byMap.remove(applied.map());
-            if (shard != null) {
-                deactivate(shard);
-                shard.release();
-            }
+            remove(applied.map());
         } else {
             shard(applied.map()).apply(applied, sequence);
+        }
+    }
+
+    void remove(Bytes map) {
+        Shard shard = byMap.remove(map);
+        if (shard != null) {
+            deactivate(shard);
+            shard.release();
         }
     }
 

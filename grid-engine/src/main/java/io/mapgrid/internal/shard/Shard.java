@@ -53,6 +53,7 @@ public final class Shard {
         this.partition = partition;
         this.settings = map.definition().settings();
         this.entries = tables.create(settings.format());
+        map.shardCount.incrementAndGet();
     }
 
     /** Whether the map's calls for this index come to this partition. */
@@ -68,6 +69,18 @@ public final class Shard {
 
     public boolean holdsAnything() {
         return entries.size() > 0 || !locks.isEmpty() || states.stream().anyMatch(ShardState::holdsData);
+    }
+
+    /** Whether no caller and no other copy could tell it from a shard that is not there. */
+    boolean isDisposable() {
+        return !holdsAnything()
+                && arrival == null
+                && !hasCallsInFlight()
+                && states.stream().allMatch(state -> state.replicatedKeys().isEmpty())
+                && (owner == null
+                        || (owner.keyQueues().isIdle()
+                                && !owner.keyQueues().hasWaiting()
+                                && owner.ownership().isCommitted(changedAt)));
     }
 
     @Nullable
@@ -218,6 +231,9 @@ public final class Shard {
     }
 
     void release() {
+        if (!released) {
+            map.shardCount.decrementAndGet();
+        }
         released = true;
         arrival = null;
         locks.clear();

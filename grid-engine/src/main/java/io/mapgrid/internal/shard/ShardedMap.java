@@ -18,11 +18,19 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One map as this member knows it: its definition, where its shards are, and the hooks that they call. Thread-safe. */
 public final class ShardedMap {
+
+    /** {@link MapDirectory} says what these mean, and alone changes them. */
+    enum Usage {
+        IN_USE,
+        DESTROYED,
+        RELEASED
+    }
 
     private final String name;
     private final Bytes id;
@@ -36,6 +44,14 @@ public final class ShardedMap {
     private final CopyOnWriteArrayList<ChangeObserver> observers = new CopyOnWriteArrayList<>();
     private volatile DefinitionInForce definition;
     private volatile boolean cache;
+    private volatile boolean openedAsCache;
+    private volatile Usage usage = Usage.IN_USE;
+
+    /** Those of every copy on this member, complete or not. */
+    final AtomicInteger shardCount = new AtomicInteger();
+
+    /** Counts the look-ups while it is not in use. Written under the directory's monitor. */
+    volatile long lookUps;
 
     ShardedMap(
             String name,
@@ -263,6 +279,28 @@ public final class ShardedMap {
 
     void setCache(boolean cache) {
         this.cache = cache;
+    }
+
+    /** Whether this member has used it as a cache, which outlasts its destruction. */
+    boolean wasOpenedAsCache() {
+        return openedAsCache;
+    }
+
+    void noteOpenedAsCache() {
+        openedAsCache = true;
+    }
+
+    /** False from its destruction until this member sees it used again. */
+    public boolean isInUse() {
+        return usage == Usage.IN_USE;
+    }
+
+    Usage usage() {
+        return usage;
+    }
+
+    void setUsage(Usage usage) {
+        this.usage = usage;
     }
 
     public MapPartitions placement() {

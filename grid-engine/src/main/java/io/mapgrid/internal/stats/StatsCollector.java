@@ -61,7 +61,7 @@ public final class StatsCollector implements Feature {
     private volatile boolean outlineChanged;
 
     // Touched only by ticks.
-    private int announcedMaps;
+    private long announcedMaps;
     private long announceAt = Long.MIN_VALUE;
 
     public StatsCollector(Node node, MapDirectory maps) {
@@ -201,7 +201,7 @@ public final class StatsCollector implements Feature {
 
     @Override
     public void tick(long now) {
-        int count = maps.all().size();
+        long count = maps.version();
         if (now >= announceAt && !watchers.isEmpty() && (count != announcedMaps || outlineChanged)) {
             announcedMaps = count;
             outlineChanged = false;

@@ -29,6 +29,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -182,8 +183,10 @@ final class InitialLoad {
                         + "' has not got on for " + timeout + " ms (grid.limits.call-timeout)"));
             } else if (failure != null) {
                 // The member that loads next is known only once the term has started.
-                CompletableFuture.delayedExecutor(PAUSE_AFTER_LEAVING, TimeUnit.MILLISECONDS, node.workers())
-                        .execute(() -> follow(loaded, reached, now));
+                node.workers().execute(() -> {
+                    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(PAUSE_AFTER_LEAVING));
+                    follow(loaded, reached, now);
+                });
             } else {
                 follow(loaded, reached, reached == seen ? seenAt : now);
             }
@@ -210,9 +213,9 @@ final class InitialLoad {
         if (isWhole.getAsBoolean()) {
             ended.complete(true);
         }
-        return ended.completeOnTimeout(false, moment, TimeUnit.MILLISECONDS)
-                .thenApply(done ->
-                        new Out().writeLong(done ? DONE : progress.get()).toBytes());
+        node.schedule(moment, () -> ended.complete(false));
+        return ended.thenApply(
+                done -> new Out().writeLong(done ? DONE : progress.get()).toBytes());
     }
 
     void registered(@Nullable Bytes value) {

@@ -222,6 +222,10 @@ public final class LocalStore implements StoreCalls {
         return meter;
     }
 
+    boolean needsClosing() {
+        return loader instanceof MapLoaderLifecycleSupport;
+    }
+
     public void close() {
         if (loader instanceof MapLoaderLifecycleSupport lifecycle) {
             try {

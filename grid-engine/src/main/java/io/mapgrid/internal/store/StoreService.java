@@ -13,22 +13,45 @@ import io.mapgrid.internal.partition.RemoteWork;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.shard.Feature;
 import io.mapgrid.internal.shard.MapDirectory;
+import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MapWire;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.StoreRecords;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** The member's part in using stores. */
 public final class StoreService implements Feature {
 
+    /** A released map has no pending write, so its writer needs no ticks. */
+    private final class WriterRegistration implements MapPart {
+
+        private final StoredMap map;
+
+        WriterRegistration(StoredMap map) {
+            this.map = map;
+        }
+
+        @Override
+        public void released() {
+            Optional.ofNullable(map.writerIfMade()).ifPresent(writers::remove);
+        }
+
+        @Override
+        public void retained() {
+            Optional.ofNullable(map.writerIfMade()).ifPresent(writers::add);
+        }
+    }
+
     private final GridConfig config;
     private final Node node;
     private final PerMap<StoredMap> maps;
     private final DelegatedStoreCalls delegated;
-    private final List<WriteBehind> writers = new CopyOnWriteArrayList<>();
+    private final Set<WriteBehind> writers = ConcurrentHashMap.newKeySet();
 
     /** Those of all maps in the partitions that this member owns. */
     private final AtomicInteger pendingWrites = new AtomicInteger();
@@ -36,7 +59,7 @@ public final class StoreService implements Feature {
     /** The control thread's. */
     private List<StoredMap> withStores = List.of();
 
-    private int mapsSeen;
+    private long mapsSeen;
     private final MapDirectory directory;
     private volatile long lastLoss;
 
@@ -77,6 +100,7 @@ public final class StoreService implements Feature {
                             executor,
                             backlogs -> newWriter(map, stores, executor, backlogs)));
         });
+        directory.attach(map -> map.hooks().add(new WriterRegistration(maps.of(map))));
         this.delegated = new DelegatedStoreCalls(node, maps, retried, lifecycle, config.limits());
         StoreCommand.addReaders(wire);
         StoreChange.addReaders(wire);
@@ -146,8 +170,8 @@ public final class StoreService implements Feature {
     public void tick(long now) {
         writers.forEach(writer -> writer.tick(now));
         delegated.tick(now);
-        if (directory.all().size() != mapsSeen) {
-            mapsSeen = directory.all().size();
+        if (directory.version() != mapsSeen) {
+            mapsSeen = directory.version();
             withStores = maps.all().filter(map -> map.map().hasStore()).toList();
         }
         withStores.forEach(StoredMap::tick);

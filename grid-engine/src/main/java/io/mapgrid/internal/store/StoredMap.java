@@ -262,6 +262,13 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         coverage.forget();
     }
 
+    /** A store with a life cycle is closed when the member stops, since other maps may have the same object. */
+    @Override
+    public boolean keepsMap() {
+        LocalStore own = stores.own();
+        return own != null && own.needsClosing();
+    }
+
     @Override
     public void addMetrics(MetricSink sink) {
         LocalStore own = stores.own();
