@@ -32,11 +32,11 @@ import org.junit.jupiter.api.io.TempDir;
 /** Heap, threads and class loaders stay level while maps and members come and go. Each test has a process to itself. */
 class LeaksIT {
 
-    private static final int MAPS = Integer.getInteger("leaks.maps", 100_000);
+    private static final int MAPS = Integer.getInteger("leaks.maps", 10_000);
     private static final int BATCH = 2000;
     private static final int STARTS = 50;
 
-    /** Over 100,000 maps that is 10 bytes for each. */
+    /** Over the 100,000 maps of {@code .ci/run}, that is 10 bytes for each. */
     private static final long SLACK = 1 << 20;
 
     record Item(int number) {}
@@ -61,8 +61,6 @@ class LeaksIT {
                 .findAny()
                 .orElseThrow());
     }
-
-
 
     private static long liveHeap() {
         // The second collection finds what the reference queues have given up.

@@ -22,6 +22,7 @@ public final class EventService implements Feature {
     static final String KIND = "listeners";
 
     private static final long CHECK_EVERY = 250;
+    private static final int THREADS_OF_A_MAP = 128;
 
     private final Node node;
     private final PerMap<MapEvents> maps;
@@ -36,8 +37,9 @@ public final class EventService implements Feature {
     public EventService(GridConfig config, Node node, MapDirectory directory, Lifecycle lifecycle) {
         this.node = node;
         this.threads = new Workers("listener", config.classLoader());
-        this.maps = directory.attach(map ->
-                map.hooks().add(new MapEvents(map, threads, this::memberWith, node, lifecycle, config.limits())));
+        this.maps = directory.attach(map -> map.hooks()
+                .add(new MapEvents(
+                        map, threads.bounded(THREADS_OF_A_MAP), this::memberWith, node, lifecycle, config.limits())));
         maps.watch(KIND, MapEvents::interestChanged);
         node.peers().listen(EventSender.NOTICE, (sender, body) -> {
             In in = new In(body);

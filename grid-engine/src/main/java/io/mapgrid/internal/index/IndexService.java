@@ -15,6 +15,8 @@ import java.util.concurrent.ConcurrentHashMap;
 /** The member's part in answering queries. */
 public final class IndexService implements Feature {
 
+    private static final int WORKERS_OF_A_MAP = 64;
+
     private final MapDirectory directory;
     private final PerMap<IndexedMap> maps;
     private final QueryDispatcher dispatcher;
@@ -29,7 +31,11 @@ public final class IndexService implements Feature {
             Node node, MapDirectory directory, Lifecycle lifecycle, LimitsConfig limits, WorkWatchdog watchdog) {
         this.directory = directory;
         this.maps = directory.attach(map -> map.hooks()
-                .add(new IndexedMap(map, new MapIndexes(map, node, lifecycle), new ScanCache(map), node.workers())));
+                .add(new IndexedMap(
+                        map,
+                        new MapIndexes(map, node, lifecycle),
+                        new ScanCache(map),
+                        node.workers().bounded(WORKERS_OF_A_MAP))));
         this.dispatcher = new QueryDispatcher(node, maps, lifecycle, limits, watchdog);
         this.idleCheckAt = node.clock().now() + ScanCache.IDLE_SPAN;
         maps.watch(MapIndexes.KIND, (map, name, value) -> {

@@ -1,11 +1,11 @@
 package io.mapgrid.internal.index;
 
 import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.partition.Bulkhead;
 import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MetricSink;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.spi.Metric;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
 
 /** What one member keeps to answer one map's queries, and how many it has answered. */
@@ -14,11 +14,11 @@ public final class IndexedMap implements MapPart {
     private final ShardedMap map;
     private final MapIndexes indexes;
     private final ScanCache scans;
-    private final Executor workers;
+    private final Bulkhead workers;
     private final LongAdder queries = new LongAdder();
     private final LongAdder indexedQueries = new LongAdder();
 
-    IndexedMap(ShardedMap map, MapIndexes indexes, ScanCache scans, Executor workers) {
+    IndexedMap(ShardedMap map, MapIndexes indexes, ScanCache scans, Bulkhead workers) {
         this.workers = workers;
         this.map = map;
         this.indexes = indexes;
@@ -33,8 +33,8 @@ public final class IndexedMap implements MapPart {
         return scans;
     }
 
-    /** The share of the member's workers that this map's queries may take. */
-    Executor workers() {
+    /** The threads of this map's queries. */
+    Bulkhead workers() {
         return workers;
     }
 

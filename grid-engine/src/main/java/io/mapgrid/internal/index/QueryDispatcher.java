@@ -223,12 +223,19 @@ public final class QueryDispatcher {
         CompletableFuture<Bytes> answer = new CompletableFuture<>();
         work.failOnCancel(answer);
         watchdog.watch(work, caller);
-        answer.whenComplete((body, failure) -> watchdog.forget(work));
-        map.workers().execute(() -> {
+        Runnable run = () -> {
             try {
                 answer.complete(work.runInterruptibly(task));
             } catch (Throwable thrown) {
                 answer.completeExceptionally(thrown);
+            }
+        };
+        map.workers().execute(run);
+        answer.whenComplete((body, failure) -> {
+            watchdog.forget(work);
+            if (work.isCancelled()) {
+                // The threads may all be in functions that never return.
+                map.workers().removeWaiting(run::equals);
             }
         });
         return answer;
