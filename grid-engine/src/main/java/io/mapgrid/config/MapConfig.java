@@ -26,6 +26,7 @@ public final class MapConfig {
     private final boolean statisticsEnabled;
     private final MetadataPolicy metadataPolicy;
     private final boolean naturalEventTypes;
+    private final boolean transactionAware;
     private final EvictionConfig eviction;
     private final @Nullable NearCacheConfig nearCache;
     private final List<IndexConfig> indexes;
@@ -44,6 +45,7 @@ public final class MapConfig {
         this.statisticsEnabled = builder.statisticsEnabled;
         this.metadataPolicy = builder.metadataPolicy;
         this.naturalEventTypes = builder.naturalEventTypes;
+        this.transactionAware = builder.transactionAware;
         this.eviction = new EvictionConfig(builder.eviction, key + ".eviction", inMemoryFormat);
         this.nearCache = builder.nearCache.build(key + ".near-cache");
         this.indexes = builder.indexes;
@@ -74,6 +76,7 @@ public final class MapConfig {
         this.statisticsEnabled = template.statisticsEnabled;
         this.metadataPolicy = template.metadataPolicy;
         this.naturalEventTypes = template.naturalEventTypes;
+        this.transactionAware = template.transactionAware;
         this.eviction = template.eviction;
         this.nearCache = template.nearCache;
         this.indexes = template.indexes;
@@ -141,6 +144,14 @@ public final class MapConfig {
         return naturalEventTypes;
     }
 
+    /**
+     * Whether this member's writes inside a transaction wait for its commit. Transactions are those of Spring, or of
+     * another {@link io.mapgrid.spi.TransactionBinding}. False by default.
+     */
+    public boolean transactionAware() {
+        return transactionAware;
+    }
+
     /** How large the map may grow. */
     public EvictionConfig eviction() {
         return eviction;
@@ -177,7 +188,8 @@ public final class MapConfig {
                 + ", readBackupData=" + readBackupData + ", timeToLive=" + timeToLive + ", maxIdle=" + maxIdle
                 + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
                 + ", metadataPolicy=" + metadataPolicy
-                + ", naturalEventTypes=" + naturalEventTypes + ", eviction=" + eviction + ", nearCache=" + nearCache
+                + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
+                + ", eviction=" + eviction + ", nearCache=" + nearCache
                 + ", indexes=" + indexes + ", queryCaches=" + queryCaches + ", splitBrain=" + splitBrain + ", mapStore="
                 + mapStore + "]";
     }
@@ -194,6 +206,7 @@ public final class MapConfig {
         private boolean statisticsEnabled = true;
         private MetadataPolicy metadataPolicy = MetadataPolicy.CREATE_ON_UPDATE;
         private boolean naturalEventTypes;
+        private boolean transactionAware;
         private List<IndexConfig> indexes = List.of();
         private final EvictionConfig.Builder eviction = new EvictionConfig.Builder();
         private final NearCacheConfig.Builder nearCache = new NearCacheConfig.Builder();
@@ -249,6 +262,12 @@ public final class MapConfig {
         /** Sets {@link MapConfig#metadataPolicy()}. */
         public Builder metadataPolicy(MetadataPolicy metadataPolicy) {
             this.metadataPolicy = Objects.requireNonNull(metadataPolicy, "metadataPolicy");
+            return this;
+        }
+
+        /** Sets {@link MapConfig#transactionAware()}. */
+        public Builder transactionAware(boolean transactionAware) {
+            this.transactionAware = transactionAware;
             return this;
         }
 

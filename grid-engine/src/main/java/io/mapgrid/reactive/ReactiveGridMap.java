@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.GridMap;
+import io.mapgrid.ReadOnly;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.event.EntryEvent;
 import io.mapgrid.event.MapListener;
@@ -36,10 +37,12 @@ import reactor.core.publisher.Mono;
  *
  * <p>A time to live or max-idle time of 0 is for ever, and a negative one is the map's default. A write that names no
  * time keeps the entry's.
+ *
+ * <p>Inside a transaction, a write to a transaction-aware map signals {@link IllegalStateException}.
  */
 public final class ReactiveGridMap<K, V> {
 
-    private final GridMap<K, V> map;
+    private final MapProxy<K, V> map;
     private final AsyncMap<K, V> async;
 
     private ReactiveGridMap(MapProxy<K, V> map) {
@@ -110,7 +113,7 @@ public final class ReactiveGridMap<K, V> {
 
     /** Sets the value, and emits the one before. */
     public Mono<V> put(K key, V value) {
-        return lazily(() -> async.put(key, value, Lifetime.UNCHANGED));
+        return writing(() -> async.put(key, value, Lifetime.UNCHANGED));
     }
 
     /** Sets the value with a time to live, and emits the one before. */
@@ -120,12 +123,12 @@ public final class ReactiveGridMap<K, V> {
 
     /** Sets the value with a time to live and a max-idle time, and emits the one before. */
     public Mono<V> put(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
-        return lazily(() -> async.put(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+        return writing(() -> async.put(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
     }
 
     /** Sets the value without fetching the one before, and emits whether the key is new to the map's memory. */
     public Mono<Boolean> fastPut(K key, V value) {
-        return lazily(() -> async.setAndTellIfNew(key, value, Lifetime.UNCHANGED));
+        return writing(() -> async.setAndTellIfNew(key, value, Lifetime.UNCHANGED));
     }
 
     /** As {@link #fastPut(Object, Object)}, with a time to live. */
@@ -135,12 +138,12 @@ public final class ReactiveGridMap<K, V> {
 
     /** As {@link #fastPut(Object, Object)}, with a time to live and a max-idle time. */
     public Mono<Boolean> fastPut(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
-        return lazily(() -> async.setAndTellIfNew(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+        return writing(() -> async.setAndTellIfNew(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
     }
 
     /** Sets the value unless the key has one, which it then emits. */
     public Mono<V> putIfAbsent(K key, V value) {
-        return lazily(() -> async.putIfAbsent(key, value, Lifetime.UNCHANGED));
+        return writing(() -> async.putIfAbsent(key, value, Lifetime.UNCHANGED));
     }
 
     /** As {@link #putIfAbsent(Object, Object)}, with a time to live. */
@@ -150,28 +153,28 @@ public final class ReactiveGridMap<K, V> {
 
     /** As {@link #putIfAbsent(Object, Object)}, with a time to live and a max-idle time. */
     public Mono<V> putIfAbsent(K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
-        return lazily(() -> async.putIfAbsent(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+        return writing(() -> async.putIfAbsent(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
     }
 
     /** Sets the value unless the key has one, and emits whether it did. */
     public Mono<Boolean> fastPutIfAbsent(K key, V value) {
-        return lazily(() -> async.setIfAbsent(key, value, Lifetime.UNCHANGED));
+        return writing(() -> async.setIfAbsent(key, value, Lifetime.UNCHANGED));
     }
 
     /** As {@link #fastPutIfAbsent(Object, Object)}, with a time to live and a max-idle time. */
     public Mono<Boolean> fastPutIfAbsent(
             K key, V value, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
-        return lazily(() -> async.setIfAbsent(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
+        return writing(() -> async.setIfAbsent(key, value, Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit)));
     }
 
     /** Puts each of the entries. It is not atomic: after an error, some may have been put. */
     public Mono<Void> putAll(Map<? extends K, ? extends V> entries) {
-        return lazily(() -> async.putAll(entries, Lifetime.UNCHANGED));
+        return writing(() -> async.putAll(entries, Lifetime.UNCHANGED));
     }
 
     /** As {@link #putAll(Map)}, with a time to live. */
     public Mono<Void> putAll(Map<? extends K, ? extends V> entries, long ttl, TimeUnit ttlUnit) {
-        return lazily(() -> async.putAll(entries, Lifetime.of(ttl, ttlUnit, -1, MILLISECONDS)));
+        return writing(() -> async.putAll(entries, Lifetime.of(ttl, ttlUnit, -1, MILLISECONDS)));
     }
 
     /**
@@ -180,52 +183,53 @@ public final class ReactiveGridMap<K, V> {
      * set.
      */
     public Mono<V> computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> function) {
-        return lazily(() -> async.computeIfAbsent(key, Lifetime.UNCHANGED, function));
+        return writing(() -> async.computeIfAbsent(key, Lifetime.UNCHANGED, function));
     }
 
     /** As {@link #computeIfAbsent(Object, Function)}, with a time to live for a computed value. */
     public Mono<V> computeIfAbsent(K key, Duration ttl, Function<? super K, ? extends @Nullable V> function) {
-        return lazily(() -> async.computeIfAbsent(key, new Lifetime(millis(ttl), Lifetime.DEFAULT), function));
+        return writing(() -> async.computeIfAbsent(key, new Lifetime(millis(ttl), Lifetime.DEFAULT), function));
     }
 
     /** Sets the value if the key has one, which it then emits. */
     public Mono<V> replace(K key, V value) {
-        return lazily(() -> async.replace(key, value));
+        return writing(() -> async.replace(key, value));
     }
 
     /** Sets the value if the key has the expected one, and emits whether it did. */
     public Mono<Boolean> replace(K key, V expected, V value) {
-        return lazily(() -> async.compareAndSet(key, expected, requireNonNull(value, "value")));
+        return writing(() -> async.compareAndSet(key, expected, requireNonNull(value, "value")));
     }
 
     /** Removes the entry, and emits its value. */
     public Mono<V> remove(K key) {
-        return lazily(() -> async.remove(key));
+        return writing(() -> async.remove(key));
     }
 
     /** Removes the entry if it has the expected value, and emits whether it did. */
     public Mono<Boolean> remove(K key, V expected) {
-        return lazily(() -> async.compareAndSet(key, expected, null));
+        return writing(() -> async.compareAndSet(key, expected, null));
     }
 
     /** Removes the entry without fetching its value, and emits whether the map's memory had it. */
     public Mono<Boolean> fastRemove(K key) {
-        return lazily(() -> async.delete(key));
+        return writing(() -> async.delete(key));
     }
 
     /** Runs the processor on the key's owner, and emits its result. */
     public <R> Mono<R> executeOnKey(K key, EntryProcessor<K, V, R> processor) {
-        return lazily(() -> async.process(key, processor));
+        Mono<R> call = lazily(() -> async.process(key, processor));
+        return processor instanceof ReadOnly ? call : outsideTransactions(call);
     }
 
     /** Removes every entry that is not locked, from the store too. */
     public Mono<Void> clear() {
-        return onWorker(map::clear);
+        return outsideTransactions(onWorker(map::clear));
     }
 
     /** Frees the map's memory and ends its listeners on every member. The store is left as it is. */
     public Mono<Void> destroy() {
-        return onWorker(map::destroy);
+        return outsideTransactions(onWorker(map::destroy));
     }
 
     /** Gives the entry these lifetimes, from now, and emits whether there is such an entry. */
@@ -235,13 +239,13 @@ public final class ReactiveGridMap<K, V> {
 
     /** As {@link #expireEntry}, with amounts and units. */
     public Mono<Boolean> updateEntryExpiration(K key, long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
-        return lazily(() -> async.expire(Set.of(key), Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit), false)
+        return writing(() -> async.expire(Set.of(key), Lifetime.of(ttl, ttlUnit, maxIdle, maxIdleUnit), false)
                 .thenApply(count -> count == 1));
     }
 
     /** Gives the entries these lifetimes, from now, and emits how many there are. */
     public Mono<Integer> expireEntries(Set<K> keys, Duration ttl, Duration maxIdle) {
-        return lazily(() -> async.expire(keys, new Lifetime(millis(ttl), millis(maxIdle)), false));
+        return writing(() -> async.expire(keys, new Lifetime(millis(ttl), millis(maxIdle)), false));
     }
 
     /** Gives the entry these lifetimes if it has neither, and emits whether it did. */
@@ -252,7 +256,7 @@ public final class ReactiveGridMap<K, V> {
 
     /** Gives these lifetimes to those of the entries that have neither, and emits their number. */
     public Mono<Integer> expireEntriesIfNotSet(Set<K> keys, Duration ttl, Duration maxIdle) {
-        return lazily(() -> async.expire(keys, new Lifetime(millis(ttl), millis(maxIdle)), true));
+        return writing(() -> async.expire(keys, new Lifetime(millis(ttl), millis(maxIdle)), true));
     }
 
     /**
@@ -327,6 +331,19 @@ public final class ReactiveGridMap<K, V> {
     /** As {@link #events()}, for one key. */
     public Flux<EntryEvent<K, V>> eventsOf(K key) {
         return Flux.defer(() -> EventFlux.of(async, requireNonNull(key, "key"), null));
+    }
+
+    private <T> Mono<T> writing(Supplier<? extends CompletableFuture<? extends @Nullable T>> call) {
+        return outsideTransactions(lazily(call));
+    }
+
+    private <T> Mono<T> outsideTransactions(Mono<T> write) {
+        return map.direct() == map
+                ? write
+                : Mono.deferContextual(context -> {
+                    map.checkReactiveWrite(key -> context.getOrDefault(key, null));
+                    return write;
+                });
     }
 
     private Mono<Void> onWorker(Runnable call) {

@@ -38,6 +38,12 @@ public interface GridSpi {
     /** Whether the member has begun to close, or has closed. */
     boolean isClosing();
 
+    /**
+     * Whether a member of release 0.1 is in the cluster now. A store that has since changed how it writes must then write
+     * what that release can read.
+     */
+    boolean hasFirstReleaseMember();
+
     /** What the members hold and do. */
     GridStatistics statistics();
 
@@ -49,6 +55,12 @@ public interface GridSpi {
 
     /** The maps that the members declare differently now, as they may during a rolling deploy, in order of name. */
     List<SettingsConflict> settingsConflicts();
+
+    /**
+     * Has the member's transaction-aware maps follow these transactions, in place of any that were bound before. That
+     * includes maps that are already in use, but not a {@link CacheMap}.
+     */
+    void bindTransactions(TransactionBinding binding);
 
     /**
      * Opens a map as {@link Grid#getMap} does, and so may wait for its initial load. It also tells the cluster that the

@@ -6,9 +6,11 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.internal.member.DatabaseInitialization;
 import io.mapgrid.spring.internal.member.GridLifecycle;
 import io.mapgrid.spring.internal.member.MemberConfigurer;
+import io.mapgrid.spring.internal.member.SharedPoolWarning;
 import io.mapgrid.spring.internal.member.StartupSummary;
 import io.mapgrid.spring.internal.member.Stores;
 import io.mapgrid.spring.internal.properties.GridSettings;
+import io.mapgrid.spring.internal.transaction.GridTransactionAutoConfiguration;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.ObjectProvider;
@@ -32,6 +34,7 @@ import org.springframework.context.annotation.Lazy;
 @AutoConfiguration
 @Conditional(OnGridEnabledCondition.class)
 @ConditionalOnMissingBean(Grid.class)
+@Import(GridTransactionAutoConfiguration.class)
 public final class GridAutoConfiguration {
 
     private static final Logger log = LoggerFactory.getLogger(GridAutoConfiguration.class);
@@ -69,6 +72,7 @@ public final class GridAutoConfiguration {
         try {
             Grid grid = Grid.start(config);
             log.info("{}", StartupSummary.of(grid, config.cluster()));
+            SharedPoolWarning.log(settings, config);
             return grid;
         } catch (GridConfigurationException e) {
             throw settings.located(e);

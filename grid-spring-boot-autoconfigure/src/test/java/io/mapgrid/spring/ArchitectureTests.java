@@ -31,13 +31,14 @@ class ArchitectureTests {
             entry(".actuate", Set.of("", ".internal.actuate")),
             entry(".cache", Set.of("", ".internal.cache", ".internal.properties", ".internal.support")),
             entry(".data", Set.of("", ".internal.data")),
-            entry("", Set.of(".internal.member", ".internal.properties")),
+            entry("", Set.of(".internal.member", ".internal.properties", ".internal.transaction")),
             entry(".internal.actuate", Set.of()),
             entry(".internal.cache", Set.of(".internal.support")),
             entry(".internal.data", Set.of(".data", ".internal.support")),
             entry(".internal.hazelcast", Set.of(".internal.properties")),
             entry(".internal.member", Set.of(".internal.properties")),
             entry(".internal.properties", Set.of()),
+            entry(".internal.transaction", Set.of(".internal.support")),
             entry(".internal.support", Set.of()));
 
     @Test

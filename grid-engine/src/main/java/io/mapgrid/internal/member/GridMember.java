@@ -39,6 +39,7 @@ import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.internal.storage.EntryTables;
 import io.mapgrid.internal.store.StoreService;
 import io.mapgrid.internal.store.StoredMap;
+import io.mapgrid.spi.TransactionBinding;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -260,6 +261,14 @@ public final class GridMember implements Grid {
 
     public List<String> unfinishedMoves() {
         return moves.describe();
+    }
+
+    public void bindTransactions(TransactionBinding binding) {
+        proxies.bindTransactions(binding);
+    }
+
+    public boolean hasOldReleaseMember() {
+        return !node.term().oldRelease().isEmpty();
     }
 
     public boolean isClosing() {

@@ -55,6 +55,11 @@ final class KeyLocks {
         return hold == null ? 0 : hold.holder();
     }
 
+    int holdCount(Bytes key) {
+        Hold hold = hold(key);
+        return hold == null ? 0 : hold.entries();
+    }
+
     /** A number for a hold that belongs to no thread. */
     static long newHolder() {
         return HOLDERS.incrementAndGet();
@@ -68,7 +73,7 @@ final class KeyLocks {
         return !WriteOutcome.LOCKED.is(acquire(key, patience, lease, false));
     }
 
-    private Result acquire(Bytes key, long patience, long lease, boolean reads) {
+    Result acquire(Bytes key, long patience, long lease, boolean reads) {
         Hold held = hold(key);
         long holder = held != null ? held.holder() : reads ? -HOLDERS.incrementAndGet() : HOLDERS.incrementAndGet();
         Result result;
@@ -199,7 +204,7 @@ final class KeyLocks {
     }
 
     /** The caller is told of its own failure, not of this one; the lock is released when the owner is in reach. */
-    private void releaseQuietly(Bytes key) {
+    void releaseQuietly(Bytes key) {
         try {
             release(key);
         } catch (GridException retriedLater) {
@@ -232,7 +237,7 @@ final class KeyLocks {
         return new Holder(Thread.currentThread().getId(), key);
     }
 
-    private IllegalMonitorStateException notHeld() {
+    IllegalMonitorStateException notHeld() {
         return new IllegalMonitorStateException("This thread does not hold that key's lock in map '" + map + "'");
     }
 }

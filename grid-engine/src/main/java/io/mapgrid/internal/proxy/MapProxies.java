@@ -24,6 +24,7 @@ import io.mapgrid.internal.stats.MapCounters;
 import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.internal.store.StoreService;
 import io.mapgrid.internal.store.StoredMap;
+import io.mapgrid.spi.TransactionBinding;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +58,7 @@ public final class MapProxies {
     private final IndexService indexes;
     private final InterceptorService interceptors;
     private final PerMap<Holder> holders;
+    private volatile @Nullable TransactionBinding transactions;
 
     public MapProxies(
             Node node,
@@ -129,7 +131,7 @@ public final class MapProxies {
             store.awaitEagerLoad();
             return of(map);
         });
-        return new MapProxy<>(
+        MapProxy<K, V> proxy = new MapProxy<>(
                 map,
                 mapCalls,
                 locks,
@@ -150,5 +152,15 @@ public final class MapProxies {
                 directory,
                 node.codec(),
                 limits);
+        if (!map.config().transactionAware()) {
+            return proxy;
+        }
+        TransactionalKeys keys =
+                new TransactionalKeys(map, mapCalls, locks, writes, store, node.codec(), limits.callTimeout());
+        return new TransactionAwareMap<>(proxy, keys, () -> transactions);
+    }
+
+    public void bindTransactions(TransactionBinding binding) {
+        transactions = binding;
     }
 }

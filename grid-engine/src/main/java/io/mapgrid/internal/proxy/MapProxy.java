@@ -51,7 +51,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** {@link GridMap}: each method says which command it is, or which part of the map answers it, and no more. */
-public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
+public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> permits TransactionAwareMap {
 
     private final ShardedMap map;
     private final MapCalls calls;
@@ -120,6 +120,38 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
         this.counters = stats.countersOf(map);
         this.bulk = new BulkProcessing<>(map, calls, counters, writes, whole, queries, store, codec, limits);
     }
+
+    MapProxy(MapProxy<K, V> other) {
+        this.map = other.map;
+        this.calls = other.calls;
+        this.locks = other.locks;
+        this.reads = other.reads;
+        this.writes = other.writes;
+        this.whole = other.whole;
+        this.async = other.async;
+        this.nonBlocking = other.nonBlocking;
+        this.queries = other.queries;
+        this.completeQueries = other.completeQueries;
+        this.queryCaches = other.queryCaches;
+        this.indexes = other.indexes;
+        this.store = other.store;
+        this.events = other.events;
+        this.interceptors = other.interceptors;
+        this.sizeLimits = other.sizeLimits;
+        this.stats = other.stats;
+        this.directory = other.directory;
+        this.bulk = other.bulk;
+        this.limits = other.limits;
+        this.counters = other.counters;
+    }
+
+    /** This map with no regard for transactions. */
+    public MapProxy<K, V> direct() {
+        return this;
+    }
+
+    /** Throws if a subscriber with this context must not write, since its transaction could not take the write back. */
+    public void checkReactiveWrite(Function<Object, @Nullable Object> context) {}
 
     public AsyncMap<K, V> nonBlocking() {
         return nonBlocking;
@@ -674,7 +706,7 @@ public final class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> {
     }
 
     /** A wait or a lease; none if it is not positive. */
-    private static long millis(long amount, @Nullable TimeUnit unit) {
+    static long millis(long amount, @Nullable TimeUnit unit) {
         return Math.max(0, Lifetime.millis(amount, unit != null ? unit : TimeUnit.MILLISECONDS));
     }
 }

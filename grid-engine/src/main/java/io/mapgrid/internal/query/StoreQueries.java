@@ -63,7 +63,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
         }
         if (!query.order().isEmpty() && !canSort(bounds.possible(), query.order())) {
             try (var rows = rows(bounds.possible(), List.of(), 0, Query.UNLIMITED)) {
-                return sortedWindow(rows.filter(filter::test).iterator(), query);
+                return sortedWindow(rows.filter(filter::test).iterator(), query, mostHeld);
             }
         }
         boolean whole = offset == 0 && limit == Query.UNLIMITED;
@@ -118,7 +118,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     }
 
     /** Holds no more rows than the window's end. They arrive in the order of their keys, which settles ties. */
-    private <E extends Map.Entry<?, ?>> List<E> sortedWindow(Iterator<E> rows, Query query) {
+    public static <E extends Map.Entry<?, ?>> List<E> sortedWindow(Iterator<E> rows, Query query, long mostHeld) {
         record Ranked<T>(T row, @Nullable Object[] attributes, long arrival) {}
         AttributeOrder byAttributes = new AttributeOrder(query.order());
         Comparator<Ranked<E>> order = Comparator.<Ranked<E>, @Nullable Object[]>comparing(

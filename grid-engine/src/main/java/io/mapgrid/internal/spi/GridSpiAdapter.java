@@ -9,6 +9,7 @@ import io.mapgrid.spi.EffectiveMapSettings;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.GridStatistics;
 import io.mapgrid.spi.SettingsConflict;
+import io.mapgrid.spi.TransactionBinding;
 import java.util.List;
 import java.util.Objects;
 
@@ -49,6 +50,11 @@ public final class GridSpiAdapter implements GridSpi {
     }
 
     @Override
+    public boolean hasFirstReleaseMember() {
+        return member.hasOldReleaseMember();
+    }
+
+    @Override
     public GridStatistics statistics() {
         return new GridStatisticsAdapter(member.stats());
     }
@@ -64,8 +70,13 @@ public final class GridSpiAdapter implements GridSpi {
     }
 
     @Override
+    public void bindTransactions(TransactionBinding binding) {
+        member.bindTransactions(Objects.requireNonNull(binding, "binding"));
+    }
+
+    @Override
     public <K, V> CacheMap<K, V> openCache(String map) {
-        MapProxy<K, V> opened = member.getMap(map);
+        MapProxy<K, V> opened = member.<K, V>getMap(map).direct();
         opened.markAsCache();
         return new CacheMapAdapter<>(opened, opened.nonBlocking());
     }

@@ -21,6 +21,7 @@ import org.springframework.cache.concurrent.ConcurrentMapCache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+import org.springframework.util.ClassUtils;
 
 /**
  * Offers each map as the cache of the same name, with that map's settings.
@@ -30,6 +31,10 @@ import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
  * {@code CacheManagerCustomizer}.
  */
 public final class GridCacheManager implements CacheManager {
+
+    private static final boolean TRANSACTIONS = ClassUtils.isPresent(
+            "org.springframework.transaction.support.TransactionSynchronization",
+            GridCacheManager.class.getClassLoader());
 
     /** Null if the grid is a mock. */
     private final @Nullable GridSpi grid;
@@ -63,7 +68,10 @@ public final class GridCacheManager implements CacheManager {
         this.allowNullValues = allowNullValues;
     }
 
-    /** Whether a put or an eviction inside a transaction waits for the commit. It does not by default. */
+    /**
+     * Whether a put or an eviction inside a transaction waits for the commit. By default it does only in a cache whose
+     * map is transaction-aware.
+     */
     public void setTransactionAware(boolean transactionAware) {
         this.transactionAware = transactionAware;
     }
@@ -115,7 +123,9 @@ public final class GridCacheManager implements CacheManager {
         Cache plain = grid != null
                 ? new GridCache(name, grid, allowNullValues, () -> errorHandler.get())
                 : new ConcurrentMapCache(name, allowNullValues);
-        Cache cache = transactionAware ? Transactions.aware(plain) : plain;
+        boolean defers = transactionAware
+                || (TRANSACTIONS && grid != null && grid.config().map(name).transactionAware());
+        Cache cache = defers ? Transactions.aware(plain) : plain;
         caches.put(name, cache);
         observers.forEach(observer -> observer.accept(cache));
         return cache;

@@ -32,7 +32,6 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.domain.ScrollPosition;
-import org.springframework.data.domain.Window;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
@@ -155,7 +154,7 @@ class GridRepositoriesAutoConfigurationTests {
     }
 
     interface Scrolling extends GridRepository<Part, Long> {
-        Window<Part> findByName(String name, ScrollPosition position);
+        List<Part> findByName(String name, ScrollPosition position);
     }
 
     interface WrongResult extends GridRepository<Part, Long> {

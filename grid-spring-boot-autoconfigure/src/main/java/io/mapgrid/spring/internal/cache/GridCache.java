@@ -81,7 +81,8 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     @Override
     public GridMap<Object, Object> getNativeCache() {
-        return entries.obtain().map();
+        // The cache's own map takes no part in transactions.
+        return member.grid().getMap(entries.obtain().map().getName());
     }
 
     @Override

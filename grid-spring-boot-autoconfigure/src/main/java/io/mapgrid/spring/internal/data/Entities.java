@@ -45,11 +45,14 @@ final class Entities<T> {
     private final String name;
     private final Supplier<GridMap<Object, T>> map;
     private final Ids ids;
+    private final TransactionWarning transactionWarning;
+    private final EntityModel model;
     private final EntityCallbacks callbacks;
     private final Supplier<IsNewAwareAuditingHandler> auditing;
 
     Entities(
             PersistentEntity<T, ?> entity,
+            EntityModel model,
             Supplier<Grid> grid,
             EntityCallbacks callbacks,
             Supplier<IsNewAwareAuditingHandler> auditing) {
@@ -69,6 +72,8 @@ final class Entities<T> {
         // Late, since getting a map may load it, from a store that needs other beans.
         this.map = SingletonSupplier.of(() -> grid.get().<Object, T>getMap(mapName))::obtain;
         this.ids = new Ids(grid, mapName);
+        this.transactionWarning = new TransactionWarning(grid, mapName);
+        this.model = model;
         this.callbacks = callbacks;
         this.auditing = auditing;
         if (version != null
@@ -85,8 +90,14 @@ final class Entities<T> {
         return map.get();
     }
 
+    /** The id, or the parts of a composite one. */
+    List<String> idAttributes() {
+        return model.sortableAttributes(id);
+    }
+
     @SuppressWarnings("unchecked") // Auditing returns what it was given, or a copy of the same class.
     <S extends T> S save(S given) {
+        transactionWarning.beforeWrite();
         boolean isNew = entity.isNew(given);
         S prepared =
                 callbacks.callback(BeforeSaveCallback.class, (S) auditing.get().markAudited(given), name);
@@ -134,7 +145,13 @@ final class Entities<T> {
         }
     }
 
+    void deleteById(Object key) {
+        transactionWarning.beforeWrite();
+        map().delete(key);
+    }
+
     void delete(T given) {
+        transactionWarning.beforeWrite();
         Object key = get(given, id);
         PersistentProperty<?> property = version;
         if (key == null) {
@@ -155,18 +172,19 @@ final class Entities<T> {
 
     /** Deletes what the query finds, and returns what was really there to delete. */
     List<T> delete(Query query) {
-        return remove(Queryable.of(map()).select(query));
+        return remove(entries(query));
     }
 
     void deleteAll() {
         Query batch = Query.of(Predicates.alwaysTrue()).window(0, DELETE_BATCH);
         List<Map.Entry<Object, T>> found;
         do {
-            found = Queryable.of(map()).select(batch);
+            found = entries(batch);
         } while (!remove(found).isEmpty() && found.size() == DELETE_BATCH);
     }
 
     private List<T> remove(List<Map.Entry<Object, T>> entries) {
+        transactionWarning.beforeWrite();
         List<CompletableFuture<@Nullable T>> removals = new ArrayList<>();
         entries.forEach(entry -> removals.add(map().removeAsync(entry.getKey()).toCompletableFuture()));
         return removals.stream().map(Futures::join).filter(Objects::nonNull).toList();
@@ -177,9 +195,16 @@ final class Entities<T> {
     }
 
     List<T> select(Query query) {
-        return Queryable.of(map()).select(query).stream()
-                .map(entry -> loaded(entry.getValue()))
-                .collect(Collectors.toCollection(ArrayList::new));
+        return loadedAll(entries(query));
+    }
+
+    /** As the map has them, before any callback. */
+    List<Map.Entry<Object, T>> entries(Query query) {
+        return Queryable.of(map()).select(query);
+    }
+
+    List<T> loadedAll(List<Map.Entry<Object, T>> entries) {
+        return entries.stream().map(entry -> loaded(entry.getValue())).collect(Collectors.toCollection(ArrayList::new));
     }
 
     long count(Predicate<?, ?> predicate) {
@@ -187,14 +212,20 @@ final class Entities<T> {
     }
 
     Query query(Predicate<?, ?> predicate, Sort sort) {
-        return Query.of(predicate).orderedBy(sort.stream().map(this::order).toList());
+        return query(predicate, sort, type());
     }
 
-    private Query.Order order(Sort.Order order) {
+    /** @param sorted the class of the matches, which may be a subclass of the entity's */
+    static Query query(Predicate<?, ?> predicate, Sort sort, Class<?> sorted) {
+        return Query.of(predicate)
+                .orderedBy(sort.stream().map(order -> order(order, sorted)).toList());
+    }
+
+    private static Query.Order order(Sort.Order order, Class<?> sorted) {
         boolean nullsFirst = order.getNullHandling() == Sort.NullHandling.NATIVE
                 ? order.isAscending()
                 : order.getNullHandling() == Sort.NullHandling.NULLS_FIRST;
-        String attribute = PropertyPath.from(order.getProperty(), type()).toDotPath();
+        String attribute = PropertyPath.from(order.getProperty(), sorted).toDotPath();
         return new Query.Order(attribute, order.isDescending(), order.isIgnoreCase(), nullsFirst);
     }
 

@@ -1,10 +1,13 @@
 package io.mapgrid.spring.internal.data;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.core.TypeInformation;
 import org.springframework.data.mapping.Association;
 import org.springframework.data.mapping.PersistentEntity;
+import org.springframework.data.mapping.PersistentProperty;
 import org.springframework.data.mapping.context.AbstractMappingContext;
 import org.springframework.data.mapping.model.AnnotationBasedPersistentProperty;
 import org.springframework.data.mapping.model.BasicPersistentEntity;
@@ -34,6 +37,20 @@ final class EntityModel extends AbstractMappingContext<BasicPersistentEntity<?, 
                 return super.isSimpleType(type) || type.getName().startsWith("java.");
             }
         });
+    }
+
+    /** The property itself if it has an order, and else its own properties. */
+    List<String> sortableAttributes(PersistentProperty<?> property) {
+        if (!property.isEntity()
+                || property.isCollectionLike()
+                || Comparable.class.isAssignableFrom(property.getType())) {
+            return List.of(property.getName());
+        }
+        List<String> attributes = new ArrayList<>();
+        for (Field part : getRequiredPersistentEntity(property.getTypeInformation())) {
+            sortableAttributes(part).forEach(below -> attributes.add(property.getName() + "." + below));
+        }
+        return attributes;
     }
 
     @Override

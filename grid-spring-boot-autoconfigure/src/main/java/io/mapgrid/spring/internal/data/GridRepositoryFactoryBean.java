@@ -74,7 +74,7 @@ public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID>
 
         @Override
         protected Object getTargetRepository(RepositoryInformation information) {
-            return new MapRepository<>(entitiesOf(information));
+            return new MapRepository<>(entitiesOf(information), model, getProjectionFactory());
         }
 
         @Override
@@ -91,6 +91,7 @@ public final class GridRepositoryFactoryBean<R extends Repository<T, ID>, T, ID>
                     metadata.getDomainType(),
                     type -> new Entities<>(
                             model.getRequiredPersistentEntity(type),
+                            model,
                             SingletonSupplier.of(() -> beans.getBean(Grid.class))::obtain,
                             EntityCallbacks.create(beans),
                             SingletonSupplier.of(this::auditing)::obtain));

@@ -1,7 +1,7 @@
 package io.mapgrid.spring.internal.data;
 
+import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
-import io.mapgrid.spi.Query;
 import io.mapgrid.spring.data.GridRepository;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -10,20 +10,27 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.springframework.data.domain.Example;
 import org.springframework.data.domain.Page;
 import org.springframework.data.domain.Pageable;
 import org.springframework.data.domain.Sort;
-import org.springframework.data.support.PageableExecutionUtils;
+import org.springframework.data.mapping.model.EntityInstantiators;
+import org.springframework.data.projection.ProjectionFactory;
+import org.springframework.data.repository.query.FluentQuery.FetchableFluentQuery;
+import org.springframework.data.repository.query.ListQueryByExampleExecutor;
 
-/** The methods that every repository has. */
-final class MapRepository<T, ID> implements GridRepository<T, ID> {
+/** The methods that every repository has, and those of query by example for one that declares them. */
+final class MapRepository<T, ID> implements GridRepository<T, ID>, ListQueryByExampleExecutor<T> {
 
     private final Entities<T> entities;
+    private final FluentSelection.Source<T> source;
 
-    MapRepository(Entities<T> entities) {
+    MapRepository(Entities<T> entities, EntityModel model, ProjectionFactory projections) {
         this.entities = entities;
+        this.source = new FluentSelection.Source<>(entities, model, projections, new EntityInstantiators());
     }
 
     @Override
@@ -58,9 +65,11 @@ final class MapRepository<T, ID> implements GridRepository<T, ID> {
 
     @Override
     public Page<T> findAll(Pageable page) {
-        Query all = entities.query(Predicates.alwaysTrue(), given(page).getSort());
-        List<T> found = entities.select(page.isPaged() ? all.window(page.getOffset(), page.getPageSize()) : all);
-        return PageableExecutionUtils.getPage(found, page, this::count);
+        return new Selection<>(
+                        entities,
+                        entities.query(Predicates.alwaysTrue(), given(page).getSort()),
+                        Selection.ALL)
+                .page(page);
     }
 
     @Override
@@ -81,7 +90,7 @@ final class MapRepository<T, ID> implements GridRepository<T, ID> {
 
     @Override
     public void deleteById(ID id) {
-        entities.map().delete(given(id));
+        entities.deleteById(given(id));
     }
 
     @Override
@@ -102,6 +111,48 @@ final class MapRepository<T, ID> implements GridRepository<T, ID> {
     @Override
     public void deleteAll() {
         entities.deleteAll();
+    }
+
+    @Override
+    public <S extends T> Optional<S> findOne(Example<S> example) {
+        return matching(example).one();
+    }
+
+    @Override
+    public <S extends T> List<S> findAll(Example<S> example) {
+        return matching(example).all();
+    }
+
+    @Override
+    public <S extends T> List<S> findAll(Example<S> example, Sort sort) {
+        return matching(example).sortBy(given(sort)).all();
+    }
+
+    @Override
+    public <S extends T> Page<S> findAll(Example<S> example, Pageable page) {
+        return matching(example).page(given(page));
+    }
+
+    @Override
+    public <S extends T> long count(Example<S> example) {
+        return matching(example).count();
+    }
+
+    @Override
+    public <S extends T> boolean exists(Example<S> example) {
+        return matching(example).exists();
+    }
+
+    @Override
+    public <S extends T, R extends @Nullable Object> R findBy(
+            Example<S> example, Function<FetchableFluentQuery<S>, R> query) {
+        return given(query).apply(matching(example));
+    }
+
+    private <S extends T> FetchableFluentQuery<S> matching(Example<S> example) {
+        Class<S> type = given(example).getProbeType();
+        Predicate<?, ?> condition = ExampleCondition.of(example, entities.type(), source.model());
+        return new FluentSelection<T, S>(source, type, condition, Sort.unsorted(), Selection.ALL, type::cast);
     }
 
     /** Checks them all before anything is done with the first. */

@@ -5,15 +5,15 @@ import io.mapgrid.query.Predicates;
 import io.mapgrid.spi.Query;
 import java.lang.reflect.Method;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.annotation.AnnotatedElementUtils;
-import org.springframework.dao.IncorrectResultSizeDataAccessException;
 import org.springframework.data.convert.DtoInstantiatingConverter;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.domain.Pageable;
-import org.springframework.data.domain.SliceImpl;
+import org.springframework.data.domain.ScrollPosition;
 import org.springframework.data.domain.Sort;
 import org.springframework.data.mapping.model.EntityInstantiators;
 import org.springframework.data.repository.query.ParameterAccessor;
@@ -23,7 +23,6 @@ import org.springframework.data.repository.query.RepositoryQuery;
 import org.springframework.data.repository.query.ResultProcessor;
 import org.springframework.data.repository.query.ReturnedType;
 import org.springframework.data.repository.query.parser.PartTree;
-import org.springframework.data.support.PageableExecutionUtils;
 import org.springframework.util.ClassUtils;
 
 /** One query method of a repository: a condition, what to do with the matches, and the form to return them in. */
@@ -79,8 +78,13 @@ final class MethodQuery<T> implements RepositoryQuery {
     }
 
     private void checkReturnType() {
-        if (method.isScrollQuery() || method.isSearchQuery()) {
-            throw new IllegalArgumentException("Scrolling and searching are not supported; return a Slice or a Page");
+        if (method.isSearchQuery()) {
+            throw new IllegalArgumentException("Vector search is not supported");
+        }
+        if (method.isScrollQuery()
+                ? action != Action.FIND
+                : method.getParameters().hasScrollPositionParameter()) {
+            throw new IllegalArgumentException("Scrolling takes a method that finds entities and returns a Window");
         }
         Class<?> returned = ClassUtils.resolvePrimitiveIfNecessary(method.getReturnedObjectType());
         boolean number = Number.class.isAssignableFrom(returned);
@@ -107,37 +111,32 @@ final class MethodQuery<T> implements RepositoryQuery {
         Predicate<?, ?> predicate = condition.apply(accessor);
         Query matches = entities.query(predicate, sort.and(accessor.getSort()));
         Limit limit = top.isLimited() || !method.getParameters().hasLimitParameter() ? top : accessor.getLimit();
-        long most = limit.isLimited() ? limit.max() : Long.MAX_VALUE;
+        Selection<T> selection = new Selection<>(entities, matches, limit.isLimited() ? limit.max() : Selection.ALL);
         return switch (action) {
             case COUNT -> entities.count(predicate);
-            case EXISTS -> !entities.select(matches.window(0, 1)).isEmpty();
-            case DELETE -> deleted(entities.delete(window(matches, accessor.getPageable(), most, 0)));
-            case FIND -> project(find(matches, accessor.getPageable(), most), accessor);
+            case EXISTS -> selection.exists();
+            case DELETE -> deleted(selection.delete(accessor.getPageable()));
+            case FIND -> project(find(selection, accessor), accessor);
         };
     }
 
-    private @Nullable Object find(Query matches, Pageable page, long most) {
+    private @Nullable Object find(Selection<T> selection, ParameterAccessor accessor) {
+        Pageable page = accessor.getPageable();
+        if (method.isScrollQuery()) {
+            long size = page.isPaged() ? Math.min(selection.most(), page.getPageSize()) : selection.most();
+            ScrollPosition position = Objects.requireNonNullElse(accessor.getScrollPosition(), ScrollPosition.offset());
+            return new Selection<>(entities, selection.matches(), size).scroll(position);
+        }
         if (method.isSliceQuery()) {
-            List<T> found = entities.select(window(matches, page, most, 1));
-            boolean more = page.isPaged() && found.size() > page.getPageSize();
-            return new SliceImpl<>(more ? found.subList(0, page.getPageSize()) : found, page, more);
+            return selection.slice(page);
         }
-        if (!method.isPageQuery() && !method.isCollectionQuery() && !method.isStreamQuery()) {
-            return only(entities.select(window(matches, page, Math.min(most, 2), 0)));
-        }
-        List<T> found = entities.select(window(matches, page, most, 0));
         if (method.isPageQuery()) {
-            return PageableExecutionUtils.getPage(
-                    found, page, () -> Math.min(most, entities.count(matches.predicate())));
+            return selection.page(page);
         }
-        return method.isStreamQuery() ? found.stream() : found;
-    }
-
-    /** A page lies within the first {@code most} matches. */
-    private static Query window(Query matches, Pageable page, long most, int extra) {
-        long offset = page.isPaged() ? page.getOffset() : 0;
-        long size = page.isPaged() ? (long) page.getPageSize() + extra : Query.UNLIMITED;
-        return matches.window(offset, (int) Math.max(0, Math.min(Query.UNLIMITED, Math.min(size, most - offset))));
+        if (method.isStreamQuery()) {
+            return selection.list(page).stream();
+        }
+        return method.isCollectionQuery() ? selection.list(page) : selection.one(page, method.getName());
     }
 
     private @Nullable Object deleted(List<T> deleted) {
@@ -148,14 +147,6 @@ final class MethodQuery<T> implements RepositoryQuery {
         return returned == Void.class
                 ? null
                 : returned == Boolean.class ? (Object) !deleted.isEmpty() : (Object) (long) deleted.size();
-    }
-
-    private @Nullable T only(List<T> found) {
-        if (found.size() > 1) {
-            throw new IncorrectResultSizeDataAccessException(
-                    method.getName() + " found more than one " + entities.type().getSimpleName(), 1);
-        }
-        return found.isEmpty() ? null : found.get(0);
     }
 
     private @Nullable Object project(@Nullable Object found, ParameterAccessor accessor) {

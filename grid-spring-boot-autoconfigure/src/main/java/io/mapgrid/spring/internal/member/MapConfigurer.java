@@ -60,6 +60,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.statisticsEnabled(), to::statisticsEnabled);
         set(map.metadataPolicy(), to::metadataPolicy);
         set(map.naturalEventTypes(), to::naturalEventTypes);
+        set(map.transactionAware(), to::transactionAware);
         set(map.indexes(), indexes -> to.indexes(indexes(key, indexes)));
         set(
                 map.queryCaches(),

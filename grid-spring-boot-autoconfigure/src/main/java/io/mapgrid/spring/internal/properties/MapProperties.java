@@ -34,6 +34,8 @@ import org.springframework.boot.convert.DurationUnit;
  *     an answer.
  * @param naturalEventTypes Whether a listener with a predicate sees an entry that starts to match as added, and one
  *     that stops as removed.
+ * @param transactionAware Whether writes inside a Spring transaction wait for its commit, and are discarded if it
+ *     rolls back.
  * @param indexes Indexes that the map starts with. The list replaces an inherited one.
  * @param queryCaches Live local copies of the entries that match a predicate, by name.
  * @param eviction How large the map may grow.
@@ -52,6 +54,7 @@ public record MapProperties(
         @Nullable Boolean statisticsEnabled,
         @Nullable MetadataPolicy metadataPolicy,
         @Nullable Boolean naturalEventTypes,
+        @Nullable Boolean transactionAware,
         @Nullable List<Index> indexes,
         @Nullable Map<String, QueryCache> queryCaches,
         @Nullable Eviction eviction,
