@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -63,6 +64,11 @@ class AsyncCacheTests {
         @Cacheable(key = "#key", sync = true)
         public Mono<String> syncMono(Object key, Supplier<Mono<String>> result) {
             return result.get();
+        }
+
+        @Cacheable(key = "#key")
+        public CompletionStage<String> stage(Object key, Supplier<Mono<String>> result) {
+            return result.get().toFuture();
         }
 
         @CacheEvict(key = "#key")
@@ -117,7 +123,7 @@ class AsyncCacheTests {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"future", "syncFuture", "mono", "syncMono"})
+    @ValueSource(strings = {"future", "syncFuture", "stage", "mono", "syncMono"})
     void methodRunsOnItsCallersThread(String method) {
         for (int i = 0; i < 30; i++) {
             Object each = List.of(key, i);
@@ -128,7 +134,7 @@ class AsyncCacheTests {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"future", "syncFuture", "mono", "syncMono"})
+    @ValueSource(strings = {"future", "syncFuture", "stage", "mono", "syncMono"})
     void methodThatAnEventLoopCallsHasThePropagatedContextAndNoThreadOfTheGrid(String method) {
         Supplier<Mono<String>> body = () -> Mono.just(PROPAGATED.get() + " " + Schedulers.isInNonBlockingThread());
         for (int i = 0; i < 30; i++) {
@@ -269,6 +275,7 @@ class AsyncCacheTests {
                 switch (method) {
                     case "future" -> results.future(key, body);
                     case "syncFuture" -> results.syncFuture(key, body);
+                    case "stage" -> results.stage(key, body).toCompletableFuture();
                     case "mono" -> results.mono(key, body).toFuture();
                     case "syncMono" -> results.syncMono(key, body).toFuture();
                     case "evictMono" ->

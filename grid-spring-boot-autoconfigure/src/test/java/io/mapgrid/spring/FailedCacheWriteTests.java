@@ -23,6 +23,7 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.CacheConfig;
+import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.annotation.EnableCaching;
@@ -43,6 +44,11 @@ class FailedCacheWriteTests {
         @Cacheable(key = "#key")
         public Object plain(String key, Supplier<Object> result) {
             return result.get();
+        }
+
+        @CachePut(key = "#key")
+        public Object save(String key, Object value) {
+            return value;
         }
 
         @Cacheable(key = "#key", sync = true)
@@ -136,10 +142,19 @@ class FailedCacheWriteTests {
         });
     }
 
-    @Test
-    void putThatAStoreWouldMissIsRefused() {
-        runner.withBean("store", Rows.class, Rows::new)
+    @ParameterizedTest
+    @CsvSource({"plain,false", "plain,true", "sync,false", "mono,false", "syncMono,false"})
+    void putThatAStoreWouldMissIsRefusedUnlessItIsOnlyAResult(String method, boolean transactionAware) {
+        CompletableFuture<Boolean> storeMayAnswer = new CompletableFuture<>();
+        Rows slow = new Rows() {
+            @Override
+            public void store(String key, String value) {
+                storeMayAnswer.join();
+            }
+        };
+        runner.withBean("store", Rows.class, () -> slow)
                 .withPropertyValues(
+                        "grid.cache.transaction-aware=" + transactionAware,
                         "grid.limits.pending-writes=1",
                         "grid.maps.results.map-store.bean=store",
                         "grid.maps.results.map-store.write-delay=1h")
@@ -148,7 +163,11 @@ class FailedCacheWriteTests {
 
                     assertThatThrownBy(() -> cache(context).put("second", "v"))
                             .isInstanceOf(ReachedMaxSizeException.class);
-                    assertThat(call(context, "sync", "v")).isEqualTo("v");
+                    assertThatThrownBy(() -> context.getBean(Results.class).save("second", "v"))
+                            .isInstanceOf(ReachedMaxSizeException.class);
+                    assertThat(call(context, method, "v")).isEqualTo("v");
+                    assertThat(cache(context).get("k")).isNull();
+                    storeMayAnswer.complete(true);
                 });
     }
 

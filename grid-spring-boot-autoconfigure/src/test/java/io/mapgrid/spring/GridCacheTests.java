@@ -18,11 +18,14 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.cache.autoconfigure.CacheManagerCustomizer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
@@ -62,6 +65,13 @@ class GridCacheTests {
                     .isEqualTo(manager);
             assertThat(context.getBean(Grid.class).getMap("stored").get("k")).isEqualTo("row");
         });
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void warnsThatCaffeinesLimitsDoNotApply(CapturedOutput output) {
+        runner.withPropertyValues("spring.cache.caffeine.spec=expireAfterWrite=1m")
+                .run(context -> assertThat(output).contains("spring.cache.caffeine.spec has no effect"));
     }
 
     @Test
@@ -164,16 +174,22 @@ class GridCacheTests {
         TransactionTemplate transactions =
                 new TransactionTemplate(new DataSourceTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
 
-        runner.withPropertyValues("grid.cache.transaction-aware=true").run(context -> {
-            Cache cache = cache(context, "a");
-            transactions.executeWithoutResult(transaction -> {
-                cache.put("rolled back", "v");
-                transaction.setRollbackOnly();
-            });
-            transactions.executeWithoutResult(transaction -> cache.put("committed", "v"));
+        runner.withBean(Later.class)
+                .withPropertyValues("grid.cache.transaction-aware=true")
+                .run(context -> {
+                    Cache cache = cache(context, "a");
+                    transactions.executeWithoutResult(transaction -> {
+                        cache.put("rolled back", "v");
+                        transaction.setRollbackOnly();
+                    });
+                    transactions.executeWithoutResult(transaction -> {
+                        context.getBean(Later.class).future("result", () -> Mono.just("v"));
+                        transaction.setRollbackOnly();
+                    });
+                    transactions.executeWithoutResult(transaction -> cache.put("committed", "v"));
 
-            assertThat(context.getBean(Grid.class).getMap("a").keySet()).containsExactly("committed");
-        });
+                    assertThat(context.getBean(Grid.class).getMap("a").keySet()).containsExactly("committed");
+                });
     }
 
     @Test

@@ -7,6 +7,8 @@ import io.mapgrid.spring.internal.cache.AsyncResultAdvisor;
 import io.mapgrid.spring.internal.properties.GridProperties;
 import io.mapgrid.spring.internal.properties.GridSettings;
 import java.util.Objects;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
@@ -32,6 +34,7 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Role;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /**
  * Makes the grid the application's {@link CacheManager}, if caching is enabled, {@code spring.cache.type} is not set and
@@ -45,6 +48,7 @@ import org.springframework.util.ClassUtils;
 @EnableConfigurationProperties(CacheProperties.class)
 public final class GridCacheAutoConfiguration {
 
+    private static final Logger log = LoggerFactory.getLogger(GridCacheAutoConfiguration.class);
     private static final String TRANSACTIONS = "org.springframework.transaction.support.TransactionSynchronization";
 
     GridCacheAutoConfiguration() {}
@@ -79,6 +83,10 @@ public final class GridCacheAutoConfiguration {
         if (transactionAware && !ClassUtils.isPresent(TRANSACTIONS, context.getClassLoader())) {
             throw settings.located(new GridConfigurationException(
                     "grid.cache.transaction-aware", "needs org.springframework:spring-tx on the class path"));
+        }
+        if (StringUtils.hasText(cacheProperties.getCaffeine().getSpec())) {
+            log.warn("spring.cache.caffeine.spec has no effect on MapGrid's caches. Give each its limits under"
+                    + " grid.maps.<name>, as time-to-live, max-idle and eviction");
         }
         GridCacheManager manager = new GridCacheManager(grid);
         manager.setCacheNames(cacheProperties.getCacheNames());

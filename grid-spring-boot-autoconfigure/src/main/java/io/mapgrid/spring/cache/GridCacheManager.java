@@ -2,6 +2,7 @@ package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
 import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spring.internal.cache.CacheableView;
 import io.mapgrid.spring.internal.cache.GridCache;
 import io.mapgrid.spring.internal.support.Mocks;
 import java.util.ArrayList;
@@ -82,9 +83,20 @@ public final class GridCacheManager implements CacheManager {
 
     /** See {@link GridCache#writesUnderWay}. Makes no cache. */
     CompletableFuture<?> writesUnderWay(String name) {
-        Cache cache = caches.get(name);
-        Cache plain = cache == null || !transactionAware ? cache : Transactions.target(cache);
-        return plain instanceof GridCache own ? own.writesUnderWay() : CompletableFuture.allOf();
+        return plain(caches.get(name)) instanceof GridCache own ? own.writesUnderWay() : CompletableFuture.allOf();
+    }
+
+    /** The {@link CacheableView} of a cache, or the cache itself if it is not this manager's. */
+    Cache forCacheable(Cache cache, Class<?> returnType) {
+        if (!cache.equals(caches.get(cache.getName())) || !(plain(cache) instanceof GridCache own)) {
+            return cache;
+        }
+        Cache view = new CacheableView(own, returnType);
+        return cache instanceof GridCache ? view : Transactions.aware(view);
+    }
+
+    private @Nullable Cache plain(@Nullable Cache cache) {
+        return cache == null || !transactionAware ? cache : Transactions.target(cache);
     }
 
     /** Shows the observer each cache once: those in use now, and later each new one as it is made. */

@@ -221,7 +221,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
         }
     }
 
-    private void refused(ReachedMaxSizeException cause) {
+    void refused(ReachedMaxSizeException cause) {
         if (!warnedOfRefusal.getAndSet(true)) {
             log.warn(
                     "Cache '{}' did not keep a value that there was no room for, and will not say so again: {}",
