@@ -23,6 +23,8 @@
     <module>mapstore-mongo</module>
     <module>grid-spring-boot-autoconfigure</module>
     <module>grid-spring-boot-starter</module>
+    <module>grid-spring-boot-starter-test</module>
+    <module>mapgrid-bom</module>
     <module>sample-app</module>
     <module>benchmarks</module>
   </modules>
@@ -83,6 +85,11 @@
       <dependency>
         <groupId>io.mapgrid</groupId>
         <artifactId>grid-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.mapgrid</groupId>
+        <artifactId>grid-spring-boot-starter-test</artifactId>
         <version>${project.version}</version>
       </dependency>
     </dependencies>
@@ -180,6 +187,19 @@
       <id>compatibility</id>
       <modules>
         <module>compatibility</module>
+      </modules>
+    </profile>
+    <!-- Applications that try devtools, AOT, class data sharing and Kotlin. .ci/run sets -Dapplications. -->
+    <profile>
+      <id>applications</id>
+      <activation>
+        <property>
+          <name>applications</name>
+        </property>
+      </activation>
+      <modules>
+        <module>test-applications/launch-modes</module>
+        <module>test-applications/kotlin</module>
       </modules>
     </profile>
     <!-- Everything but compiling and testing. On unless -Dquick is given. -->

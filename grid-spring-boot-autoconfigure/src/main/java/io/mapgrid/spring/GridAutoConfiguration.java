@@ -5,6 +5,7 @@ import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spring.internal.member.DatabaseInitialization;
 import io.mapgrid.spring.internal.member.GridLifecycle;
+import io.mapgrid.spring.internal.member.Isolation;
 import io.mapgrid.spring.internal.member.MemberConfigurer;
 import io.mapgrid.spring.internal.member.SharedPoolWarning;
 import io.mapgrid.spring.internal.member.StartupSummary;
@@ -43,7 +44,8 @@ public final class GridAutoConfiguration {
 
     @Bean
     GridSettings gridSettings(ConfigurableApplicationContext context) {
-        return new GridSettings(context.getEnvironment());
+        Isolation isolation = Isolation.of(context);
+        return new GridSettings(context.getEnvironment(), key -> isolation != null && isolation.ignores(key));
     }
 
     @Bean
@@ -61,6 +63,10 @@ public final class GridAutoConfiguration {
         try {
             GridConfig.Builder config = new MemberConfigurer(context, settings, stores).toBuilder();
             customizers.orderedStream().forEach(customizer -> customizer.customize(config));
+            Isolation isolation = Isolation.of(context);
+            if (isolation != null) {
+                isolation.dropDiscovery(config);
+            }
             return config.build();
         } catch (GridConfigurationException e) {
             throw settings.located(e);
@@ -68,10 +74,11 @@ public final class GridAutoConfiguration {
     }
 
     @Bean(GridLifecycle.GRID_BEAN)
-    Grid grid(GridConfig config, GridSettings settings) {
+    Grid grid(ConfigurableApplicationContext context, GridConfig config, GridSettings settings) {
         try {
-            Grid grid = Grid.start(config);
-            log.info("{}", StartupSummary.of(grid, config.cluster()));
+            Isolation isolation = Isolation.of(context);
+            Grid grid = Grid.start(isolation != null ? isolation.applyTo(config) : config);
+            log.info("{}", isolation != null ? isolation.summary() : StartupSummary.of(grid, config.cluster()));
             SharedPoolWarning.log(settings, config);
             return grid;
         } catch (GridConfigurationException e) {

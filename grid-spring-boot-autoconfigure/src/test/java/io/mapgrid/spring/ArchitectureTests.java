@@ -33,10 +33,11 @@ class ArchitectureTests {
             entry(".data", Set.of("", ".internal.data")),
             entry("", Set.of(".internal.member", ".internal.properties", ".internal.transaction")),
             entry(".internal.actuate", Set.of()),
+            entry(".internal.aot", Set.of(".internal.member", ".internal.properties")),
             entry(".internal.cache", Set.of(".internal.support")),
             entry(".internal.data", Set.of(".data", ".internal.support")),
             entry(".internal.hazelcast", Set.of(".internal.properties")),
-            entry(".internal.member", Set.of(".internal.properties")),
+            entry(".internal.member", Set.of(".internal.properties", ".internal.support")),
             entry(".internal.properties", Set.of()),
             entry(".internal.transaction", Set.of(".internal.support")),
             entry(".internal.support", Set.of()));

@@ -61,8 +61,15 @@ class DocumentationTests {
             }
         }
         StringWriter errors = new StringWriter();
-        List<String> options =
-                List.of("-proc:none", "-d", classes.toString(), "-cp", System.getProperty("java.class.path"));
+        // The test starter is built after this module.
+        List<String> options = List.of(
+                "-proc:none",
+                "-d",
+                classes.toString(),
+                "-cp",
+                System.getProperty("java.class.path"),
+                "-sourcepath",
+                "../grid-spring-boot-starter-test/src/main/java");
 
         boolean compiled = ToolProvider.getSystemJavaCompiler()
                 .getTask(errors, null, null, options, null, samples)

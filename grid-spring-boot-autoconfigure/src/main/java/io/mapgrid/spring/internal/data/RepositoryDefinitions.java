@@ -2,11 +2,13 @@ package io.mapgrid.spring.internal.data;
 
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.aot.BeanRegistrationExcludeFilter;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.support.BeanDefinitionReaderUtils;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.beans.factory.support.BeanDefinitionRegistryPostProcessor;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.beans.factory.support.RegisteredBean;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.data.repository.core.support.RepositoryFactoryBeanSupport;
 
@@ -47,6 +49,15 @@ public final class RepositoryDefinitions implements BeanDefinitionRegistryPostPr
                 }
             }
             context.registerBeanDefinition(name, definition);
+        }
+    }
+
+    /** Ahead-of-time processing generates code for the repositories themselves, so this bean has no work left. */
+    static final class AotExclusion implements BeanRegistrationExcludeFilter {
+
+        @Override
+        public boolean isExcludedFromAotProcessing(RegisteredBean bean) {
+            return bean.getBeanClass() == RepositoryDefinitions.class;
         }
     }
 

@@ -4,33 +4,40 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.context.annotation.ComponentScan;
+import org.springframework.core.annotation.MergedAnnotation;
+import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
 /** The packages that an application calls its own: that of its main class, and those that it scans. */
-final class ApplicationPackages {
+public final class ApplicationPackages {
 
     private static final List<String> SCANS =
             List.of(ComponentScan.class.getName(), "org.springframework.boot.persistence.autoconfigure.EntityScan");
 
     private ApplicationPackages() {}
 
-    static Set<String> of(ConfigurableListableBeanFactory beans) {
+    /** Goes by classes, since bean definitions that were generated ahead of time have no metadata. */
+    public static Set<String> of(ConfigurableListableBeanFactory beans) {
         Set<String> packages = new LinkedHashSet<>();
         if (AutoConfigurationPackages.has(beans)) {
             packages.addAll(AutoConfigurationPackages.get(beans));
         }
         for (String name : beans.getBeanDefinitionNames()) {
-            if (beans.getBeanDefinition(name) instanceof AnnotatedBeanDefinition definition
-                    && definition.getFactoryMethodMetadata() == null) {
-                for (String scan : SCANS) {
-                    OptionalProperties.set(
-                            definition.getMetadata().getAnnotationAttributes(scan, true), it -> add(it, packages));
-                }
+            BeanDefinition definition = beans.getBeanDefinition(name);
+            Class<?> type = definition.getFactoryMethodName() == null && !definition.isAbstract()
+                    ? beans.getMergedBeanDefinition(name).getResolvableType().resolve()
+                    : null;
+            if (type != null) {
+                MergedAnnotations annotations = MergedAnnotations.from(
+                        ClassUtils.getUserClass(type), MergedAnnotations.SearchStrategy.SUPERCLASS);
+                SCANS.stream()
+                        .flatMap(annotations::stream)
+                        .forEach(scan -> add(scan.asMap(MergedAnnotation.Adapt.CLASS_TO_STRING), packages));
             }
         }
         return packages;

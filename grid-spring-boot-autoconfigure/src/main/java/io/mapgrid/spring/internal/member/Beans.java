@@ -8,12 +8,17 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aot.AotDetector;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.NoSuchBeanDefinitionException;
 import org.springframework.beans.factory.NoUniqueBeanDefinitionException;
+import org.springframework.beans.factory.annotation.AutowiredAnnotationBeanPostProcessor;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.context.annotation.CommonAnnotationBeanPostProcessor;
+import org.springframework.context.annotation.ContextAnnotationAutowireCandidateResolver;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.SimpleAliasRegistry;
 import org.springframework.util.ClassUtils;
@@ -110,7 +115,21 @@ final class Beans {
     }
 
     Object instance(Class<?> type) {
-        return factory.createBean(type);
+        if (!AotDetector.useGeneratedArtifacts()) {
+            return factory.createBean(type);
+        }
+        // Generated code injects the beans that were known at the build, so the context reads no annotations itself.
+        DefaultListableBeanFactory annotated = new DefaultListableBeanFactory(factory);
+        annotated.copyConfigurationFrom(factory);
+        annotated.setAutowireCandidateResolver(new ContextAnnotationAutowireCandidateResolver());
+        annotated.addEmbeddedValueResolver(factory::resolveEmbeddedValue);
+        CommonAnnotationBeanPostProcessor common = new CommonAnnotationBeanPostProcessor();
+        common.setBeanFactory(annotated);
+        annotated.addBeanPostProcessor(common);
+        AutowiredAnnotationBeanPostProcessor autowired = new AutowiredAnnotationBeanPostProcessor();
+        autowired.setBeanFactory(annotated);
+        annotated.addBeanPostProcessor(autowired);
+        return annotated.createBean(type);
     }
 
     /** The class of that name, which must be of one of the kinds if any are given. */

@@ -4,6 +4,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InitialMode;
 import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.spring.internal.support.Mocks;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.Set;
@@ -42,7 +43,10 @@ public final class GridLifecycle implements SmartInitializingSingleton, SmartLif
 
     @Override
     public void afterSingletonsInstantiated() {
-        stores.verify(config);
+        Isolation isolation = Isolation.of(context);
+        if (!Mocks.isMock(grid) && (isolation == null || isolation.purpose() != Isolation.Purpose.TRAINING_RUN)) {
+            stores.verify(config);
+        }
     }
 
     @Override
@@ -50,7 +54,7 @@ public final class GridLifecycle implements SmartInitializingSingleton, SmartLif
         for (String name : config.declaredMaps()) {
             MapStoreConfig store = config.map(name).mapStore();
             boolean isOneMap = !name.contains("*") && !name.equals("default");
-            if (isOneMap && store != null && store.initialMode() == InitialMode.EAGER) {
+            if (isOneMap && store != null && store.initialMode() == InitialMode.EAGER && !Mocks.isMock(grid)) {
                 grid.getMap(name);
             }
         }

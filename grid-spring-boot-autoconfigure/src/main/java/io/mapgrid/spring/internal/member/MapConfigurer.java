@@ -120,6 +120,9 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
             to.enabled(true);
         }
         set(from.enabled(), to::enabled);
+        if (stores.isLeftOut(name)) {
+            to.enabled(false);
+        }
         set(from.properties(), properties -> properties.forEach(to::property));
         set(from.initialMode(), to::initialMode);
         set(from.writeDelay(), to::writeDelay);

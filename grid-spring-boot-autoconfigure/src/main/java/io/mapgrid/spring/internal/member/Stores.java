@@ -11,6 +11,7 @@ import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStoreFactory;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -38,6 +39,7 @@ public final class Stores implements DisposableBean {
     private final Beans beans;
     private final BeanCreationBarrier startUp = new BeanCreationBarrier();
     private final Map<String, LateStore> stores = new LinkedHashMap<>();
+    private final Set<String> leftOut = new HashSet<>();
     private final Set<String> mappedPackages = new LinkedHashSet<>();
     private final Set<String> beansInUse = ConcurrentHashMap.newKeySet();
 
@@ -62,6 +64,10 @@ public final class Stores implements DisposableBean {
         // A store that is turned off need not exist, unless other maps may inherit it and turn it on.
         boolean isDefault = mapName.equals(GridSettings.DEFAULT_MAP);
         if (Objects.equals(store.enabled(), false) && !(isDefault && anyTurnsItOn())) {
+            return;
+        }
+        if (SliceStores.isLeftOut(mapName, store, factory)) {
+            leftOut.add(mapName);
             return;
         }
         String key = GridSettings.keyOf(mapName) + ".map-store";
@@ -108,6 +114,11 @@ public final class Stores implements DisposableBean {
     /** Whether this map or pattern names a store itself. */
     boolean isNamedBy(String mapName) {
         return stores.containsKey(mapName);
+    }
+
+    /** Whether a slice test does without the store that this map or pattern names or inherits. */
+    boolean isLeftOut(String mapName) {
+        return leftOut.contains(mapName) || (!isNamedBy(mapName) && leftOut.contains(GridSettings.DEFAULT_MAP));
     }
 
     /** The factory for this map or pattern, or null if it has none or the default map's serves as it is. */

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Bindable;
@@ -37,7 +38,12 @@ public final class GridSettings {
      * @throws GridConfigurationException if a key is unknown or a value is not of its key's type
      */
     public GridSettings(ConfigurableEnvironment environment) {
-        SettingsReader reader = new SettingsReader(environment);
+        this(environment, key -> false);
+    }
+
+    /** @param ignored the canonical keys whose values are not read; their names are still checked */
+    public GridSettings(ConfigurableEnvironment environment, Predicate<String> ignored) {
+        SettingsReader reader = new SettingsReader(environment, ignored);
         this.settings = reader.settings();
         Binder binder = new Binder(new MapConfigurationPropertySource(values(reader.mapNames())));
         try {
@@ -73,6 +79,11 @@ public final class GridSettings {
     /** All that was set. */
     public GridProperties properties() {
         return properties;
+    }
+
+    /** The text of each value that was read. */
+    public List<String> values() {
+        return settings.values().stream().map(Setting::value).toList();
     }
 
     /** Every map and pattern that was named. */

@@ -10,6 +10,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
@@ -36,7 +37,7 @@ final class SettingsReader {
     private final Map<String, Setting> settings = new LinkedHashMap<>();
     private final Map<String, PropertySource<?>> winners = new HashMap<>();
 
-    SettingsReader(ConfigurableEnvironment environment) {
+    SettingsReader(ConfigurableEnvironment environment, Predicate<String> ignored) {
         this.environment = environment;
         environment.getPropertySources().forEach(this::find);
         // Files spell a map's name exactly, so they go first, and a variable can then refer to it loosely.
@@ -44,7 +45,9 @@ final class SettingsReader {
         for (Found one : found) {
             Match match = one.key().variable() ? withDeclaredName(one) : one.match();
             declare(match);
-            take(one, match);
+            if (!ignored.test(match.canonical())) {
+                take(one, match);
+            }
         }
     }
 

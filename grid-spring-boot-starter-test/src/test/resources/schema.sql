@@ -1,0 +1,1 @@
+create table if not exists products (id bigint primary key, name varchar(100));
