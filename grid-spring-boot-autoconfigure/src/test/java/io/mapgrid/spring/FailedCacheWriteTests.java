@@ -187,6 +187,8 @@ class FailedCacheWriteTests {
                     .subscribeOn(Schedulers.parallel())
                     .block(PATIENCE);
 
+            assertThat(call(context, "mono", "result")).isEqualTo("result");
+
             map.unlock("locked");
             assertThat(cache.get("k")).isNull();
             assertThat(cache.get("locked", String.class)).isEqualTo("2");

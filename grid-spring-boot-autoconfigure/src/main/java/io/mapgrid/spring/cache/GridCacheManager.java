@@ -96,7 +96,7 @@ public final class GridCacheManager implements CacheManager {
     }
 
     private @Nullable Cache plain(@Nullable Cache cache) {
-        return cache == null || !transactionAware ? cache : Transactions.target(cache);
+        return cache == null || grid == null || cache instanceof GridCache ? cache : Transactions.target(cache);
     }
 
     /** Shows the observer each cache once: those in use now, and later each new one as it is made. */

@@ -1,6 +1,5 @@
 package io.mapgrid.spring.internal.cache;
 
-import io.mapgrid.ReachedMaxSizeException;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -37,11 +36,7 @@ public final class CacheableView implements Cache {
 
     @Override
     public void put(Object key, @Nullable Object value) {
-        try {
-            cache.put(key, value);
-        } catch (ReachedMaxSizeException e) {
-            cache.refused(e);
-        }
+        cache.putResult(key, value);
     }
 
     @Override

@@ -117,6 +117,20 @@ public final class GridCache extends AbstractValueAdaptingCache {
                         : entries.obtain().evictAsync(key));
     }
 
+    /** A put that follows a miss, and so may be dropped. */
+    void putResult(Object key, @Nullable Object value) {
+        Object stored = toStoreValue(value);
+        ifThereIsRoom(() -> writes.write(key, () -> ifThereIsRoom(() -> putOrEvict(key, stored))));
+    }
+
+    private void ifThereIsRoom(Runnable write) {
+        try {
+            write.run();
+        } catch (ReachedMaxSizeException e) {
+            refused(e);
+        }
+    }
+
     private void putOrEvict(Object key, Object stored) {
         try {
             entries.obtain().put(key, stored);
@@ -221,7 +235,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
         }
     }
 
-    void refused(ReachedMaxSizeException cause) {
+    private void refused(ReachedMaxSizeException cause) {
         if (!warnedOfRefusal.getAndSet(true)) {
             log.warn(
                     "Cache '{}' did not keep a value that there was no room for, and will not say so again: {}",
