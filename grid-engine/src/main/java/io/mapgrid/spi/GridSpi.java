@@ -5,6 +5,7 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.spi.GridSpiAdapter;
 import java.util.List;
+import java.util.Optional;
 
 /** A member as an integration sees it. It is cheap to get, and needs no closing. */
 public interface GridSpi {
@@ -43,6 +44,12 @@ public interface GridSpi {
      * what that release can read.
      */
     boolean hasFirstReleaseMember();
+
+    /**
+     * Why the member cannot do its work just now, if it cannot: it is out of touch with its cluster, has stalled, or is
+     * recovering from an error. It takes no lock, so ask it before {@link #statistics()}, which a stalled member may hold up.
+     */
+    Optional<String> problem();
 
     /** What the members hold and do. */
     GridStatistics statistics();

@@ -15,6 +15,18 @@ public interface MemberStatistics {
     /** The bytes to which that heap may grow. */
     long heapMaxBytes();
 
+    /** An estimate of the bytes on that heap that are no garbage. */
+    long heapLiveBytes();
+
+    /** The live bytes at which maps refuse to grow: see {@code grid.limits.heap-percentage}. */
+    long heapLimitBytes();
+
+    /**
+     * Whether the heap has been at that limit in the last few seconds, with no cache entries left to give up. Maps then refuse
+     * to grow, and the member takes no new backups.
+     */
+    boolean isHeapFull();
+
     /** The maps that the member knows, in order of name. */
     Map<String, MapStatistics> maps();
 

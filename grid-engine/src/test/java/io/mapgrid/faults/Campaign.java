@@ -25,6 +25,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 
@@ -71,6 +72,7 @@ final class Campaign {
     private final Set<Grid> crashed = ConcurrentHashMap.newKeySet();
     private volatile boolean running = true;
     private volatile boolean storeDown;
+    private volatile CompletableFuture<Void> storeAnswers = CompletableFuture.completedFuture(null);
     private TestCluster cluster;
     private AppVersion rollingOut;
     private int ordersStored;
@@ -84,6 +86,7 @@ final class Campaign {
                 new AppVersion(true, 1 + random.nextInt(2), random.nextBoolean()));
         this.rollingOut = versions.get(0);
         this.orders = new OrderBook(seed);
+        orders.beforeWrite(this::awaitStore);
     }
 
     Verdict run() {
@@ -198,7 +201,7 @@ final class Campaign {
     }
 
     private MapStore<Integer, Long> store(String map) {
-        return stores.computeIfAbsent(map, unused -> new MemoryStore(() -> storeDown));
+        return stores.computeIfAbsent(map, unused -> new MemoryStore(() -> storeDown, this::awaitStore));
     }
 
     private void startClients(Grid member) {
@@ -217,7 +220,9 @@ final class Campaign {
     }
 
     private void nextFault() {
-        switch (random.nextInt(-2, splits ? 11 : 5)) {
+        switch (random.nextInt(-5, splits ? 11 : 5)) {
+            case -5, -4 -> runOutOfMemory();
+            case -3 -> hangStores();
             case -2, -1 -> crashDuringMove();
             case 0 -> crash();
             case 1 -> stop();
@@ -351,6 +356,46 @@ final class Campaign {
         storeDown = false;
         orders.setDown(false);
         note("store up");
+    }
+
+    /** For long enough that calls give up waiting for their turn, and perhaps while partitions want to move. */
+    private void hangStores() {
+        note("stores hang");
+        CompletableFuture<Void> answers = new CompletableFuture<>();
+        storeAnswers = answers;
+        try {
+            pause(20, 200);
+            if (random.nextBoolean()) {
+                join();
+            }
+            pause(100, 1200);
+        } finally {
+            answers.complete(null);
+        }
+        note("stores answer");
+    }
+
+    private void awaitStore() {
+        storeAnswers.join();
+    }
+
+    /** Errors strike the engine's threads at any step, on one member or on all at once. */
+    private void runOutOfMemory() {
+        List<Grid> victims = random.nextInt(3) == 0 ? cluster.members() : List.of(anyMember());
+        int oneIn = 1 << random.nextInt(1, 9);
+        note("one step in " + oneIn + " runs out of memory on "
+                + victims.stream().map(this::nameOf).toList());
+        BooleanSupplier strikes = () -> ThreadLocalRandom.current().nextInt(oneIn) == 0
+                && Thread.currentThread().getName().matches("mapgrid-.*|simulated-network");
+        List<TestCluster.Dropping> faults = victims.stream()
+                .map(victim -> cluster.runOutOfMemory(victim, strikes))
+                .toList();
+        pause(20, 300);
+        faults.forEach(TestCluster.Dropping::close);
+        // Or else the next fault strikes during the recovery.
+        if (random.nextBoolean()) {
+            cluster.awaitSafe();
+        }
     }
 
     private void pauseMember() {

@@ -11,8 +11,10 @@ final class MemoryStore extends MapStoreAdapter<Integer, Long> {
 
     private final Map<Integer, Long> rows = new ConcurrentHashMap<>();
     private final BooleanSupplier down;
+    private final Runnable beforeCall;
 
-    MemoryStore(BooleanSupplier down) {
+    MemoryStore(BooleanSupplier down, Runnable beforeCall) {
+        this.beforeCall = beforeCall;
         this.down = down;
     }
 
@@ -30,6 +32,7 @@ final class MemoryStore extends MapStoreAdapter<Integer, Long> {
     }
 
     private void checkUp() {
+        beforeCall.run();
         if (down.getAsBoolean()) {
             throw new Workload.StoreDownException("down");
         }

@@ -45,7 +45,7 @@ class OneWayCutIT {
             Namespace.assertInside();
             Map<String, MapStore<Integer, Long>> byMap = new ConcurrentHashMap<>();
             Function<String, MapStore<Integer, Long>> stores =
-                    map -> byMap.computeIfAbsent(map, unused -> new MemoryStore(() -> false));
+                    map -> byMap.computeIfAbsent(map, unused -> new MemoryStore(() -> false, () -> {}));
             List<Grid> members = IntStream.rangeClosed(1, 3)
                     .mapToObj(host -> start(host, stores))
                     .toList();

@@ -61,6 +61,10 @@ final class OrderBook {
         tables.values().forEach(table -> table.setDown(down));
     }
 
+    void beforeWrite(Runnable hook) {
+        tables.values().forEach(table -> table.beforeWrite(hook));
+    }
+
     /** The last member with the newer class has crashed, so those that are left may store what they can read. */
     void newerVersionDied() {
         fieldMayBeDropped = true;
@@ -84,6 +88,8 @@ final class OrderBook {
                             | MapStoreException
                             | Table.DownException notAcknowledged) {
                         // It may be stored or not.
+                    } catch (OutOfMemoryError e) {
+                        Workload.expectInjected(e);
                     }
                     LockSupport.parkNanos(4_000_000);
                 }

@@ -14,6 +14,7 @@ import io.mapgrid.faults.Operation.Kind;
 import io.mapgrid.faults.Operation.Status;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.store.MapStore;
+import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -273,6 +274,9 @@ final class Workload implements Runnable {
             return operation.ended(Status.DONE, orZero(outcome.call()));
         } catch (OutcomeUnknownException e) {
             return operation.ended(Status.UNKNOWN, 0);
+        } catch (OutOfMemoryError e) {
+            expectInjected(e);
+            return operation.ended(Status.UNKNOWN, 0);
         } catch (SplitBrainProtectionException
                 | PartitionLostException
                 | CallTimeoutException
@@ -293,5 +297,12 @@ final class Workload implements Runnable {
 
     private static long orZero(Long value) {
         return value == null ? 0 : value;
+    }
+
+    /** An error in a worker is the failure of the call that it ran for. */
+    static void expectInjected(OutOfMemoryError error) {
+        if (!TestCluster.INJECTED.equals(error.getMessage())) {
+            throw error;
+        }
     }
 }

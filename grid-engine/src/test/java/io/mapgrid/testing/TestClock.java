@@ -3,6 +3,7 @@ package io.mapgrid.testing;
 import io.mapgrid.internal.cluster.Clock;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 
 /** A member's clock that a test can move forward, and that stops every thread that reads it while the member is paused. */
 final class TestClock implements Clock {
@@ -11,6 +12,7 @@ final class TestClock implements Clock {
     private final AtomicLong advanced;
     private final long origin = ThreadLocalRandom.current().nextLong(1_000_000_000L);
     private volatile boolean paused;
+    private volatile BooleanSupplier outOfMemory = () -> false;
 
     TestClock(AtomicLong advanced) {
         this.advanced = advanced;
@@ -19,6 +21,9 @@ final class TestClock implements Clock {
     @Override
     public long now() {
         awaitRunning();
+        if (outOfMemory.getAsBoolean()) {
+            throw new OutOfMemoryError(TestCluster.INJECTED);
+        }
         return system.now() + origin + advanced.get();
     }
 
@@ -53,5 +58,9 @@ final class TestClock implements Clock {
         if (interrupted) {
             Thread.currentThread().interrupt();
         }
+    }
+
+    void failWhen(BooleanSupplier condition) {
+        outOfMemory = condition;
     }
 }

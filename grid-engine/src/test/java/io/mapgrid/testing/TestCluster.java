@@ -18,6 +18,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -29,13 +30,16 @@ import java.util.stream.IntStream;
  */
 public final class TestCluster implements AutoCloseable {
 
-    /** Undoes {@link #drop} or {@link #hold}. */
+    /** Ends a fault. */
     public interface Dropping extends AutoCloseable {
         @Override
         void close();
     }
 
     private record Running(GridMember grid, Transport transport, TestClock clock) {}
+
+    /** The message of the errors of {@link #runOutOfMemory}. */
+    public static final String INJECTED = "injected by a test";
 
     private static final Duration PATIENCE = Duration.ofSeconds(90);
     private static final int PORTS = 8;
@@ -183,6 +187,13 @@ public final class TestCluster implements AutoCloseable {
         find(member).clock().setPaused(false);
     }
 
+    /** The engine reads its clock at nearly every step, and each reading for which the condition holds now throws. */
+    public Dropping runOutOfMemory(Grid member, BooleanSupplier condition) {
+        TestClock clock = find(member).clock();
+        clock.failWhen(condition);
+        return () -> clock.failWhen(() -> false);
+    }
+
     public void cut(Grid from, Grid to) {
         network.cut(from.localMember().id(), to.localMember().id());
     }
@@ -264,6 +275,10 @@ public final class TestCluster implements AutoCloseable {
                     () -> members().stream().allMatch(grid -> grid.members().size() == running.size()));
         }
         for (Running member : awake()) {
+            // A member that is recovering from an error has yet to ask for its term.
+            Safety.await(
+                    System.nanoTime() + PATIENCE.toNanos(),
+                    () -> awake().stream().noneMatch(TestCluster::isRecovering));
             if (!member.grid().awaitSafe(PATIENCE)) {
                 throw new AssertionError("The cluster did not settle: "
                         + awake().stream()
@@ -293,5 +308,9 @@ public final class TestCluster implements AutoCloseable {
                 .filter(each -> each.grid().equals(member))
                 .findAny()
                 .orElseThrow();
+    }
+
+    private static boolean isRecovering(Running member) {
+        return String.valueOf(member.grid().problem()).contains("recovering");
     }
 }

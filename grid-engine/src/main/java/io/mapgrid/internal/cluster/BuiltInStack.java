@@ -11,7 +11,6 @@ import org.jgroups.protocols.FD_ALL3;
 import org.jgroups.protocols.MERGE3;
 import org.jgroups.protocols.VERIFY_SUSPECT2;
 import org.jgroups.protocols.pbcast.GMS;
-import org.jgroups.protocols.pbcast.NAKACK2;
 import org.jgroups.protocols.pbcast.STABLE;
 import org.jgroups.stack.Protocol;
 
@@ -21,7 +20,7 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
     /** The failure timeout is this many heartbeats long. */
     private static final int HEARTBEATS = 20;
 
-    static Stack open(GridConfig config, ClusterThreads threads) throws Exception {
+    static Stack open(GridConfig config, ClusterThreads threads, Transport.Receiver receiver) throws Exception {
         ClusterConfig cluster = config.cluster();
         InetAddress bound = Addresses.toBind(cluster);
         InetAddress host = Addresses.toAdvertise(bound, cluster);
@@ -30,7 +29,8 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
         long heartbeat = Math.max(1, failureTimeout.toMillis() / HEARTBEATS);
         Fragments fragments = new Fragments(Math.max(8L * config.limits().valueSize(), 256L << 20));
 
-        TcpLinks links = new TcpLinks(Addresses.listen(bound, cluster), host, handshake, failureTimeout, threads);
+        TcpLinks links =
+                new TcpLinks(Addresses.listen(bound, cluster), host, handshake, failureTimeout, threads, receiver);
         Seeds seeds = null;
         try {
             seeds = Seeds.open(cluster, links.listening(), threads);
@@ -51,6 +51,7 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
             return new BuiltInStack(channel, links, unicast, seeds);
         } catch (Exception e) {
             links.cut();
+            links.getTimer().stop();
             if (seeds != null) {
                 seeds.close(true);
             }
@@ -68,7 +69,7 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
 
     /** Views are the only messages to everybody. */
     private static Protocol viewDelivery() {
-        return new NAKACK2()
+        return new ViewDelivery()
                 .useMcastXmit(false)
                 .setXmitInterval(100)
                 .setXmitTableNumRows(4)
@@ -78,7 +79,7 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
     }
 
     private static Protocol membership() {
-        return new GMS()
+        return new ViewChanges()
                 .printLocalAddress(false)
                 .logViewWarnings(false)
                 .useDeltaViews(false)

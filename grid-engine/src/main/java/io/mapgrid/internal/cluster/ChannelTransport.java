@@ -60,7 +60,8 @@ final class ChannelTransport implements Transport {
         QuietLog.install();
         try {
             String file = config.cluster().stack();
-            Stack opened = file == null ? BuiltInStack.open(config, threads) : UserStack.open(file, config, threads);
+            Stack opened =
+                    file == null ? BuiltInStack.open(config, threads, receiver) : UserStack.open(file, config, threads);
             stack = opened;
             JChannel channel = opened.channel();
             channel.name(self.toString().substring(0, 8));

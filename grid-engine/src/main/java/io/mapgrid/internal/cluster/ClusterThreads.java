@@ -8,6 +8,7 @@ import org.jgroups.util.DefaultThreadFactory;
 /** Makes every thread of one transport, so that closing it can wait for them all. */
 final class ClusterThreads extends DefaultThreadFactory {
 
+    private static final Complaints COMPLAINTS = new Complaints();
     private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
     private final Set<Thread> made = ConcurrentHashMap.newKeySet();
@@ -27,6 +28,7 @@ final class ClusterThreads extends DefaultThreadFactory {
         made.removeIf(thread -> thread.getState() == Thread.State.TERMINATED);
         Thread thread = new Thread(task, "mapgrid-cluster-" + job);
         thread.setDaemon(true);
+        thread.setUncaughtExceptionHandler((failed, thrown) -> report(thrown));
         made.add(thread);
         return thread;
     }
@@ -35,6 +37,17 @@ final class ClusterThreads extends DefaultThreadFactory {
         Thread thread = newThread(task, job);
         thread.start();
         return thread;
+    }
+
+    /** For what nobody is left to catch. Throws nothing, even if there is no memory to log it. */
+    static void report(Throwable thrown) {
+        try {
+            COMPLAINTS.warn(
+                    thrown.getClass().getName(),
+                    "A task of the cluster's transport failed, and the transport goes on: " + thrown);
+        } catch (RuntimeException | Error unlogged) {
+            // The log is of less use than the thread.
+        }
     }
 
     void awaitEnd() {

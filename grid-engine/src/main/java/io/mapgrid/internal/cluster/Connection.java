@@ -102,26 +102,37 @@ final class Connection {
     }
 
     void send(Message message, boolean urgent) {
-        outflow.add(message, urgent);
-        if (Thread.currentThread().equals(reader) && moreInput) {
-            // The answers to messages that arrived together leave together.
-            heldBack = true;
-        } else {
-            outflow.flush();
+        try {
+            outflow.add(message, urgent);
+            if (Thread.currentThread().equals(reader) && moreInput) {
+                // The answers to messages that arrived together leave together.
+                heldBack = true;
+            } else {
+                outflow.flush();
+            }
+        } catch (Error e) {
+            // The queue may be torn, or the turn to write taken for good. What is lost is sent again on a new
+            // connection.
+            close(e);
         }
     }
 
     /** Never blocks. What is still queued is dropped. */
     void close(@Nullable Throwable cause) {
         if (closed.compareAndSet(false, true)) {
-            outflow.close();
-            try {
-                socket.close();
-            } catch (IOException e) {
-                // The socket is released all the same.
-            }
-            links.closed(this, cause);
+            release(cause);
         }
+    }
+
+    /** The work of {@link #close}, which can be repeated. */
+    void release(@Nullable Throwable cause) {
+        outflow.close();
+        try {
+            socket.close();
+        } catch (IOException e) {
+            // The socket is released all the same.
+        }
+        links.closed(this, cause);
     }
 
     /** The body of the reader thread. */

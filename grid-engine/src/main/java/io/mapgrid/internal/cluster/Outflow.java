@@ -136,12 +136,16 @@ final class Outflow {
     }
 
     private void writeWhenAsked() {
-        while (!closed) {
-            if (!writersTurn) {
-                LockSupport.park(this);
-            } else if (takeBatchOrEndTurn()) {
-                writeBatch();
+        try {
+            while (!closed) {
+                if (!writersTurn) {
+                    LockSupport.park(this);
+                } else if (takeBatchOrEndTurn()) {
+                    writeBatch();
+                }
             }
+        } catch (RuntimeException | Error e) {
+            onFailure.accept(e);
         }
     }
 

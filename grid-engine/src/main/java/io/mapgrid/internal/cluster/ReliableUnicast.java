@@ -12,6 +12,7 @@ import org.jgroups.conf.ClassConfigurator;
 import org.jgroups.protocols.UNICAST3;
 import org.jgroups.protocols.UnicastHeader3;
 import org.jgroups.protocols.pbcast.GMS;
+import org.jgroups.util.AsciiString;
 import org.jgroups.util.SeqnoList;
 import org.jgroups.util.Table;
 import org.jspecify.annotations.Nullable;
@@ -118,6 +119,17 @@ final class ReliableUnicast extends UNICAST3 {
         if (receivedSinceAcknowledging.addAndGet(length) >= ACKNOWLEDGE_BYTES) {
             receivedSinceAcknowledging.set(0);
             sendPendingAcks();
+        }
+    }
+
+    /** An error must not keep the turn to deliver, or nothing more would arrive from that member. */
+    @Override
+    protected void removeAndDeliver(Table<Message> window, Address sender, AsciiString cluster, int size) {
+        try {
+            super.removeAndDeliver(window, sender, cluster, size);
+        } catch (Error e) {
+            window.getAdders().set(0);
+            throw e;
         }
     }
 

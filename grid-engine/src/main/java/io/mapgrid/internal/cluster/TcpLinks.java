@@ -17,6 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jgroups.Address;
 import org.jgroups.Event;
 import org.jgroups.Message;
@@ -42,6 +43,7 @@ final class TcpLinks extends TP {
     private static final int TICK_MILLIS = 250;
     private static final int DIAL_TICKS = 10;
     private static final int HANDSHAKE_TICKS = 40;
+    private static final int FEWEST_STALL_TICKS = 20;
     private static final int REDIAL_MILLIS = 50;
 
     /** Each costs a thread. One more closes the oldest, so that silent callers cannot keep a member out. */
@@ -52,6 +54,7 @@ final class TcpLinks extends TP {
     private final Handshake handshake;
     private final ClusterThreads threads;
     private final long silenceTicks;
+    private final StallDetector stalls;
     private final Complaints refusedByThem = new Complaints();
     private final Complaints refusedByUs = new Complaints();
 
@@ -64,7 +67,14 @@ final class TcpLinks extends TP {
     private volatile Consumer<IpAddress> onRefusal = address -> {};
     private volatile boolean cut;
 
-    TcpLinks(ServerSocket listener, InetAddress host, Handshake handshake, Duration silence, ClusterThreads threads) {
+    TcpLinks(
+            ServerSocket listener,
+            InetAddress host,
+            Handshake handshake,
+            Duration silence,
+            ClusterThreads threads,
+            Transport.Receiver engine) {
+        this.stalls = new StallDetector(engine, Math.max(FEWEST_STALL_TICKS, silence.toMillis() / TICK_MILLIS));
         this.listener = listener;
         this.listening = new IpAddress(host, listener.getLocalPort());
         this.handshake = handshake;
@@ -72,6 +82,7 @@ final class TcpLinks extends TP {
         this.silenceTicks = silence.toMillis() / TICK_MILLIS + HANDSHAKE_TICKS;
         setBindAddr(host);
         setThreadFactory(threads);
+        setTimer(new ClusterTimer(threads, task -> thread_pool.execute(task)));
         useVirtualThreads(false);
         // Messages never reach the bundler, but other protocols ask it how large one may be.
         setBundler(new NoBundler().setMaxSize(Frames.MAX_LENGTH - 1024));
@@ -115,6 +126,12 @@ final class TcpLinks extends TP {
     public void stop() {
         cut();
         super.stop();
+    }
+
+    @Override
+    public void destroy() {
+        timer.stop();
+        super.destroy();
     }
 
     /** Closes every socket. Nothing is sent or received afterwards. */
@@ -244,7 +261,7 @@ final class TcpLinks extends TP {
     }
 
     private void sendTo(Address destination, Message message) {
-        if (cut || destination.equals(local_addr)) {
+        if (cut || stalls.isStalled() || destination.equals(local_addr)) {
             return;
         }
         Address address = destination instanceof IpAddress ? destination : getPhysicalAddressFromCache(destination);
@@ -310,30 +327,39 @@ final class TcpLinks extends TP {
     private void accept() {
         while (!listener.isClosed()) {
             try {
-                Connection connection = Connection.accepted(listener.accept(), this);
-                Connection oldest = strangers.size() < MOST_STRANGERS ? null : strangers.poll();
-                if (oldest != null) {
-                    oldest.close(null);
-                }
-                strangers.add(connection);
-                start(connection);
-            } catch (IOException e) {
-                if (!listener.isClosed()) {
-                    refusedByUs.warn(listening, "Could not accept a connection on " + listening + ": " + e);
-                    LockSupport.parkNanos(MILLISECONDS.toNanos(TICK_MILLIS));
-                }
+                acceptOne();
+            } catch (RuntimeException | Error e) {
+                ClusterThreads.report(e);
+                LockSupport.parkNanos(MILLISECONDS.toNanos(TICK_MILLIS));
+            }
+        }
+    }
+
+    private void acceptOne() {
+        try {
+            Connection connection = Connection.accepted(listener.accept(), this);
+            Connection oldest = strangers.size() < MOST_STRANGERS ? null : strangers.poll();
+            if (oldest != null) {
+                oldest.close(null);
+            }
+            strangers.add(connection);
+            start(connection);
+        } catch (IOException e) {
+            if (!listener.isClosed()) {
+                refusedByUs.warn(listening, "Could not accept a connection on " + listening + ": " + e);
+                LockSupport.parkNanos(MILLISECONDS.toNanos(TICK_MILLIS));
             }
         }
     }
 
     private void start(Connection connection) {
-        connections.add(connection);
-        Address self = local_addr;
-        if (cut || self == null) {
-            connection.close(null);
-            return;
-        }
         try {
+            connections.add(connection);
+            Address self = local_addr;
+            if (cut || self == null) {
+                connection.close(null);
+                return;
+            }
             threads.start("reader-" + connection.address(), () -> connection.run(handshake, self, threads));
         } catch (OutOfMemoryError noMoreThreads) {
             connection.close(noMoreThreads);
@@ -341,8 +367,17 @@ final class TcpLinks extends TP {
     }
 
     private void tick() {
+        stalls.check();
+        releaseClosed();
         closeSilent();
         suspectReplaced();
+    }
+
+    /** An error may have broken off the closing of a connection. */
+    private void releaseClosed() {
+        Stream.concat(connections.stream(), routes.values().stream())
+                .filter(Connection::isClosed)
+                .forEach(connection -> connection.release(null));
     }
 
     /** A process that restarted may have called first. Repeated, because a view change drops pending suspicions. */

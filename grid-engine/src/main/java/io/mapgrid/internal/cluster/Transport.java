@@ -14,6 +14,14 @@ public interface Transport {
 
         /** One at a time, each newer than the last. The first may come before {@link #connect} returns. */
         void viewChanged(View view);
+
+        /** Changes all the time while the receiver works. If it stands still for the failure timeout, the member falls silent until it changes. */
+        default long progress() {
+            return System.nanoTime();
+        }
+
+        /** The member has just fallen silent, so that the others expel it. */
+        default void stalled() {}
     }
 
     /** This member's id, new for every start and known before {@link #connect}. */

@@ -73,6 +73,11 @@ public final class EventSender {
             }
         }
 
+        synchronized void skipOne() {
+            sent = sent + 1;
+            counting = false;
+        }
+
         void count() {
             long number = sent;
             if (number > counted && !counting) {
@@ -136,5 +141,10 @@ public final class EventSender {
     /** Lets each member find out whether the last notices were lost. Sends nothing while the map does not change. */
     public void count() {
         outlets.forEach(Outlet::count);
+    }
+
+    /** Leaves a gap in each stream. */
+    void skipOne() {
+        outlets.forEach(Outlet::skipOne);
     }
 }

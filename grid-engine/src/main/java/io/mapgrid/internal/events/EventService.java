@@ -36,7 +36,7 @@ public final class EventService implements Feature {
 
     public EventService(GridConfig config, Node node, MapDirectory directory, Lifecycle lifecycle) {
         this.node = node;
-        this.threads = new Workers("listener", config.classLoader());
+        this.threads = new Workers("listener", config.classLoader(), node::notice);
         this.maps = directory.attach(map -> map.hooks()
                 .add(new MapEvents(
                         map, threads.bounded(THREADS_OF_A_MAP), this::memberWith, node, lifecycle, config.limits())));
@@ -70,8 +70,14 @@ public final class EventService implements Feature {
     public void tick(long now) {
         if (now >= checkAt) {
             checkAt = now + CHECK_EVERY;
+            threads.tick();
             maps.all().forEach(MapEvents::check);
         }
+    }
+
+    @Override
+    public void recovered() {
+        maps.all().forEach(MapEvents::mayHaveWithheld);
     }
 
     @Override

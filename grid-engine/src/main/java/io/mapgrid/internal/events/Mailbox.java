@@ -104,10 +104,28 @@ public final class Mailbox<T> {
             }
             running = true;
         }
-        threads.execute(this::deliver);
+        try {
+            threads.execute(this::deliver);
+        } catch (RuntimeException | Error notStarted) {
+            endTurn();
+            throw notStarted;
+        }
     }
 
     private void deliver() {
+        try {
+            deliverSome();
+        } finally {
+            endTurn();
+        }
+        wake();
+    }
+
+    private synchronized void endTurn() {
+        running = false;
+    }
+
+    private void deliverSome() {
         for (int i = 0; i < TURN; i++) {
             Runnable next = next();
             if (next == null) {
@@ -124,10 +142,6 @@ public final class Mailbox<T> {
             // An interrupt that a listener left behind must not fail its next call.
             Thread.interrupted();
         }
-        synchronized (this) {
-            running = false;
-        }
-        wake();
     }
 
     private synchronized @Nullable Runnable next() {

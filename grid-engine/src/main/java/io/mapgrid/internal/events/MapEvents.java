@@ -200,6 +200,12 @@ public final class MapEvents implements ChangeObserver, MapPart {
         }
     }
 
+    /** Tells every listener that needs all changes, here and on other members, that it may lack one. */
+    void mayHaveWithheld() {
+        sender.skipOne();
+        subscriptions.mayHaveMissed();
+    }
+
     void check() {
         sender.count();
         subscriptions.retryFailed();

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.eviction;
 
 import io.mapgrid.Member;
+import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
@@ -32,6 +33,7 @@ public final class EvictionService implements Feature {
     private final PerMap<MapEviction> maps;
     private final EntryTables tables;
     private final RuntimeLimits runtimeLimits;
+    private final HeapGuard heapGuard;
     private final AtomicBoolean returningToCap = new AtomicBoolean();
 
     private volatile int dataMembers = 1;
@@ -39,10 +41,12 @@ public final class EvictionService implements Feature {
     private volatile @Nullable FreeHeap freeHeap;
     private long tickAt;
 
-    public EvictionService(Node node, MapDirectory directory, EntryTables tables, Lifecycle lifecycle) {
+    public EvictionService(
+            Node node, MapDirectory directory, EntryTables tables, Lifecycle lifecycle, LimitsConfig limits) {
         this.node = node;
         this.tables = tables;
         this.maps = directory.attach(map -> map.hooks().add(new MapEviction(map, this, node, tables)));
+        this.heapGuard = new HeapGuard(node, maps::all, limits);
         this.runtimeLimits = new RuntimeLimits(node, maps, lifecycle);
         node.peers().listen(ClusterCount.TOPIC, (sender, notice) -> {
             In in = new In(notice);
@@ -62,6 +66,7 @@ public final class EvictionService implements Feature {
             return;
         }
         tickAt = now + TICK;
+        heapGuard.tick();
         List<MapEviction> limited = new ArrayList<>();
         for (MapEviction map : maps.all().toList()) {
             map.tick(now);
@@ -161,5 +166,9 @@ public final class EvictionService implements Feature {
 
     public RuntimeLimits runtimeLimits() {
         return runtimeLimits;
+    }
+
+    public HeapGuard heapGuard() {
+        return heapGuard;
     }
 }

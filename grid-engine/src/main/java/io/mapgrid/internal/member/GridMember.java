@@ -37,6 +37,7 @@ import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.WorkWatchdog;
 import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.internal.storage.EntryTables;
+import io.mapgrid.internal.storage.HeapStatus;
 import io.mapgrid.internal.store.StoreService;
 import io.mapgrid.internal.store.StoredMap;
 import io.mapgrid.spi.TransactionBinding;
@@ -45,6 +46,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** A member: the one place where the engine's parts are made and joined up. */
 public final class GridMember implements Grid {
@@ -57,6 +59,7 @@ public final class GridMember implements Grid {
     private final MapDirectory maps;
     private final StatsCollector stats;
     private final StoreService stores;
+    private final EvictionService evictions;
     private final LaneMoveService moves;
     private final OldReleaseGuard oldRelease;
     private final MapProxies proxies;
@@ -88,10 +91,10 @@ public final class GridMember implements Grid {
         PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits));
 
         // The features. Their hooks are called in this order.
-        this.stats = new StatsCollector(node, maps);
+        this.stats = new StatsCollector(node, maps, this::heapStatus);
         this.stores = new StoreService(config, node, maps, wire, calls, retried, lifecycle, this);
         NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
-        EvictionService evictions = new EvictionService(node, maps, tables, lifecycle);
+        this.evictions = new EvictionService(node, maps, tables, lifecycle, limits);
         EventService events = new EventService(config, node, maps, lifecycle);
         IndexService indexes = new IndexService(node, maps, lifecycle, limits, watchdog);
         InterceptorService interceptors = new InterceptorService(node, maps, completions);
@@ -194,6 +197,10 @@ public final class GridMember implements Grid {
         return new Opened(proxies.of(map), stores.of(map));
     }
 
+    private HeapStatus heapStatus() {
+        return evictions.heapGuard().status();
+    }
+
     @Override
     public List<Member> members() {
         return node.term().members();
@@ -273,6 +280,10 @@ public final class GridMember implements Grid {
 
     public boolean isClosing() {
         return lifecycle.isClosing();
+    }
+
+    public @Nullable String problem() {
+        return node.problem();
     }
 
     public GridConfig config() {

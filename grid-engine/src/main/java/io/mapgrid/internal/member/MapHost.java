@@ -140,4 +140,9 @@ final class MapHost implements Host {
     public void tick(long now) {
         features.forEach(feature -> feature.tick(now));
     }
+
+    @Override
+    public void recovered() {
+        features.forEach(Feature::recovered);
+    }
 }

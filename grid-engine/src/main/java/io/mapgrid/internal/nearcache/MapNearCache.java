@@ -116,6 +116,11 @@ public final class MapNearCache implements MapHooks.CopySource, MapHooks.OwnerLi
     }
 
     @Override
+    public void heapIsShort() {
+        invalidateAll();
+    }
+
+    @Override
     public void released() {
         resume = receiver.suspend(map.name());
         invalidateAll();

@@ -22,7 +22,7 @@ public final class Bulkhead implements Executor {
     private static final int ALLOWANCE = 512;
     private static final int GUARANTEED = 2;
 
-    private final Executor threads;
+    private final Workers workers;
     private final AtomicInteger runningOnMember;
     private final int most;
     private final BooleanSupplier keepsOneFree;
@@ -35,8 +35,8 @@ public final class Bulkhead implements Executor {
     private int waiting;
     private long progressAt;
 
-    Bulkhead(Executor threads, AtomicInteger runningOnMember, int most, BooleanSupplier keepsOneFree) {
-        this.threads = threads;
+    Bulkhead(Workers workers, AtomicInteger runningOnMember, int most, BooleanSupplier keepsOneFree) {
+        this.workers = workers;
         this.runningOnMember = runningOnMember;
         this.most = most;
         this.keepsOneFree = keepsOneFree;
@@ -62,7 +62,7 @@ public final class Bulkhead implements Executor {
                 return;
             }
         }
-        start(runner);
+        workers.start(runner);
     }
 
     public synchronized int waiting() {
@@ -96,21 +96,15 @@ public final class Bulkhead implements Executor {
     private void startAnother() {
         Runner runner = new Runner();
         if (runner.take(true)) {
-            start(runner);
-        }
-    }
-
-    private void start(Runner runner) {
-        try {
-            threads.execute(runner);
-        } catch (RuntimeException | Error noThread) {
-            runner.end();
-            throw noThread;
+            workers.start(runner);
         }
     }
 
     /** One thread's share of the work. */
-    private final class Runner implements Runnable {
+    final class Runner implements Runnable {
+
+        @Nullable
+        Runner nextThreadless;
 
         private @Nullable Runnable task;
         private boolean isUrgent;
@@ -149,18 +143,21 @@ public final class Bulkhead implements Executor {
 
         @Override
         public void run() {
-            try {
-                for (Runnable next = task; next != null; next = task) {
+            for (Runnable next = task; next != null; next = task) {
+                try {
                     next.run();
-                    Thread.interrupted();
-                    end();
+                } catch (RuntimeException | Error e) {
+                    workers.failed(e);
+                }
+                Thread.interrupted();
+                end();
+                try {
                     if (take(true)) {
                         startAnother();
                     }
+                } catch (Error e) {
+                    workers.failed(e);
                 }
-            } finally {
-                end();
-                startAnother();
             }
         }
     }

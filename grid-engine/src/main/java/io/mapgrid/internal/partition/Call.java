@@ -1,5 +1,6 @@
 package io.mapgrid.internal.partition;
 
+import io.mapgrid.GridException;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.UUID;
@@ -22,6 +23,13 @@ public final class Call extends CompletableFuture<Result> {
     final int permits;
     int slot;
     long number;
+
+    // Guarded by the monitor of Calls, and set only if failing the call took more memory than there was.
+    @Nullable
+    GridException failure;
+
+    @Nullable
+    Call nextUntold;
 
     /** Where its last request ends in the stream to the owner. */
     volatile long queuedUpTo;

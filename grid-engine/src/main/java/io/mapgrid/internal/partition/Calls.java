@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -45,6 +46,9 @@ public final class Calls {
     private int freeCount;
     private int used;
     private long lastNumber;
+
+    /** The first of a list of calls that have ended, when an error kept their callers from being told. */
+    private @Nullable Call untold;
 
     private volatile @Nullable Supplier<GridException> ended;
 
@@ -241,6 +245,7 @@ public final class Calls {
 
     /** Sends what is due, oldest first, and fails what is overdue. */
     void sweep() {
+        tellUntold();
         long now = node.clock().now();
         List<Call> due = new ArrayList<>();
         for (Call call : snapshot()) {
@@ -262,6 +267,20 @@ public final class Calls {
         }
         due.sort(Comparator.comparingLong(call -> call.number));
         due.forEach(call -> send(call, now));
+    }
+
+    private void tellUntold() {
+        for (Call call = firstUntold(); call != null; call = firstUntold()) {
+            call.completeExceptionally(Objects.requireNonNull(call.failure));
+
+            synchronized (this) {
+                untold = untold == call ? call.nextUntold : untold;
+            }
+        }
+    }
+
+    private synchronized @Nullable Call firstUntold() {
+        return untold;
     }
 
     /** The lowest number that this member may still wait for. */
@@ -300,17 +319,27 @@ public final class Calls {
         if (call.permits > 0) {
             room.release(call.permits);
         }
-        if (failure != null) {
-            call.completeExceptionally(failure);
-        } else {
+        if (failure == null) {
             call.complete(result);
+            return;
+        }
+        try {
+            call.completeExceptionally(failure);
+        } catch (Error e) {
+            // Nothing else would ever wake its caller.
+            synchronized (this) {
+                call.failure = failure;
+                call.nextUntold = untold;
+                untold = call;
+            }
+            throw e;
         }
     }
 
     private synchronized void register(Call call) {
         if (freeCount == 0 && used == slots.length) {
-            slots = Arrays.copyOf(slots, used * 2);
             free = Arrays.copyOf(free, used * 2);
+            slots = Arrays.copyOf(slots, used * 2);
         }
         call.slot = freeCount > 0 ? free[--freeCount] : used++;
         call.number = ++lastNumber;

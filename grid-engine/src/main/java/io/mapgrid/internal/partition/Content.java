@@ -20,7 +20,7 @@ public interface Content {
     @Nullable
     Result readStale(Command command);
 
-    /** On every copy. */
+    /** On every copy. If an {@link Error} breaks it off, it is called again with the same change. */
     void apply(Change change, long sequence);
 
     Snapshot snapshot();

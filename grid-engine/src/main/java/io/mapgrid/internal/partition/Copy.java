@@ -1,6 +1,7 @@
 package io.mapgrid.internal.partition;
 
 import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
 
 /** This member's copy of a partition, as owner or backup. Guarded by the partition's monitor. */
 final class Copy {
@@ -8,7 +9,7 @@ final class Copy {
     final Content content;
 
     /** The changes that some other copy may still lack, so that a new owner can bring it level. */
-    final ArrayDeque<LogEntry> log = new ArrayDeque<>(2);
+    ArrayDeque<LogEntry> log = new ArrayDeque<>(2);
 
     History history;
     long sequence;
@@ -21,6 +22,9 @@ final class Copy {
 
     private final Results results;
 
+    /** The latest change, if an error broke it off. Until it has been applied again, the copy is not to be trusted. */
+    private @Nullable LogEntry unfinished;
+
     Copy(Content content, Results results, History history, long sequence) {
         this.content = content;
         this.results = results;
@@ -32,13 +36,50 @@ final class Copy {
         return term != 0;
     }
 
-    void apply(LogEntry entry) {
+    /** @param logged whether another copy may come to need the change */
+    void apply(LogEntry entry, boolean logged) {
+        if (unfinished != null) {
+            throw new InternalError("An earlier change to this copy was broken off");
+        }
+        unfinished = entry;
+        try {
+            applyAgain(entry);
+        } catch (RuntimeException e) {
+            // It would fail on every attempt, and on every copy.
+            finish(entry, logged);
+            throw e;
+        }
+        finish(entry, logged);
+    }
+
+    private void applyAgain(LogEntry entry) {
         sequence = entry.sequence();
         history = history.with(entry.epoch(), sequence);
         if (entry.outcome() != null) {
             results.record(entry.outcome(), this, true);
         }
         content.apply(entry.change(), sequence);
+    }
+
+    private void finish(LogEntry entry, boolean logged) {
+        if (logged) {
+            log.add(entry);
+        }
+        unfinished = null;
+    }
+
+    /** Finishes the change that an error broke off, if there is one. */
+    void repair() {
+        LogEntry entry = unfinished;
+        if (entry != null) {
+            applyAgain(entry);
+            // A deque that failed to grow has lost track of what it holds.
+            LogEntry last = log.isEmpty() ? null : log.getLast();
+            if (last == null || last.sequence() != sequence - 1) {
+                log = new ArrayDeque<>(2);
+            }
+            finish(entry, true);
+        }
     }
 
     void forgetUpTo(long stable) {

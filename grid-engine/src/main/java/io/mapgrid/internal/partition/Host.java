@@ -44,4 +44,7 @@ public interface Host extends Routing {
 
     /** Called on the control thread, every few milliseconds. */
     void tick(long now);
+
+    /** On the control thread: this member has been through an error, and what its owners told others may have gaps. */
+    default void recovered() {}
 }

@@ -76,8 +76,10 @@ final class Leader implements Ownership {
         ended = true;
         waiters.clear();
         copy.content.follow();
-        deferred.forEach(task -> task.ended().run());
-        deferred.clear();
+        while (!deferred.isEmpty()) {
+            deferred.getFirst().ended().run();
+            deferred.removeFirst();
+        }
     }
 
     long commit(Change change, Outcome outcome) {
@@ -100,12 +102,21 @@ final class Leader implements Ownership {
 
     private long append(Change change, @Nullable Outcome outcome, int receipt, boolean congested) {
         LogEntry entry = new LogEntry(epoch, copy.sequence + 1, change, outcome);
-        copy.apply(entry);
+        try {
+            return append(entry, receipt, congested);
+        } catch (Error e) {
+            partition.brokenOff(e);
+            throw e;
+        }
+    }
+
+    private long append(LogEntry entry, int receipt, boolean congested) {
+        copy.apply(entry, !followers.isEmpty());
         if (followers.isEmpty()) {
             committed = stable = entry.sequence();
             return committed;
         }
-        copy.log.add(entry);
+
         // A log is kept for the sake of other backups, so an only backup needs none.
         long forgettable = followers.size() == 1 ? entry.sequence() : stable;
         for (Follower follower : followers) {
@@ -173,9 +184,14 @@ final class Leader implements Ownership {
             if (ended) {
                 onEnd.run();
             } else if (deferred.isEmpty() && partition.mayRun()) {
-                task.run();
-                if (!nested) {
-                    migration.steer();
+                try {
+                    task.run();
+                    if (!nested) {
+                        migration.steer();
+                    }
+                } catch (Error e) {
+                    partition.brokenOff(e);
+                    throw e;
                 }
             } else {
                 deferred.add(new Deferred(task, onEnd));
@@ -288,8 +304,10 @@ final class Leader implements Ownership {
     private void run(Runnable task) {
         try {
             task.run();
-        } catch (RuntimeException | Error e) {
+        } catch (RuntimeException e) {
             log.error("A task of partition {} failed", partition.index(), e);
+        } catch (Error e) {
+            partition.brokenOff(e);
         }
     }
 

@@ -135,6 +135,7 @@ final class Lease {
     void onGrant(UUID member, Grant grant) {
         if (!frozen && grant.term() == term.number()) {
             vouchedAt.merge(member, grant.sentAt(), Math::max);
+            node.watchdog().answered(grant.sentAt());
             recount();
         }
     }

@@ -46,6 +46,11 @@ final class Membership {
 
     private long repeatAt;
 
+    /** While no later survey than this has come, this member asks for one. */
+    private long rejoinAfter = -1;
+
+    private boolean warnedOfTwo;
+
     Membership(Node node, GridConfig config) {
         this.node = node;
         this.config = config;
@@ -162,7 +167,10 @@ final class Membership {
         if (table.term() != promised || table.term() == term.number()) {
             return;
         }
-        Term next = table.toTerm(term);
+        // What a term brought still has to be acted on if an error kept it from starting.
+        Term next = lastStarted == term.number()
+                ? table.toTerm(term)
+                : table.toTerm(term).including(term);
         node.registry().absorb(table.registry(), next);
         announce(next, table);
 
@@ -209,6 +217,18 @@ final class Membership {
             log.warn(
                     "Too few members are in reach for the maps with a split-brain.minimum-cluster-size; they refuse calls");
         }
+        boolean protectsMaps = next.lanes().stream().anyMatch(Lane::guarded);
+        if (protectsMaps
+                && table.quorum()
+                && next.members().size() == 2
+                && next.leaving().isEmpty()
+                && !warnedOfTwo) {
+            warnedOfTwo = true;
+            log.warn(
+                    "Cluster '{}' has two members, and maps with a split-brain.minimum-cluster-size. If the older member crashes, the"
+                            + " other has no majority: it refuses those maps' calls and cannot store their pending writes. Run at least three",
+                    config.cluster().name());
+        }
         if (!leaving) {
             next.lost()
                     .forEach((lane, lost) ->
@@ -244,6 +264,13 @@ final class Membership {
         requestTerm(false);
     }
 
+    /** Asks for a new term until one is surveyed. Returns the number that it will be above. */
+    long rejoin() {
+        rejoinAfter = promised;
+        repeatAt = 0;
+        return promised;
+    }
+
     void acceptLoss() {
         requestTerm(true);
     }
@@ -259,6 +286,10 @@ final class Membership {
             coordinator.tick(now);
         }
         node.lease().tick(now);
+        if (promised == rejoinAfter && view != null && now >= repeatAt) {
+            repeatAt = now + REPEAT;
+            node.control(view.coordinator(), new Resurvey(promised, false));
+        }
         boolean outdated = (leaving || onProbation) != term.leaving().contains(node.self());
         if (outdated && promised == term.number() && now >= repeatAt) {
             repeatAt = now + REPEAT;

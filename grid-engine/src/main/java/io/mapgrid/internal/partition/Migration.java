@@ -112,7 +112,7 @@ final class Migration {
     private void requestTurn(Follower follower) {
         long mark = follower.mark;
         // Finishing one copy before starting the next makes the cluster safer sooner.
-        node.fills().request(follower.stage == Follower.Stage.FILLING, () -> {
+        node.fills().request(follower.member, follower.stage == Follower.Stage.FILLING, () -> {
             synchronized (partition) {
                 if (leader.isSteeredBy(this) && follower.mark == mark) {
                     sendChunk(follower);

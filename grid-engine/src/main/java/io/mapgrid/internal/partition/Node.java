@@ -14,11 +14,9 @@ import io.mapgrid.internal.partition.Message.*;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,7 +26,7 @@ import org.slf4j.LoggerFactory;
 public final class Node {
 
     private static final Logger log = LoggerFactory.getLogger(Node.class);
-    private static final long TICK = 10;
+
     private static final long KEEP_RESULTS = 600_000;
 
     /**
@@ -46,7 +44,9 @@ public final class Node {
 
     private final UUID self;
     private final Workers workers;
-    private final ScheduledThreadPoolExecutor control;
+    private final ControlThread control;
+    private final Recovery recovery = new Recovery(this);
+    private final Watchdog watchdog;
     private final Links links;
     private final Batching batching = new Batching(Runtime.getRuntime().availableProcessors());
     private final Results results = new Results();
@@ -62,9 +62,10 @@ public final class Node {
 
     private volatile Partition[][] lanes = new Partition[Lane.MAX_ID + 1][];
     private volatile List<Partition> partitions = List.of();
-    private volatile List<UUID> view = List.of();
+    private volatile @Nullable View view;
     private volatile boolean refusesWrites;
     private long forgetAt;
+    private @Nullable View followedView;
 
     /** Set once, before anything runs: the host is made from this node's parts. */
     @SuppressWarnings("NullAway.Init")
@@ -77,13 +78,14 @@ public final class Node {
         this.codec = codec;
 
         this.self = transport.self();
-        this.workers = new Workers("worker", config.classLoader());
-        this.control = new ScheduledThreadPoolExecutor(
-                1, Workers.threads("control", config.classLoader()), new ThreadPoolExecutor.DiscardPolicy());
+        this.workers = new Workers("worker", config.classLoader(), this::notice);
+        this.control = new ControlThread(
+                Workers.threads("control", config.classLoader(), this::notice), this::tick, this::runSafely);
+        this.watchdog = new Watchdog(this, control, recovery, config.cluster().failureTimeout());
         this.links = new Links(transport);
         this.calls = new Calls(this, config.limits());
         this.peers = new Peers(this, config.limits().callTimeout());
-        this.remoteWork = new RemoteWork(peers, new Workers("delegate", config.classLoader()));
+        this.remoteWork = new RemoteWork(peers, new Workers("delegate", config.classLoader(), this::notice));
         this.registry = new Registry(this);
         Releases.markAsCurrent(registry, self);
         this.lease = new Lease(this, config.cluster().lease());
@@ -96,7 +98,7 @@ public final class Node {
     /** Returns once this member is in a term. */
     public void join(Host joining) {
         host = joining;
-        control.scheduleWithFixedDelay(() -> runSafely(this::tick), TICK, TICK, TimeUnit.MILLISECONDS);
+        control.start();
         transport.connect(new Transport.Receiver() {
             @Override
             public void receive(UUID sender, Bytes message) {
@@ -105,11 +107,22 @@ public final class Node {
 
             @Override
             public void viewChanged(View next) {
-                view = next.members();
-                onControlThread(() -> {
-                    links.retain(next.members());
-                    membership.onView(next);
-                });
+                view = next;
+                onControlThread(Node.this::followView);
+            }
+
+            @Override
+            public long progress() {
+                return control.activeAt();
+            }
+
+            @Override
+            public void stalled() {
+                Throwable where = new Throwable("The control thread is here");
+                where.setStackTrace(control.stack());
+                log.error(
+                        "This member's control thread has stalled. It leaves the cluster until the thread goes on",
+                        where);
             }
         });
         CompletableFuture<?> joined = membership.joined();
@@ -119,7 +132,28 @@ public final class Node {
         Futures.join(joined);
     }
 
+    /** Each tick calls this too, in case the task for a view was lost to an error. */
+    @SuppressWarnings("ReferenceEquality")
+    private void followView() {
+        View latest = view;
+        if (latest != null && latest != followedView) {
+            links.retain(latest.members());
+            membership.onView(latest);
+            followedView = latest;
+        }
+    }
+
     private void receive(UUID sender, Bytes frames) {
+        try {
+            dispatchAll(sender, frames);
+            batching.arrived();
+            flush();
+        } catch (Error e) {
+            recovery.notice(e);
+        }
+    }
+
+    private void dispatchAll(UUID sender, Bytes frames) {
         try {
             for (In in = new In(frames); in.hasMore(); ) {
                 Message message = Wire.read(in, host);
@@ -130,8 +164,6 @@ public final class Node {
         } catch (RuntimeException e) {
             log.error("Dropped the rest of a message from member {}", sender, e);
         }
-        batching.arrived();
-        flush();
     }
 
     private void dispatch(UUID sender, Message message) {
@@ -165,6 +197,10 @@ public final class Node {
     }
 
     private void tick() {
+        watchdog.tick();
+        recovery.tick();
+        workers.tick();
+        followView();
         long now = clock.now();
         membership.tick(now);
         for (Partition partition : partitions) {
@@ -188,7 +224,7 @@ public final class Node {
      * would hold on to the engine's class loader for good.
      */
     public void schedule(long millis, Runnable task) {
-        control.schedule(task, millis, TimeUnit.MILLISECONDS);
+        control.schedule(millis, task);
     }
 
     /** Has this thread run the task at its next {@link #flush()}, when it holds no monitor. Equal tasks in a row run once. */
@@ -213,7 +249,7 @@ public final class Node {
         }
     }
 
-    private static void runChores() {
+    private void runChores() {
         ArrayDeque<Runnable> tasks = CHORES.get();
         if (!tasks.isEmpty() && !IN_CHORES.get()) {
             IN_CHORES.set(true);
@@ -221,7 +257,7 @@ public final class Node {
                 try {
                     task.run();
                 } catch (RuntimeException | Error e) {
-                    log.error("A task failed", e);
+                    notice(e);
                 }
             }
             IN_CHORES.set(false);
@@ -246,7 +282,7 @@ public final class Node {
     }
 
     void onControlThread(Runnable task) {
-        control.execute(() -> runSafely(task));
+        control.execute(task);
     }
 
     private void runSafely(Runnable task) {
@@ -254,7 +290,20 @@ public final class Node {
             task.run();
             flush();
         } catch (RuntimeException | Error e) {
-            log.error("A task of the control thread failed", e);
+            notice(e);
+        }
+    }
+
+    /** Something that nobody is left to catch has broken off the engine's own work. Needs no memory, and throws nothing. */
+    public void notice(Throwable thrown) {
+        if (thrown instanceof Error) {
+            recovery.notice(thrown);
+            return;
+        }
+        try {
+            log.error("A task failed", thrown);
+        } catch (RuntimeException | Error e) {
+            recovery.notice(e);
         }
     }
 
@@ -301,7 +350,8 @@ public final class Node {
 
     /** Whether the term has caught up with the transport's view, and has been installed whole. */
     public boolean isInViewOf(Term term) {
-        List<UUID> members = view;
+        View latest = view;
+        List<UUID> members = latest == null ? List.of() : latest.members();
         return membership.isRunning(term)
                 && members.size() == term.members().size()
                 && members.stream().allMatch(term::contains);
@@ -348,12 +398,23 @@ public final class Node {
         refusesWrites = true;
     }
 
+    /** These members have no room for a new copy just now, and all others have. {@link #flush()} must follow. */
+    public void pauseFillsTo(Set<UUID> members) {
+        fills.pause(members);
+    }
+
+    /** Why this member cannot do its work just now, if it cannot. Takes no lock. */
+    public @Nullable String problem() {
+        return watchdog.problem();
+    }
+
     boolean refusesWrites() {
         return refusesWrites;
     }
 
     /** Leaves a cluster that will not have this member. */
     void abandon(ClusterJoinException reason) {
+        watchdog.expelled(String.valueOf(reason.getMessage()));
         calls.endAll(() -> new ClusterJoinException(String.valueOf(reason.getMessage())));
         new Thread(this::close, "mapgrid-close").start();
     }
@@ -361,19 +422,16 @@ public final class Node {
     /** Stops at once: what this member still holds is gone. */
     public void close() {
         CompletableFuture<Void> stopped = new CompletableFuture<>();
-        synchronized (control) {
-            if (control.isShutdown()) {
-                return;
+        Runnable stop = () -> {
+            try {
+                membership.stop();
+                flush();
+            } finally {
+                stopped.complete(null);
             }
-            onControlThread(() -> {
-                try {
-                    membership.stop();
-                    flush();
-                } finally {
-                    stopped.complete(null);
-                }
-            });
-            control.shutdown();
+        };
+        if (!control.stopAfter(stop)) {
+            return;
         }
         stopped.join();
         calls.endAll(() -> new GridClosedException("This member is closed"));
@@ -458,5 +516,9 @@ public final class Node {
 
     Membership membership() {
         return membership;
+    }
+
+    Watchdog watchdog() {
+        return watchdog;
     }
 }

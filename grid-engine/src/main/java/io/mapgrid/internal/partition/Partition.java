@@ -28,6 +28,7 @@ public final class Partition {
     private volatile Route route = Route.NONE;
     private volatile long wakeAt = Long.MAX_VALUE;
     private volatile boolean frozen = true;
+    private boolean broken;
     private List<UUID> target = List.of();
     private @Nullable Copy copy;
     private @Nullable Leader leader;
@@ -95,7 +96,8 @@ public final class Partition {
         return new SplitBrainProtectionException(
                 "Refused " + what + ": the " + node.term().members().size()
                         + " member(s) in reach are fewer than the map's split-brain.minimum-cluster-size, or no majority of"
-                        + " the last stable cluster");
+                        + " the last stable cluster. Start the missing members again or, if they are gone for good, have as many"
+                        + " members as that minimum and call Grid.acceptLostPartitions()");
     }
 
     int id() {
@@ -116,6 +118,15 @@ public final class Partition {
     }
 
     synchronized void onRequest(UUID caller, Request request) {
+        try {
+            serve(caller, request);
+        } catch (Error e) {
+            brokenOff(e);
+            throw e;
+        }
+    }
+
+    private void serve(UUID caller, Request request) {
         Route current = route;
         if (request.epoch() == current.epoch() && servesStaleReads() && copy != null) {
             Result result = copy.content.readStale(request.command());
@@ -156,6 +167,15 @@ public final class Partition {
     }
 
     synchronized void onReplication(UUID sender, Replication message) {
+        try {
+            follow(sender, message);
+        } catch (Error e) {
+            brokenOff(e);
+            throw e;
+        }
+    }
+
+    private void follow(UUID sender, Replication message) {
         Route current = route;
         if (frozen
                 || current.state() != Route.State.SERVING
@@ -217,10 +237,34 @@ public final class Partition {
         }
     }
 
+    /** Under the monitor: an error has left something half done, so nothing more happens here until the next term. */
+    void brokenOff(Error error) {
+        frozen = true;
+        broken = true;
+        node.notice(error);
+    }
+
+    /** Stops the partition until the next table, and ends this member's ownership with all that waits or runs under it. */
+    synchronized void abdicate() {
+        frozen = true;
+        broken = true;
+        depose();
+    }
+
     /** Stops the partition until the next table, and says what this member holds of it. */
     synchronized Report.@Nullable Holding freeze() {
         frozen = true;
+        if (broken) {
+            depose();
+        }
         if (copy == null || !copy.isComplete()) {
+            return null;
+        }
+        try {
+            copy.repair();
+        } catch (RuntimeException e) {
+            log.error("This member drops its copy of partition {}, which an error has damaged", index(), e);
+            replaceCopy(null);
             return null;
         }
         return new Report.Holding(id, copy.term, copy.history, copy.sequence, copy.logStart(), leader != null);
@@ -230,7 +274,7 @@ public final class Partition {
         UUID self = node.self();
         boolean serving = assignment.state() == Route.State.SERVING;
         boolean owner = serving && self.equals(assignment.owner());
-        if (!owner || assignment.created()) {
+        if (!owner || assignment.created() || broken) {
             depose();
         }
         boolean holder =
@@ -245,6 +289,7 @@ public final class Partition {
         route = new Route(Term.firstEpoch(term), assignment.owner(), assignment.state());
         target = assignment.target();
         frozen = false;
+        broken = false;
         replica.reset();
         if (owner && copy == null) {
             History history = History.startingIn(route.epoch());
@@ -274,8 +319,9 @@ public final class Partition {
     private void depose() {
         Leader deposed = leader;
         if (deposed != null) {
-            leader = null;
+            // Ending it twice does no harm, should an error break this off.
             deposed.end();
+            leader = null;
         }
     }
 
@@ -284,10 +330,11 @@ public final class Partition {
     }
 
     void replaceCopy(@Nullable Copy next) {
-        if (copy != null) {
-            copy.content.release();
-        }
+        Copy former = copy;
         copy = next;
+        if (former != null) {
+            former.content.release();
+        }
     }
 
     /** Under the monitor. */
@@ -315,6 +362,8 @@ public final class Partition {
             } catch (RuntimeException e) {
                 log.error("The timer of partition {} failed", index(), e);
                 wakeAt(now + 1000);
+            } catch (Error e) {
+                brokenOff(e);
             }
         }
     }

@@ -207,6 +207,11 @@ public final class Peers {
         }
     }
 
+    /** An error may have ended the work on a question, which is then started again when it is next asked. */
+    void forgetAnswering() {
+        answering.clear();
+    }
+
     void tick(long now) {
         for (Question question : questions.values()) {
             if (now >= question.deadline) {
@@ -227,7 +232,7 @@ public final class Peers {
     }
 
     private void fail(Question question, GridException failure) {
-        questions.remove(question.notice.id());
         question.completeExceptionally(failure);
+        questions.remove(question.notice.id());
     }
 }

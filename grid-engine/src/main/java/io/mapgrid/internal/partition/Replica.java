@@ -70,8 +70,7 @@ final class Replica {
             return;
         }
         if (entry.sequence() == copy.sequence + 1) {
-            copy.apply(entry);
-            copy.log.add(entry);
+            copy.apply(entry, true);
             copy.forgetUpTo(replicate.stable());
         }
         if (replicate.receipt() == Replicate.TO_OWNER) {

@@ -2,6 +2,7 @@ package io.mapgrid.internal.partition;
 
 import io.mapgrid.Member;
 import io.mapgrid.internal.codec.Bytes;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -52,6 +53,22 @@ public record Term(
 
     public static long ofEpoch(long epoch) {
         return epoch >> 1;
+    }
+
+    /** This term, with the news of one that never started. */
+    Term including(Term unstarted) {
+        Map<Lane, List<Integer>> allLost = new HashMap<>(unstarted.lost);
+        allLost.putAll(lost);
+        return new Term(
+                number,
+                members,
+                leaving,
+                shrunk || unstarted.shrunk,
+                merged || unstarted.merged,
+                allLost,
+                lanes,
+                oldRelease,
+                agreement);
     }
 
     public @Nullable Member member(UUID id) {

@@ -8,6 +8,8 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The threads that run whatever may block. A task gets an idle thread or a new one, so that a slow one delays no other
@@ -33,10 +35,16 @@ public final class Workers implements Executor {
     private final ThreadPoolExecutor bulkheadThreads;
 
     private final AtomicInteger runningInBulkheads = new AtomicInteger();
+    private final Consumer<Throwable> onFailure;
 
-    public Workers(String name, ClassLoader loader) {
+    /** The first of a list of runners for which no thread could be started. Guarded by this. */
+    private Bulkhead.@Nullable Runner threadless;
+
+    /** @param onFailure told of what a task throws; needs no memory */
+    public Workers(String name, ClassLoader loader, Consumer<Throwable> onFailure) {
+        this.onFailure = onFailure;
         HandOff queue = new HandOff();
-        ThreadFactory threads = threads(name, loader);
+        ThreadFactory threads = threads(name, loader, onFailure);
         // Once the member is closed, what is left is the failing of futures, and that must still happen.
         pool = new ThreadPoolExecutor(0, MOST_THREADS, 30, TimeUnit.SECONDS, queue, threads, (task, self) -> {
             if (self.isShutdown()) {
@@ -62,14 +70,44 @@ public final class Workers implements Executor {
 
     /** @param keepsOneFree whether one of the threads is for {@linkplain Bulkhead#executeUrgent urgent} tasks alone */
     public Bulkhead bounded(int most, BooleanSupplier keepsOneFree) {
-        return new Bulkhead(bulkheadThreads, runningInBulkheads, most, keepsOneFree);
+        return new Bulkhead(this, runningInBulkheads, most, keepsOneFree);
     }
 
-    static ThreadFactory threads(String name, ClassLoader loader) {
+    /** Never throws: a runner that gets no thread now is tried again at the next {@link #tick()}. */
+    void start(Bulkhead.Runner runner) {
+        try {
+            bulkheadThreads.execute(runner);
+        } catch (RuntimeException | Error noThread) {
+            synchronized (this) {
+                runner.nextThreadless = threadless;
+                threadless = runner;
+            }
+        }
+    }
+
+    public void tick() {
+        Bulkhead.Runner runner;
+        synchronized (this) {
+            runner = threadless;
+            threadless = null;
+        }
+        while (runner != null) {
+            Bulkhead.Runner next = runner.nextThreadless;
+            start(runner);
+            runner = next;
+        }
+    }
+
+    void failed(Throwable thrown) {
+        onFailure.accept(thrown);
+    }
+
+    static ThreadFactory threads(String name, ClassLoader loader, Consumer<Throwable> onFailure) {
         AtomicInteger count = new AtomicInteger();
         return task -> {
             Thread thread = new Thread(null, task, "mapgrid-" + name + "-" + count.incrementAndGet(), 0, false);
             thread.setDaemon(true);
+            thread.setUncaughtExceptionHandler((failed, thrown) -> onFailure.accept(thrown));
             thread.setContextClassLoader(loader);
             return thread;
         };

@@ -14,5 +14,8 @@ public interface Feature {
     /** On the control thread, every few milliseconds. */
     default void tick(long now) {}
 
+    /** On the control thread, after an error: a change may have been made that no observer was told of. */
+    default void recovered() {}
+
     default void close() {}
 }

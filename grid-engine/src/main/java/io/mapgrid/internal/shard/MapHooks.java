@@ -38,6 +38,10 @@ public final class MapHooks {
         /** Why a value that was loaded cannot be kept, if it cannot. */
         @Nullable
         GridException refusalOfLoaded(ShardOwner owner, Bytes key, Bytes value);
+
+        /** Why a loaded value may only be handed to its readers, and must then leave memory again, if that is so. */
+        @Nullable
+        GridException refusalToKeep(ShardOwner owner);
     }
 
     /** Changes or vetoes a value on its way in. */

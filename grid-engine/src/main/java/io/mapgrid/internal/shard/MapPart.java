@@ -29,5 +29,8 @@ public interface MapPart {
     /** With no monitor held: all that it counts, apart from what a {@link ShardState} does. */
     default void addMetrics(MetricSink sink) {}
 
+    /** On a worker, at most a few times a second: it should let go of what it can. */
+    default void heapIsShort() {}
+
     default void close() {}
 }

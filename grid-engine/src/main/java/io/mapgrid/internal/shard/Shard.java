@@ -13,7 +13,7 @@ import io.mapgrid.spi.Metric;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -105,19 +105,28 @@ public final class Shard {
         }
         boolean reformats = wanted.format() != settings.format();
         boolean retimes = wanted.timeToLive() != settings.timeToLive() || wanted.maxIdle() != settings.maxIdle();
-        settings = wanted;
         if (!reformats && !retimes) {
+            settings = wanted;
             return;
         }
         long now = map.clock().now();
         EntryTable former = entries;
-        entries = reformats ? tables.create(wanted.format()) : former;
-        former.forEach(entry -> {
-            Entry following = entry.following(wanted.timeToLive(), wanted.maxIdle(), now);
-            if (reformats || following != entry) {
-                entries.put(following);
+        EntryTable converted = reformats ? tables.create(wanted.format()) : former;
+        try {
+            former.forEach(entry -> {
+                Entry following = entry.following(wanted.timeToLive(), wanted.maxIdle(), now);
+                if (reformats || following != entry) {
+                    converted.put(following);
+                }
+            });
+        } catch (RuntimeException | Error e) {
+            if (reformats) {
+                converted.release();
             }
-        });
+            throw e;
+        }
+        entries = converted;
+        settings = wanted;
         if (reformats) {
             former.release();
         }
@@ -218,13 +227,18 @@ public final class Shard {
     }
 
     private void clear(Cleared cleared) {
-        List<Entry> kept = cleared.kept().stream()
-                .map(entries::get)
-                .filter(Objects::nonNull)
-                .toList();
-        entries.release();
+        if (cleared.kept().isEmpty()) {
+            entries.release();
+        } else {
+            // In place, so that an error on the way loses none of those that stay.
+            Set<Bytes> kept = Set.copyOf(cleared.kept());
+            entries.forEach(entry -> {
+                if (!kept.contains(entry.key())) {
+                    entries.remove(entry.key());
+                }
+            });
+        }
         entriesReplaced();
-        kept.forEach(entries::put);
         if (cleared.locks()) {
             locks.clear();
         }

@@ -209,6 +209,11 @@ public final class ShardedMap {
         hooks.parts.forEach(part -> part.addMetrics(sink));
     }
 
+    /** See {@link MapPart#heapIsShort}. */
+    public void heapIsShort() {
+        hooks.parts.forEach(MapPart::heapIsShort);
+    }
+
     /** The registry's name for an item of this map's; see {@link MapDirectory#watch}. */
     public String registryName(String kind, String item) {
         return registryName(kind, name, item);

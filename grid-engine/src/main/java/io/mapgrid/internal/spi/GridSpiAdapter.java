@@ -12,6 +12,7 @@ import io.mapgrid.spi.SettingsConflict;
 import io.mapgrid.spi.TransactionBinding;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 
 /** A member as a {@link GridSpi}. */
 public final class GridSpiAdapter implements GridSpi {
@@ -52,6 +53,11 @@ public final class GridSpiAdapter implements GridSpi {
     @Override
     public boolean hasFirstReleaseMember() {
         return member.hasOldReleaseMember();
+    }
+
+    @Override
+    public Optional<String> problem() {
+        return Optional.ofNullable(member.problem());
     }
 
     @Override

@@ -29,6 +29,21 @@ record MemberStatisticsAdapter(MemberMetrics metrics) implements MemberStatistic
     }
 
     @Override
+    public long heapLiveBytes() {
+        return metrics.heap().live();
+    }
+
+    @Override
+    public long heapLimitBytes() {
+        return metrics.heap().limit();
+    }
+
+    @Override
+    public boolean isHeapFull() {
+        return metrics.heap().full();
+    }
+
+    @Override
     public Map<String, MapStatistics> maps() {
         Map<String, MapStatistics> maps = new TreeMap<>();
         metrics.maps().forEach((name, map) -> maps.put(name, new MapStatisticsAdapter(map)));

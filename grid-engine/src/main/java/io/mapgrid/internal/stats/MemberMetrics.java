@@ -4,6 +4,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Status;
+import io.mapgrid.internal.storage.HeapStatus;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -15,7 +16,12 @@ import java.util.TreeMap;
  * @param refusedKeys some of the keys that the store refuses, as text; empty unless one map was asked about
  */
 public record MemberMetrics(
-        Status partitions, long heapUsed, long heapMax, Map<String, MapMetrics> maps, List<String> refusedKeys) {
+        Status partitions,
+        long heapUsed,
+        long heapMax,
+        Map<String, MapMetrics> maps,
+        List<String> refusedKeys,
+        HeapStatus heap) {
 
     public MapMetrics map(String name) {
         return maps.getOrDefault(name, MapMetrics.NONE);
@@ -34,6 +40,9 @@ public record MemberMetrics(
                 .writeLong(heapMax)
                 .writeList(maps.entrySet(), (map, to) -> map.getValue().write(to.writeString(map.getKey())))
                 .writeList(refusedKeys, (key, to) -> to.writeString(key))
+                .writeLong(heap.live())
+                .writeLong(heap.limit())
+                .writeBoolean(heap.full())
                 .toBytes();
     }
 
@@ -46,6 +55,11 @@ public record MemberMetrics(
         Map<String, MapMetrics> maps = new TreeMap<>();
         in.readList(from -> Map.entry(from.readString(), MapMetrics.read(from)))
                 .forEach(map -> maps.put(map.getKey(), map.getValue()));
-        return new MemberMetrics(partitions, heapUsed, heapMax, maps, in.readList(In::readString));
+        List<String> refusedKeys = in.readList(In::readString);
+        // Release 0.1 knows only what is in use, and has no limit.
+        HeapStatus heap = in.hasMore()
+                ? new HeapStatus(in.readLong(), in.readLong(), in.readBoolean())
+                : new HeapStatus(heapUsed, heapMax, false);
+        return new MemberMetrics(partitions, heapUsed, heapMax, maps, refusedKeys, heap);
     }
 }

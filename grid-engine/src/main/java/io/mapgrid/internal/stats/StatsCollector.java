@@ -15,6 +15,7 @@ import io.mapgrid.internal.shard.PartitionShards;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.Shard;
 import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.storage.HeapStatus;
 import io.mapgrid.spi.Metric;
 import java.time.Duration;
 import java.util.HashMap;
@@ -29,6 +30,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -53,6 +55,7 @@ public final class StatsCollector implements Feature {
     private final MapDirectory maps;
     private final PerMap<MapCounters> counters;
     private final Node node;
+    private final Supplier<HeapStatus> heap;
     private final List<Runnable> watchers = new CopyOnWriteArrayList<>();
 
     /** The maps of the latest count, each with its indexes. */
@@ -64,7 +67,8 @@ public final class StatsCollector implements Feature {
     private long announcedMaps;
     private long announceAt = Long.MIN_VALUE;
 
-    public StatsCollector(Node node, MapDirectory maps) {
+    public StatsCollector(Node node, MapDirectory maps, Supplier<HeapStatus> heap) {
+        this.heap = heap;
         this.node = node;
         this.maps = maps;
         this.counters = maps.attach(map -> map.hooks()
@@ -144,7 +148,12 @@ public final class StatsCollector implements Feature {
     private MemberMetrics withMember(Map<String, MapMetrics> maps, List<String> refusedKeys) {
         Runtime jvm = Runtime.getRuntime();
         return new MemberMetrics(
-                node.safety().status(), jvm.totalMemory() - jvm.freeMemory(), jvm.maxMemory(), maps, refusedKeys);
+                node.safety().status(),
+                jvm.totalMemory() - jvm.freeMemory(),
+                jvm.maxMemory(),
+                maps,
+                refusedKeys,
+                heap.get());
     }
 
     /** Asks all members at once, about one map or else all, and waits no longer than the timeout. Oldest first. */

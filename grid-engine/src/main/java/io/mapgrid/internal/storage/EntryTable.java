@@ -29,6 +29,8 @@ public final class EntryTable {
     /** A hash, a link, a bucket and the record's address, with the arrays' average slack. */
     private static final int BYTES_PER_SLOT = 20;
 
+    private static final int COUNTED_IN_STEPS_OF = 1024;
+
     private final HashSlots slots = new HashSlots();
     private final Records records;
     private final boolean objectFormat;
@@ -39,6 +41,9 @@ public final class EntryTable {
     private @Nullable Object @Nullable [] decoded;
     private @Nullable UseClock useClock;
     private long[] stamps = {};
+
+    /** What {@link LiveHeap} has been told of this table. */
+    private long counted;
 
     EntryTable(Records records, boolean objectFormat) {
         this.records = records;
@@ -78,7 +83,7 @@ public final class EntryTable {
         }
     }
 
-    /** Copies the entry in. It is never refused, since a backup must take what its owner took. */
+    /** Copies the entry in. It is never refused, since a backup must take what its owner took. If memory runs out, the table stays sound and the call can be repeated. */
     public void put(Entry entry) {
         byte[] record = RecordLayout.encode(entry);
         int slot = find(entry.key());
@@ -88,11 +93,11 @@ public final class EntryTable {
             if (slot == slots.capacity()) {
                 resize(slot + Math.max(SMALLEST_CAPACITY, slot / 4));
             }
+            records.store(slot, record);
             slots.add(entry.key().hashCode());
         } else {
-            records.free(slot);
+            records.replace(slot, record);
         }
-        records.store(slot, record);
         setDeadline(slot, entry.expiresAt());
         if (decoded != null) {
             decoded[slot] = null;
@@ -100,6 +105,7 @@ public final class EntryTable {
         if (useClock != null) {
             stamps[slot] = added ? useClock.first(entry.hits()) : useClock.next(stamps[slot]);
         }
+        count();
     }
 
     public boolean remove(Bytes key) {
@@ -120,6 +126,7 @@ public final class EntryTable {
         if (last < slots.capacity() / 3 && slots.capacity() > SMALLEST_CAPACITY) {
             resize(Math.max(SMALLEST_CAPACITY, last + last / 2));
         }
+        count();
         return true;
     }
 
@@ -246,13 +253,24 @@ public final class EntryTable {
         decoded = null;
         resize(0);
         records.trim();
+        count();
+    }
+
+    /** Small changes wait for more, which keeps most writes off the counter that all threads share. */
+    private void count() {
+        long bytes = heapBytes();
+        long change = bytes - counted;
+        if (Math.abs(change) >= COUNTED_IN_STEPS_OF || (bytes == 0 && change != 0)) {
+            counted = bytes;
+            LiveHeap.ofJvm().add(change);
+        }
     }
 
     /** Stamps each use of an entry from now on. Entries that are already here start from their hits. */
     void stampUses(UseClock clock) {
         if (useClock != clock) {
-            useClock = clock;
             stamps = new long[slots.capacity()];
+            useClock = clock;
             for (int slot = 0; slot < size(); slot++) {
                 stamps[slot] = clock.first(RecordLayout.hits(header(slot)));
             }
@@ -315,8 +333,12 @@ public final class EntryTable {
         }
     }
 
+    /** No array is ever shorter than the capacity, even if memory runs out on the way. */
     private void resize(int capacity) {
-        slots.resize(capacity);
+        boolean grows = capacity > slots.capacity();
+        if (!grows) {
+            slots.resize(capacity);
+        }
         records.resize(capacity);
         if (deadlines != null) {
             deadlines.resize(capacity);
@@ -326,6 +348,9 @@ public final class EntryTable {
         }
         if (useClock != null) {
             stamps = Arrays.copyOf(stamps, capacity);
+        }
+        if (grows) {
+            slots.resize(capacity);
         }
     }
 }

@@ -26,7 +26,7 @@ public final class FreeHeap {
 
     /** What lives long must fit the old generation, which some collectors fix at a part of the heap. */
     private final long mostLive = pools.stream()
-                    .filter(pool -> !isYoung(pool))
+                    .filter(pool -> !GarbageCollections.isYoung(pool))
                     .mapToLong(pool -> pool.getUsage().getMax())
                     .filter(size -> size > 0)
                     .max()
@@ -68,14 +68,9 @@ public final class FreeHeap {
     private long usedAfterCollection(boolean old) {
         long used = 0;
         for (MemoryPoolMXBean pool : pools) {
-            MemoryUsage usage = isYoung(pool) == old ? null : pool.getCollectionUsage();
+            MemoryUsage usage = GarbageCollections.isYoung(pool) == old ? null : pool.getCollectionUsage();
             used += usage == null ? 0 : usage.getUsed();
         }
         return used;
-    }
-
-    private static boolean isYoung(MemoryPoolMXBean pool) {
-        String name = pool.getName();
-        return name.contains("Eden") || name.contains("Survivor") || name.contains("Young");
     }
 }

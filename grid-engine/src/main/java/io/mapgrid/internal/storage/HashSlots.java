@@ -88,7 +88,7 @@ final class HashSlots {
         }
     }
 
-    /** Changes the capacity. A capacity of 0 drops every slot. */
+    /** Changes the capacity, or nothing if memory runs out. A capacity of 0 drops every slot. */
     void resize(int capacity) {
         if (capacity == 0) {
             hashes = EMPTY;
@@ -98,11 +98,14 @@ final class HashSlots {
             size = 0;
             return;
         }
-        hashes = Arrays.copyOf(hashes, capacity);
-        next = Arrays.copyOf(next, capacity);
         int bucketCount = Math.max(4, Integer.highestOneBit(capacity + capacity / 2));
-        if (bucketCount != buckets.length) {
-            buckets = new int[bucketCount];
+        int[] newHashes = Arrays.copyOf(hashes, capacity);
+        int[] newNext = Arrays.copyOf(next, capacity);
+        int[] newBuckets = bucketCount != buckets.length ? new int[bucketCount] : null;
+        hashes = newHashes;
+        next = newNext;
+        if (newBuckets != null) {
+            buckets = newBuckets;
             Arrays.fill(buckets, NONE);
             shift = Integer.numberOfLeadingZeros(bucketCount) + 1;
             for (int slot = 0; slot < size; slot++) {

@@ -34,6 +34,12 @@ final class HeapRecords implements Records {
     }
 
     @Override
+    public void replace(int slot, byte[] record) {
+        free(slot);
+        store(slot, record);
+    }
+
+    @Override
     public void free(int slot) {
         bytes -= footprint(records[slot]);
         records[slot] = VACANT;

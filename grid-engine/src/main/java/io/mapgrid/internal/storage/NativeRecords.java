@@ -38,6 +38,13 @@ final class NativeRecords implements Records {
     }
 
     @Override
+    public void replace(int slot, byte[] record) {
+        int former = addresses[slot];
+        store(slot, record);
+        bytes -= memory.free(former);
+    }
+
+    @Override
     public void free(int slot) {
         bytes -= memory.free(addresses[slot]);
     }

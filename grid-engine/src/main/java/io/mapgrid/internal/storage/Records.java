@@ -15,6 +15,9 @@ sealed interface Records permits HeapRecords, NativeRecords {
     /** Fills an empty slot. The array is no longer the caller's. */
     void store(int slot, byte[] record);
 
+    /** Puts a record in the place of a slot's own, which stays if this fails. */
+    void replace(int slot, byte[] record);
+
     void free(int slot);
 
     /** Moves a record to an empty slot. */

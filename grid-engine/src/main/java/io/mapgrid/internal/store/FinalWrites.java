@@ -117,7 +117,14 @@ public final class FinalWrites {
             List<Bytes> keys = new ArrayList<>();
             map.forEachShard(shard ->
                     Stream.ofNullable(StoredShard.pendingOf(shard)).forEach(pending -> keys.addAll(pending.keys())));
-            if (!keys.isEmpty()) {
+            if (!keys.isEmpty() && map.lane().guarded() && !node.mayGetLease(1)) {
+                log.error(
+                        "This member stops with changes to map '{}' that it may not store, as it has no majority"
+                                + " (split-brain.minimum-cluster-size). Unless a missing member is still running, they are lost. To keep"
+                                + " such changes, start another member and call Grid.acceptLostPartitions() before the stop. Their keys: {}",
+                        map,
+                        KeyNames.of(node.codec(), keys, KEYS_NAMED));
+            } else if (!keys.isEmpty()) {
                 log.error(
                         "This member stops with changes to map '{}' that its store does not have. Unless another member has"
                                 + " a copy, they are lost: {}",

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.store;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.storage.LiveHeap;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,12 +30,14 @@ public final class PendingWrites {
     /** How many writes a flush still waits for and one of their keys; or, if none, the keys that failed since it began. */
     public record Outstanding(int count, List<Bytes> keys) {}
 
+    private static final int BYTES_PER_WRITE = 256;
     private static final long FIRST_BACK_OFF = 1000;
     private static final long LONGEST_BACK_OFF = 30_000;
 
     private final WriteBehind writer;
     private final Map<Bytes, Chain> chains = new LinkedHashMap<>();
     private int size;
+    private long bytes;
     private int inFlight;
     private boolean owned;
 
@@ -48,10 +51,18 @@ public final class PendingWrites {
     /** Adds a change that has just been made. */
     public void add(Row row, List<Long> stores, long version, long queuedAt) {
         Chain chain = chains.get(row.key());
-        if (chain != null && writer.coalesces() && chain.last.strandedAt == 0 && chain.last.stores.equals(stores)) {
+        if (chain != null && chain.last.version == version) {
+            // An error broke the first attempt off.
+            recount();
+        } else if (chain != null
+                && writer.coalesces()
+                && chain.last.strandedAt == 0
+                && chain.last.stores.equals(stores)) {
+            Row former = chain.last.row;
             chain.last.row = kept(chain, row);
             chain.last.version = version;
             chain.last.refusal = null;
+            count(bytesOf(chain.last.row) - bytesOf(former));
             if (chain.last.refusals > 0) {
                 // It was the old value that the store refused.
                 due(chain.last, Math.min(chain.last.dueAt, queuedAt + writer.delay()));
@@ -79,6 +90,7 @@ public final class PendingWrites {
         }
         resize(1);
         due(write, queuedAt + writer.delay());
+        count(bytesOf(write.row));
     }
 
     /** Forgets a key's writes, so that another member's account of them can take their place. */
@@ -93,12 +105,17 @@ public final class PendingWrites {
             return;
         }
         while (chain.first.version <= version) {
-            resize(-1);
-            if (chain.first.next == null) {
+            PendingWrite stored = chain.first;
+            if (stored.next == null) {
                 chains.remove(key);
+            } else {
+                chain.first = stored.next;
+            }
+            resize(-1);
+            count(-bytesOf(stored.row));
+            if (stored.next == null) {
                 return;
             }
-            chain.first = chain.first.next;
         }
         PendingWrite write = chain.first;
         if (write.firstVersion <= version) {
@@ -192,6 +209,7 @@ public final class PendingWrites {
             next.firstVersion = stranded.firstVersion;
             chain.first = next;
             resize(-1);
+            count(-bytesOf(stranded.row));
         }
     }
 
@@ -244,6 +262,7 @@ public final class PendingWrites {
     public void release() {
         resize(-size);
         chains.clear();
+        count(-bytes);
     }
 
     /** Has the key written without waiting for its delay. */
@@ -343,6 +362,30 @@ public final class PendingWrites {
         size += by;
         if (owned) {
             writer.countOwned(by);
+        }
+    }
+
+    private void recount() {
+        int found = 0;
+        for (Chain chain : chains.values()) {
+            for (PendingWrite write = chain.first; write != null; write = write.next) {
+                found++;
+                due(write, write.dueAt);
+            }
+        }
+        resize(found - size);
+    }
+
+    private static long bytesOf(Row row) {
+        return (long) BYTES_PER_WRITE
+                + row.key().length()
+                + (row.value() == null ? 0 : row.value().length());
+    }
+
+    private void count(long change) {
+        if (change != 0) {
+            bytes += change;
+            LiveHeap.ofJvm().add(change);
         }
     }
 }

@@ -42,13 +42,15 @@ final class RowLoader {
     }
 
     private void fetch(Loading loading) {
+        Optional<Row> row;
         try {
-            Optional<Row> row =
-                    UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(stores.load(loading.key)));
-            loading.loads.land(loading, row.orElse(null), null);
+            row = UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(stores.load(loading.key)));
         } catch (Throwable thrown) {
             fail(loading, thrown);
+            node.flush();
+            return;
         }
+        loading.loads.land(loading, row.orElse(null), null);
         node.flush();
     }
 

@@ -7,6 +7,7 @@ import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.internal.shard.MapChange.Written;
+import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.WireEntry;
@@ -137,18 +138,26 @@ final class ShardLoads {
         Result failure = storeFailure;
         // A user's function that is running has read the entry, so a reload must not change it underneath.
         valid &= loading.writer != null || !owner.keyQueues().isClaimed(key);
+        GridException notKept = null;
         if (valid && row != null && row.value() != null) {
             GridException refusal = owner.map().hooks().admission().refusalOfLoaded(owner, key, row.value());
             if (refusal == null) {
+                notKept = owner.live(key) == null
+                        ? owner.map().hooks().admission().refusalToKeep(owner)
+                        : null;
                 install(row, true);
             } else {
                 failure = owner.failure(refusal);
             }
         }
         Result failed = failure;
+        Result refused = notKept == null ? null : owner.failure(notKept);
         Consumer<Invocation> wake = invocation -> {
             if (failed != null) {
                 invocation.reply(failed, 0);
+            } else if (refused != null
+                    && (invocation.command() instanceof Load || ((MapCommand) invocation.command()).isCallersWrite())) {
+                invocation.reply(refused, 0);
             } else if (invocation.command() instanceof Load) {
                 answerAfterEviction(invocation, key);
             } else {
@@ -168,6 +177,9 @@ final class ShardLoads {
             }
         } finally {
             justLoaded = null;
+        }
+        if (refused != null) {
+            owner.evict(key);
         }
     }
 

@@ -270,6 +270,14 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     }
 
     @Override
+    public void heapIsShort() {
+        WriteBehind made = writer.ifMade();
+        if (made != null) {
+            made.hurry();
+        }
+    }
+
+    @Override
     public void addMetrics(MetricSink sink) {
         LocalStore own = stores.own();
         if (own != null) {

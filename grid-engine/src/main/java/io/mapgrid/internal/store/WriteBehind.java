@@ -50,6 +50,7 @@ public final class WriteBehind {
     private static final int MOST_BATCHES = 8;
     private static final int BATCH_WITHOUT_STORE = 1000;
     private static final int KEYS_NAMED = 1000;
+    private static final long HURRY_NANOS = 1_000_000_000;
     private static final long STUCK_NANOS = 500_000_000;
     private static final long LONGEST_OUTAGE_PAUSE = 8000;
     private static final long LOG_INTERVAL = 30_000;
@@ -73,6 +74,7 @@ public final class WriteBehind {
     private volatile int nextPartition;
     private volatile long outagePause;
     private volatile long pausedUntil;
+    private volatile long hurriedUntil = System.nanoTime();
     private volatile long loggedAt;
     private volatile boolean troubled;
     private volatile String lastFailure = "";
@@ -118,6 +120,11 @@ public final class WriteBehind {
         pausedUntil = 0;
     }
 
+    /** For a moment, writes do not wait for their delay. */
+    void hurry() {
+        hurriedUntil = System.nanoTime() + HURRY_NANOS;
+    }
+
     /** Starts a batch if one is due. */
     public void tick(long now) {
         if (owned.get() == 0 || now < pausedUntil || (now - gatherWindow() < dueAt.get() && !isFillingUp())) {
@@ -149,7 +156,7 @@ public final class WriteBehind {
     }
 
     private boolean isFillingUp() {
-        return ownedOnMember.get() > limit / 2;
+        return ownedOnMember.get() > limit / 2 || System.nanoTime() - hurriedUntil < 0;
     }
 
     private void run() {
@@ -158,7 +165,7 @@ public final class WriteBehind {
             while (more) {
                 more = writeBatch() && node.clock().now() >= pausedUntil && runners.get() <= 1 + stuck();
             }
-        } catch (RuntimeException | Error e) {
+        } catch (RuntimeException e) {
             log.error("The writer of map '{}' failed, and will go on", map, e);
             due(0);
         } finally {

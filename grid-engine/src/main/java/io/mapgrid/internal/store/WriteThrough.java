@@ -77,22 +77,23 @@ final class WriteThrough {
         batch.stream().filter(Write::mayCall).forEach(write -> byRow.put(write.row, write));
         List<Row> rows = new ArrayList<>(byRow.keySet());
         List<Long> ids = map.definition().storeIds();
+        List<Row> done = new ArrayList<>(rows.size());
+        Throwable failure = null;
         try {
             if (!rows.isEmpty()) {
-                UserCode.run(
-                        map,
-                        rows.stream().map(Row::key).toList(),
-                        () -> stores.writeAll(
-                                ids,
-                                rows,
-                                row -> Objects.requireNonNull(byRow.remove(row)).succeed(ids, null)));
+                UserCode.run(map, rows.stream().map(Row::key).toList(), () -> stores.writeAll(ids, rows, done::add));
             }
         } catch (Throwable thrown) {
             // Another of the map's stores, or a member that has left, may have deleted them.
-            Throwable failure = ids.size() > 1 || thrown.getCause() instanceof Peers.MemberLeftException
+            failure = ids.size() > 1
+                            || thrown instanceof OutOfMemoryError
+                            || thrown.getCause() instanceof Peers.MemberLeftException
                     ? new MapStores.PartlyWrittenException(thrown)
                     : thrown;
-            byRow.values().forEach(write -> write.fail(failure));
+        }
+        done.forEach(row -> Objects.requireNonNull(byRow.remove(row)).succeed(ids, null));
+        for (Write write : byRow.values()) {
+            write.fail(Objects.requireNonNull(failure));
         }
     }
 
@@ -150,13 +151,12 @@ final class WriteThrough {
             while (mayCall()) {
 
                 List<Long> ids = map.definition().storeIds();
+                Optional<Bytes> kept;
                 try {
-                    succeed(
-                            ids,
-                            UserCode.call(map, List.of(row.key()), () -> Optional.ofNullable(stores.write(ids, row)))
-                                    .orElse(null));
-                    break;
+                    kept = UserCode.call(map, List.of(row.key()), () -> Optional.ofNullable(stores.write(ids, row)));
                 } catch (Throwable thrown) {
+                    // Memory may have run out after the store had taken the row.
+                    inDoubt |= thrown instanceof OutOfMemoryError;
                     // The store that failed may be one that the map has lost meanwhile.
                     if (map.definition().storeIds().containsAll(ids)) {
                         fail(
@@ -166,7 +166,10 @@ final class WriteThrough {
                         break;
                     }
                     inDoubt |= thrown instanceof MapStores.PartlyWrittenException;
+                    continue;
                 }
+                succeed(ids, kept.orElse(null));
+                break;
             }
             node.flush();
         }
