@@ -10,6 +10,7 @@ import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.codec.WholeDecoding;
 import io.mapgrid.internal.partition.Futures;
+import io.mapgrid.spi.PartialLoad;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.MapLoader;
@@ -112,6 +113,11 @@ public final class LocalStore implements StoreCalls {
                     rows.put(encoded, toRow(encoded, value));
                 }
             });
+        }
+        if (found instanceof PartialLoad<?> partial) {
+            partial.failedKeys().stream()
+                    .map(codec::encodeKey)
+                    .forEach(key -> rows.put(key, new Row(key, null, Row.NEVER)));
         }
         return rows;
     }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A key's state on its way to or from the store.
  *
- * @param value null for a row to delete
+ * @param value null for a row to delete, or one that could not be read
  * @param expiresAt wall time, or {@link #NEVER}
  */
 public record Row(Bytes key, @Nullable Bytes value, long expiresAt) {

@@ -17,9 +17,11 @@ final class RowLoader {
     private final Node node;
     private final MapStores stores;
     private final StoreExecutor executor;
+    private final Coverage coverage;
     private final Batcher<Loading> batches;
 
-    RowLoader(ShardedMap map, Node node, MapStores stores, StoreExecutor executor) {
+    RowLoader(ShardedMap map, Node node, MapStores stores, StoreExecutor executor, Coverage coverage) {
+        this.coverage = coverage;
         this.executor = executor;
         this.map = map;
         this.node = node;
@@ -68,6 +70,15 @@ final class RowLoader {
             batch.forEach(loading -> loading.loads.land(loading, null, failure));
             return;
         }
-        batch.forEach(loading -> loading.loads.land(loading, rows.get(loading.key), null));
+        for (Loading loading : batch) {
+            Row row = rows.get(loading.key);
+            if (row != null && row.value() == null) {
+                loading.unreadable = true;
+                coverage.dropped();
+                fetch(loading);
+            } else {
+                loading.loads.land(loading, row, null);
+            }
+        }
     }
 }

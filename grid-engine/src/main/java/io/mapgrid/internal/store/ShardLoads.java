@@ -39,6 +39,9 @@ final class ShardLoads {
         @Nullable
         Invocation writer;
 
+        /** The store named the key as failed in a batch. That fails those who need its value, but no load of many. */
+        volatile boolean unreadable;
+
         Loading(ShardLoads loads, Bytes key) {
             this.loads = loads;
             this.key = key;
@@ -153,7 +156,7 @@ final class ShardLoads {
         Result failed = failure;
         Result refused = notKept == null ? null : owner.failure(notKept);
         Consumer<Invocation> wake = invocation -> {
-            if (failed != null) {
+            if (failed != null && !(loading.unreadable && invocation.command() instanceof Load)) {
                 invocation.reply(failed, 0);
             } else if (refused != null
                     && (invocation.command() instanceof Load || ((MapCommand) invocation.command()).isCallersWrite())) {

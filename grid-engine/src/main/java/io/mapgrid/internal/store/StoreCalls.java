@@ -18,6 +18,7 @@ public interface StoreCalls {
     @Nullable
     Row load(Bytes key);
 
+    /** A row with no value is one that the store has, but could not read. */
     Map<Bytes, Row> loadAll(List<Bytes> keys);
 
     /**

@@ -70,7 +70,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         this.writer = new LazyWriter(() -> writers.apply(new ShardBacklogs(map, oldRelease)));
         this.coverage = new Coverage(map, node);
         this.initialLoad = new InitialLoad(map, node, calls, stores, coverage, lifecycle, limits);
-        RowLoader loader = new RowLoader(map, node, stores, executor);
+        RowLoader loader = new RowLoader(map, node, stores, executor, coverage);
         WriteThrough writeThrough = new WriteThrough(map, node, stores, executor);
         this.shards = map.hooks()
                 .add(new StoredShards(shard -> new StoredShard(
