@@ -17,6 +17,7 @@ import java.time.YearMonth;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.temporal.ChronoField;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -47,7 +48,7 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
             UUID.class, of(UUID::fromString, UUID::toString),
             URI.class, of(URI::create, URI::toString),
             Currency.class, Conversion.<String, Currency>of(Currency::getInstance, Currency::getCurrencyCode),
-            Locale.class, of(Locale::forLanguageTag, Locale::toLanguageTag),
+            Locale.class, of(Conversion::locale, Locale::toLanguageTag),
             ZoneId.class, Conversion.<String, ZoneId>of(ZoneId::of, ZoneId::getId),
             Duration.class, of(Duration::parse, Duration::toString),
             Period.class, of(Period::parse, Period::toString),
@@ -60,7 +61,7 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
             Byte.class, of((Long n) -> BigDecimal.valueOf(n).byteValueExact(), Byte::longValue),
             BigInteger.class, of((Long n) -> BigInteger.valueOf(n), BigInteger::longValueExact),
             BigDecimal.class, of((Long n) -> BigDecimal.valueOf(n), BigDecimal::longValueExact),
-            Boolean.class, of((Long n) -> n != 0, flag -> flag ? 1L : 0L));
+            Boolean.class, of(Conversion::flag, flag -> flag ? 1L : 0L));
 
     @SuppressWarnings("JavaUtilDate") // Applications' classes have such fields.
     private static final Map<Class<?>, Conversion> FROM_MOMENT = Map.of(
@@ -68,7 +69,7 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
             Instant.class, of(OffsetDateTime::toInstant, Conversion::inUtc),
             ZonedDateTime.class, of(OffsetDateTime::toZonedDateTime, ZonedDateTime::toOffsetDateTime),
             LocalDateTime.class, of(Conversion::utcClockTime, time -> time.atOffset(ZoneOffset.UTC)),
-            Timestamp.class, of((OffsetDateTime t) -> Timestamp.from(t.toInstant()), t -> inUtc(t.toInstant())),
+            Timestamp.class, of((OffsetDateTime t) -> timestamp(t.toInstant()), t -> inUtc(t.toInstant())),
             Date.class, of((OffsetDateTime t) -> Date.from(t.toInstant()), t -> inUtc(t.toInstant())));
 
     private static final Conversion WHOLE_DECIMAL = of(BigDecimal::longValueExact, n -> BigDecimal.valueOf(n));
@@ -84,6 +85,8 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
                         ? Long.class
                         : Integer.class;
             case ZONED_TIMESTAMP -> Instant.class;
+            // SQLite's real is a double, but release 0.1 gave it this class.
+            case DOUBLE -> column.jdbcType() == Types.REAL ? Float.class : Double.class;
             default -> column.type().carrier();
         };
     }
@@ -95,6 +98,12 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
      */
     static @Nullable Conversion between(Column column, SqlType sqlType, ResolvableType type) {
         Class<?> target = ClassUtils.resolvePrimitiveIfNecessary(type.toClass());
+        if (target == Double.class && sqlType == SqlType.DOUBLE && column.jdbcType() == Types.REAL) {
+            return SqliteValues.doubleInReal();
+        }
+        if (sqlType == SqlType.TEXT_FORM && column.typeName().equals("interval") && target != String.class) {
+            return PostgresIntervals.to(target, column.declared());
+        }
         if (target == sqlType.carrier() && sqlType != SqlType.ARRAY && sqlType != SqlType.UNSUPPORTED) {
             return NONE;
         }
@@ -108,18 +117,37 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
             case INTEGER -> FROM_LONG.get(target);
             case DECIMAL -> fromDecimal(target);
             case FLOAT ->
-                target == Double.class ? of((Float n) -> Double.valueOf(n.toString()), Double::floatValue) : null;
-            case DOUBLE -> target == Float.class ? of(Double::floatValue, Float::doubleValue) : null;
-            case DATE ->
-                target == java.sql.Date.class
-                        ? of((LocalDate day) -> java.sql.Date.valueOf(day), day -> day.toLocalDate())
-                        : null;
+                target == Double.class ? of((Float n) -> Double.valueOf(n.toString()), Conversion::narrowed) : null;
+            case DOUBLE -> target == Float.class ? of(Conversion::narrowed, Float::doubleValue) : null;
+            case DATE -> target == java.sql.Date.class ? of(Conversion::sqlDate, day -> day.toLocalDate()) : null;
             case TIMESTAMP -> CLOCK_TIME_IN_UTC.then(FROM_MOMENT.get(target));
             case ZONED_TIMESTAMP -> FROM_MOMENT.get(target);
             case BINARY -> target == UUID.class ? of(Conversion::uuidOf, Conversion::bytesOf) : null;
             case ARRAY -> fromArray(column, type);
             case BOOLEAN, TIME, UNSUPPORTED -> null;
         };
+    }
+
+    /** For a value with no declared class: a number that the column's usual class cannot hold keeps its own. */
+    static @Nullable Conversion widening(SqlType sqlType, Class<?> usual) {
+        if (sqlType == SqlType.DOUBLE && usual == Float.class) {
+            return Conversion.<Double, Number>of(
+                    n -> n == n.floatValue() ? (Number) n.floatValue() : (Number) n, Number::doubleValue);
+        }
+        if (sqlType != SqlType.INTEGER || usual == Long.class) {
+            return null;
+        }
+        return Conversion.<Long, Object>of(
+                n -> usual == Boolean.class && (n == 0 || n == 1)
+                        ? flag(n)
+                        : n == n.intValue() ? (Object) n.intValue() : (Object) n,
+                value -> value instanceof Boolean set ? (set ? 1L : 0L) : ((Number) value).longValue());
+    }
+
+    /** For a table that is only read, where no number is written back as 1. */
+    static @Nullable Conversion anyNumberAsFlag(SqlType sqlType) {
+        Conversion flag = of((Long n) -> n != 0, (Boolean set) -> set ? 1L : 0L);
+        return sqlType == SqlType.INTEGER ? flag : sqlType == SqlType.DECIMAL ? WHOLE_DECIMAL.then(flag) : null;
     }
 
     @SuppressWarnings("unchecked") // A conversion is only ever given the two classes that it was chosen for.
@@ -136,10 +164,10 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
             return of(BigDecimal::toBigIntegerExact, n -> new BigDecimal(n));
         }
         if (target == Double.class) {
-            return of(BigDecimal::doubleValue, n -> BigDecimal.valueOf(n));
+            return of((BigDecimal n) -> finite(n.doubleValue()), n -> BigDecimal.valueOf(n));
         }
         if (target == Float.class) {
-            return of(BigDecimal::floatValue, n -> new BigDecimal(n.toString()));
+            return of((BigDecimal n) -> finite(n.floatValue()), n -> new BigDecimal(n.toString()));
         }
         return WHOLE_DECIMAL.then(FROM_LONG.get(target));
     }
@@ -222,7 +250,56 @@ record Conversion(Function<Object, Object> toJava, Function<Object, Object> toCo
         return text.isEmpty() ? ' ' : text.charAt(0);
     }
 
+    private static Boolean flag(Long number) {
+        if (number != 0 && number != 1) {
+            throw new IllegalArgumentException(
+                    "it holds " + number + ", which is neither 0 nor 1; declare the property as a number");
+        }
+        return number == 1;
+    }
+
+    private static Locale locale(String tag) {
+        Locale locale = Locale.forLanguageTag(tag);
+        if (locale.equals(Locale.ROOT) && !tag.isEmpty() && !tag.equals("und")) {
+            throw new IllegalArgumentException("'" + tag + "' is no language tag, such as en-US");
+        }
+        return locale;
+    }
+
+    private static Float narrowed(Double number) {
+        return Double.isFinite(number) ? finite(number.floatValue()) : (Float) number.floatValue();
+    }
+
+    private static <N extends Number> N finite(N number) {
+        if (Double.isInfinite(number.doubleValue())) {
+            throw new IllegalArgumentException(
+                    "it is beyond the range of a " + number.getClass().getSimpleName());
+        }
+        return number;
+    }
+
+    private static Timestamp timestamp(Instant instant) {
+        Timestamp timestamp = new Timestamp(instant.toEpochMilli());
+        timestamp.setNanos(instant.get(ChronoField.NANO_OF_SECOND));
+        return timestamp;
+    }
+
+    private static java.sql.Date sqlDate(LocalDate day) {
+        java.sql.Date date = java.sql.Date.valueOf(day);
+        if (!date.toLocalDate().equals(day)) {
+            throw new IllegalArgumentException("it has no " + day + "; declare the property as LocalDate");
+        }
+        return date;
+    }
+
+    /** The ends stand for PostgreSQL's infinities, and have no clock time in UTC. */
     private static OffsetDateTime inUtc(Instant instant) {
+        if (instant.equals(OffsetDateTime.MAX.toInstant())) {
+            return OffsetDateTime.MAX;
+        }
+        if (instant.equals(OffsetDateTime.MIN.toInstant())) {
+            return OffsetDateTime.MIN;
+        }
         return instant.atOffset(ZoneOffset.UTC);
     }
 

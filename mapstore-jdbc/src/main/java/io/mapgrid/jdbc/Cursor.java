@@ -35,6 +35,7 @@ final class Cursor<T> implements Iterator<T>, Closeable {
     private final Database database;
     private final String task;
     private final Clause select;
+    private final int mostRows;
     private final Reader<T> reader;
 
     private @Nullable Session session;
@@ -44,6 +45,12 @@ final class Cursor<T> implements Iterator<T>, Closeable {
     private boolean closed;
 
     Cursor(Database database, String task, Clause select, Reader<T> reader) {
+        this(database, task, select, 0, reader);
+    }
+
+    /** @param mostRows zero for all */
+    Cursor(Database database, String task, Clause select, int mostRows, Reader<T> reader) {
+        this.mostRows = mostRows;
         this.database = database;
         this.task = task;
         this.select = select;
@@ -98,6 +105,9 @@ final class Cursor<T> implements Iterator<T>, Closeable {
         PreparedStatement query = opened.prepareStatement(select.sql());
         statement = query;
         query.setFetchSize(rowByRow ? Integer.MIN_VALUE : FETCH_SIZE);
+        if (mostRows > 0) {
+            query.setMaxRows(mostRows);
+        }
         select.bind(query);
         return query.executeQuery();
     }

@@ -10,6 +10,7 @@ import java.time.Duration;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.DataAccessException;
+import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.jdbc.UncategorizedSQLException;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy;
@@ -31,10 +32,12 @@ final class Database {
 
     @FunctionalInterface
     interface Change {
-        void apply(Connection connection) throws SQLException;
+        void apply(Session session) throws SQLException;
     }
 
     private static final SQLExceptionTranslator TRANSLATOR = new SQLExceptionSubclassTranslator();
+    private static final int SQLITE_CONSTRAINT = 19;
+    private static final int MYSQL_CHECK_VIOLATED = 3819;
     private static final Duration LONGEST_WAIT_FOR_CONNECTION = Duration.ofSeconds(5);
 
     private final @Nullable HikariConfig ownPool;
@@ -100,7 +103,7 @@ final class Database {
 
     /** Runs the checks of start-up, where any failure is one of configuration, and adapts to what they find. */
     RowMapping inspect(Settings settings) {
-        try (Session session = borrow()) {
+        try (Session session = new Session(dataSource.getConnection())) {
             session.begin();
             Table table = new TableInspector(session.connection()).inspect(settings.table());
             RowMapping mapping = new MappingPlanner(settings, table, session.connection()).plan();
@@ -116,9 +119,20 @@ final class Database {
         }
     }
 
+    /** The table as it is now. */
+    Table describe(String name) throws SQLException {
+        try (Session session = borrow()) {
+            session.begin();
+            return new TableInspector(session.connection()).inspect(name);
+        }
+    }
+
     /** A session that the caller must close. */
     Session borrow() throws SQLException {
-        return new Session(dataSource.getConnection());
+        return new Session(
+                ownPool != null || timeoutSeconds == 0
+                        ? dataSource.getConnection()
+                        : ConnectionWait.borrow(dataSource, Duration.ofMillis(Math.max(1000, 100L * timeoutSeconds))));
     }
 
     /** For a query that takes as long as the table is large. PostgreSQL streams only inside a transaction. */
@@ -150,8 +164,8 @@ final class Database {
         try (Session session = borrow()) {
             prepareForKeys(session);
             session.begin();
-            change.apply(session.connection());
-            session.connection().commit();
+            change.apply(session);
+            session.commit();
         } catch (SQLException e) {
             throw translate(task, e);
         }
@@ -178,6 +192,12 @@ final class Database {
         SQLException cause = failure instanceof BatchUpdateException && failure.getNextException() != null
                 ? failure.getNextException()
                 : failure;
+        // These two come with no SQL state that says so.
+        String driver = cause.getClass().getName();
+        if ((driver.startsWith("org.sqlite.") && cause.getErrorCode() == SQLITE_CONSTRAINT)
+                || ("HY000".equals(cause.getSQLState()) && cause.getErrorCode() == MYSQL_CHECK_VIOLATED)) {
+            return new DataIntegrityViolationException(task + "; " + cause.getMessage(), cause);
+        }
         DataAccessException translated = TRANSLATOR.translate(task, null, cause);
         return translated != null ? translated : new UncategorizedSQLException(task, null, cause);
     }

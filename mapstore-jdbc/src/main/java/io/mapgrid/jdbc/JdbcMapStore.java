@@ -92,7 +92,10 @@ public sealed interface JdbcMapStore<K, V> extends MapStore<K, V>, MapLoaderLife
             return this;
         }
 
-        /** How long a statement that reads or writes given keys may run: 30 seconds unless set. Zero is no limit. */
+        /**
+         * How long a statement that reads or writes given keys may run: 30 seconds unless set. The store waits a tenth
+         * of that, but at least a second, for a connection of an application's pool that has none left. Zero is no limit.
+         */
         public Builder timeout(Duration timeout) {
             this.timeout = Objects.requireNonNull(timeout, "timeout");
             return this;
@@ -213,7 +216,7 @@ public sealed interface JdbcMapStore<K, V> extends MapStore<K, V>, MapLoaderLife
             if (poolSize != null && poolSize < 2) {
                 throw Settings.refusal(
                         "pool-size",
-                        "must be at least 2, since a first load reads keys and rows at once, but is " + poolSize);
+                        "must be at least 2, so that a long query leaves one for writes, but is " + poolSize);
             }
             return Database.pooled(url, username, password, poolSize == null ? 10 : poolSize, timeout);
         }

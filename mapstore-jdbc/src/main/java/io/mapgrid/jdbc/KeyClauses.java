@@ -2,7 +2,6 @@ package io.mapgrid.jdbc;
 
 import io.mapgrid.jdbc.Clause.Parameter;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 
 /** Selects the rows of given keys, in clauses short enough for every database. */
@@ -13,8 +12,8 @@ final class KeyClauses {
 
     private KeyClauses() {}
 
-    static List<Clause> chunks(RowMapping mapping, Collection<?> keys) {
-        List<Object[]> rows = keys.stream().map(mapping::toKeyRow).toList();
+    /** Takes rows that start with the columns of a key. */
+    static List<Clause> chunks(RowMapping mapping, List<Object[]> rows) {
         boolean composite = mapping.key().bindings().size() > 1;
         int size = composite ? LONGEST_OR_LIST : LONGEST_IN_LIST;
         List<Clause> chunks = new ArrayList<>();
@@ -40,7 +39,7 @@ final class KeyClauses {
                 values.add(Parameter.of(binding, row[i]));
             }
             String column = binding.column().sql();
-            clauses.add(Clause.in(column, "?", values));
+            clauses.add(Clause.in(column, binding.column().operand(), values));
             if (mapping.table().dialect() == Dialect.MYSQL && binding.sqlType().isText()) {
                 // The first clause uses the index; this one keeps a delete of "a" away from "A".
                 clauses.add(Clause.in(Dialect.mysqlBytes(column), Dialect.mysqlBytes("?"), values));

@@ -2,6 +2,8 @@ package io.mapgrid.jdbc;
 
 import static java.util.stream.Collectors.joining;
 
+import io.mapgrid.jdbc.Binding.Use;
+import io.mapgrid.jdbc.Column.Trait;
 import io.mapgrid.query.JsonValue;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -36,6 +38,14 @@ final class MappingPlanner {
 
     RowMapping plan() throws SQLException {
         List<Column> keyColumns = keyColumns();
+        if (!settings.readOnly()) {
+            keyColumns.forEach(this::requireWritable);
+        }
+        if (table.dialect() == Dialect.SQLITE) {
+            for (Column column : keyColumns) {
+                requireOneSpelling(column);
+            }
+        }
         Binding expiry = expiry(keyColumns);
         List<Column> available = table.columns().stream()
                 .filter(column -> expiry == null || !column.equals(expiry.column()))
@@ -68,7 +78,7 @@ final class MappingPlanner {
                 .map(name -> table.require(name, "key-columns"))
                 .distinct()
                 .toList();
-        if (!table.uniqueKeys().contains(Set.copyOf(columns))) {
+        if (table.uniqueKey(columns).isEmpty()) {
             String key = "the key " + columns + " of " + table.name();
             if (!settings.readOnly()) {
                 throw Settings.refusal(
@@ -79,6 +89,37 @@ final class MappingPlanner {
             }
         }
         return columns;
+    }
+
+    private void requireWritable(Column key) {
+        if (key.is(Trait.COMPUTED) || (key.is(Trait.IDENTITY_ALWAYS) && table.dialect() == Dialect.ORACLE)) {
+            throw Settings.refusal(
+                    "key-columns",
+                    "column " + key + " of " + table.name() + " is always generated, so the map's key cannot be written"
+                            + " to it; name other unique columns, or make the store read-only");
+        }
+    }
+
+    /** SQLite compares times and UUIDs as text, so a row whose key is spelled otherwise would be missed and doubled. */
+    private void requireOneSpelling(Column key) throws SQLException {
+        String other = switch (key.type()) {
+            case DATE, TIMESTAMP, ZONED_TIMESTAMP -> key.sql() + " GLOB '* *'";
+            case NATIVE_UUID -> key.sql() + " GLOB '*[A-F]*'";
+            default -> null;
+        };
+        if (other == null) {
+            return;
+        }
+        try (Statement statement = connection.createStatement();
+                ResultSet found = statement.executeQuery("SELECT 1 FROM " + table.sql() + " WHERE " + other
+                        + " OR typeof(" + key.sql() + ") NOT IN ('text', 'null') LIMIT 1")) {
+            if (found.next()) {
+                throw Settings.refusal(
+                        "key-columns",
+                        "column " + key + " of " + table.name() + " has keys that are not spelled as Java's toString()"
+                                + " spells them, so their rows would not be found; declare the column as text");
+            }
+        }
     }
 
     /** A view has no constraints, so only its rows can tell. */
@@ -104,7 +145,12 @@ final class MappingPlanner {
                     "column " + column + " of " + table.name()
                             + " must be no part of the key and allow null, for entries that do not expire");
         }
-        Class<?> type = column.jdbcType() == Types.BIGINT ? Long.class : Instant.class;
+        boolean counts = switch (table.dialect()) {
+            case ORACLE -> column.type() == SqlType.DECIMAL;
+            case SQLITE -> column.type() == SqlType.INTEGER;
+            default -> column.jdbcType() == Types.BIGINT;
+        };
+        Class<?> type = counts ? Long.class : Instant.class;
         return bind(column, ResolvableType.forClass(type), "expiry-column", "; use a timestamp or a bigint");
     }
 
@@ -114,6 +160,7 @@ final class MappingPlanner {
             return fields(type, "type");
         }
         List<Column> columns = new ArrayList<>(available);
+        columns.removeIf(column -> column.is(Trait.INVISIBLE));
         for (String name : settings.ignored()) {
             columns.remove(table.require(name, "ignore"));
             propertiesSeen.add(name);
@@ -167,7 +214,9 @@ final class MappingPlanner {
         Class<?> type = index < 0
                 ? Conversion.defaultType(column)
                 : value.bindings().get(index).javaType();
-        return bind(column, ResolvableType.forClass(type), "key-columns", "");
+        boolean severalBits = column.declared().startsWith("bit(") && column.precision() > 1;
+        boolean numbered = severalBits && type == Boolean.class && (index < 0 || settings.type() == Map.class);
+        return bind(column, ResolvableType.forClass(numbered ? Long.class : type), "key-columns", "");
     }
 
     private static Part single(Binding binding) {
@@ -179,6 +228,7 @@ final class MappingPlanner {
                 .map(column -> bind(
                         column,
                         ResolvableType.forClass(Conversion.defaultType(column)),
+                        Use.UNTYPED,
                         "table",
                         "; leave it out with " + Settings.key("ignore")))
                 .toList();
@@ -231,8 +281,12 @@ final class MappingPlanner {
     }
 
     private Binding bind(Column column, ResolvableType type, String setting, String advice) {
+        return bind(column, type, settings.readOnly() ? Use.READ_ONLY_PROPERTY : Use.PROPERTY, setting, advice);
+    }
+
+    private Binding bind(Column column, ResolvableType type, Use use, String setting, String advice) {
         try {
-            return new Binding(table, column, type);
+            return new Binding(table, column, type, use);
         } catch (IllegalArgumentException e) {
             throw Settings.refusal(setting, e.getMessage() + advice, e);
         }
@@ -247,7 +301,10 @@ final class MappingPlanner {
     }
 
     private void requireOptional(Column unmapped) {
-        if (!unmapped.nullable() && !unmapped.defaulted() && !unmapped.computed()) {
+        if (!unmapped.nullable()
+                && !unmapped.defaulted()
+                && !unmapped.generated()
+                && !(unmapped.is(Trait.TRIGGERED) && unmapped.is(Trait.INVISIBLE))) {
             throw Settings.refusal(
                     "type",
                     "column " + unmapped + " of " + table.name() + " is not null and has no default, but "

@@ -4,6 +4,8 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.BeanInstantiationException;
+import org.springframework.dao.DataRetrievalFailureException;
 
 /**
  * The key or the value of an entry, laid out in columns.
@@ -30,13 +32,36 @@ record Part(Shape shape, List<Binding> bindings, List<String> properties) {
         return index >= 0 && index < bindings.size() ? bindings.get(index) : null;
     }
 
-    /** Reads the object from the columns that start at the index. */
+    /**
+     * Reads the object from the columns that start at the index.
+     *
+     * @throws DataRetrievalFailureException if the fault is this row's alone
+     */
     @Nullable
     Object read(ResultSet row, int first) throws SQLException {
-        @Nullable Object[] parts = new Object[bindings.size()];
-        for (int i = 0; i < parts.length; i++) {
-            parts[i] = bindings.get(i).read(row, first + i);
+        return toJava(readStored(row, first));
+    }
+
+    @Nullable
+    Object[] readStored(ResultSet row, int first) throws SQLException {
+        @Nullable Object[] stored = new Object[bindings.size()];
+        for (int i = 0; i < stored.length; i++) {
+            stored[i] = bindings.get(i).readStored(row, first + i);
         }
-        return shape.join(parts);
+        return stored;
+    }
+
+    @Nullable
+    Object toJava(@Nullable Object[] stored) {
+        @Nullable Object[] parts = new Object[stored.length];
+        for (int i = 0; i < parts.length; i++) {
+            parts[i] = bindings.get(i).toJava(stored[i]);
+        }
+        try {
+            return shape.join(parts);
+        } catch (BeanInstantiationException e) {
+            throw new DataRetrievalFailureException(
+                    "Cannot make a " + shape.type().getName() + " of a row: " + e.getMostSpecificCause(), e);
+        }
     }
 }

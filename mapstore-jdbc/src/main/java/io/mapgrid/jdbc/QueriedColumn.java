@@ -110,6 +110,11 @@ final class QueriedColumn implements AttributeTranslator<Clause> {
                             .map(this::parameter)
                             .toList()));
         }
+        if (binding.mixesFlagsAndNumbers()) {
+            Clause number = Clause.of(sql + " NOT IN (0, 1)");
+            return falseForNull(new Bounds<>(
+                    Clause.any(List.of(flag(test), number)), Clause.all(List.of(flag(test), number.not()))));
+        }
         return type == Boolean.class ? exactly(flag(test)) : null;
     }
 
@@ -180,7 +185,10 @@ final class QueriedColumn implements AttributeTranslator<Clause> {
     /** Whether the column's values are equal, and in order, just when the property's are. */
     private boolean isOrderedAlike() {
         SqlType stored = binding.sqlType();
-        if (dialect == Dialect.PORTABLE) {
+        // These two keep decimals exact, and Oracle has no other kind of integer.
+        boolean exactDecimal =
+                stored == SqlType.DECIMAL && (dialect == Dialect.ORACLE || dialect == Dialect.SQL_SERVER);
+        if (!dialect.translatesQueries() && !exactDecimal) {
             return Number.class.isAssignableFrom(type) && stored == SqlType.INTEGER;
         }
         if (type == Double.class) {
@@ -226,6 +234,7 @@ final class QueriedColumn implements AttributeTranslator<Clause> {
     private @Nullable Floor asDecimal(@Nullable BigDecimal decimal) {
         if (decimal == null
                 || decimal.scale() > MOST_DIGITS
+                || (!dialect.translatesQueries() && decimal.precision() > MOST_DIGITS)
                 || decimal.precision() - (long) decimal.scale() > MOST_DIGITS) {
             return null;
         }
@@ -273,13 +282,13 @@ final class QueriedColumn implements AttributeTranslator<Clause> {
 
     @Nullable
     String sortExpression() {
-        if (dialect == Dialect.PORTABLE || binding.sqlType() == SqlType.JSON) {
+        if (!dialect.translatesQueries() || binding.sqlType() == SqlType.JSON) {
             return null;
         }
         if (type == String.class || (type.isEnum() && isStoredByName())) {
             return text().sortExpression();
         }
-        if (type == Boolean.class) {
+        if (type == Boolean.class && !binding.mixesFlagsAndNumbers()) {
             return binding.sqlType() == SqlType.BOOLEAN && dialect != Dialect.MYSQL ? sql : "(" + sql + " <> 0)";
         }
         return isOrderedAlike() ? sql : null;

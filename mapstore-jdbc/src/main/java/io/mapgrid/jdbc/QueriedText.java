@@ -41,7 +41,7 @@ final class QueriedText {
                     case POSTGRESQL -> "(CAST(" + column.sql() + " AS text) COLLATE \"C\")";
                     case MYSQL -> "(CONVERT(" + column.sql() + " USING utf8mb4) COLLATE utf8mb4_bin)";
                     case H2 -> (type == SqlType.PADDED_TEXT ? "RTRIM" : "") + "(CAST(" + column.sql() + " AS VARCHAR))";
-                    case PORTABLE -> null;
+                    case SQLITE, SQL_SERVER, ORACLE, PORTABLE -> null;
                 };
     }
 
@@ -72,7 +72,11 @@ final class QueriedText {
         // A column whose character set lacks one of the operand's characters makes the statement fail.
         boolean encodable = (text != null && dialect != Dialect.MYSQL)
                 || texts.stream().flatMapToInt(String::chars).allMatch(c -> c < 0x80);
-        Clause indexed = column.type().isText() && encodable ? Clause.in(column.sql(), "?", values) : Clause.ALWAYS;
+        // SQL Server and Oracle cannot compare their large texts.
+        boolean comparable = column.type().isText()
+                && (!(dialect == Dialect.SQL_SERVER || dialect == Dialect.ORACLE)
+                        || column.typeName().matches("n?(var)?char2?"));
+        Clause indexed = comparable && encodable ? Clause.in(column.sql(), column.operand(), values) : Clause.ALWAYS;
         return text == null
                 ? new Bounds<>(indexed, Clause.NEVER)
                 : Bounds.exactly(Clause.all(List.of(indexed, Clause.in(ordered(text), ordered("?"), values))));
@@ -119,7 +123,7 @@ final class QueriedText {
         return switch (dialect) {
             case MYSQL -> Dialect.mysqlBytes(expression);
             case H2 -> "STRINGTOUTF8(" + expression + ")";
-            case POSTGRESQL, PORTABLE -> expression;
+            case POSTGRESQL, SQLITE, SQL_SERVER, ORACLE, PORTABLE -> expression;
         };
     }
 

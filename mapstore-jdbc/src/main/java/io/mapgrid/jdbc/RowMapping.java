@@ -11,7 +11,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +37,7 @@ final class RowMapping {
         this.expiry = expiry;
         List<Column> columns = value.columns();
         this.writtenParts = IntStream.range(0, columns.size())
-                .filter(i -> !columns.get(i).computed() && !key.columns().contains(columns.get(i)))
+                .filter(i -> !columns.get(i).generated() && !key.columns().contains(columns.get(i)))
                 .toArray();
         List<Binding> bindings = new ArrayList<>(key.bindings());
         Arrays.stream(writtenParts).forEach(i -> bindings.add(value.bindings().get(i)));
@@ -63,14 +65,19 @@ final class RowMapping {
     }
 
     /** All that are read: those of the key, of the value, and of the expiry. */
+    List<Binding> bindings() {
+        return Stream.of(key.bindings().stream(), value.bindings().stream(), Stream.ofNullable(expiry))
+                .flatMap(some -> some)
+                .toList();
+    }
+
     List<Column> columns() {
-        return Column.concat(
-                Column.concat(key.columns(), value.columns()), expiry == null ? List.of() : List.of(expiry.column()));
+        return bindings().stream().map(Binding::column).toList();
     }
 
     /** The query whose rows {@link #readKey} and {@link #readValue} understand. */
     String select() {
-        return "SELECT " + Column.sqlList(columns()) + " FROM " + table.sql();
+        return "SELECT " + Column.selectList(columns()) + " FROM " + table.sql();
     }
 
     /** A row is an entry if it has a whole key and a value, and has not expired by now. */
@@ -85,7 +92,10 @@ final class RowMapping {
         if (expiry != null) {
             String column = expiry.column().sql();
             Object now = Objects.requireNonNull(toExpiryColumn(expiry, System.currentTimeMillis()));
-            clauses.add(Clause.of("(" + column + " IS NULL OR " + column + " > ?)", Clause.Parameter.of(expiry, now)));
+            String later = table.dialect() == Dialect.SQLITE && expiry.javaType() != Long.class
+                    ? SqliteValues.julianDay(column) + " > julianday(?)"
+                    : column + " > ?";
+            clauses.add(Clause.of("(" + column + " IS NULL OR " + later + ")", Clause.Parameter.of(expiry, now)));
         }
         return Clause.all(clauses);
     }
@@ -126,8 +136,14 @@ final class RowMapping {
     /**
      * The key's columns as the driver takes them. A key of another class is refused even if it would convert, since the
      * map would hold 1 and 1L as two entries of one row.
+     *
+     * @throws UnfitValueException if no row can have this key
      */
     Object[] toKeyRow(Object entryKey) {
+        return toKeyRow(entryKey, true);
+    }
+
+    private Object[] toKeyRow(Object entryKey, boolean checked) {
         @Nullable Object[] parts = split(key, entryKey, "key", "key-type");
         Object[] row = new Object[parts.length];
         for (int i = 0; i < row.length; i++) {
@@ -136,18 +152,22 @@ final class RowMapping {
             if (stored == null) {
                 throw new IllegalArgumentException("The key " + entryKey + " has null for " + binding);
             }
+            if (checked) {
+                Object part = parts[i] instanceof Optional<?> wrapped ? wrapped.orElseThrow() : parts[i];
+                binding.checkKey(Objects.requireNonNull(part), stored);
+            }
             row[i] = stored;
         }
         return row;
     }
 
+    /** @throws UnfitValueException if the table can never take the entry */
     @Nullable
     Object[] toRow(Object entryKey, Object entryValue) {
         Object[] keyRow = toKeyRow(entryKey);
         @Nullable Object[] row = Arrays.copyOf(keyRow, written.size());
         Object plain = entryValue;
-        if (expiry != null) {
-            MetadataAwareValue<?> expiring = (MetadataAwareValue<?>) entryValue;
+        if (expiry != null && entryValue instanceof MetadataAwareValue<?> expiring) {
             plain = expiring.getValue();
             long time = expiring.getExpirationTime();
             row[row.length - 1] = time == MetadataAwareValue.NO_TIME_SET ? null : toExpiryColumn(expiry, time);
@@ -155,6 +175,15 @@ final class RowMapping {
         @Nullable Object[] parts = split(value, plain, "value", "type");
         for (int i = 0; i < writtenParts.length; i++) {
             row[keyRow.length + i] = written.get(keyRow.length + i).toColumn(parts[writtenParts[i]]);
+        }
+        long bytes = 0;
+        for (int i = keyRow.length; i < row.length; i++) {
+            written.get(i).check(row[i]);
+            bytes += row[i] instanceof String text ? text.length() : row[i] instanceof byte[] data ? data.length : 0;
+        }
+        if (bytes >= table.largestStatement()) {
+            throw new UnfitValueException("Cannot write " + bytes + " bytes to table " + table.name()
+                    + ": the server's max_allowed_packet is " + table.largestStatement());
         }
         return row;
     }
@@ -165,7 +194,7 @@ final class RowMapping {
 
     /** What a key shares with the key of its row as that is read back: 1.5 may return as 1.50, or in another zone. */
     List<Object> identity(Object entryKey) {
-        Object[] row = toKeyRow(entryKey);
+        Object[] row = toKeyRow(entryKey, false);
         for (int i = 0; i < row.length; i++) {
             if (row[i] instanceof BigDecimal number) {
                 row[i] = number.stripTrailingZeros();

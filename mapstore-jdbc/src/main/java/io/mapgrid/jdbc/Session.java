@@ -16,6 +16,7 @@ final class Session implements AutoCloseable {
 
     private final Connection connection;
     private final Deque<Undo> undo = new ArrayDeque<>();
+    private boolean committed;
 
     Session(Connection connection) {
         this.connection = connection;
@@ -32,7 +33,16 @@ final class Session implements AutoCloseable {
             connection.setAutoCommit(false);
             undo.push(() -> connection.setAutoCommit(true));
         }
-        undo.push(connection::rollback);
+        undo.push(() -> {
+            if (!committed) {
+                connection.rollback();
+            }
+        });
+    }
+
+    void commit() throws SQLException {
+        connection.commit();
+        committed = true;
     }
 
     /** A statement's timeout needs the server's help. This one ends the wait for a server that has gone silent. */
@@ -47,6 +57,18 @@ final class Session implements AutoCloseable {
     void useUtcOnMySql() throws SQLException {
         execute("SET @mapgrid_time_zone = @@session.time_zone, time_zone = '+00:00'");
         undo.push(() -> execute("SET time_zone = @mapgrid_time_zone"));
+    }
+
+    /** Otherwise a key of zero would make a new row, with the next number, at each write. */
+    void keepZeroOnMySql() throws SQLException {
+        execute("SET @mapgrid_sql_mode = @@session.sql_mode,"
+                + " sql_mode = CONCAT_WS(',', NULLIF(@@session.sql_mode, ''), 'NO_AUTO_VALUE_ON_ZERO')");
+        undo.push(() -> execute("SET sql_mode = @mapgrid_sql_mode"));
+    }
+
+    void allowIdentityOnSqlServer(String table) throws SQLException {
+        execute("SET IDENTITY_INSERT " + table + " ON");
+        undo.push(() -> execute("SET IDENTITY_INSERT " + table + " OFF"));
     }
 
     private void execute(String sql) throws SQLException {

@@ -12,12 +12,13 @@ import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Calendar;
 import java.util.GregorianCalendar;
 import java.util.List;
-import java.util.Locale;
+import java.util.Objects;
 import java.util.TimeZone;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -51,22 +52,19 @@ enum SqlType {
         this.carrier = carrier;
     }
 
-    static SqlType of(Dialect dialect, int jdbcType, String typeName) {
-        SqlType rest = dialect == Dialect.POSTGRESQL ? TEXT_FORM : UNSUPPORTED;
-        return switch (typeName.toLowerCase(Locale.ROOT)) {
+    /** What JDBC and the usual names say, which a {@link Catalog} may correct. */
+    static SqlType of(int jdbcType, String typeName) {
+        return switch (typeName) {
             case "uuid" -> NATIVE_UUID;
             case "json", "jsonb" -> JSON;
             case "timestamptz" -> ZONED_TIMESTAMP;
-            case "timestamp" -> dialect == Dialect.MYSQL ? ZONED_TIMESTAMP : TIMESTAMP;
+            case "timestamp" -> TIMESTAMP;
             case "bigint unsigned" -> DECIMAL;
-            case "year" -> INTEGER;
-            case "money", "timetz", "bit", "varbit" ->
-                dialect == Dialect.POSTGRESQL ? TEXT_FORM : standard(jdbcType, rest);
-            default -> standard(jdbcType, rest);
+            default -> standard(jdbcType);
         };
     }
 
-    private static SqlType standard(int jdbcType, SqlType rest) {
+    private static SqlType standard(int jdbcType) {
         return switch (jdbcType) {
             case Types.VARCHAR, Types.NVARCHAR, Types.LONGVARCHAR, Types.LONGNVARCHAR, Types.CLOB, Types.NCLOB -> TEXT;
             case Types.CHAR, Types.NCHAR -> PADDED_TEXT;
@@ -81,7 +79,7 @@ enum SqlType {
             case Types.TIMESTAMP_WITH_TIMEZONE -> ZONED_TIMESTAMP;
             case Types.BINARY, Types.VARBINARY, Types.LONGVARBINARY, Types.BLOB -> BINARY;
             case Types.ARRAY -> ARRAY;
-            default -> rest;
+            default -> UNSUPPORTED;
         };
     }
 
@@ -94,14 +92,22 @@ enum SqlType {
     }
 
     @Nullable
-    Object read(Dialect dialect, ResultSet row, int index) throws SQLException {
+    Object read(Dialect dialect, Column column, ResultSet row, int index) throws SQLException {
+        if (dialect == Dialect.SQLITE) {
+            return SqliteValues.read(this, row, index);
+        }
+        if (dialect == Dialect.MYSQL && this == TIME) {
+            // It is a duration there, which MariaDB's driver would take modulo a day.
+            String text = row.getString(index);
+            return text == null ? null : LocalTime.parse(text);
+        }
         Object value = switch (this) {
             case TEXT, ENUM, JSON, TEXT_FORM -> row.getString(index);
             case PADDED_TEXT -> unpadded(row.getString(index));
             case BOOLEAN -> row.getBoolean(index);
             case INTEGER -> row.getLong(index);
             case DECIMAL -> row.getBigDecimal(index);
-            case FLOAT -> row.getFloat(index);
+            case FLOAT -> dialect == Dialect.MYSQL ? (float) row.getDouble(index) : row.getFloat(index);
             case DOUBLE -> row.getDouble(index);
             case BINARY -> row.getBytes(index);
             case ARRAY -> elements(row.getArray(index));
@@ -109,13 +115,25 @@ enum SqlType {
                 dialect == Dialect.MYSQL ? inUtc(row.getTimestamp(index, utc())) : row.getObject(index, carrier);
             case NATIVE_UUID, DATE, TIME, TIMESTAMP, UNSUPPORTED -> row.getObject(index, carrier);
         };
-        return row.wasNull() ? null : value;
+        if (value != null && !row.wasNull()) {
+            return value;
+        }
+        if (dialect == Dialect.MYSQL && column.nullable() && row.getString(index) != null) {
+            throw new IllegalArgumentException("it holds a zero date, which would be written back as null");
+        }
+        return null;
     }
 
     void bind(Dialect dialect, Column column, PreparedStatement statement, int index, Object value)
             throws SQLException {
         switch (this) {
-            case TEXT, PADDED_TEXT -> statement.setString(index, (String) value);
+            case TEXT, PADDED_TEXT -> {
+                if (dialect == Dialect.ORACLE && column.typeName().startsWith("n")) {
+                    statement.setNString(index, (String) value);
+                } else {
+                    statement.setString(index, (String) value);
+                }
+            }
             case ENUM, JSON, TEXT_FORM -> {
                 if (dialect == Dialect.POSTGRESQL) {
                     // Sent without a type, so that the server takes the column's.
@@ -125,10 +143,34 @@ enum SqlType {
                 }
             }
             case BOOLEAN -> statement.setBoolean(index, (Boolean) value);
-            case INTEGER -> statement.setLong(index, (Long) value);
-            case DECIMAL -> statement.setBigDecimal(index, (BigDecimal) value);
-            case FLOAT -> statement.setFloat(index, (Float) value);
-            case DOUBLE -> statement.setDouble(index, (Double) value);
+            case INTEGER -> {
+                if ((Long) value < 0 && column.declared().equals("bit(64)")) {
+                    // MySQL compares the bits as an unsigned number.
+                    statement.setBigDecimal(index, new BigDecimal(Long.toUnsignedString((Long) value)));
+                } else {
+                    statement.setLong(index, (Long) value);
+                }
+            }
+            case DECIMAL -> {
+                if (dialect == Dialect.SQLITE && !SqliteValues.keepsAnyType(column.declared())) {
+                    statement.setObject(
+                            index, Objects.requireNonNullElse(SqliteValues.asNumber((BigDecimal) value), value));
+                } else {
+                    statement.setBigDecimal(index, (BigDecimal) value);
+                }
+            }
+            case FLOAT, DOUBLE -> {
+                if (dialect == Dialect.ORACLE) {
+                    // Otherwise it is sent as a decimal NUMBER, which has no NaN.
+                    statement.setObject(index, value, column.jdbcType());
+                } else if (this == DOUBLE || dialect == Dialect.MYSQL) {
+                    // MySQL compares a float with the double that the parameter spells.
+                    statement.setDouble(index, ((Number) value).doubleValue());
+                } else {
+                    statement.setFloat(index, (Float) value);
+                }
+            }
+            case TIME -> bindTime(dialect, column, statement, index, (LocalTime) value);
             case BINARY -> statement.setBytes(index, (byte[]) value);
             case ARRAY ->
                 statement.setArray(
@@ -142,7 +184,21 @@ enum SqlType {
                                         .withOffsetSameInstant(ZoneOffset.UTC)
                                         .toLocalDateTime()
                                 : value);
-            case NATIVE_UUID, DATE, TIME, TIMESTAMP, UNSUPPORTED -> statement.setObject(index, value);
+            case NATIVE_UUID, DATE, TIMESTAMP, UNSUPPORTED -> statement.setObject(index, value);
+        }
+    }
+
+    private static void bindTime(Dialect dialect, Column column, PreparedStatement statement, int index, LocalTime time)
+            throws SQLException {
+        boolean mayRoundToMidnight = (dialect == Dialect.MYSQL || dialect == Dialect.SQL_SERVER)
+                && time.toSecondOfDay() == LocalTime.MAX.toSecondOfDay();
+        LocalTime kept =
+                mayRoundToMidnight ? time.minusNanos(time.toNanoOfDay() % TimeLimits.unit(column.scale())) : time;
+        if (dialect == Dialect.SQL_SERVER) {
+            // Its driver would send a datetime, which has fewer digits.
+            statement.setString(index, DateTimeFormatter.ISO_LOCAL_TIME.format(kept));
+        } else {
+            statement.setObject(index, kept);
         }
     }
 
@@ -177,7 +233,14 @@ enum SqlType {
     }
 
     private static @Nullable List<Object> elements(@Nullable Array array) throws SQLException {
-        return array == null ? null : new ArrayList<>(Arrays.asList((Object[]) array.getArray()));
+        if (array == null) {
+            return null;
+        }
+        Object[] elements = (Object[]) array.getArray();
+        if (elements instanceof Object[][]) {
+            throw new IllegalArgumentException("it holds an array of several dimensions");
+        }
+        return new ArrayList<>(Arrays.asList(elements));
     }
 
     /** A {@link Session} on MySQL is in UTC. */

@@ -12,7 +12,9 @@ import java.util.function.Predicate;
  * @param sql its qualified and quoted name
  * @param database the URL that the driver reports, without credentials
  * @param unicode false if the database keeps text in an encoding with other characters or another order
- * @param uniqueKeys the sets of columns that a constraint or a whole index keeps unique
+ * @param largestStatement the most bytes that the server takes in one statement
+ * @param uniqueKeys the columns that each constraint or whole index keeps unique, in its order
+ * @param keysWithoutUpsert those of them that the dialect's upsert cannot use
  */
 record Table(
         String name,
@@ -20,9 +22,24 @@ record Table(
         String database,
         Dialect dialect,
         boolean unicode,
+        long largestStatement,
         List<Column> columns,
         List<Column> primaryKey,
-        List<Set<Column>> uniqueKeys) {
+        List<List<Column>> uniqueKeys,
+        List<List<Column>> keysWithoutUpsert) {
+
+    /** These columns in the order of an index that keeps just them unique. */
+    Optional<List<Column>> uniqueKey(List<Column> key) {
+        return uniqueKeys.stream().filter(index -> areSame(index, key)).findFirst();
+    }
+
+    boolean hasUpsert(List<Column> key) {
+        return keysWithoutUpsert.stream().noneMatch(index -> areSame(index, key));
+    }
+
+    private static boolean areSame(List<Column> some, List<Column> others) {
+        return Set.copyOf(some).equals(Set.copyOf(others));
+    }
 
     /** The column of this name, or else the only one that differs from it by case, or by case and underscores. */
     Optional<Column> find(String name) {

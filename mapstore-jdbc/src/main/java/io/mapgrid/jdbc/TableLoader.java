@@ -1,20 +1,29 @@
 package io.mapgrid.jdbc;
 
 import io.mapgrid.Grid;
+import io.mapgrid.spi.PartialLoad;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapLoader;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStore;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.dao.DataRetrievalFailureException;
 
 /** The reading half of the store, and all of a read-only one. */
 sealed class TableLoader<V> extends TableQueries
@@ -28,13 +37,34 @@ sealed class TableLoader<V> extends TableQueries
         }
     }
 
+    @FunctionalInterface
+    interface RowAction {
+        /** @param identity the {@linkplain RowMapping#identity identity} of the row's own key */
+        void accept(List<Object> identity, ResultSet row) throws SQLException;
+    }
+
+    @SuppressWarnings("serial") // It goes no further than the engine.
+    private static final class Rows<V> extends HashMap<Object, V> implements PartialLoad<Object> {
+
+        final Map<Object, RuntimeException> failures = new HashMap<>();
+
+        @Override
+        public Set<Object> failedKeys() {
+            return failures.keySet();
+        }
+    }
+
+    private static final Logger log = LoggerFactory.getLogger(TableLoader.class);
+
     private final Class<?> valueType;
     private final String select;
     private final String reading;
+    final LimitRefresh limits;
 
     TableLoader(Database database, RowMapping mapping, Class<?> valueType) {
         super(database, mapping);
         this.valueType = valueType;
+        this.limits = new LimitRefresh(database, mapping);
         this.select = mapping.select();
         this.reading = "Reading table " + mapping.table().name();
     }
@@ -63,43 +93,89 @@ sealed class TableLoader<V> extends TableQueries
 
     @Override
     public @Nullable V load(Object key) {
-        return loadAll(List.of(key)).get(key);
+        Rows<V> rows = read(List.of(key));
+        RuntimeException failure = rows.failures.get(key);
+        if (failure != null) {
+            throw failure;
+        }
+        return rows.get(key);
     }
 
     @Override
-    @SuppressWarnings("unchecked") // The builder chose V by the same expiry column that the mapping goes by.
     public Map<Object, V> loadAll(Collection<Object> keys) {
-        Map<Object, V> found = new HashMap<>();
-        if (keys.isEmpty()) {
+        Rows<V> rows = read(keys);
+        rows.failures.values().stream()
+                .findFirst()
+                .ifPresent(first -> log.warn(
+                        "{}: {} of {} rows cannot be read. {}",
+                        reading,
+                        rows.failures.size(),
+                        keys.size(),
+                        first.getMessage()));
+        return rows;
+    }
+
+    @SuppressWarnings("unchecked") // The builder chose V by the same expiry column that the mapping goes by.
+    private Rows<V> read(Collection<Object> keys) {
+        Rows<V> found = new Rows<>();
+        Map<List<Object>, List<Object>> wanted = new HashMap<>();
+        List<Object[]> keyRows = possibleRows(
+                keys,
+                (key, row) -> wanted.computeIfAbsent(mapping.identity(key), same -> new ArrayList<>(1))
+                        .add(key));
+        if (keyRows.isEmpty()) {
             return found;
         }
-        Map<List<Object>, Object> wanted = new HashMap<>();
-        keys.forEach(key -> wanted.put(mapping.identity(key), key));
-        List<Clause> chunks = KeyClauses.chunks(mapping, keys);
         return database.read(reading, connection -> {
-            for (Clause chunk : chunks) {
-                try (PreparedStatement statement = database.prepare(connection, select + " WHERE " + chunk.sql())) {
-                    chunk.bind(statement);
-                    try (ResultSet row = statement.executeQuery()) {
-                        while (row.next()) {
-                            Object key = wanted.get(mapping.identity(mapping.readKey(row)));
-                            V value = key == null ? null : (V) mapping.readValue(row);
-                            if (value != null) {
-                                found.put(key, value);
-                            }
+            forEachRow(connection, select, keyRows, (identity, row) -> {
+                for (Object key : wanted.getOrDefault(identity, List.of())) {
+                    try {
+                        V value = (V) mapping.readValue(row);
+                        if (value != null) {
+                            found.put(key, value);
                         }
+                    } catch (DataRetrievalFailureException e) {
+                        found.failures.put(key, e);
                     }
                 }
-            }
+            });
             return found;
         });
     }
 
+    /** The columns of the keys that a row can have. The database would round any other, and find another key's row. */
+    final List<Object[]> possibleRows(Collection<Object> keys, BiConsumer<Object, Object[]> each) {
+        List<Object[]> rows = new ArrayList<>(keys.size());
+        for (Object key : keys) {
+            try {
+                Object[] row = limits.retrying(() -> mapping.toKeyRow(key));
+                rows.add(row);
+                each.accept(key, row);
+            } catch (UnfitValueException e) {
+                log.debug("{}: a key counts as absent. {}", reading, e.getMessage());
+            }
+        }
+        return rows;
+    }
+
+    /** Runs a query that starts with the key's columns, for the rows that the database finds by these keys. */
+    final void forEachRow(Connection connection, String query, List<Object[]> keyRows, RowAction action)
+            throws SQLException {
+        for (Clause chunk : KeyClauses.chunks(mapping, keyRows)) {
+            try (PreparedStatement statement = database.prepare(connection, query + " WHERE " + chunk.sql())) {
+                chunk.bind(statement);
+                try (ResultSet row = statement.executeQuery()) {
+                    while (row.next()) {
+                        action.accept(mapping.identity(mapping.readKey(row)), row);
+                    }
+                }
+            }
+        }
+    }
+
     @Override
     public Iterable<Object> loadAllKeys() {
-        String keys = "SELECT " + Column.sqlList(mapping.key().columns()) + " FROM "
-                + mapping.table().sql() + " WHERE ";
-        return () -> new Cursor<>(database, reading, mapping.isEntry().within(keys, ""), mapping::readKey);
+        return () -> new KeyPages(database, mapping, reading);
     }
 
     @Override

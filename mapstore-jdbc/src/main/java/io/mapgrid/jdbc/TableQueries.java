@@ -55,7 +55,7 @@ abstract class TableQueries implements QueryableStore<Object, Object, Clause> {
     @Override
     public boolean isTooLarge(Clause filter) {
         return filter.parameters().size()
-                > (table.dialect() == Dialect.PORTABLE ? MOST_PORTABLE_PARAMETERS : MOST_PARAMETERS);
+                > (table.dialect().translatesQueries() ? MOST_PARAMETERS : MOST_PORTABLE_PARAMETERS);
     }
 
     @Override
@@ -72,7 +72,7 @@ abstract class TableQueries implements QueryableStore<Object, Object, Clause> {
             terms.add(term != null ? term : key.column().sql());
         }
         String tail = " ORDER BY " + String.join(", ", terms);
-        boolean windowed = table.dialect() != Dialect.PORTABLE && (offset > 0 || limit != Query.UNLIMITED);
+        boolean windowed = table.dialect().translatesQueries() && (offset > 0 || limit != Query.UNLIMITED);
         if (windowed) {
             tail += window(offset, limit);
         }
@@ -92,7 +92,7 @@ abstract class TableQueries implements QueryableStore<Object, Object, Clause> {
     /** Not every database can stop at the first row, and a doubt only sends the query the slower way. */
     @Override
     public boolean mayHaveRows(Clause filter) {
-        if (table.dialect() == Dialect.PORTABLE) {
+        if (!table.dialect().translatesQueries()) {
             return true;
         }
         Clause any = entries(filter).within("SELECT 1 FROM " + table.sql() + " WHERE ", window(0, 1));

@@ -2,6 +2,7 @@ package io.mapgrid.jdbc;
 
 import com.zaxxer.hikari.HikariDataSource;
 import io.mapgrid.store.MapStore;
+import io.mapgrid.store.ValidatingStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
@@ -69,5 +70,10 @@ abstract class DatabaseFixture {
 
     int rowsIn(String table) {
         return sql.queryForObject("SELECT COUNT(*) FROM " + table, Integer.class);
+    }
+
+    @SuppressWarnings("unchecked")
+    static void validate(MapStore<Object, Object> store, Object key, Object value) {
+        ((ValidatingStore<Object, Object>) store).validate(key, value);
     }
 }

@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
@@ -173,6 +174,44 @@ class GridOverPostgresTest extends DatabaseFixture {
                                     .window(0, 2)))
                     .containsExactly(Map.entry(101, new Stock(101, 500)), Map.entry(99, new Stock(99, 99)));
             assertThat(stock.size()).isLessThanOrEqualTo(10);
+        }
+    }
+
+    @Test
+    void aRowThatCannotBeReadFailsOnlyItsKeyAndIsNeverTakenForAbsent() {
+        String table = table("id integer primary key, level numeric");
+        sql.update("INSERT INTO " + table + " VALUES (1, 1), (2, 'NaN'), (3, 3)");
+        try (TestCluster cluster = cluster(on(table).type(Stock.class), Duration.ZERO)) {
+            for (Grid member : cluster.members()) {
+                GridMap<Object, Object> stock = stock(member);
+
+                assertThat(stock.keySet()).containsExactlyInAnyOrder(1, 3);
+                assertThatThrownBy(() -> stock.get(2)).hasMessageContaining("column level");
+                assertThatThrownBy(() -> stock.getAll(Set.of(1, 2))).hasMessageContaining("column level");
+                assertThat(Queryable.of(stock).count(Predicates.alwaysTrue())).isEqualTo(3);
+            }
+
+            stock(cluster.anyMember()).set(2, new Stock(2, 2));
+            assertThat(stock(cluster.anyMember()).getAll(Set.of(1, 2, 3))).hasSize(3);
+        }
+    }
+
+    @Test
+    void whatTheTableCanNeverTakeIsRefusedAtTheSetEvenWithWriteBehind() {
+        String table = table("id integer primary key, name varchar(3), expires_at timestamptz");
+        try (TestCluster cluster = cluster(on(table).type(String.class).expiryColumn("expires_at"), AN_HOUR)) {
+            for (Grid member : cluster.members()) {
+                for (String name : List.of("a\0", "long")) {
+                    assertThatThrownBy(() -> stock(member).set(1, name))
+                            .isInstanceOf(MapStoreException.class)
+                            .hasMessageContaining("column name of " + table);
+                }
+                stock(member).set(2, "ok");
+            }
+
+            stock(cluster.anyMember()).flush();
+            assertThat(sql.queryForList("SELECT name FROM " + table, String.class))
+                    .containsExactly("ok");
         }
     }
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.mapgrid.testing.RandomQueries;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import org.junit.jupiter.api.Test;
 
@@ -90,5 +91,24 @@ class H2StoreTest extends DialectContract {
         assertRefused(on("t").timeout(Duration.ofSeconds(-1)), "timeout", "negative");
         assertRefused(JdbcMapStore.builder().table("t").url(url()).poolSize(1), "pool-size", "at least 2");
         assertRefused(JdbcMapStore.builder().table("t").url("jdbc:unknown:x"), "url", "cannot connect");
+    }
+
+    @Test
+    void anIdentityThatIsAlwaysGeneratedCanBeTheKey() {
+        var store = store(on(table(
+                        "id integer generated always as identity primary key, name varchar(9), hidden integer invisible"))
+                .type(String.class));
+
+        store.store(7, "a");
+        store.store(7, "b");
+
+        assertThat(store.loadAll(List.of(1, 7))).isEqualTo(Map.of(7, "b"));
+    }
+
+    @Test
+    void aComputedKeyIsRefusedAtStartUp() {
+        String table = table("n integer, twice integer generated always as (n * 2) unique");
+
+        assertRefused(on(table).keyColumns(List.of("twice")), "key-columns", "column twice", "always generated");
     }
 }

@@ -1,16 +1,19 @@
 package io.mapgrid.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.query.JsonValue;
 import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.testing.RandomQueries;
+import java.math.BigDecimal;
 import java.net.SocketTimeoutException;
 import java.sql.Connection;
 import java.sql.Statement;
 import java.time.Duration;
+import java.time.Period;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +21,10 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.dao.DataAccessException;
+import org.springframework.dao.DuplicateKeyException;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 
@@ -83,19 +89,128 @@ class PostgresStoreTest extends DialectContract {
     }
 
     @Test
-    void keysArriveBeforeTheServerHasProducedThemAll() throws Exception {
-        String view = create("VIEW", "AS SELECT (n + 0 * (1 / (5000 - n))) AS id FROM generate_series(1, 6000) n");
-        // The check for duplicates would reach the failing row, so the view gets it only afterwards.
-        String failing = sql.queryForObject("SELECT pg_get_viewdef('" + view + "')", String.class);
-        sql.execute("CREATE OR REPLACE VIEW " + view + " AS SELECT 1 AS id");
-        var loader = on(view).keyColumns(List.of("id")).buildReadOnly();
-        sql.execute("CREATE OR REPLACE VIEW " + view + " AS " + failing);
-
-        Iterator<?> keys = loader.loadAllKeys().iterator();
-
+    void keysArriveBeforeTheServerHasProducedThemAll() {
+        String table = table("id integer primary key");
+        sql.update("INSERT INTO " + table + " SELECT generate_series(1, ?)", KeyPages.PAGE);
+        Iterator<?> keys = store(on(table)).loadAllKeys().iterator();
         assertThat(keys.next()).isEqualTo(1);
-        assertThatThrownBy(() -> keys.forEachRemaining(key -> {})).hasMessageContaining("division by zero");
-        assertThat(pool.getHikariPoolMXBean().getActiveConnections()).isZero();
+
+        sql.update("INSERT INTO " + table + " VALUES (?)", KeyPages.PAGE + 1);
+
+        assertThat(keys).toIterable().hasSize(KeyPages.PAGE);
+    }
+
+    @Test
+    void anIntervalIsADurationOrAPeriod() {
+        record Spans(Duration pause, Period term) {}
+        String table = table("id integer primary key, pause interval, term interval");
+        var store = store(on(table).type(Spans.class));
+        Map<Object, Object> spans = Map.of(
+                1, new Spans(Duration.parse("PT100H2M3.000004S"), Period.of(1, 2, 3)),
+                2, new Spans(Duration.parse("-PT1H0.5S"), Period.of(-1, -1, 40)),
+                3, new Spans(Duration.ofMillis(-500), Period.ZERO));
+        store.storeAll(spans);
+        sql.update("INSERT INTO " + table + " VALUES (4, '1 day -1 hour', '1 mon'), (5, '1 mon', NULL)");
+
+        assertThat(store.loadAll(spans.keySet())).isEqualTo(spans);
+        assertThat(store.load(4)).isEqualTo(new Spans(Duration.ofHours(23), Period.ofMonths(1)));
+        assertThatThrownBy(() -> store.load(5)).hasMessageContainingAll("column pause", "months");
+        assertRefused(
+                on(table("id integer primary key, pause interval year")).type(Duration.class), "type", "column pause");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "primary key (code) deferrable initially deferred",
+                "unique (code) deferrable",
+                "unique (code) include (city)",
+                "primary key (code) include (city)"
+            })
+    void aKeyMayBeDeferrableOrIncludeOtherColumns(String constraint) {
+        String table = table("code text not null, city text, " + constraint);
+        var store = store(on(table)
+                .keyColumns(constraint.startsWith("unique") ? List.of("code") : List.of())
+                .type(String.class));
+
+        store.store("NO", "Bergen");
+        store.storeAll(Map.of("NO", "Oslo", "SE", "Stockholm"));
+
+        assertThat(store.loadAll(List.of("NO", "SE"))).isEqualTo(Map.of("NO", "Oslo", "SE", "Stockholm"));
+        assertRefused(on(table).keyColumns(List.of("code", "city")), "key-columns", "not unique");
+    }
+
+    @Test
+    void findsATableAnywhereOnTheSearchPath() {
+        String table = products();
+        try (var single =
+                new SingleConnectionDataSource(url() + "&currentSchema=" + create("SCHEMA", "") + ",public", true)) {
+            store(on(table).dataSource(single).type(Product.class)).store(1L, product(1, "found"));
+        }
+
+        assertThat(rowsIn(table)).isOne();
+    }
+
+    @Test
+    void aDomainHasTheLimitsOfItsBaseType() {
+        String code = create("DOMAIN", "AS " + create("DOMAIN", "AS varchar(3) NOT NULL"));
+        var store = store(
+                on(table("id integer primary key, code " + code + ", size " + create("DOMAIN", "AS " + sizeType()))));
+
+        store.store(1, Map.of("code", "abc", "size", "small"));
+
+        assertThat(store.load(1)).isEqualTo(Map.of("id", 1, "code", "abc", "size", "small"));
+        for (Map<String, String> row :
+                List.of(Map.of("code", "abcd"), Map.of("size", "small"), Map.of("code", "a", "size", "huge"))) {
+            assertThatIllegalArgumentException().isThrownBy(() -> validate(store, 1, row));
+        }
+    }
+
+    @Test
+    void aTriggerMayFillARequiredColumn() {
+        String fill = create(
+                "FUNCTION",
+                "() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.display_name := ''filled''; RETURN NEW; END'");
+        String table = table("id bigint primary key, display_name text not null, price numeric(10,2)");
+        sql.execute("CREATE TRIGGER fill BEFORE INSERT ON " + table + " FOR EACH ROW EXECUTE FUNCTION " + fill + "()");
+        var store = store(on(table).type(Product.class));
+
+        validate(store, 1L, product(1, null));
+        store.store(1L, product(1, null));
+
+        assertThat(store.load(1L)).isEqualTo(product(1, "filled"));
+    }
+
+    @Test
+    void aColumnThatIsWidenedMeanwhileTakesLongerValues() {
+        String table = table("code varchar(2) primary key, city varchar(4)");
+        var validating = store(on(table).type(String.class));
+        var loading = store(on(table).type(String.class));
+        sql.execute("ALTER TABLE " + table + " ALTER code TYPE varchar(3), ALTER city TYPE varchar(9)");
+        sql.update("INSERT INTO " + table + " VALUES ('SWE', 'Stockholm')");
+
+        assertThat(loading.load("SWE")).isEqualTo("Stockholm");
+        await().ignoreException(IllegalArgumentException.class)
+                .untilAsserted(() -> validate(validating, "SWE", "Stockholm"));
+    }
+
+    @Test
+    void aKeyThatTheServerSpellsOtherwiseNeverTouchesAnotherKeysRow() {
+        var store = store(on(table("address inet primary key, name text")).type(String.class));
+        store.store("192.0.2.1", "mine");
+
+        assertThatThrownBy(() -> store.store("192.0.2.1/32", "other")).isInstanceOf(DuplicateKeyException.class);
+        store.delete("192.0.2.1/32");
+
+        assertThat(store.loadAll(List.of("192.0.2.1", "192.0.2.1/32"))).isEqualTo(Map.of("192.0.2.1", "mine"));
+    }
+
+    @Test
+    void aRowWhoseKeyCannotBeReadIsLeftOut() {
+        String table = table("id numeric primary key, name text");
+        sql.update("INSERT INTO " + table + " VALUES (1, 'a'), ('NaN', 'b')");
+
+        assertThat(store(on(table)).loadAllKeys()).containsExactly(BigDecimal.ONE);
     }
 
     @Test

@@ -15,6 +15,7 @@ import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.MapStore;
 import io.mapgrid.testing.RandomQueries;
+import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,9 +38,6 @@ abstract class QueryContract extends TableContract {
     /** The type of a column for {@link RandomQueries.Size}, in the order of its declaration. */
     abstract String sizeType();
 
-    /** The type of a text column whose collation differs from Java's order. */
-    abstract String collatedText();
-
     RandomQueries randomQueries(long seed) {
         return new RandomQueries(seed).withSupplementaryText();
     }
@@ -51,8 +49,18 @@ abstract class QueryContract extends TableContract {
         var store = store(on(items()).type(RandomQueries.Item.class));
         store.storeAll(items);
 
-        assertThat(store.loadAll(items.keySet())).isEqualTo(items);
-        random.assertAgreement(queries(store), items, 500, name -> name);
+        Map<Object, Object> loaded = store.loadAll(items.keySet());
+        if (hasLengths()) {
+            assertThat(loaded).isEqualTo(items);
+        } else {
+            assertThat(loaded)
+                    .hasSameSizeAs(items)
+                    .allSatisfy((key, item) -> assertThat(item)
+                            .usingRecursiveComparison()
+                            .withComparatorForType(BigDecimal::compareTo, BigDecimal.class)
+                            .isEqualTo(items.get(key)));
+        }
+        random.assertAgreement(queries(store), loaded, 500, name -> name);
     }
 
     @Test

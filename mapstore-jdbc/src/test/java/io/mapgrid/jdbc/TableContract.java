@@ -3,6 +3,8 @@ package io.mapgrid.jdbc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.zaxxer.hikari.HikariDataSource;
 import io.mapgrid.GridConfigurationException;
@@ -17,6 +19,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -57,12 +60,26 @@ abstract class TableContract extends DatabaseFixture {
         }
     }
 
+    record Coded(int n, String code) {}
+
+    /** The type of a text column whose collation differs from Java's order. */
+    abstract String collatedText();
+
+    /** Whether the database keeps to the length and the scale that a column declares. */
+    boolean hasLengths() {
+        return true;
+    }
+
+    boolean hasConcurrentWriters() {
+        return true;
+    }
+
     String products() {
         return table("id bigint primary key, display_name varchar(60), price numeric(10,2)");
     }
 
     static Product product(long id, String name) {
-        return new Product(id, name, new BigDecimal("9.50"));
+        return new Product(id, name, new BigDecimal("9.25"));
     }
 
     @Test
@@ -110,11 +127,12 @@ abstract class TableContract extends DatabaseFixture {
 
     @Test
     void aRefusedBatchWritesNothingAndStaysInTheArgument() {
-        String table = table("id bigint primary key, display_name varchar(60) not null, price numeric(10,2)");
+        String table = table(
+                "id bigint primary key, display_name varchar(60) check (display_name <> 'bad'), price numeric(10,2)");
         var store = store(on(table).type(Product.class));
         Map<Object, Object> entries = new HashMap<>();
         for (long id = 0; id < 250; id++) {
-            entries.put(id, product(id, id == 240 ? null : "fine"));
+            entries.put(id, product(id, id == 240 ? "bad" : "fine"));
         }
 
         assertThatThrownBy(() -> store.storeAll(entries))
@@ -168,9 +186,9 @@ abstract class TableContract extends DatabaseFixture {
     void withNoTypeARowIsAMap() {
         var store = store(on(products()));
 
-        store.store(1L, Map.of("displayName", "tea", "price", 2));
+        store.store(1L, Map.of("displayName", "tea", "price", 2.25));
 
-        assertThat(store.load(1L)).isEqualTo(Map.of("id", 1L, "display_name", "tea", "price", new BigDecimal("2.00")));
+        assertThat(store.load(1L)).isEqualTo(Map.of("id", 1L, "display_name", "tea", "price", new BigDecimal("2.25")));
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> store.store(1L, Map.of("price = 0 --", 2)))
                 .withMessageContaining("'price = 0 --' is none of the columns");
@@ -314,20 +332,92 @@ abstract class TableContract extends DatabaseFixture {
     }
 
     @Test
-    void closingTheKeysEarlyGivesTheConnectionBack() throws Exception {
-        var store = store(on(products()).type(Product.class));
-        store.storeAll(Map.of(1L, product(1, "a"), 2L, product(2, "b")));
+    void keysComeInPagesBetweenWhichNoConnectionIsHeldAndNoRowIsMissed() {
+        var store = store(on(table("n integer, code " + collatedText() + ", label varchar(9), primary key (code, n)"))
+                .type(String.class)
+                .keyType(Coded.class));
+        Map<Object, Object> entries = new HashMap<>();
+        for (int n = 0; n < KeyPages.PAGE + 500; n++) {
+            entries.put(new Coded(n, n % 5 == 0 ? "a" : "B"), "x");
+        }
+        store.storeAll(entries);
         Iterator<Object> keys = store.loadAllKeys().iterator();
-        keys.next();
-        assertThat(pool.getHikariPoolMXBean().getActiveConnections()).isOne();
-
-        ((AutoCloseable) keys).close();
-
+        List<Object> seen = new ArrayList<>(List.of(keys.next()));
         assertThat(pool.getHikariPoolMXBean().getActiveConnections()).isZero();
+
+        store.delete(seen.get(0));
+        keys.forEachRemaining(seen::add);
+
+        assertThat(seen).hasSize(entries.size());
+        assertThat(entries.keySet().equals(Set.copyOf(seen))).isTrue();
+    }
+
+    @Test
+    void whatAColumnCanNeverTakeIsRefusedWithoutTheDatabase() {
+        String table = table("id bigint primary key, display_name varchar(3) not null, price numeric(4,2)");
+        var store = store(on(table).type(Product.class));
+
+        validate(store, 1L, product(1, "abc"));
+
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> validate(store, 1L, product(1, null)))
+                .withMessageContainingAll("column display_name of " + table, "not null");
+        if (hasLengths()) {
+            assertThatIllegalArgumentException()
+                    .isThrownBy(() -> validate(store, 1L, product(1, "abcd")))
+                    .withMessageContaining("at most 3");
+            assertThatIllegalArgumentException()
+                    .isThrownBy(() -> validate(store, 1L, new Product(1, "a", new BigDecimal("100"))))
+                    .withMessageContainingAll("column price", "2 digits before the point");
+        }
+    }
+
+    @Test
+    void aKeyThatWouldBeRoundedNeverTouchesAnotherKeysRow() {
+        assumeTrue(hasLengths());
+        var store = store(
+                on(table("rate numeric(5,2) primary key, label varchar(9)")).type(String.class));
+        store.store(new BigDecimal("1.25"), "mine");
+        BigDecimal near = new BigDecimal("1.251");
+
+        assertThatThrownBy(() -> store.store(near, "other"))
+                .isInstanceOf(DataIntegrityViolationException.class)
+                .hasMessageContaining("a key must be kept exactly");
+        store.delete(near);
+
+        assertThat(store.loadAll(List.of(near, new BigDecimal("1.25"))))
+                .isEqualTo(Map.of(new BigDecimal("1.25"), "mine"));
+    }
+
+    @Test
+    void keysThatTheCollationMayConfuseNeverShareARow() {
+        var store = store(on(table("code " + collatedText() + " primary key, city varchar(9)"))
+                .type(String.class));
+        store.store("NO", "Oslo");
+
+        for (String twin : List.of("no", "NO ")) {
+            Throwable refusal = catchThrowable(() -> store.store(twin, "other"));
+            assertThat(store.load(twin)).isEqualTo(refusal == null ? "other" : null);
+            store.delete(twin);
+            assertThat(store.load("NO")).isEqualTo("Oslo");
+        }
+        Throwable refusal = catchThrowable(() -> store.storeAll(Map.of("se", "lower", "SE", "upper")));
+        assertThat(store.loadAll(List.of("se", "SE")))
+                .isEqualTo(refusal == null ? Map.of("se", "lower", "SE", "upper") : Map.of());
+    }
+
+    @Test
+    void aNumberThatIsNoFlagIsNotReadAsOneWhereItCouldBeWrittenBack() {
+        String table = table("id integer primary key, flag smallint");
+        sql.update("INSERT INTO " + table + " VALUES (1, 5)");
+
+        assertThatThrownBy(() -> store(on(table).type(Boolean.class)).load(1)).hasMessageContaining("neither 0 nor 1");
+        assertThat(on(table).type(Boolean.class).buildReadOnly().load(1)).isEqualTo(true);
     }
 
     @Test
     void neverJoinsTheCallersTransaction() {
+        assumeTrue(hasConcurrentWriters());
         String table = products();
         String rolledBack = products();
         var joining = new LazyConnectionDataSourceProxy(new TransactionAwareDataSourceProxy(pool));
