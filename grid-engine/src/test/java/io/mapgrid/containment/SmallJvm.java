@@ -16,8 +16,12 @@ final class SmallJvm {
 
     /** Returns what it printed, and fails unless it ended well. */
     static String run(Path folder, Class<?> main, String... arguments) throws IOException, InterruptedException {
-        List<String> command =
-                Jvms.command(main, "-XX:+ExitOnOutOfMemoryError", "-Dfork=" + Integer.getInteger("fork", 1));
+        // Soft references that go in the middle of a run would hide a leak of their size.
+        List<String> command = Jvms.command(
+                main,
+                "-XX:SoftRefLRUPolicyMSPerMB=0",
+                "-XX:+ExitOnOutOfMemoryError",
+                "-Dfork=" + Integer.getInteger("fork", 1));
         command.addAll(List.of(arguments));
         Path log = Files.createTempFile(folder, "process", ".log");
         Process process = new ProcessBuilder(command)

@@ -76,9 +76,9 @@ public final class Soak {
             start(slot);
         }
         awaitCluster(MEMBERS);
-        // Starting a JVM costs more than the load does, so a long run restarts a member every 90 seconds.
-        int restarts = (int) Math.max(4, length.toSeconds() / 90);
-        int samplesEach = 3;
+        // Starting a JVM costs more than the load does, so a long run restarts a member every three minutes.
+        int restarts = (int) Math.max(4, length.toMinutes() / 3);
+        int samplesEach = 4;
         long begin = System.nanoTime();
         int steps = restarts * samplesEach;
         for (int step = 0; step < steps; step++) {
@@ -104,7 +104,7 @@ public final class Soak {
         checkFlat("live heap", Sample::heap, HEAP_SLACK, faults);
         checkFlat("threads", Sample::threads, THREAD_SLACK, faults);
         Sample last = samples.get(samples.size() - 1);
-        Sample before = samples.get(samples.size() - 2);
+        Sample before = samples.get(samples.size() * 3 / 4);
         if (last.rounds() == before.rounds()
                 || last.events() == before.events()
                 || last.failures() * 100 > last.rounds()) {
@@ -172,7 +172,8 @@ public final class Soak {
 
     private void start(int slot) throws IOException {
         int number = started++;
-        List<String> command = Jvms.command(SoakMember.class, "-Xmx96m", "-XX:+ExitOnOutOfMemoryError");
+        List<String> command = Jvms.command(
+                SoakMember.class, "-Xmx96m", "-XX:SoftRefLRUPolicyMSPerMB=0", "-XX:+ExitOnOutOfMemoryError");
         command.addAll(List.of(folder.toString(), String.valueOf(number), String.valueOf(ports.get(slot))));
         ports.forEach(port -> command.add(String.valueOf(port)));
         Process process = new ProcessBuilder(command)

@@ -35,7 +35,7 @@ final class SoakMember {
 
     static final String ANSWER = "answer ";
 
-    private static final long PAUSE_MILLIS = 100;
+    private static final long PAUSE_MILLIS = 250;
     private static final int KEYS = 200;
     private static final List<String> STORED = List.of("behind", "through");
 
@@ -77,7 +77,8 @@ final class SoakMember {
 
     private static void configure(GridConfig.Builder config, Path rows) {
         Duration brief = Duration.ofSeconds(10);
-        config.map("cache", map -> map.timeToLive(brief).nearCache(near -> {}))
+        config.partitionCount(31)
+                .map("cache", map -> map.timeToLive(brief).nearCache(near -> {}))
                 .map("items", map -> map.index(new IndexConfig(IndexType.HASH, "group")));
         for (String name : STORED) {
             MapStoreAdapter<Long, Long> store = new MapStoreAdapter<>() {
@@ -160,7 +161,7 @@ final class SoakMember {
                 throw new AssertionError("A query gave a wrong answer");
             }
         }
-        if (round % 20 == 0) {
+        if (round % 8 == 0) {
             useAndDestroy(grid.getMap("temporary-" + key), item);
         }
     }

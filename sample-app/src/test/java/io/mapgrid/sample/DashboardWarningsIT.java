@@ -8,9 +8,11 @@ import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -88,6 +90,39 @@ class DashboardWarningsIT {
             await().atMost(ShopInstance.PATIENCE).until(() -> !showsDisagreements(browser));
             assertThat(browser.texts("#warnings li")).noneMatch(text -> text.contains("differently"));
             assertThat(browser.errors()).isEmpty();
+        }
+    }
+
+    @Test
+    void warnsOfAHungStoreAndAFullHeap(@TempDir Path profile) throws IOException {
+        CompletableFuture<String> answer = new CompletableFuture<>();
+        MapStoreAdapter<String, String> hanging = new MapStoreAdapter<>() {
+            @Override
+            public String load(String key) {
+                return answer.join();
+            }
+        };
+        byte[] live = new byte[(int) (Runtime.getRuntime().maxMemory() / 90)];
+        try (Browser browser = new Browser(profile);
+                TestCluster cluster = TestCluster.of(
+                        1, grid -> grid.map("orders", map -> map.mapStore(store -> store.implementation(hanging))));
+                ConfigurableApplicationContext application = serve(cluster.member(0))) {
+            String port = application.getEnvironment().getProperty("local.server.port");
+            browser.open(URI.create("http://127.0.0.1:" + port + "/actuator/griddashboard"));
+
+            cluster.member(0).getMap("orders").getAsync("k");
+            shows(browser, "hung-store", "The store of orders hangs\\..*1 call.*");
+            assertThat(browser.texts("#state")).containsExactly("Store hangs");
+            assertThat(browser.texts("#maps .pill")).contains("1 hung");
+            answer.complete("row");
+
+            Grid small = cluster.addMember(grid -> grid.limits(limits -> limits.heapPercentage(1)));
+            shows(browser, "full-heap", "The heap of " + small.localMember().address() + " is full\\..*");
+            assertThat(browser.texts("#members .pill")).contains("Heap full");
+            assertThat(browser.errors()).isEmpty();
+        } finally {
+            answer.complete(null);
+            Reference.reachabilityFence(live);
         }
     }
 

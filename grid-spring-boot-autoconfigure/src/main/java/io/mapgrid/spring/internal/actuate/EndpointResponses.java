@@ -1,6 +1,7 @@
 package io.mapgrid.spring.internal.actuate;
 
 import io.mapgrid.Member;
+import io.mapgrid.RefusedWrite;
 import io.mapgrid.spi.ClusterStatistics;
 import io.mapgrid.spi.EffectiveMapSettings;
 import io.mapgrid.spi.GridSpi;
@@ -30,12 +31,18 @@ final class EndpointResponses {
         List<MemberStatistics> given = given(answers);
         Set<String> names = new TreeSet<>();
         given.forEach(statistics -> names.addAll(statistics.maps().keySet()));
-        GridState state =
-                given.stream().map(GridState::of).max(Comparator.naturalOrder()).orElse(GridState.STABLE);
+        String problem = self.problem().orElse(null);
+        GridState state = problem != null
+                ? GridState.UNAVAILABLE
+                : given.stream()
+                        .map(GridState::of)
+                        .max(Comparator.naturalOrder())
+                        .orElse(GridState.STABLE);
         return new ResponseFields()
                 .with("name", self.config().cluster().name())
                 .with("timestamp", Instant.now().toString())
                 .with("state", state.name())
+                .with("problem", problem)
                 .with("complete", given.size() == answers.members().size())
                 .with("partitionCount", self.config().partitionCount())
                 .with("partitions", partitions(answers.partitions()))
@@ -126,6 +133,32 @@ final class EndpointResponses {
                 .toMap();
     }
 
+    static ResponseFields heap(MemberStatistics statistics) {
+        return new ResponseFields()
+                .with("usedBytes", statistics.heapUsedBytes())
+                .with("maxBytes", statistics.heapMaxBytes())
+                .with("liveBytes", statistics.heapLiveBytes())
+                .with("limitBytes", statistics.heapLimitBytes())
+                .with("full", statistics.isHeapFull());
+    }
+
+    /** Without the store's reason, which may quote a value or a connection string. */
+    static Map<String, Object> refusedWrites(String map, List<? extends RefusedWrite<?>> refused) {
+        return new ResponseFields()
+                .with("map", map)
+                .with(
+                        "refusedWrites",
+                        refused.stream()
+                                .map(write -> new ResponseFields()
+                                        .with("id", write.id())
+                                        .with("key", write.keyText())
+                                        .with("removal", write.isRemoval())
+                                        .with("ageMillis", write.age().toMillis())
+                                        .toMap())
+                                .toList())
+                .toMap();
+    }
+
     private static ResponseFields member(GridSpi self, Member member, @Nullable MemberStatistics statistics) {
         return new ResponseFields()
                 .with("id", member.id().toString())
@@ -141,11 +174,7 @@ final class EndpointResponses {
         if (statistics != null) {
             fields.with("state", GridState.of(statistics).name())
                     .with("partitions", partitions(statistics.partitions()))
-                    .with(
-                            "heap",
-                            new ResponseFields()
-                                    .with("usedBytes", statistics.heapUsedBytes())
-                                    .with("maxBytes", statistics.heapMaxBytes()))
+                    .with("heap", heap(statistics))
                     .with("statistics", statistics(statistics.total()));
         }
         return fields.toMap();
@@ -211,13 +240,22 @@ final class EndpointResponses {
                         timed(map, Metric.STORE_CALLS, Metric.STORE_NANOS)
                                 .with("failures", map.get(Metric.STORE_FAILURES))
                                 .with("keysLoaded", map.get(Metric.ROWS_LOADED))
-                                .with("keysWritten", map.get(Metric.ROWS_WRITTEN)))
+                                .with("keysWritten", map.get(Metric.ROWS_WRITTEN))
+                                .with("hung", map.get(Metric.HUNG_STORE_CALLS))
+                                .with("oldestCallMillis", map.get(Metric.OLDEST_STORE_CALL_MILLIS))
+                                .with("waiting", map.get(Metric.WAITING_STORE_CALLS))
+                                .with("rejected", map.get(Metric.REJECTED_STORE_CALLS)))
                 .with(
                         "writeBehind",
                         new ResponseFields()
                                 .with("pending", map.get(Metric.PENDING_WRITES))
                                 .with("ageMillis", map.get(Metric.OLDEST_PENDING_MILLIS))
-                                .with("refused", map.get(Metric.REFUSED_KEYS)));
+                                .with("refused", map.get(Metric.REFUSED_KEYS)))
+                .with(
+                        "heap",
+                        new ResponseFields()
+                                .with("refusals", map.get(Metric.HEAP_REFUSALS))
+                                .with("evictions", map.get(Metric.HEAP_EVICTIONS)));
     }
 
     private static ResponseFields timed(MapStatistics map, Metric count, Metric nanos) {

@@ -2,10 +2,12 @@ package io.mapgrid.spring.internal.actuate;
 
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
+import io.mapgrid.RefusedWrite;
 import io.mapgrid.spi.ClusterStatistics;
 import io.mapgrid.spi.GridSpi;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.Access;
@@ -27,6 +29,8 @@ public final class GridEndpoint {
 
     private static final Duration TIMEOUT = Duration.ofSeconds(1);
     private static final String ACCEPT_LOSS = "accept-lost-partitions";
+
+    private static final String REFUSED_WRITES = "refused-writes";
 
     private final Grid grid;
 
@@ -76,6 +80,40 @@ public final class GridEndpoint {
         }
         effect.accept(grid.getMap(map));
         return OperationResponseBody.of(Map.of("action", action, "map", map));
+    }
+
+    /** @param name the map's, in place of the one in the path */
+    @ReadOperation
+    public @Nullable Map<String, Object> refusedWrites(
+            @Selector String map, @Selector String list, @Nullable String name) {
+        String target = Objects.requireNonNullElse(name, map);
+        return list.equals(REFUSED_WRITES)
+                        && isKnown(target, member().statistics().cluster(target, TIMEOUT))
+                ? OperationResponseBody.of(EndpointResponses.refusedWrites(
+                        target, grid.getMap(target).refusedWrites()))
+                : null;
+    }
+
+    /** Acts on one change only, so that nothing is discarded that the operator has not seen. */
+    @WriteOperation
+    public Map<String, Object> actOnRefusedWrite(
+            @Selector String map, @Selector String list, String action, @Nullable String id, @Nullable String name) {
+        String target = Objects.requireNonNullElse(name, map);
+        if (!list.equals(REFUSED_WRITES) || !(action.equals("retry") || action.equals("discard"))) {
+            throw invalid("The path must end in " + REFUSED_WRITES + ", and the action must be retry or discard");
+        }
+        if (id == null) {
+            throw invalid("The id of a refused change must be given");
+        }
+        if (!isKnown(target, member().statistics().cluster(target, TIMEOUT))) {
+            throw invalid("No map of that name is in use");
+        }
+        RefusedWrite<?> write = grid.getMap(target).refusedWrites().stream()
+                .filter(refused -> refused.id().equals(id))
+                .findAny()
+                .orElseThrow(() -> invalid("No refused change has that id. It may have been stored or replaced"));
+        boolean done = action.equals("retry") ? write.retry() : write.discard();
+        return OperationResponseBody.of(Map.of("action", action, "map", target, "id", id, "done", done));
     }
 
     private static boolean isKnown(String map, ClusterStatistics answers) {

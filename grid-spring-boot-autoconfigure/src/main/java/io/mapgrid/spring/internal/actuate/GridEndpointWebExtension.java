@@ -2,6 +2,7 @@ package io.mapgrid.spring.internal.actuate;
 
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,8 +27,19 @@ public final class GridEndpointWebExtension {
 
     @WriteOperation
     public WebEndpointResponse<Map<String, Object>> act(String action, @Nullable String map) {
+        return respond(action, () -> endpoint.act(action, map));
+    }
+
+    @WriteOperation
+    public WebEndpointResponse<Map<String, Object>> actOnRefusedWrite(
+            @Selector String map, @Selector String list, String action, @Nullable String id, @Nullable String name) {
+        return respond(action, () -> endpoint.actOnRefusedWrite(map, list, action, id, name));
+    }
+
+    private static WebEndpointResponse<Map<String, Object>> respond(
+            String action, Supplier<Map<String, Object>> operation) {
         try {
-            return new WebEndpointResponse<>(endpoint.act(action, map));
+            return new WebEndpointResponse<>(operation.get());
         } catch (InvalidEndpointRequestException e) {
             return error(Objects.requireNonNull(e.getReason()), WebEndpointResponse.STATUS_BAD_REQUEST);
         } catch (RuntimeException e) {

@@ -3,6 +3,9 @@ package io.mapgrid.spring.internal.actuate;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.springframework.boot.health.contributor.AbstractHealthIndicator;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.Status;
@@ -26,20 +29,38 @@ public final class GridHealthIndicator extends AbstractHealthIndicator {
             health.outOfService().withDetail("state", "CLOSED");
             return;
         }
+        // First, since a stalled member may hold up its statistics.
+        Optional<String> problem = member.problem();
+        if (problem.isPresent()) {
+            health.down().withDetail("state", GridState.UNAVAILABLE.name()).withDetail("problem", problem.get());
+            return;
+        }
         MemberStatistics statistics = member.statistics().local();
         GridState state = GridState.of(statistics);
         health.status(
                         switch (state) {
                             case STABLE, REBALANCING -> Status.UP;
-                            case STORE_FAILING -> DEGRADED;
+                            case UNDER_REPLICATED, STORE_FAILING, HEAP_FULL, STORE_HUNG -> DEGRADED;
                             case NO_QUORUM -> Status.OUT_OF_SERVICE;
-                            case PARTITIONS_LOST -> Status.DOWN;
+                            case PARTITIONS_LOST, UNAVAILABLE -> Status.DOWN;
                         })
                 .withDetail("state", state.name())
                 .withDetail("cluster", member.config().cluster().name())
                 .withDetail("members", member.grid().members().size())
                 .withDetail("partitions", EndpointResponses.partitions(statistics.partitions()))
                 .withDetail("failingStores", GridState.failingStores(statistics))
-                .withDetail("loadingMaps", GridState.mapsWith(statistics, Metric.LOADING));
+                .withDetail("loadingMaps", GridState.mapsWith(statistics, Metric.LOADING))
+                .withDetail("hungStores", hungStores(statistics))
+                .withDetail("heap", EndpointResponses.heap(statistics).toMap());
+    }
+
+    private static List<Map<String, Object>> hungStores(MemberStatistics statistics) {
+        return GridState.mapsWith(statistics, Metric.HUNG_STORE_CALLS).stream()
+                .map(map -> new ResponseFields()
+                        .with("map", map)
+                        .with("calls", statistics.map(map).get(Metric.HUNG_STORE_CALLS))
+                        .with("ageMillis", statistics.map(map).get(Metric.OLDEST_STORE_CALL_MILLIS))
+                        .toMap())
+                .toList();
     }
 }

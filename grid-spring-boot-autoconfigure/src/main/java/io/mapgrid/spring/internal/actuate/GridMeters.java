@@ -6,6 +6,7 @@ import io.mapgrid.spi.MemberStatistics;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.HashMap;
 import java.util.List;
@@ -94,6 +95,26 @@ public final class GridMeters implements MeterBinder {
                 Tags.empty(),
                 () -> GridState.hasQuorum(recent.get()) ? 1 : 0);
 
+        gauge(
+                registry,
+                "grid.available",
+                "1, or 0 while this member is outside its cluster, stalled or rejoining",
+                Tags.empty(),
+                () -> member.problem().isEmpty() ? 1 : 0);
+        Gauge.builder("grid.heap.live", () -> recent.get().heapLiveBytes())
+                .description("An estimate of the heap that is no garbage")
+                .baseUnit(BaseUnits.BYTES)
+                .register(registry);
+        Gauge.builder("grid.heap.limit", () -> recent.get().heapLimitBytes())
+                .description("The live heap at which maps refuse to grow")
+                .baseUnit(BaseUnits.BYTES)
+                .register(registry);
+        gauge(
+                registry,
+                "grid.heap.full",
+                "1 while maps refuse to grow for want of heap, or else 0",
+                Tags.empty(),
+                () -> recent.get().isHeapFull() ? 1 : 0);
         Map<String, MapMeters> maps = new HashMap<>();
         Runnable follower = () -> follow(registry, maps);
         followers.add(follower);

@@ -10,9 +10,15 @@ import java.util.Map;
 enum GridState {
     STABLE,
     REBALANCING,
+    UNDER_REPLICATED,
     STORE_FAILING,
+    HEAP_FULL,
+    STORE_HUNG,
     NO_QUORUM,
-    PARTITIONS_LOST;
+    PARTITIONS_LOST,
+
+    /** Only the member itself can tell, and not from its statistics. */
+    UNAVAILABLE;
 
     static GridState of(MemberStatistics member) {
         // Without a majority, partitions that seem lost may be alive on the other side.
@@ -25,10 +31,19 @@ enum GridState {
         if (!hasQuorum(member)) {
             return NO_QUORUM;
         }
+        if (!mapsWith(member, Metric.HUNG_STORE_CALLS).isEmpty()) {
+            return STORE_HUNG;
+        }
+        if (member.isHeapFull()) {
+            return HEAP_FULL;
+        }
         if (!failingStores(member).isEmpty()) {
             return STORE_FAILING;
         }
-        return member.partitions().migrating() + member.partitions().underReplicated() > 0 ? REBALANCING : STABLE;
+        if (member.partitions().underReplicated() > 0) {
+            return UNDER_REPLICATED;
+        }
+        return member.partitions().migrating() > 0 ? REBALANCING : STABLE;
     }
 
     static boolean hasQuorum(MemberStatistics member) {

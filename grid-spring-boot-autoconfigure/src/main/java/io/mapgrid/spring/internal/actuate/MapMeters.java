@@ -102,6 +102,8 @@ final class MapMeters {
         bytes("memory", memory, Metric.OWNED_BYTES, "role", "owned");
         bytes("memory", memory, Metric.BACKUP_BYTES, "role", "backup");
         gauge("locks", "Locked keys that this member owns", Metric.LOCKS);
+        counter("heap.refusals", "Writes and loads that were refused for want of heap", Metric.HEAP_REFUSALS);
+        counter("heap.evictions", "Entries that a cache gave up to free heap", Metric.HEAP_EVICTIONS);
     }
 
     private void bindUse() {
@@ -141,14 +143,24 @@ final class MapMeters {
         counter("store.keys", keys, Metric.ROWS_LOADED, "operation", "load");
         counter("store.keys", keys, Metric.ROWS_WRITTEN, "operation", "write");
         gauge("store.failing", "1 if the latest call to the store threw, or else 0", Metric.STORE_FAILING);
+        gauge("store.hung", "Calls to the store that have run for too long", Metric.HUNG_STORE_CALLS);
+        age("store.call.age", "Age of the oldest call to the store that is running", Metric.OLDEST_STORE_CALL_MILLIS);
+        gauge("store.waiting", "Calls that wait for their turn at the store", Metric.WAITING_STORE_CALLS);
+        counter("store.rejections", "Calls that failed without reaching the store", Metric.REJECTED_STORE_CALLS);
     }
 
     private void bindWriteBehind() {
         gauge("write.behind.pending", "Changes that this member has yet to store", Metric.PENDING_WRITES);
         gauge("write.behind.refused", "Keys whose pending change the store has refused", Metric.REFUSED_KEYS);
-        bound.add(TimeGauge.builder(
-                        PREFIX + "write.behind.age", () -> read(Metric.OLDEST_PENDING_MILLIS), TimeUnit.MILLISECONDS)
-                .description("Age of the oldest change that this member has yet to store")
+        age(
+                "write.behind.age",
+                "Age of the oldest change that this member has yet to store",
+                Metric.OLDEST_PENDING_MILLIS);
+    }
+
+    private void age(String name, String description, Metric millis) {
+        bound.add(TimeGauge.builder(PREFIX + name, () -> read(millis), TimeUnit.MILLISECONDS)
+                .description(description)
                 .tags(tags)
                 .register(registry));
     }

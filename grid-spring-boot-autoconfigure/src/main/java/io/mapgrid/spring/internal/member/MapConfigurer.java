@@ -130,6 +130,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(from.writeCoalescing(), to::writeCoalescing);
         set(from.initialMinimumClusterSize(), to::initialMinimumClusterSize);
         set(from.loadBatchSize(), to::loadBatchSize);
+        set(from.maxConcurrentCalls(), to::maxConcurrentCalls);
     }
 
     private void queryCache(String cacheKey, MapProperties.QueryCache from, QueryCacheConfig.Builder to) {

@@ -115,6 +115,7 @@ public final class MemberConfigurer {
         set(from.callTimeout(), to::callTimeout);
         set(from.callsInFlight(), to::callsInFlight);
         set(from.listenerQueueSize(), to::listenerQueueSize);
+        set(from.heapPercentage(), to::heapPercentage);
     }
 
     private static int bytes(String setting, DataSize size) {

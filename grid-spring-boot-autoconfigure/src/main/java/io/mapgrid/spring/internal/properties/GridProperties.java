@@ -117,6 +117,7 @@ public record GridProperties(
      * @param callTimeout How long one call may take.
      * @param callsInFlight Most calls that one member has under way.
      * @param listenerQueueSize Most events that wait for one listener.
+     * @param heapPercentage Percent of the heap that may be live before maps refuse to grow. 100 is no limit.
      */
     public record Limits(
             @Nullable DataSize keySize,
@@ -126,7 +127,8 @@ public record GridProperties(
             @Nullable Integer pendingWrites,
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration callTimeout,
             @Nullable Integer callsInFlight,
-            @Nullable Integer listenerQueueSize) {}
+            @Nullable Integer listenerQueueSize,
+            @Nullable Integer heapPercentage) {}
 
     /**
      * The {@code grid.cache.*} keys.

@@ -21,6 +21,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param writeCoalescing Whether only the latest of the waiting changes to a key is written.
  * @param initialMinimumClusterSize Number of members that the first load waits for.
  * @param loadBatchSize Most keys in one call to loadAll.
+ * @param maxConcurrentCalls Most calls that one member makes to the store at once.
  * @param jdbc A table as the store.
  * @param mongo A MongoDB collection as the store.
  */
@@ -35,6 +36,7 @@ public record StoreProperties(
         @Nullable Boolean writeCoalescing,
         @Nullable Integer initialMinimumClusterSize,
         @Nullable Integer loadBatchSize,
+        @Nullable Integer maxConcurrentCalls,
         @Nullable Jdbc jdbc,
         @Nullable Mongo mongo) {
 

@@ -89,12 +89,19 @@ function warningsOf(cluster, departed) {
   const failing = mapsWhere(map => map.storeFailing && !map.cluster.writeBehind.refused);
   const refusing = mapsWhere(map => map.cluster.writeBehind.refused);
   const loading = mapsWhere(map => map.loading);
+  const hanging = cluster.maps.filter(map => map.cluster.store.hung);
+  const oldestCall = Math.max(0, ...hanging.map(map => map.cluster.store.oldestCallMillis));
+  const full = listed(cluster.members.filter(member => member.heap?.full).map(member => member.address));
   const disputed = listed(disagreementsOf(cluster).map(({ map }) => map));
 
+  warn(cluster.problem, 'bad', 'The member that answers is unavailable.', cluster.problem);
   warn(cluster.state === 'PARTITIONS_LOST', 'bad', `${counted(lost, 'protected partition')} lost.`,
     'Calls to them fail until a member with a copy returns, or the loss is accepted.');
   warn(cluster.state === 'NO_QUORUM' || starved, 'bad', 'No quorum.',
     `Too few members are in reach, so calls to ${starved || 'protected maps'} are refused.`);
+  warn(hanging.length, 'bad', `The store of ${listed(hanging.map(map => map.name))} hangs.`,
+    `${counted(sum(hanging, map => map.cluster.store.hung), 'call')} without an answer, the oldest for ${count(Math.round(oldestCall / 1000))} s.`);
+  warn(full, 'bad', `The heap of ${full} is full.`, 'Maps refuse to grow there, and it takes no new backups.');
   warn(failing, 'bad', `The store of ${failing} is failing.`, 'Its latest call threw. Pending changes are kept and tried again.');
   warn(refusing, 'warn', `The store of ${refusing} refuses some keys.`, 'They are kept and tried again. Select the map to see them.');
   warn(silent, 'warn', `No answer from ${silent}.`, 'The figures below leave out what does not answer.');

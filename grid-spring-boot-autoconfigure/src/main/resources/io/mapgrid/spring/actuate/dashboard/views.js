@@ -3,9 +3,13 @@
 const STATES = {
   STABLE: ['good', 'Healthy'],
   REBALANCING: ['info', 'Rebalancing'],
+  UNDER_REPLICATED: ['warn', 'Short of copies'],
   STORE_FAILING: ['warn', 'Store failing'],
+  HEAP_FULL: ['warn', 'Heap full'],
+  STORE_HUNG: ['warn', 'Store hangs'],
   NO_QUORUM: ['bad', 'No quorum'],
   PARTITIONS_LOST: ['bad', 'Partitions lost'],
+  UNAVAILABLE: ['bad', 'Member unavailable'],
 };
 const STORES = { WRITE_THROUGH: 'write-through', WRITE_BEHIND: 'write-behind' };
 const MOST_ROWS = 200;
@@ -46,6 +50,12 @@ function memberCard(member, rates) {
       el('div', 'heap', 'Heap',
         el('div', 'bar', styled(el('span'), { width: percent(heap.usedBytes / heap.maxBytes) })),
         `${bytes(heap.usedBytes)} of ${bytes(heap.maxBytes)}`));
+    // Release 0.1 reports no live heap.
+    if (heap.limitBytes) {
+      card.append(el('div', 'heap', 'Live',
+        el('div', 'bar', styled(el('span'), { width: percent(Math.min(1, heap.liveBytes / heap.limitBytes)) })),
+        `${bytes(heap.liveBytes)}, limit ${bytes(heap.limitBytes)}`));
+    }
   }
   return styled(card, gone ? { '--hue': 'var(--line)' } : hueOf(member));
 }
@@ -86,6 +96,7 @@ function mapRow(map, selected) {
       map.storeMode in STORES && pill('', STORES[map.storeMode]),
       map.loading && pill('info', 'loading'),
       map.tooFewMembers && pill('bad', 'too few members'),
+      map.cluster.store.hung > 0 && pill('bad', `${count(map.cluster.store.hung)} hung`),
       refused ? pill('warn', `${count(refused)} refused`) : map.storeFailing && pill('bad', 'store failing')),
     ...COLUMNS.slice(1).map(column => el('td', '', column.format(column.value(map)))));
   row.dataset.map = map.name;

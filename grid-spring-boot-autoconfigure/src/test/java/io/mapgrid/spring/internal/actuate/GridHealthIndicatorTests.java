@@ -9,16 +9,20 @@ import io.mapgrid.GridMap;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
+import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.health.contributor.Health;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 class GridHealthIndicatorTests {
 
     @Test
-    void rebalanceIsUpAndSaysSo() {
+    void partitionsWithoutTheirBackupsDegradeUntilTheyAreCopied() {
         try (TestCluster cluster = TestCluster.of(3)) {
             Grid member = cluster.member(0);
             IntStream.range(0, 1000).forEach(key -> member.getMap("numbers").set(key, key));
@@ -27,6 +31,11 @@ class GridHealthIndicatorTests {
 
             try (TestCluster.Dropping unused = cluster.drop((from, to, kind) -> kind.equals("Chunk"))) {
                 cluster.crash(cluster.member(2));
+                awaitHealth(member, "DEGRADED UNDER_REPLICATED");
+            }
+            awaitHealth(member, "UP STABLE");
+            try (TestCluster.Dropping unused = cluster.drop((from, to, kind) -> kind.equals("Chunk"))) {
+                cluster.addMember();
                 awaitHealth(member, "UP REBALANCING");
             }
         }
@@ -48,6 +57,61 @@ class GridHealthIndicatorTests {
             table.down = false;
             rows.set("k", "v");
             awaitHealth(cluster.member(0), "UP STABLE");
+        }
+    }
+
+    @Test
+    void aHungStoreCallDegradesAndShowsItsMapAndAge() {
+        Table table = new Table();
+        try (TestCluster cluster = TestCluster.of(
+                1,
+                grid -> grid.limits(limits -> limits.callTimeout(Duration.ofSeconds(4)))
+                        .map("rows", map -> map.mapStore(store -> store.implementation(table))))) {
+            Grid member = cluster.member(0);
+            assertThat(member.getMap("rows").isEmpty()).isTrue();
+            table.gate = new CompletableFuture<>();
+            try {
+                member.getMap("rows").getAsync("k");
+
+                awaitHealth(member, "DEGRADED STORE_HUNG");
+                JsonNode hung = JsonMapper.shared()
+                        .valueToTree(health(member).getDetails().get("hungStores"));
+                assertThat(hung.at("/0/map").asString()).isEqualTo("rows");
+                assertThat(hung.at("/0/calls").asInt()).isEqualTo(1);
+                assertThat(hung.at("/0/ageMillis").asLong()).isGreaterThanOrEqualTo(2000);
+            } finally {
+                table.gate.complete(null);
+            }
+            awaitHealth(member, "UP STABLE");
+        }
+    }
+
+    @Test
+    void aHeapAtItsLimitDegrades() {
+        byte[] live = new byte[(int) (Runtime.getRuntime().maxMemory() / 90)];
+        try (TestCluster cluster = TestCluster.of(1, grid -> grid.limits(limits -> limits.heapPercentage(1)))) {
+            awaitHealth(cluster.member(0), "DEGRADED HEAP_FULL");
+        } finally {
+            Reference.reachabilityFence(live);
+        }
+    }
+
+    @Test
+    void aStalledMemberIsDownUntilItMovesAgain() {
+        try (TestCluster cluster = TestCluster.of(
+                1,
+                grid -> grid.cluster(
+                        member -> member.failureTimeout(Duration.ofSeconds(2)).lease(Duration.ofMillis(500))))) {
+            Grid member = cluster.member(0);
+            cluster.pause(member);
+            await().atMost(Duration.ofSeconds(30))
+                    .until(() -> GridSpi.of(member).problem().isPresent());
+
+            awaitHealth(member, "DOWN UNAVAILABLE");
+            assertThat(health(member).getDetails()).containsKey("problem");
+
+            cluster.resume(member);
+            awaitHealth(member, "UP STABLE");
         }
     }
 

@@ -12,14 +12,17 @@ import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
+import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -222,11 +225,54 @@ class GridMetersTests {
         JsonNode dashboard = JsonMapper.shared().readTree(Files.readString(Path.of("../docs/grafana/mapgrid.json")));
         String queries =
                 String.join("\n", dashboard.findValuesAsString("expr")) + dashboard.findValuesAsString("query");
+        assertInAScrape(queries, 25);
+    }
+
+    @Test
+    void everySeriesInTheAlertRulesIsInAScrape() throws IOException {
+        String rules = Files.readString(Path.of("../docs/prometheus/mapgrid-alerts.yml"));
+
+        assertInAScrape(
+                Pattern.compile("grid_\\w+(\\{[^}]*})?")
+                        .matcher(rules)
+                        .results()
+                        .map(series -> series.group(1) == null ? series.group() + "{}" : series.group())
+                        .collect(Collectors.joining(" ")),
+                10);
+    }
+
+    @Test
+    void destroyedMapsLeaveNoMeter() {
+        try (TestCluster cluster = TestCluster.of(1, grid -> grid.partitionCount(3))) {
+            Grid member = cluster.member(0);
+            bind(member);
+            int ownMeters = registry.getMeters().size();
+            List<WeakReference<Meter.Id>> ids = new ArrayList<>();
+            for (int from = 0; from < Integer.getInteger("leaks.meters", 2000); from += 1000) {
+                List<GridMap<Object, Object>> maps = IntStream.range(from, from + 1000)
+                        .mapToObj(number -> member.getMap("map-" + number))
+                        .toList();
+                await().atMost(PATIENCE)
+                        .until(() -> registry.find("grid.map.locks").gauges().size() == maps.size());
+                registry.find("grid.map.locks").meters().forEach(meter -> ids.add(new WeakReference<>(meter.getId())));
+                maps.forEach(GridMap::destroy);
+                await().atMost(PATIENCE).until(() -> registry.getMeters().size() == ownMeters);
+            }
+
+            assertThat(registry.scrape()).doesNotContain("grid_map");
+            await().atMost(PATIENCE).until(() -> {
+                System.gc();
+                return ids.stream().allMatch(id -> id.get() == null);
+            });
+        }
+    }
+
+    private void assertInAScrape(String queries, int atLeast) {
         List<MatchResult> selectors =
                 Pattern.compile("(\\w+)\\{([^}]*)}").matcher(queries).results().toList();
         List<String> scrape = scrapeOfEveryFeature().lines().toList();
 
-        assertThat(selectors).hasSizeGreaterThan(25).allSatisfy(selector -> {
+        assertThat(selectors).hasSizeGreaterThan(atLeast).allSatisfy(selector -> {
             List<String> labels = Arrays.stream(selector.group(2).split(",", -1))
                     .filter(label -> !label.contains("$"))
                     .toList();

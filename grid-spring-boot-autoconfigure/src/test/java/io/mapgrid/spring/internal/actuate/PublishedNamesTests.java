@@ -91,7 +91,13 @@ class PublishedNamesTests {
                         .map(WebOperation::getRequestPredicate)
                         .map(route -> route.getHttpMethod() + " " + route.getPath()))
                 .containsExactlyInAnyOrder(
-                        "GET grid", "GET grid/{map}", "POST grid", "POST grid/{map}", "GET griddashboard"));
+                        "GET grid",
+                        "GET grid/{map}",
+                        "POST grid",
+                        "POST grid/{map}",
+                        "GET grid/{map}/{list}",
+                        "POST grid/{map}/{list}",
+                        "GET griddashboard"));
     }
 
     @Test
@@ -124,7 +130,16 @@ class PublishedNamesTests {
     @Test
     void statesKeepTheirNames() {
         assertThat(Arrays.stream(GridState.values()).map(GridState::name))
-                .containsExactly("STABLE", "REBALANCING", "STORE_FAILING", "NO_QUORUM", "PARTITIONS_LOST");
+                .containsExactly(
+                        "STABLE",
+                        "REBALANCING",
+                        "UNDER_REPLICATED",
+                        "STORE_FAILING",
+                        "HEAP_FULL",
+                        "STORE_HUNG",
+                        "NO_QUORUM",
+                        "PARTITIONS_LOST",
+                        "UNAVAILABLE");
     }
 
     private static String described(Meter meter) {

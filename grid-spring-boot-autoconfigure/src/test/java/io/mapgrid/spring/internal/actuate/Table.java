@@ -4,6 +4,7 @@ import io.mapgrid.store.MapStoreAdapter;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** A store that a test can take down, or have refuse a key. */
@@ -12,6 +13,9 @@ class Table extends MapStoreAdapter<String, String> {
     final Map<String, String> rows = new ConcurrentHashMap<>();
     final Set<String> refused = ConcurrentHashMap.newKeySet();
     volatile boolean down;
+
+    /** Calls wait for it. */
+    volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
 
     @Override
     public String load(String key) {
@@ -35,6 +39,7 @@ class Table extends MapStoreAdapter<String, String> {
     }
 
     private void checkUp() {
+        gate.join();
         if (down) {
             throw new IllegalStateException("no connection with password=hunter2");
         }

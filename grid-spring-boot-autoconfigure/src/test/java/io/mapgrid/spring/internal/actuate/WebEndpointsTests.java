@@ -1,9 +1,12 @@
 package io.mapgrid.spring.internal.actuate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import io.mapgrid.Grid;
+import io.mapgrid.GridMap;
+import io.mapgrid.MapStoreException;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.Metric;
 import java.net.URI;
@@ -13,6 +16,7 @@ import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
@@ -62,14 +66,29 @@ class WebEndpointsTests {
         start(type, "local.server.port");
         context.getBean(Grid.class).getMap("a/b ü").set(1, 1);
         context.getBean(Grid.class).getMap("v1.json").set(1, 1);
+        context.getBean(Grid.class).getMap("behind");
 
-        assertThat(json("grid").at("/maps").findValuesAsString("name")).containsExactly("a/b ü", "rows", "v1.json");
+        assertThat(json("grid").at("/maps").findValuesAsString("name"))
+                .containsExactly("a/b ü", "behind", "rows", "v1.json");
         assertThat(json("grid/v1.json").at("/cluster/ownedEntries").asInt()).isEqualTo(1);
         assertThat(json("grid?map=a%2Fb%20%C3%BC").at("/settings/backupCount").asInt())
                 .isEqualTo(1);
         assertThat(get("grid/typo").statusCode()).isEqualTo(404);
         assertThat(post("grid/rows", "evict-all").statusCode()).isEqualTo(405);
         assertThat(post("grid", "accept-lost-partitions").statusCode()).isEqualTo(405);
+        String refused = refuse("bad");
+        assertThat(json("grid/behind/refused-writes").at("/refusedWrites/0/id").asString())
+                .isEqualTo(refused);
+        assertThat(post("grid/behind/refused-writes", "discard", refused).statusCode())
+                .isEqualTo(405);
+        assertThat(json("grid/-/refused-writes?name=behind")
+                        .at("/refusedWrites")
+                        .findValuesAsString("key"))
+                .containsExactly("bad");
+        assertThat(get("grid/behind/typo").statusCode()).isEqualTo(404);
+        assertThat(get("grid/typo/refused-writes").statusCode()).isEqualTo(404);
+        context.getBean(Table.class).refused.clear();
+        context.getBean(Grid.class).getMap("behind").flush();
         assertThat(get("prometheus").body()).contains("grid_members 1.0");
         assertDashboardReads("griddashboard", "grid");
         for (String path : List.of("grid", "grid/rows", "griddashboard")) {
@@ -106,12 +125,44 @@ class WebEndpointsTests {
         HttpResponse<String> mistake = post("data/rows", "clear");
         assertThat(mistake.statusCode()).isEqualTo(400);
         assertThat(mistake.body()).contains("flush, evict-all or reload");
+        assertRefusedWritesCanBeSettled("data/behind/refused-writes");
         context.getBean(Table.class).down = true;
         HttpResponse<String> failure = post("data/rows", "reload");
         assertThat(failure.statusCode()).isEqualTo(500);
         assertThat(failure.body()).contains("IllegalStateException").doesNotContain("hunter2");
         assertThat(post("data", "accept-lost-partitions").body()).contains("\"partitions\":0");
         assertDashboardReads("pages/grid", "data");
+    }
+
+    private void assertRefusedWritesCanBeSettled(String path) throws Exception {
+        Table table = context.getBean(Table.class);
+        String mended = refuse("mended");
+        String hopeless = refuse("hopeless");
+        assertThat(get(path).body()).contains(mended, hopeless).doesNotContain("private value");
+
+        assertThat(post(path, "retry", mended).body()).contains("\"done\":false");
+        table.refused.remove("mended");
+        assertThat(post(path, "retry", mended).body()).contains("\"done\":true");
+        assertThat(post(path, "drop", hopeless).statusCode()).isEqualTo(400);
+        assertThat(post(path, "discard").statusCode()).isEqualTo(400);
+        assertThat(post(path, "discard", hopeless).body()).contains("\"done\":true");
+        assertThat(post(path, "discard", hopeless).statusCode()).isEqualTo(400);
+
+        assertThat(json(path).required("refusedWrites")).isEmpty();
+        assertThat(table.rows).containsKey("mended").doesNotContainKey("hopeless");
+    }
+
+    /** Returns the id of a change of the key that the store has refused. */
+    private String refuse(String key) {
+        GridMap<String, String> map = context.getBean(Grid.class).getMap("behind");
+        context.getBean(Table.class).refused.add(key);
+        map.set(key, "private value");
+        assertThatExceptionOfType(MapStoreException.class).isThrownBy(map::flush);
+        return map.refusedWrites().stream()
+                .filter(write -> write.key().equals(key))
+                .findAny()
+                .orElseThrow()
+                .id();
     }
 
     private void assertDashboardReads(String page, String endpoint) throws Exception {
@@ -135,6 +186,8 @@ class WebEndpointsTests {
                         "management.endpoint.health.show-details=always",
                         "management.health.diskspace.enabled=false",
                         "grid.maps.rows.map-store.bean=table",
+                        "grid.maps.behind.map-store.bean=table",
+                        "grid.maps.behind.map-store.write-delay=1h",
                         "grid.maps.rows.map-store.initial-mode=eager")
                 .properties(properties)
                 .run();
@@ -152,10 +205,18 @@ class WebEndpointsTests {
     }
 
     private HttpResponse<String> post(String path, String action) throws Exception {
+        return post(path, Map.of("action", action));
+    }
+
+    private HttpResponse<String> post(String path, String action, String id) throws Exception {
+        return post(path, Map.of("action", action, "id", id));
+    }
+
+    private HttpResponse<String> post(String path, Map<String, String> body) throws Exception {
         return send(HttpRequest.newBuilder(base.resolve(path))
                 .header("Authorization", OPERATOR)
                 .header("Content-Type", "application/json")
-                .POST(HttpRequest.BodyPublishers.ofString("{\"action\":\"" + action + "\"}")));
+                .POST(HttpRequest.BodyPublishers.ofString(JsonMapper.shared().writeValueAsString(body))));
     }
 
     private static HttpResponse<String> send(HttpRequest.Builder request) throws Exception {
