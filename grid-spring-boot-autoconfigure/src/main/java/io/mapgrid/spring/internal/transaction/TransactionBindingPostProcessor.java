@@ -3,6 +3,8 @@ package io.mapgrid.spring.internal.transaction;
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spi.GridSpi;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +36,10 @@ public final class TransactionBindingPostProcessor implements BeanPostProcessor,
             }
         } else if (bean instanceof PlatformTransactionManager
                 && bean instanceof ConfigurableTransactionManager manager) {
-            manager.addListener(new Listener());
+            // The manager may have been given a list that cannot be added to.
+            List<TransactionExecutionListener> listeners = new ArrayList<>(manager.getTransactionExecutionListeners());
+            listeners.add(new Listener());
+            manager.setTransactionExecutionListeners(listeners);
         }
         return bean;
     }

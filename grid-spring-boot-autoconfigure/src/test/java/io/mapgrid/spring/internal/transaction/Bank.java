@@ -47,7 +47,10 @@ final class Bank implements AutoCloseable {
 
         @Bean
         JdbcTransactionManager transactionManager(DataSource dataSource) {
-            return new JdbcTransactionManager(dataSource);
+            JdbcTransactionManager manager = new JdbcTransactionManager(dataSource);
+            // As an application with listeners of its own would, with a list that is immutable.
+            manager.setTransactionExecutionListeners(List.of());
+            return manager;
         }
     }
 

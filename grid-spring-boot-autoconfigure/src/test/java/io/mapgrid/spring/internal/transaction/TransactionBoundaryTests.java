@@ -323,6 +323,21 @@ class TransactionBoundaryTests {
     }
 
     @Test
+    @SuppressWarnings("try") // The connections are only held.
+    void aStoreThatFindsThePoolEmptyAfterTheCommitIsReported() throws Exception {
+        GridMap<String, String> parents = bank.grid.getMap("parents");
+        assertThat(parents.keySet()).doesNotContain("starved");
+        DataSource pool = bank.context.getBean(DataSource.class);
+        try (var first = pool.getConnection();
+                var second = pool.getConnection();
+                var third = pool.getConnection()) {
+            assertThatThrownBy(() -> bank.commit(() -> parents.set("starved", "x")))
+                    .isInstanceOf(HeuristicCompletionException.class)
+                    .hasStackTraceContaining("key starved in map 'parents'");
+        }
+    }
+
+    @Test
     void startUpWarnsOfAStoreThatSharesThePool(CapturedOutput output) {
         assertThat(output).contains("grid.maps.parents is transaction-aware and writes through");
     }
