@@ -3,6 +3,7 @@ package io.mapgrid.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.mongodb.client.MongoClient;
+import com.mongodb.client.MongoClients;
 import de.bwaldvogel.mongo.MongoServer;
 import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.mapgrid.Grid;
@@ -14,6 +15,7 @@ import jakarta.annotation.PreDestroy;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import javax.sql.DataSource;
@@ -30,6 +32,11 @@ import org.springframework.context.annotation.ComponentScan.Filter;
 import org.springframework.context.annotation.FilterType;
 import org.springframework.data.jpa.repository.JpaRepository;
 import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
+import org.springframework.data.mongodb.core.MongoTemplate;
+import org.springframework.data.mongodb.core.SimpleMongoClientDatabaseFactory;
+import org.springframework.data.mongodb.core.convert.MappingMongoConverter;
+import org.springframework.data.mongodb.core.convert.NoOpDbRefResolver;
+import org.springframework.data.mongodb.core.mapping.MongoMappingContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.orm.jpa.persistenceunit.PersistenceManagedTypes;
@@ -253,6 +260,41 @@ class StoreWiringTests {
                                 .extracting(document -> document.get("name"))
                                 .containsExactly("first");
                     });
+        } finally {
+            server.shutdownNow();
+        }
+    }
+
+    @Test
+    void aCollectionIsWrittenWithTheConverterOfTheApplicationsTemplateUnlessTheMappingSaysNot() {
+        MongoServer server = new MongoServer(new MemoryBackend());
+        server.bind("127.0.0.1", 0);
+        try (MongoClient client = MongoClients.create(
+                "mongodb://127.0.0.1:" + server.getLocalAddress().getPort())) {
+            MongoMappingContext entities = new MongoMappingContext();
+            entities.setFieldNamingStrategy(property -> "the_" + property.getName());
+            MappingMongoConverter converter = new MappingMongoConverter(NoOpDbRefResolver.INSTANCE, entities);
+            converter.afterPropertiesSet();
+            MongoTemplate template = new MongoTemplate(new SimpleMongoClientDatabaseFactory(client, "shop"), converter);
+            Applications.runner()
+                    .withBean(MongoClient.class, () -> client)
+                    .withBean("template", MongoTemplate.class, () -> template)
+                    .withPropertyValues(
+                            "grid.maps.default.map-store.mongo.database=shop",
+                            "grid.maps.default.map-store.mongo.type=" + Item.class.getName(),
+                            "grid.maps.found.map-store.mongo.collection=found",
+                            "grid.maps.named.map-store.mongo.collection=named",
+                            "grid.maps.named.map-store.mongo.converter=template",
+                            "grid.maps.named.map-store.mongo.mapping=application",
+                            "grid.maps.plain.map-store.mongo.collection=plain",
+                            "grid.maps.plain.map-store.mongo.mapping=built-in")
+                    .run(context -> Map.of("found", "the_name", "named", "the_name", "plain", "name")
+                            .forEach((map, field) -> {
+                                context.getBean(Grid.class).getMap(map).set(1L, new Item(1, "first"));
+
+                                assertThat(template.getCollection(map).find().first())
+                                        .containsEntry(field, "first");
+                            }));
         } finally {
             server.shutdownNow();
         }

@@ -69,20 +69,26 @@ sealed class CollectionLoader<V> extends CollectionQueries
     @Override
     @SuppressWarnings("unchecked") // The builder chose V by the same expiry field that the mapping goes by.
     public Map<Object, V> loadAll(Collection<Object> keys) {
-        Map<BsonValue, List<Object>> wanted = new HashMap<>();
-        for (Object key : keys) {
-            wanted.computeIfAbsent(IdMapping.identity(mapping.ids().toId(key)), id -> new ArrayList<>(1))
-                    .add(key);
-        }
-        List<BsonValue> ids = List.copyOf(wanted.keySet());
+        DocumentFormats formats = mapping.formats();
+        Map<BsonValue, BsonDocument> documents = documents(
+                keys.stream().flatMap(key -> formats.idsOf(key).stream()).toList());
         Map<Object, V> found = new HashMap<>();
+        for (Object key : keys) {
+            BsonDocument document = formats.documentOf(key, documents);
+            V value = document == null ? null : (V) mapping.toValue(document);
+            if (value != null) {
+                found.put(key, value);
+            }
+        }
+        return found;
+    }
+
+    /** The documents that have these ids, by the {@link IdMapping#identity} of each. */
+    Map<BsonValue, BsonDocument> documents(List<BsonValue> ids) {
+        Map<BsonValue, BsonDocument> found = new HashMap<>();
         for (int from = 0; from < ids.size(); from += LONGEST_IN_LIST) {
             for (BsonDocument document : find(ids.subList(from, Math.min(ids.size(), from + LONGEST_IN_LIST)))) {
-                V value = (V) mapping.toValue(document);
-                if (value != null) {
-                    wanted.getOrDefault(IdMapping.identity(DocumentMapping.idOf(document)), List.of())
-                            .forEach(key -> found.put(key, value));
-                }
+                found.put(IdMapping.identity(DocumentMapping.idOf(document)), document);
             }
         }
         return found;
@@ -95,9 +101,12 @@ sealed class CollectionLoader<V> extends CollectionQueries
 
     @Override
     public Iterable<Object> loadAllKeys() {
+        DocumentFormats formats = mapping.formats();
         return () -> new Cursor<>(
-                server.untimed().find(mapping.isEntry()).projection(Projections.include(ID)),
-                document -> mapping.ids().toKey(DocumentMapping.idOf(document)));
+                server.untimed()
+                        .find(mapping.isEntry())
+                        .projection(formats.idsMayDiffer() ? null : Projections.include(ID)),
+                formats::keyOf);
     }
 
     @Override

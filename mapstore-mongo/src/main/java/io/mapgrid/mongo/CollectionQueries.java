@@ -7,6 +7,7 @@ import com.mongodb.client.model.Collation;
 import com.mongodb.client.model.CountOptions;
 import com.mongodb.client.model.Projections;
 import io.mapgrid.spi.Attribute;
+import io.mapgrid.spi.AttributeTranslator;
 import io.mapgrid.spi.Query;
 import io.mapgrid.spi.Query.Order;
 import io.mapgrid.spi.QueryableStore;
@@ -56,7 +57,7 @@ abstract class CollectionQueries implements QueryableStore<Object, Object, BsonD
     }
 
     @Override
-    public @Nullable QueriedField translator(Attribute attribute) {
+    public @Nullable AttributeTranslator<BsonDocument> translator(Attribute attribute) {
         return fields.find(attribute);
     }
 
@@ -70,8 +71,9 @@ abstract class CollectionQueries implements QueryableStore<Object, Object, BsonD
     public boolean canSort(BsonDocument filter, List<Order> order) {
         List<BsonDocument> odd = new ArrayList<>();
         for (Order by : order) {
-            QueriedField field = fields.find(Attribute.parse(by.attribute()));
-            BsonDocument misplaced = field == null ? null : field.misplacedBy(by);
+            BsonDocument misplaced = fields.find(Attribute.parse(by.attribute())) instanceof QueriedField field
+                    ? field.misplacedBy(by)
+                    : null;
             if (misplaced == null) {
                 return false;
             }
@@ -84,7 +86,7 @@ abstract class CollectionQueries implements QueryableStore<Object, Object, BsonD
     public Stream<Map.Entry<Object, Object>> rows(BsonDocument filter, List<Order> order, long offset, int limit) {
         BsonDocument sort = new BsonDocument();
         for (Order by : order) {
-            QueriedField field = Objects.requireNonNull(fields.find(Attribute.parse(by.attribute())));
+            QueriedField field = (QueriedField) Objects.requireNonNull(fields.find(Attribute.parse(by.attribute())));
             sort.putIfAbsent(field.name(), new BsonInt32(by.descending() ? -1 : 1));
         }
         sort.putIfAbsent(ID, new BsonInt32(1));
@@ -118,8 +120,6 @@ abstract class CollectionQueries implements QueryableStore<Object, Object, BsonD
     }
 
     private Map.Entry<Object, Object> entry(BsonDocument document) {
-        return Map.entry(
-                mapping.ids().toKey(DocumentMapping.idOf(document)),
-                Objects.requireNonNull(mapping.toPlainValue(document)));
+        return Map.entry(mapping.formats().keyOf(document), Objects.requireNonNull(mapping.toPlainValue(document)));
     }
 }

@@ -1,22 +1,26 @@
 package io.mapgrid.mongo;
 
-import static io.mapgrid.mongo.IdMapping.ID;
-
 import com.mongodb.MongoBulkWriteException;
 import com.mongodb.bulk.BulkWriteError;
 import com.mongodb.client.model.BulkWriteOptions;
-import com.mongodb.client.model.DeleteOneModel;
 import com.mongodb.client.model.WriteModel;
+import io.mapgrid.Grid;
+import io.mapgrid.mongo.DocumentWrites.Change;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.EntryStore;
+import io.mapgrid.store.ValidatingStore;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Properties;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.bson.BsonDocument;
 import org.bson.BsonValue;
@@ -25,8 +29,8 @@ import org.bson.BsonValue;
  * Adds writing to the loader. A batch is one unordered bulk write, so an entry that is refused holds up no other. The
  * rest are removed from the argument before the failure is thrown, which tells the engine that they are done.
  */
-sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapStore<Object, V>
-        permits CollectionStore.Expiring {
+sealed class CollectionStore<V> extends CollectionLoader<V>
+        implements MongoMapStore<Object, V>, ValidatingStore<Object, Object> permits CollectionStore.Expiring {
 
     /** The engine tells from a store's interfaces whether to pass the expiry of each value. */
     static final class Expiring extends CollectionStore<MetadataAwareValue<Object>>
@@ -38,11 +42,32 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
 
     private static final BulkWriteOptions UNORDERED = new BulkWriteOptions().ordered(false);
 
-    private final boolean collated;
+    private final DocumentWrites writes;
+
+    /** The members whose maps use this store. */
+    private final Set<Grid> members = ConcurrentHashMap.newKeySet();
 
     CollectionStore(Server server, DocumentMapping mapping) {
         super(server, mapping);
-        this.collated = server.collatesIds();
+        this.writes = new DocumentWrites(mapping, server.collatesIds(), this::isBesideFirstRelease);
+    }
+
+    @Override
+    public void init(Grid grid, Properties properties, String mapName) {
+        super.init(grid, properties, mapName);
+        if (GridSpi.supports(grid)) {
+            members.removeIf(member -> GridSpi.of(member).isClosing());
+            members.add(grid);
+        }
+    }
+
+    private boolean isBesideFirstRelease() {
+        return members.stream().anyMatch(member -> GridSpi.of(member).hasFirstReleaseMember());
+    }
+
+    @Override
+    public void validate(Object key, Object value) {
+        writes.validate(key, value instanceof MetadataAwareValue<?> expiring ? expiring.getValue() : value);
     }
 
     @Override
@@ -52,7 +77,7 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
 
     @Override
     public void storeAll(Map<Object, V> entries) {
-        write(entries.keySet(), key -> mapping.upsert(filterFor(key), Objects.requireNonNull(entries.get(key))));
+        write(entries.keySet(), key -> writes.store(key, Objects.requireNonNull(entries.get(key))));
     }
 
     @Override
@@ -62,27 +87,31 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
 
     @Override
     public void deleteAll(Collection<Object> keys) {
-        write(keys, key -> new DeleteOneModel<>(filterFor(key)));
+        write(keys, writes::delete);
     }
 
-    /**
-     * With $eq, an id that is itself a document cannot be taken for an operator. Under a collation it may find the
-     * document of another key, which is to be left alone: a write then clashes with it, and is refused.
-     */
-    private BsonDocument filterFor(Object key) {
-        BsonValue id = mapping.ids().toId(key);
-        BsonDocument equal = Match.where(ID, "$eq", id);
-        return collated ? Match.all(List.of(equal, Spelling.of(ID, id))) : equal;
-    }
-
-    private void write(Collection<Object> keys, Function<Object, WriteModel<BsonDocument>> change) {
-        List<Object> sent = new ArrayList<>(keys.size());
-        List<WriteModel<BsonDocument>> changes = new ArrayList<>(keys.size());
+    private void write(Collection<Object> keys, Function<Object, Change> change) {
+        Map<Object, Change> planned = new LinkedHashMap<>();
         RuntimeException unmappable = null;
         for (Object key : keys) {
             try {
-                changes.add(change.apply(key));
-                sent.add(key);
+                planned.put(key, change.apply(key));
+            } catch (IllegalArgumentException e) {
+                unmappable = unmappable == null ? e : unmappable;
+            }
+        }
+        Map<BsonValue, BsonDocument> stored = documents(
+                planned.values().stream().flatMap(each -> each.reads().stream()).toList());
+        Set<Object> mapped = new HashSet<>();
+        List<Object> sent = new ArrayList<>(keys.size());
+        List<WriteModel<BsonDocument>> changes = new ArrayList<>(keys.size());
+        for (Map.Entry<Object, Change> entry : planned.entrySet()) {
+            try {
+                for (WriteModel<BsonDocument> write : entry.getValue().writes().apply(stored)) {
+                    changes.add(write);
+                    sent.add(entry.getKey());
+                }
+                mapped.add(entry.getKey());
             } catch (IllegalArgumentException e) {
                 unmappable = unmappable == null ? e : unmappable;
             }
@@ -98,7 +127,7 @@ sealed class CollectionStore<V> extends CollectionLoader<V> implements MongoMapS
             });
         }
         if (unmappable != null) {
-            reportDone(keys, new HashSet<>(sent), unmappable);
+            reportDone(keys, mapped, unmappable);
             throw unmappable;
         }
     }

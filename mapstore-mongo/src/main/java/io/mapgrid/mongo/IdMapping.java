@@ -1,5 +1,7 @@
 package io.mapgrid.mongo;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
@@ -11,6 +13,7 @@ import org.bson.Document;
 import org.bson.types.ObjectId;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.DataRetrievalFailureException;
+import org.springframework.data.mongodb.core.mapping.MongoPersistentEntity;
 import org.springframework.data.mongodb.core.mapping.MongoPersistentProperty;
 import org.springframework.util.ClassUtils;
 
@@ -29,6 +32,11 @@ final class IdMapping {
 
     /** Spring Data stores a String id that looks like an ObjectId as one, and existing collections rely on that. */
     private final boolean hexIsObjectId;
+
+    /** The type that the id property says to store, as {@code @MongoId} can. The built-in format ignores that. */
+    private final @Nullable Class<?> storedType;
+
+    private final Set<Class<?>> classes;
 
     IdMapping(
             ObjectMapping objects,
@@ -50,9 +58,80 @@ final class IdMapping {
         }
         this.type = declared;
         this.hexIsObjectId = type == String.class && idProperty != null && idProperty.getFieldType() == ObjectId.class;
-        if (type != null) {
-            objects.requireMappable(type, "key-type");
+        this.storedType = !objects.isBuiltIn()
+                        && idProperty != null
+                        && idProperty.hasExplicitWriteTarget()
+                        && idProperty.getFieldType() != ObjectId.class
+                        && idProperty.getFieldType() != Object.class
+                        && idProperty.getFieldType() != type
+                ? idProperty.getFieldType()
+                : null;
+        this.classes = type == null ? SELF_DESCRIBING : objects.requireMappable(type, "key-type");
+    }
+
+    /** The classes of the keys and their properties. */
+    Set<Class<?>> classes() {
+        return classes;
+    }
+
+    boolean convertsToStoredType() {
+        return storedType != null;
+    }
+
+    /** Whether every key has the same id in this, the built-in format, and in another. */
+    boolean isSameAs(IdMapping other) {
+        return other.storedType == null
+                && hexIsObjectId == other.hexIsObjectId
+                && classes.stream().allMatch(held -> isWrittenAlike(held, other.objects));
+    }
+
+    private boolean isWrittenAlike(Class<?> held, ObjectMapping other) {
+        if (held.isInterface() || held == Object.class || objects.isSimple(held) != other.isSimple(held)) {
+            return false;
         }
+        return objects.isSimple(held)
+                ? other.writesLike(objects, held)
+                : fieldNames(objects, held).equals(fieldNames(other, held));
+    }
+
+    private static List<String> fieldNames(ObjectMapping mapping, Class<?> held) {
+        List<String> names = new ArrayList<>();
+        mapping.entity(held).forEach(property -> names.add(property.getFieldName()));
+        return names;
+    }
+
+    /** False if the id has lost a part of a time, so that another key could have it too. */
+    boolean isExact(Object key, BsonValue id) {
+        return !hasDate(id) || isSame(key, toKey(id));
+    }
+
+    private boolean isSame(@Nullable Object given, @Nullable Object read) {
+        if (Objects.deepEquals(given, read)) {
+            return true;
+        }
+        if (given == null
+                || read == null
+                || given.getClass() != read.getClass()
+                || objects.isSimple(given.getClass())) {
+            return false;
+        }
+        // A key need not have an equals of its own.
+        MongoPersistentEntity<?> entity = objects.entity(given.getClass());
+        for (MongoPersistentProperty property : entity) {
+            if (!property.isCollectionLike()
+                    && !property.isMap()
+                    && !isSame(
+                            entity.getPropertyAccessor(given).getProperty(property),
+                            entity.getPropertyAccessor(read).getProperty(property))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static boolean hasDate(BsonValue id) {
+        return id.isDateTime()
+                || (id.isDocument() && id.asDocument().values().stream().anyMatch(IdMapping::hasDate));
     }
 
     /** Null if keys may have any of several classes. */
@@ -66,6 +145,9 @@ final class IdMapping {
             throw new IllegalArgumentException("Not a key for collection " + collection + ": expected "
                     + (type == null ? "a String, Integer, Long, UUID or ObjectId" : type.getName()) + " but got "
                     + key.getClass().getName() + " (see " + Settings.key("key-type") + ")");
+        }
+        if (storedType != null) {
+            return objects.toId(key, storedType);
         }
         if (hexIsObjectId && key instanceof String text && isObjectIdText(text)) {
             return new BsonObjectId(new ObjectId(text));

@@ -12,6 +12,8 @@ import java.time.Duration;
 import java.util.Objects;
 import org.bson.Document;
 import org.jspecify.annotations.Nullable;
+import org.springframework.data.mongodb.core.convert.MongoConverter;
+import org.springframework.util.ClassUtils;
 
 /**
  * Keeps a map's entries in a MongoDB collection, one document each, with the key as its {@code _id}.
@@ -38,6 +40,21 @@ public sealed interface MongoMapStore<K, V> extends MapStore<K, V>, MapLoaderLif
         return new Builder();
     }
 
+    /**
+     * Which format objects are stored in. Spring Data's is that of the {@linkplain Builder#converter converter}. The built-in
+     * one has no custom conversions, keeps local times in UTC, and gives a type hint only to a subclass.
+     */
+    enum Mapping {
+        /** Writes with the converter if there is one, and reads each document in the format that it is in. */
+        AUTO,
+
+        /** Reads and writes with the converter alone. */
+        APPLICATION,
+
+        /** As {@link #AUTO} with no converter. A document that Spring Data wrote stays in its default format. */
+        BUILT_IN
+    }
+
     /** The settings of a {@link MongoMapStore}, each named after its key under {@code map-store.mongo}. */
     final class Builder {
 
@@ -49,6 +66,8 @@ public sealed interface MongoMapStore<K, V> extends MapStore<K, V>, MapLoaderLif
         private Class<?> type = Document.class;
         private @Nullable Class<?> keyType;
         private @Nullable String expiryField;
+        private @Nullable MongoConverter converter;
+        private Mapping mapping = Mapping.AUTO;
 
         private Builder() {}
 
@@ -106,6 +125,18 @@ public sealed interface MongoMapStore<K, V> extends MapStore<K, V>, MapLoaderLif
             return this;
         }
 
+        /** The application's converter, such as that of its {@code MongoTemplate}, so that both write documents alike. */
+        public Builder converter(MongoConverter converter) {
+            this.converter = Objects.requireNonNull(converter, "converter");
+            return this;
+        }
+
+        /** Which format objects are stored in: {@link Mapping#AUTO} unless set. */
+        public Builder mapping(Mapping mapping) {
+            this.mapping = Objects.requireNonNull(mapping, "mapping");
+            return this;
+        }
+
         /**
          * Connects, and checks that the types can be mapped.
          *
@@ -136,17 +167,19 @@ public sealed interface MongoMapStore<K, V> extends MapStore<K, V>, MapLoaderLif
             }
             Server server = server();
             try {
-                ObjectMapping objects = new ObjectMapping(server.codecs());
-                DocumentMapping mapping = new DocumentMapping(objects, collection, type, keyType, expiryField);
+                Class<?> boxed = ClassUtils.resolvePrimitiveIfNecessary(type);
+                FormatSelector selector = new FormatSelector(server.codecs(), collection, boxed, keyType);
+                DocumentMapping documents =
+                        new DocumentMapping(collection, boxed, selector.select(mapping, converter), expiryField);
                 server.checkReadable();
                 if (readOnly) {
                     return expiryField == null
-                            ? new CollectionLoader<>(server, mapping)
-                            : new CollectionLoader.Expiring(server, mapping);
+                            ? new CollectionLoader<>(server, documents)
+                            : new CollectionLoader.Expiring(server, documents);
                 }
                 return expiryField == null
-                        ? new CollectionStore<>(server, mapping)
-                        : new CollectionStore.Expiring(server, mapping);
+                        ? new CollectionStore<>(server, documents)
+                        : new CollectionStore.Expiring(server, documents);
             } catch (RuntimeException e) {
                 server.release();
                 throw e;

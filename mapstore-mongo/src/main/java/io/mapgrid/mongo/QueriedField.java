@@ -29,7 +29,7 @@ record QueriedField(
         implements AttributeTranslator<BsonDocument> {
 
     /** Arrays are left out, since asking for them would keep the server from using an index. */
-    private static final Set<BsonType> VALUE_TYPES = EnumSet.of(
+    static final Set<BsonType> VALUE_TYPES = EnumSet.of(
             BsonType.DOUBLE,
             BsonType.STRING,
             BsonType.DOCUMENT,

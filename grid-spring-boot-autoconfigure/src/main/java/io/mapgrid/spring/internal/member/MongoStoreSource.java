@@ -11,13 +11,19 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails;
 import org.springframework.boot.mongodb.autoconfigure.MongoProperties;
+import org.springframework.data.mongodb.core.MongoOperations;
+import org.springframework.data.mongodb.core.convert.MongoConverter;
 import org.springframework.util.ClassUtils;
 
 /** Builds the store that a map's {@code mongo} keys describe. It is loaded only if that module is present. */
 final class MongoStoreSource implements StoreSource {
+
+    private static final Logger log = LoggerFactory.getLogger(MongoStoreSource.class);
 
     private static final String BOOT_MONGO = "org.springframework.boot.mongodb.autoconfigure.MongoProperties";
 
@@ -52,6 +58,9 @@ final class MongoStoreSource implements StoreSource {
         if (from.uri() != null && from.client() != null) {
             throw Beans.refusal(key + ".uri", "and client are both set; keep one");
         }
+        set(
+                from.converter(),
+                name -> beans.requireBean(key + ".converter", name, MongoConverter.class, MongoOperations.class));
     }
 
     @Override
@@ -92,7 +101,35 @@ final class MongoStoreSource implements StoreSource {
         set(keyType, store::keyType);
         set(from.expiryField(), store::expiryField);
         set(from.timeout(), store::timeout);
+        set(from.mapping(), mapping -> store.mapping(MongoMapStore.Mapping.valueOf(mapping.name())));
+        if (type != null || from.mapping() == StoreProperties.Mongo.Mapping.APPLICATION) {
+            set(converter(), store::converter);
+        }
         return Objects.equals(from.readOnly(), true) ? store.buildReadOnly() : store.build();
+    }
+
+    /** A template's comes first, since a template need not use the converter bean. */
+    private @Nullable MongoConverter converter() {
+        String name = from.converter();
+        if (name != null) {
+            Object named = factory.getBean(name);
+            return named instanceof MongoOperations template ? template.getConverter() : (MongoConverter) named;
+        }
+        MongoOperations template =
+                factory.getBeanProvider(MongoOperations.class).getIfUnique();
+        MongoConverter found = template != null
+                ? template.getConverter()
+                : factory.getBeanProvider(MongoConverter.class).getIfUnique();
+        if (found == null
+                && from.mapping() == null
+                && Stream.of(MongoOperations.class, MongoConverter.class)
+                        .anyMatch(kind -> factory.getBeanNamesForType(kind).length > 1)) {
+            log.warn(
+                    "{} uses none of the application's MongoDB converters, since it has several. Name one in {}.converter",
+                    key,
+                    key);
+        }
+        return found;
     }
 
     private @Nullable String applicationDatabase() {

@@ -93,6 +93,10 @@ public record StoreProperties(
      * @param client Name of the MongoClient bean. Defaults to the application's.
      * @param uri Connection string for a client of the store's own, in place of a MongoClient bean.
      * @param database Database of the collection. Defaults to that of the URI, or else the application's.
+     * @param converter Name of the MongoConverter or MongoTemplate bean whose conversions apply. Defaults to the
+     *     application's.
+     * @param mapping Whether objects are written by the application's converter and read in either format, only ever
+     *     converted by it, or stored without it.
      */
     public record Mongo(
             @Nullable String collection,
@@ -103,7 +107,16 @@ public record StoreProperties(
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout,
             @Nullable String client,
             @Nullable String uri,
-            @Nullable String database) {
+            @Nullable String database,
+            @Nullable String converter,
+            @Nullable Mapping mapping) {
+
+        /** The values of {@code mapping}. The store's own enum may not be on the class path. */
+        public enum Mapping {
+            AUTO,
+            APPLICATION,
+            BUILT_IN
+        }
 
         /** Leaves out credentials. */
         @Override
