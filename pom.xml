@@ -25,6 +25,7 @@
     <module>grid-spring-boot-starter</module>
     <module>grid-spring-boot-starter-test</module>
     <module>mapgrid-bom</module>
+    <module>value-type-tests</module>
     <module>sample-app</module>
     <module>benchmarks</module>
   </modules>

@@ -36,8 +36,8 @@ public final class SerializationConfig {
     }
 
     /**
-     * Packages whose classes may be written and read, with their sub-packages, besides the JDK's value types. The full
-     * name of a class allows just that class.
+     * Packages whose classes may be written and read, with their sub-packages, besides the value types of the JDK
+     * and the usual libraries. The full name of a class allows just that class.
      */
     public List<String> allowedPackages() {
         return allowedPackages;

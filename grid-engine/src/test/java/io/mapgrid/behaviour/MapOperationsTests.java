@@ -293,9 +293,9 @@ class MapOperationsTests {
 
     @Test
     void aTypeThatIsNotAllowedIsRefusedAtTheWrite() {
-        assertThatThrownBy(() -> map.set(1, entry("of another", "library")))
+        assertThatThrownBy(() -> map.set(1, org.assertj.core.data.Index.atIndex(1)))
                 .isInstanceOf(GridSerializationException.class)
-                .hasMessageContainingAll("org.assertj.core.data.MapEntry", "allowed-packages");
+                .hasMessageContainingAll("org.assertj.core.data.Index", "allowed-packages");
         assertThat(map.size()).isZero();
     }
 

@@ -40,7 +40,10 @@ final class ClassVersions {
     }
 
     void watch(Fory reader) {
-        ForyHooks.beforeDescription(reader.getTypeResolver(), id -> fit(reader, id));
+        ForyHooks.aroundDescription(
+                reader.getTypeResolver(),
+                id -> fit(reader, id),
+                described -> ForyForms.resolveSingleton(reader, described));
         ForyHooks.beforeSubstitution(reader.getTypeResolver(), this::checkSubstitution);
     }
 

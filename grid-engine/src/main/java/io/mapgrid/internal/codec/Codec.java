@@ -9,6 +9,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,9 +25,12 @@ public final class Codec {
     private final Failures failures;
     private final List<String> packages;
     private final boolean hasSerializers;
+    private final Set<Class<?>> provenSerializers = ConcurrentHashMap.newKeySet();
+    private final Set<Class<?>> provenInKeys = ConcurrentHashMap.newKeySet();
     private volatile @Nullable ObjectGraphs graphs;
 
     public Codec(GridConfig config) {
+        UnsafeAccess.check();
         List<Serializer<?>> serializers = config.serialization().serializers();
         packages = config.serialization().allowedPackages();
         hasSerializers = !serializers.isEmpty();
@@ -40,6 +45,13 @@ public final class Codec {
     /** Does, once in a JVM, the slow part of setting up for objects. */
     public static void warmUp() {
         WarmUp.once();
+    }
+
+    /** Lets go of what static caches hold of the application's classes. The codec stays usable. */
+    public void close() {
+        if (WarmUp.hasBegun()) {
+            ForyCaches.clear();
+        }
     }
 
     /** Whether nothing that can be reached from this object can change. */
@@ -58,7 +70,7 @@ public final class Codec {
             bytes = encodeScalar(Objects.requireNonNull(Scalar.of(key.getClass())), key);
         } else {
             try {
-                bytes = KeyWriter.write(key, allowed, limits);
+                bytes = KeyWriter.write(key, allowed.extended(), limits, provenInKeys);
             } catch (RuntimeException | LinkageError | StackOverflowError e) {
                 throw explain("Cannot write a " + key.getClass().getName() + " as a key", e);
             }
@@ -73,7 +85,7 @@ public final class Codec {
                 return (T) Scalar.wholeString(bytes);
             }
             In in = new In(bytes);
-            return (T) finish(new KeyReader(in, allowed, limits).read(), in);
+            return (T) finish(new KeyReader(in, allowed.extended(), limits).read(), in);
         } catch (ReflectiveOperationException | RuntimeException | LinkageError | StackOverflowError e) {
             throw explain("Cannot read the key", e);
         }
@@ -146,7 +158,11 @@ public final class Codec {
             limits.checkJsonNesting(json.getValue());
         }
         Scalar scalar = Scalar.of(value.getClass());
-        return scalar != null ? encodeScalar(scalar, value) : graphs().write(value, function);
+        if (scalar == null) {
+            return graphs().write(value, function);
+        }
+        limits.checkValueSize(Scalar.leastSize(value));
+        return encodeScalar(scalar, value);
     }
 
     private static Bytes encodeScalar(Scalar scalar, Object value) {
@@ -155,8 +171,14 @@ public final class Codec {
         return out.toBytes();
     }
 
-    private static Bytes encodeCustom(Serializer<Object> serializer, Object value) {
+    private Bytes encodeCustom(Serializer<Object> serializer, Object value) {
         byte[] content = Objects.requireNonNull(serializer.write(value), "its serializer returned null");
+        limits.checkValueSize(content.length);
+        if (!provenSerializers.contains(value.getClass())) {
+            new StandIn(serializer.type(), serializer::write, bytes -> serializer.read((byte[]) bytes))
+                    .unpack(content.clone());
+            provenSerializers.add(value.getClass());
+        }
         String type = serializer.type().getName();
         return new Out(content.length + type.length() + 16)
                 .writeByte(Tag.CUSTOM)
@@ -168,7 +190,8 @@ public final class Codec {
     private Object decode(Bytes bytes, boolean function, boolean whole) {
         try {
             return switch (tagOf(bytes)) {
-                case Tag.FORY -> graphs().read(bytes, function, whole);
+                case Tag.FORY -> graphs().read(bytes, Format.BASIC, function, whole);
+                case Tag.FORY_EXTENDED -> graphs().read(bytes, Format.EXTENDED, function, whole);
                 case Tag.WHOLE_STRING -> Scalar.wholeString(bytes);
                 case Tag.WHOLE_BYTES ->
                     Arrays.copyOfRange(bytes.array(), bytes.offset() + 1, bytes.offset() + bytes.length());

@@ -1,6 +1,8 @@
 package io.mapgrid.internal.codec;
 
+import io.mapgrid.GridSerializationException;
 import java.io.Serializable;
+import java.lang.reflect.Proxy;
 import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,12 +24,17 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.fory.Fory;
 import org.apache.fory.context.ReadContext;
 import org.apache.fory.context.WriteContext;
+import org.apache.fory.resolver.TypeInfo;
 import org.apache.fory.resolver.TypeResolver;
 import org.apache.fory.serializer.ArraySerializers;
+import org.apache.fory.serializer.JdkProxySerializer;
 import org.apache.fory.serializer.Serializer;
 import org.apache.fory.serializer.UnknownClass;
+import org.apache.fory.serializer.collection.CollectionLikeSerializer;
 import org.apache.fory.serializer.collection.CollectionSerializer;
+import org.apache.fory.serializer.collection.MapLikeSerializer;
 import org.apache.fory.serializer.collection.MapSerializer;
+import org.apache.fory.type.Types;
 import org.jspecify.annotations.Nullable;
 
 /** Teaches Fory the types that it would get wrong. Fory requires a collection's serializer to extend its own. */
@@ -36,8 +43,13 @@ final class ForyForms {
 
     private ForyForms() {}
 
-    static void install(Fory fory, AllowedTypes allowed) {
+    /** @param cycles null for a writer */
+    static void install(Fory fory, AllowedTypes allowed, @Nullable Cycles cycles) {
         TypeResolver types = fory.getTypeResolver();
+        if (cycles != null) {
+            Cycles.REFILLED.forEach(type ->
+                    types.registerInternalSerializer(type, refilling(types, types.getSerializer(type), cycles)));
+        }
         Class<?> listOfMany = List.of().getClass();
         types.registerInternalSerializer(listOfMany, new UnmodifiableList(types, listOfMany));
         for (Collection<?> view : List.of(
@@ -46,24 +58,56 @@ final class ForyForms {
                 Arrays.asList(1, 2).subList(0, 0),
                 ConcurrentHashMap.newKeySet())) {
             // Fory would send all of the collection that lies behind the view.
-            types.registerInternalSerializer(view.getClass(), new PlainCollection(types, view.getClass()));
+            types.registerInternalSerializer(
+                    view.getClass(), refilling(types, new PlainCollection(types, view.getClass()), cycles));
         }
         // Fory's forms lose the offset of an hour that a zone has twice, and a locale's script and extensions.
         for (Class<?> type : List.of(ZonedDateTime.class, Locale.class)) {
             types.registerInternalSerializer(type, new ScalarForm(types, type));
         }
-        fory.registerSerializerFactory((resolver, type) -> formOf(resolver, type, allowed));
+        if (allowed.format() == Format.EXTENDED) {
+            Class<?> anyProxy = JdkProxySerializer.ReplaceStub.class;
+            types.registerInternalSerializer(anyProxy, new ProxyStandIn(types, anyProxy, allowed));
+        }
+        fory.registerSerializerFactory((resolver, type) -> formOf(resolver, type, allowed, cycles));
     }
 
-    private static @Nullable Serializer<?> formOf(TypeResolver types, Class<?> type, AllowedTypes allowed) {
+    /** Has a reader return a Kotlin {@code object} in place of the copy that Fory makes. */
+    static void resolveSingleton(Fory reader, TypeInfo described) {
+        Serializer<?> copying = described.getSerializer();
+        if (copying != null
+                && !(copying instanceof Singleton)
+                && Types.isStructType(described.getTypeId())
+                && Kotlin.isObject(described.getType())) {
+            described.setSerializer(new Singleton(reader.getTypeResolver(), copying));
+        }
+    }
+
+    private static Serializer<?> refilling(TypeResolver types, Serializer<?> plain, @Nullable Cycles cycles) {
+        if (cycles != null && plain instanceof MapLikeSerializer<?> map) {
+            return new RefillingMap(types, map, cycles);
+        }
+        return cycles != null && Set.class.isAssignableFrom(plain.getType())
+                ? new RefillingSet(types, (CollectionLikeSerializer) plain, cycles)
+                : plain;
+    }
+
+    private static @Nullable Serializer<?> formOf(
+            TypeResolver types, Class<?> type, AllowedTypes allowed, @Nullable Cycles cycles) {
         if (type.isArray() && UnknownClass.isUnknowClass(type)) {
             // The array of a removed field: Fory would store its real elements in an array of placeholders.
             return new ArraySerializers.ObjectArraySerializer(types, Object[].class);
         }
         boolean collection = Collection.class.isAssignableFrom(type);
         boolean map = Map.class.isAssignableFrom(type);
+        if (allowed.format() == Format.EXTENDED && Proxy.isProxyClass(type)) {
+            return new ProxyStandIn(types, type, allowed);
+        }
         StandIn standIn = StandIn.of(type, allowed);
         if (standIn != null) {
+            if (allowed.format() == Format.EXTENDED && standIn.type() != type && StandIn.ofFirstRelease(type) == null) {
+                ForyHooks.describeAs(types, type, standIn.type());
+            }
             if (collection) {
                 return new CollectionStandIn(types, type, standIn);
             }
@@ -72,9 +116,9 @@ final class ForyForms {
         boolean view = Shape.isJdk(type) && (!Serializable.class.isAssignableFrom(type) || isSerializableView(type));
         if (view || Hibernate.isCollection(type)) {
             if (collection) {
-                return new PlainCollection(types, type);
+                return refilling(types, new PlainCollection(types, type), cycles);
             }
-            return map ? new PlainMap(types, type) : null;
+            return map ? refilling(types, new PlainMap(types, type), cycles) : null;
         }
         return null;
     }
@@ -163,6 +207,72 @@ final class ForyForms {
         }
     }
 
+    /** Reads as the other serializer does, and lets {@link Cycles} see the elements. */
+    private static final class RefillingSet extends CollectionSerializer {
+        private final CollectionLikeSerializer plain;
+        private final Cycles cycles;
+
+        RefillingSet(TypeResolver types, CollectionLikeSerializer plain, Cycles cycles) {
+            super(types, plain.getType(), true);
+            this.plain = plain;
+            this.cycles = cycles;
+        }
+
+        @Override
+        public Collection newCollection(ReadContext context, boolean elementsTakeBytes) {
+            Collection set = plain.newCollection(context, elementsTakeBytes);
+            setNumElements(plain.getAndClearNumElements());
+            return cycles.filling(set);
+        }
+
+        @Override
+        public Collection onCollectionRead(Collection filling) {
+            return (Collection) Cycles.filled(filling);
+        }
+    }
+
+    private static final class RefillingMap extends MapSerializer {
+        private final MapLikeSerializer plain;
+        private final Cycles cycles;
+
+        RefillingMap(TypeResolver types, MapLikeSerializer plain, Cycles cycles) {
+            super(types, plain.getType(), true);
+            this.plain = plain;
+            this.cycles = cycles;
+        }
+
+        @Override
+        public Map newMap(ReadContext context, boolean entriesTakeBytes) {
+            Map map = plain.newMap(context, entriesTakeBytes);
+            setNumElements(plain.getAndClearNumElements());
+            return cycles.filling(map);
+        }
+
+        @Override
+        public Map onMapRead(Map filling) {
+            return (Map) Cycles.filled(filling);
+        }
+    }
+
+    private static final class Singleton extends Serializer {
+        private final Serializer copying;
+
+        Singleton(TypeResolver types, Serializer copying) {
+            super(types.getConfig(), copying.getType());
+            this.copying = copying;
+        }
+
+        @Override
+        public void write(WriteContext context, Object value) {
+            copying.write(context, value);
+        }
+
+        @Override
+        public Object read(ReadContext context) {
+            return Kotlin.resolve(copying.read(context));
+        }
+    }
+
     private static final class ScalarForm extends Serializer {
         private final Scalar scalar;
 
@@ -203,6 +313,33 @@ final class ForyForms {
 
         @Override
         public Object read(ReadContext context) {
+            return standIn.unpack(context.readRef());
+        }
+    }
+
+    /** Fory gives all proxies one type, so the bytes say which stand-in wrote this one. */
+    private static final class ProxyStandIn extends Serializer {
+        private final AllowedTypes allowed;
+
+        ProxyStandIn(TypeResolver types, Class<?> type, AllowedTypes allowed) {
+            super(types.getConfig(), type);
+            this.allowed = allowed;
+        }
+
+        @Override
+        public void write(WriteContext context, Object value) {
+            StandIn standIn = Objects.requireNonNull(StandIn.of(value.getClass(), allowed));
+            context.writeRef(standIn.type().getName());
+            context.writeRef(standIn.pack(value));
+        }
+
+        @Override
+        public Object read(ReadContext context) {
+            Class<?> named = allowed.load((String) context.readRef());
+            StandIn standIn = StandIn.of(named, allowed);
+            if (standIn == null) {
+                throw new GridSerializationException("This member has no Serializer for " + named.getName());
+            }
             return standIn.unpack(context.readRef());
         }
     }

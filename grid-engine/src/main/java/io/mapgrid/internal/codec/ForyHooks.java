@@ -3,12 +3,20 @@ package io.mapgrid.internal.codec;
 import io.mapgrid.GridSerializationException;
 import java.lang.reflect.Field;
 import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import org.apache.fory.Fory;
+import org.apache.fory.builder.JITContext;
+import org.apache.fory.codegen.CodeGenerator;
+import org.apache.fory.collection.ConcurrentIdentityMap;
 import org.apache.fory.collection.LongMap;
+import org.apache.fory.context.ReadContext;
 import org.apache.fory.context.WriteContext;
+import org.apache.fory.meta.NativeTypeDefEncoder;
 import org.apache.fory.meta.TypeDef;
 import org.apache.fory.resolver.ClassResolver;
 import org.apache.fory.resolver.SharedRegistry;
@@ -26,8 +34,11 @@ final class ForyHooks {
 
     private ForyHooks() {}
 
-    /** Before an instance reads a description that it does not know. Its buffer stands just after the given id. */
-    static void beforeDescription(TypeResolver types, LongConsumer callback) {
+    /**
+     * Before an instance reads a description that it does not know, when its buffer stands just after the given id, and
+     * once it has chosen the serializer for it.
+     */
+    static void aroundDescription(TypeResolver types, LongConsumer callback, Consumer<TypeInfo> afterwards) {
         set(cachesOf(types), "typeInfoByTypeDefId", new LongMap<TypeInfo>(2, 0.5f) {
             @Override
             public @Nullable TypeInfo get(long id) {
@@ -36,6 +47,12 @@ final class ForyHooks {
                     callback.accept(id);
                 }
                 return known;
+            }
+
+            @Override
+            public @Nullable TypeInfo put(long id, TypeInfo described) {
+                afterwards.accept(described);
+                return super.put(id, described);
             }
         });
     }
@@ -100,20 +117,67 @@ final class ForyHooks {
         return written;
     }
 
+    /** Has an instance that has read nothing yet pass each reference that it reads through the result. */
+    static Cycles watchReads(ReadContext context) {
+        Cycles cycles = new Cycles(context.getRefReader());
+        set(context, "refReader", cycles);
+        return cycles;
+    }
+
+    /** Has a writer describe objects of one class as those of another. */
+    @SuppressWarnings("unchecked")
+    static void describeAs(TypeResolver types, Class<?> type, Class<?> other) {
+        types.getTypeInfo(other);
+        ((ConcurrentIdentityMap<Class<?>, TypeDef>) valueOf(TypeResolver.class, types, "typeDefMap"))
+                .put(type, NativeTypeDefEncoder.buildTypeDefWithFieldInfos((ClassResolver) types, other, List.of()));
+    }
+
+    static void useGenerators(SharedRegistry registry, ConcurrentHashMap<List<ClassLoader>, CodeGenerator> generators) {
+        set(registry, "codeGeneratorMap", generators);
+    }
+
+    static void useCompiler(Fory fory, JITContext compiler) {
+        set(fory, "jitContext", compiler);
+        set(TypeResolver.class, fory.getTypeResolver(), "jitContext", compiler);
+    }
+
     /**
      * For a writer. Once it had written a final class with {@code readResolve} or {@code writeReplace}, it would take that
      * class for one of Fory's own and leave out the type of a field that declares it, which a reader expects.
      */
     static void alwaysNameReplaceableClasses(TypeResolver types) {
-        ((@Nullable TypeInfo[]) valueOf(TypeResolver.class, types, "typeIdToTypeInfo"))[ClassResolver.REPLACE_STUB_ID] =
-                null;
+        ownTypes(types)[ClassResolver.REPLACE_STUB_ID] = null;
+    }
+
+    /** A reader makes the same mistake in the code that it generates, and needs the entry at all other times. */
+    static <T> T namingReplaceableClasses(TypeResolver types, Callable<T> generating) throws Exception {
+        TypeInfo stub = ownTypes(types)[ClassResolver.REPLACE_STUB_ID];
+        alwaysNameReplaceableClasses(types);
+        try {
+            return generating.call();
+        } finally {
+            ownTypes(types)[ClassResolver.REPLACE_STUB_ID] = stub;
+        }
+    }
+
+    private static @Nullable TypeInfo[] ownTypes(TypeResolver types) {
+        return (@Nullable TypeInfo[]) valueOf(TypeResolver.class, types, "typeIdToTypeInfo");
+    }
+
+    /** One of Fory's classes, by its name below Fory's own package. */
+    static Class<?> load(String name) {
+        try {
+            return Reflect.beside(Fory.class, Fory.class.getPackageName() + "." + name);
+        } catch (ClassNotFoundException e) {
+            throw unsupported(e);
+        }
     }
 
     private static Object cachesOf(TypeResolver types) {
         return valueOf(TypeResolver.class, types, "extRegistry");
     }
 
-    private static Object valueOf(Class<?> type, Object owner, String name) {
+    static Object valueOf(Class<?> type, @Nullable Object owner, String name) {
         try {
             return open(type, name).get(owner);
         } catch (ReflectiveOperationException | RuntimeException e) {
@@ -122,8 +186,12 @@ final class ForyHooks {
     }
 
     private static void set(Object owner, String name, Object value) {
+        set(owner.getClass(), owner, name, value);
+    }
+
+    static void set(Class<?> type, @Nullable Object owner, String name, Object value) {
         try {
-            open(owner.getClass(), name).set(owner, value);
+            open(type, name).set(owner, value);
         } catch (ReflectiveOperationException | RuntimeException e) {
             throw unsupported(e);
         }

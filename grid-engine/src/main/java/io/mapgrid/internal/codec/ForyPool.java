@@ -3,6 +3,7 @@ package io.mapgrid.internal.codec;
 import io.mapgrid.GridSerializationException;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.regex.Matcher;
@@ -14,6 +15,7 @@ import org.apache.fory.exception.InsecureException;
 import org.apache.fory.logging.LogLevel;
 import org.apache.fory.logging.LoggerFactory;
 import org.apache.fory.memory.MemoryBuffer;
+import org.apache.fory.platform.GraalvmSupport;
 import org.apache.fory.resolver.SharedRegistry;
 import org.apache.fory.serializer.UnknownClass;
 import org.jspecify.annotations.Nullable;
@@ -55,15 +57,16 @@ final class ForyPool {
         LoggerFactory.useSlf4jLogging(true);
         // Its warnings advise on Fory's own API, which an application cannot reach from here.
         LoggerFactory.setLogLevel(Math.min(LoggerFactory.getLogLevel(), LogLevel.ERROR_LEVEL));
+        ForyCaches.prepare();
     }
 
     private final AllowedTypes allowed;
     private final Limits limits;
     private final Mode mode;
-    private final ClassLoader contextLoader;
+
     private final long heapBudget;
-    private final Instances writers = new Instances(false);
-    private final Instances readers = new Instances(true);
+    private final Instances writers;
+    private final Instances readers;
     private final ClassVersions versions;
     private final ClassFingerprints fingerprints;
 
@@ -72,11 +75,13 @@ final class ForyPool {
         this.allowed = allowed;
         this.limits = limits;
         this.mode = mode;
-        this.contextLoader = new ArrayAwareLoader(allowed.loader());
+        this.writers = new Instances(GeneratedCode.newRegistry(), false);
+        this.readers = new Instances(GeneratedCode.newRegistry(), true);
+
         this.heapBudget = Math.max(64L << 20, 16L * limits.valueSize());
         this.fingerprints = new ClassFingerprints(allowed);
         this.versions = new ClassVersions(
-                allowed, readers.registry, whole, () -> new Instance(new SharedRegistry(), Mode.LENIENT).fory);
+                allowed, readers.registry, whole, () -> new Instance(new SharedRegistry(), Mode.LENIENT, true).fory);
     }
 
     /** Whether so many bytes could decode to more objects than a reader will build. */
@@ -92,11 +97,13 @@ final class ForyPool {
         Instance instance = writers.take();
         MemoryBuffer buffer = instance.output;
         List<Class<?>> marked;
-        ClassLoader callers = swapLoader(contextLoader);
+        ClassLoader callers = swapLoader(allowed.loader());
         try {
             marked = instance.write(value);
         } catch (RuntimeException e) {
             // The instance is dropped: a class that failed half-way through its set-up stays half set up.
+            // What it has shared with the others still refers to it, so it must not keep a large buffer.
+            instance.output = MemoryBuffer.newHeapBuffer(0);
             throw instance.explain("Cannot write a " + value.getClass().getName(), "", e);
         } finally {
             swapLoader(callers);
@@ -114,7 +121,7 @@ final class ForyPool {
             return bytes;
         } finally {
             if (buffer.size() > KEPT_BUFFER) {
-                instance.output = MemoryBuffer.newHeapBuffer(KEPT_BUFFER);
+                instance.output = BoundedBuffers.create(KEPT_BUFFER, limits);
             }
             writers.give(instance);
         }
@@ -122,7 +129,7 @@ final class ForyPool {
 
     Object read(Bytes bytes) {
         Instance instance = readers.take();
-        ClassLoader callers = swapLoader(contextLoader);
+        ClassLoader callers = swapLoader(allowed.loader());
         try {
             return instance.read(bytes);
         } catch (RuntimeException e) {
@@ -136,7 +143,7 @@ final class ForyPool {
         }
     }
 
-    /** The code that Fory generates finds classes that are not public through the thread's context loader. */
+    /** Fory, and the application's code that it calls, find classes through the thread's context loader. */
     private static @Nullable ClassLoader swapLoader(@Nullable ClassLoader wanted) {
         Thread thread = Thread.currentThread();
         ClassLoader previous = thread.getContextClassLoader();
@@ -146,11 +153,12 @@ final class ForyPool {
 
     /** Free instances, and what they have learned about classes, which Fory shares among them. */
     private final class Instances {
-        final SharedRegistry registry = new SharedRegistry();
+        final SharedRegistry registry;
         private final AtomicReferenceArray<@Nullable Instance> free = new AtomicReferenceArray<>(SLOTS * SPACING);
         private final boolean reading;
 
-        Instances(boolean reading) {
+        Instances(SharedRegistry registry, boolean reading) {
+            this.registry = registry;
             this.reading = reading;
         }
 
@@ -163,7 +171,7 @@ final class ForyPool {
                     return instance;
                 }
             }
-            Instance fresh = new Instance(registry, mode);
+            Instance fresh = new Instance(registry, mode, reading);
             if (reading) {
                 versions.watch(fresh.fory);
             } else {
@@ -189,27 +197,16 @@ final class ForyPool {
         }
     }
 
-    /** That code also asks for array classes by name, which an ordinary loader does not answer. */
-    private static final class ArrayAwareLoader extends ClassLoader {
-        ArrayAwareLoader(ClassLoader application) {
-            super(application);
-        }
-
-        @Override
-        protected Class<?> findClass(String name) throws ClassNotFoundException {
-            return Class.forName(name, false, getParent());
-        }
-    }
-
     private final class Instance {
         final Fory fory;
-        MemoryBuffer output = MemoryBuffer.newHeapBuffer(256);
+        MemoryBuffer output = BoundedBuffers.create(256, limits);
         private final WrittenClasses written;
+        private final @Nullable Cycles cycles;
         private final Set<Class<?>> introduced = new HashSet<>();
         private @Nullable String refused;
         private @Nullable Bytes reading;
 
-        Instance(SharedRegistry registry, Mode mode) {
+        Instance(SharedRegistry registry, Mode mode, boolean reader) {
             fory = Fory.builder()
                     .withXlang(false)
                     .withCompatible(true)
@@ -217,12 +214,12 @@ final class ForyPool {
                     .serializeEnumByName(true)
                     .withStringCompressed(false)
                     .registerGuavaTypes(false)
-                    .withCodegen(mode == Mode.COMPILED)
+                    .withCodegen(mode == Mode.COMPILED && !GraalvmSupport.IN_GRAALVM_NATIVE_IMAGE)
                     .withDeserializeUnknownClass(mode == Mode.LENIENT)
                     .withClassLoader(allowed.loader())
                     .withSharedRegistry(registry)
                     .requireClassRegistration(false)
-                    .withTypeChecker((types, name) -> admit(name))
+                    .withTypeChecker((types, name) -> admit(name, reader))
                     // Fory counts an object, its collection and a wrapper as three levels where we count one.
                     .withMaxDepth(3 * Math.min(limits.nesting(), 10_000) + SPARE_DEPTH)
                     .withMaxGraphMemoryBytes(heapBudget)
@@ -231,7 +228,9 @@ final class ForyPool {
                     .withMaxSchemaVersionsPerType(256)
                     .withMaxAverageSchemaVersionsPerType(32)
                     .build();
-            ForyForms.install(fory, allowed);
+            GeneratedCode.fallBackToReflection(fory);
+            cycles = reader ? ForyHooks.watchReads(fory.getReadContext()) : null;
+            ForyForms.install(fory, allowed, cycles);
             written = ForyHooks.watchWrites(fory.getWriteContext());
         }
 
@@ -244,7 +243,7 @@ final class ForyPool {
             List<Class<?>> marked = List.of();
             while (true) {
                 output.writerIndex(0);
-                output.writeByte((byte) Tag.FORY);
+                output.writeByte((byte) allowed.format().tag);
                 ClassFingerprints.reserve(fory, marked.size());
                 fory.serialize(output, value);
                 List<Class<?>> found = written.drain();
@@ -278,7 +277,7 @@ final class ForyPool {
             while (true) {
                 MemoryBuffer buffer = MemoryBuffer.fromByteArray(bytes.array(), bytes.offset() + 1, bytes.length() - 1);
                 try {
-                    Object value = fory.deserialize(buffer);
+                    Object value = deserialize(buffer);
                     if (value == null || buffer.remaining() != 0) {
                         throw new In.MalformedException("The bytes are not exactly one value");
                     }
@@ -288,6 +287,16 @@ final class ForyPool {
                         throw e;
                     }
                 }
+            }
+        }
+
+        private @Nullable Object deserialize(MemoryBuffer buffer) {
+            Object value = null;
+            try {
+                value = fory.deserialize(buffer);
+                return value;
+            } finally {
+                Objects.requireNonNull(cycles).finish(value != null);
             }
         }
 
@@ -305,16 +314,16 @@ final class ForyPool {
                 return false;
             }
             Class<?> type = allowed.load(mismatch.group(1));
-            if (!allowed.allows(type) || !introduced.add(type)) {
+            if (!allowed.allows(type) || !allowed.allowsMention(type) || !introduced.add(type)) {
                 return false;
             }
             fory.getTypeResolver().getTypeInfo(type);
             return true;
         }
 
-        private boolean admit(String name) {
+        private boolean admit(String name, boolean reader) {
             // Fory names its placeholders for the types of fields that it skips.
-            boolean admitted = name.contains(UnknownClass.class.getName()) || allowed.allowsMention(name);
+            boolean admitted = name.contains(UnknownClass.class.getName()) || allowed.allowsMention(name, !reader);
             if (!admitted) {
                 refused = name;
             } else if (reading != null) {
@@ -325,7 +334,6 @@ final class ForyPool {
         }
 
         GridSerializationException explain(String action, String hint, RuntimeException failure) {
-            // This wrapper's message prints every object read so far: half-built, and the application's data.
             Throwable cause = failure instanceof DeserializationException && failure.getCause() != null
                     ? failure.getCause()
                     : failure;
@@ -338,7 +346,7 @@ final class ForyPool {
                     return limits.tooDeep();
                 }
                 if (root instanceof InsecureException && refused != null && mentions(root, refused)) {
-                    return AllowedTypes.refusal(refused, "");
+                    return AllowedTypes.refusal(refused);
                 }
                 if (root instanceof ClassNotFoundException) {
                     return new GridSerializationException(

@@ -2,7 +2,6 @@ package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
 /** Hibernate's lazy collections and proxies, known by name so that the engine needs no Hibernate. */
 final class Hibernate {
@@ -16,15 +15,12 @@ final class Hibernate {
         NEITHER
     }
 
-    private static final ClassValue<Kind> KINDS = new ClassValue<>() {
-        @Override
-        protected Kind computeValue(Class<?> type) {
-            if (supertype(type, COLLECTION) != null) {
-                return Kind.COLLECTION;
-            }
-            return supertype(type, PROXY) != null ? Kind.PROXY : Kind.NEITHER;
+    private static final ClassCache<Kind> KINDS = new ClassCache<>(type -> {
+        if (Reflect.supertype(type, COLLECTION) != null) {
+            return Kind.COLLECTION;
         }
-    };
+        return Reflect.supertype(type, PROXY) != null ? Kind.PROXY : Kind.NEITHER;
+    });
 
     private Hibernate() {}
 
@@ -47,12 +43,12 @@ final class Hibernate {
         return askInitializer(proxy, "getImplementation");
     }
 
-    static GridSerializationException notLoaded(Object lazy, String where) {
+    static String notLoaded(Object lazy, String where) {
         String what = isCollection(lazy.getClass())
                 ? "collection"
                 : "reference to " + lazy.getClass().getSuperclass().getName();
-        return new GridSerializationException("The lazy " + what + where
-                + " is not loaded. Fetch it before the object goes into the grid, or store a view without it");
+        return "The lazy " + what + where
+                + " is not loaded. Fetch it before the object goes into the grid, or store a view without it";
     }
 
     private static Object askInitializer(Object proxy, String method) {
@@ -61,24 +57,11 @@ final class Hibernate {
 
     private static Object call(Object target, String declaringType, String method) {
         try {
-            return Objects.requireNonNull(supertype(target.getClass(), declaringType))
+            return Objects.requireNonNull(Reflect.supertype(target.getClass(), declaringType))
                     .getMethod(method)
                     .invoke(target);
         } catch (ReflectiveOperationException e) {
             throw new GridSerializationException("Cannot call " + declaringType + "." + method, e);
         }
-    }
-
-    private static @Nullable Class<?> supertype(@Nullable Class<?> type, String name) {
-        if (type == null || type.getName().equals(name)) {
-            return type;
-        }
-        for (Class<?> implemented : type.getInterfaces()) {
-            Class<?> found = supertype(implemented, name);
-            if (found != null) {
-                return found;
-            }
-        }
-        return supertype(type.getSuperclass(), name);
     }
 }

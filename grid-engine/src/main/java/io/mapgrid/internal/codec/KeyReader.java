@@ -2,6 +2,7 @@ package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
 import java.lang.reflect.Array;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.ParameterizedType;
@@ -9,10 +10,13 @@ import java.lang.reflect.Type;
 import java.lang.reflect.WildcardType;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.EnumSet;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -29,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class KeyReader {
 
-    private static final List<Class<?>> LISTS = List.of(ArrayList.class);
+    private static final List<Class<?>> LISTS = List.of(ArrayList.class, LinkedList.class);
     private static final List<Class<?>> SETS = List.of(LinkedHashSet.class, TreeSet.class);
     private static final List<Class<?>> MAPS =
             List.of(LinkedHashMap.class, TreeMap.class, ConcurrentHashMap.class, ConcurrentSkipListMap.class);
@@ -37,6 +41,7 @@ final class KeyReader {
     private final AllowedTypes allowed;
     private final Limits limits;
     private final In in;
+    private int standIns;
 
     KeyReader(In in, AllowedTypes allowed, Limits limits) {
         this.in = in;
@@ -63,8 +68,8 @@ final class KeyReader {
             case Tag.MAP -> readMap(declared, below(depth));
             case Tag.OPTIONAL -> Optional.ofNullable(read(argument(declared, 0), below(depth)));
             case Tag.ARRAY -> readArray(below(depth));
-            case Tag.FIELDS -> readFields(below(depth));
-            case Tag.STAND_IN -> readStandIn(below(depth));
+            case Tag.FIELDS, Tag.FIELDS_AND_MORE -> readFields(tag == Tag.FIELDS_AND_MORE, below(depth));
+            case Tag.STAND_IN -> readStandIn(declared, below(depth));
             default -> Scalar.read(tag, in);
         };
     }
@@ -103,22 +108,55 @@ final class KeyReader {
     @SuppressWarnings({"unchecked", "rawtypes"})
     private Object readCollection(int tag, Type declared, int depth) throws ReflectiveOperationException {
         Type element = argument(declared, 0);
-        Collection<@Nullable Object> collection = raw(declared) == EnumSet.class
-                ? EnumSet.noneOf((Class) raw(element))
-                : (Collection) create(raw(declared), tag == Tag.LIST ? LISTS : SETS);
-        collection.addAll(readItems(element, depth));
-        return collection;
+        List<@Nullable Object> items = readItems(element, depth);
+        if (raw(declared) == EnumSet.class) {
+            EnumSet constants = EnumSet.noneOf((Class) raw(element));
+            constants.addAll(items);
+            return constants;
+        }
+        return convert(
+                tag == Tag.LIST ? items : new LinkedHashSet<>(items), raw(declared), tag == Tag.LIST ? LISTS : SETS);
     }
 
     @SuppressWarnings({"unchecked", "rawtypes"})
     private Object readMap(Type declared, int depth) throws ReflectiveOperationException {
-        Map<@Nullable Object, @Nullable Object> map = raw(declared) == EnumMap.class
-                ? new EnumMap(raw(argument(declared, 0)))
-                : (Map) create(raw(declared), MAPS);
+        Map<@Nullable Object, @Nullable Object> map =
+                raw(declared) == EnumMap.class ? new EnumMap(raw(argument(declared, 0))) : new LinkedHashMap<>();
+        Type values = argument(declared, 1);
         for (int left = in.readInt(); left > 0; left--) {
-            map.put(read(argument(declared, 0), depth), read(argument(declared, 1), depth));
+            map.put(read(argument(declared, 0), depth), read(values, depth));
         }
-        return map;
+        return convert(map, raw(declared), MAPS);
+    }
+
+    /** A collection of the declared class with the elements of the plain one. */
+    private Object convert(Object plain, Class<?> declared, List<Class<?>> usual) throws ReflectiveOperationException {
+        if (declared.isInstance(plain)) {
+            return plain;
+        }
+        StandIn form = allowed.libraryFormOf(declared);
+        if (form != null && declared.isAssignableFrom(form.type())) {
+            return form.unpack(plain);
+        }
+        Object made = create(declared, usual);
+        try {
+            return addAll(made, plain);
+        } catch (ClassCastException noNaturalOrder) {
+            // The comparator is not in the bytes, so any order that tells the elements apart must do.
+            Comparator<Object> byBytes =
+                    Comparator.comparing(element -> KeyWriter.write(element, allowed, limits, new HashSet<>()));
+            return addAll(Reflect.create(made.getClass(), byBytes), plain);
+        }
+    }
+
+    @SuppressWarnings("unchecked")
+    private static Object addAll(Object collection, Object plain) {
+        if (plain instanceof Map<?, ?> map) {
+            ((Map<Object, Object>) collection).putAll(map);
+        } else {
+            ((Collection<Object>) collection).addAll((Collection<?>) plain);
+        }
+        return collection;
     }
 
     private Object create(Class<?> declared, List<Class<?>> usual) throws ReflectiveOperationException {
@@ -132,7 +170,16 @@ final class KeyReader {
             throw new GridSerializationException("Cannot make a " + declared.getName() + " of a collection in a key");
         }
         allowed.require(declared);
-        return declared.getConstructor().newInstance();
+        try {
+            Constructor<?> constructor = declared.getDeclaredConstructor();
+            constructor.trySetAccessible();
+            return constructor.newInstance();
+        } catch (NoSuchMethodException e) {
+            if (Shape.jdkCollectionUnder(declared) == null) {
+                throw e;
+            }
+            return Shape.of(declared).allocate();
+        }
     }
 
     private Object readArray(int depth) throws ReflectiveOperationException {
@@ -146,12 +193,13 @@ final class KeyReader {
         return array;
     }
 
-    private Object readFields(int depth) throws ReflectiveOperationException {
+    private Object readFields(boolean more, int depth) throws ReflectiveOperationException {
         Class<?> type = readType();
         Shape shape = Shape.of(type);
         List<Field> fields = shape.fields();
         int count = in.readInt();
-        if (count != fields.size() || !shape.isComplete() || Modifier.isAbstract(type.getModifiers())) {
+        boolean open = shape.isComplete() || (more && !Shape.isJdk(type) && Parts.isContainer(type));
+        if (count != fields.size() || !open || Modifier.isAbstract(type.getModifiers())) {
             throw new GridSerializationException("The key was written with " + count + " fields, which does not fit "
                     + type.getName() + " as this member has it. The class of a key must not change");
         }
@@ -159,18 +207,36 @@ final class KeyReader {
         for (int i = 0; i < count; i++) {
             values[i] = read(fields.get(i).getGenericType(), depth);
         }
-        return shape.create(values);
+        Object key = shape.create(values);
+        if (more) {
+            for (int left = in.readInt(); left > 0; left--) {
+                Field field = shape.transients().get(in.readInt());
+                field.set(key, read(field.getGenericType(), depth));
+            }
+            Object elements = read(Object.class, depth - 1);
+            if (elements != null && Shape.jdkCollectionUnder(type) != null) {
+                // Adding may change the fields, if they count or sum the elements.
+                shape.fill(addAll(key, elements), values);
+            }
+        }
+        return key;
     }
 
-    private Object readStandIn(int depth) throws ReflectiveOperationException {
-        Class<?> type = readType();
-        StandIn standIn = StandIn.of(type, allowed);
+    private Object readStandIn(Type declared, int depth) throws ReflectiveOperationException {
+        Class<?> type = allowed.load(in.readString());
+        allowed.requireMention(type);
+        StandIn standIn = StandIn.of(type, allowed.basic());
+        standIn = standIn != null ? standIn : allowed.keyFormOf(type);
+        // The writer may not have listed a class that this member lists.
+        standIn = standIn != null ? standIn : allowed.libraryFormOf(type);
         if (standIn == null) {
             throw new GridSerializationException("This member has no Serializer for " + type.getName());
         }
-        // What stands in is an array, and shares the level of the object that it stands for.
-        int tag = in.readByte();
-        return standIn.unpack(tag == Tag.ARRAY ? readArray(depth) : Scalar.read(tag, in));
+        // What stands in shares the level of the object that it stands for, so stand-ins are counted apart.
+        limits.checkNesting(++standIns / 2);
+        Object value = standIn.unpack(Objects.requireNonNull(read(Object.class, depth - 1)));
+        standIns--;
+        return PlainForms.isMarker(type) && value instanceof Collection ? convert(value, raw(declared), LISTS) : value;
     }
 
     private static Class<?> raw(Type type) {
@@ -182,7 +248,7 @@ final class KeyReader {
 
     private static Type argument(Type type, int index) {
         if (type instanceof ParameterizedType generic
-                && Shape.isJdk(raw(generic))
+                && (Shape.isJdk(raw(generic)) || raw(generic).getName().startsWith("com.google.common."))
                 && index < generic.getActualTypeArguments().length) {
             Type argument = generic.getActualTypeArguments()[index];
             return argument instanceof WildcardType wildcard ? wildcard.getUpperBounds()[0] : argument;

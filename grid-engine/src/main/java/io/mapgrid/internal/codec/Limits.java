@@ -43,6 +43,11 @@ record Limits(int keySize, int valueSize, int nesting) {
         }
     }
 
+    static boolean refused(GridSerializationException failure) {
+        return failure.getCause() == null
+                && String.valueOf(failure.getMessage()).contains("grid.limits.");
+    }
+
     GridSerializationException tooDeep() {
         return new GridSerializationException(
                 "Objects are nested too deeply: grid.limits.nesting allows " + nesting + " levels");

@@ -2,11 +2,17 @@ package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.internal.codec.ForyPool.Mode;
+import io.mapgrid.internal.codec.Inspection.Proof;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
-/** Values and functions that have no direct form: inspected, then written by Fory. */
+/**
+ * Values and functions that have no direct form: inspected, then written by Fory in the first {@link Format} that holds
+ * them. The first value of each class is read back and compared, so that it is the writer who gets an error.
+ */
 final class ObjectGraphs {
 
     private record Settings(List<String> packages, Limits limits) {}
@@ -24,18 +30,37 @@ final class ObjectGraphs {
         }
     }
 
+    /**
+     * Functions are inspected apart from values, since Fory reads them by other means and so needs its own proof.
+     *
+     * @param strict readers of their own, since a description that a reader has once accepted is not looked at again
+     */
+    private record Setup(Inspection values, Inspection functions, Pools ordinary, Pools strict) {
+        Inspection inspection(boolean function) {
+            return function ? functions : values;
+        }
+
+        static Setup of(AllowedTypes allowed, Limits limits) {
+            return new Setup(
+                    new Inspection(allowed, limits),
+                    new Inspection(allowed, limits),
+                    new Pools(allowed, limits, false),
+                    new Pools(allowed, limits, true));
+        }
+    }
+
     private static final Map<Settings, ObjectGraphs> SHARED = new ConcurrentHashMap<>();
 
-    private final Inspection inspection;
-    private final Pools ordinary;
-
-    /** Readers of their own, since a description that a reader has once accepted is not looked at again. */
-    private final Pools strict;
+    private final AllowedTypes allowed;
+    private final Limits limits;
+    private final Setup basic;
+    private final Setup extended;
 
     ObjectGraphs(AllowedTypes allowed, Limits limits) {
-        inspection = new Inspection(allowed, limits);
-        ordinary = new Pools(allowed, limits, false);
-        strict = new Pools(allowed, limits, true);
+        this.allowed = allowed.extended();
+        this.limits = limits;
+        basic = Setup.of(allowed, limits);
+        extended = Setup.of(allowed.extended(), limits);
     }
 
     /**
@@ -50,37 +75,113 @@ final class ObjectGraphs {
     }
 
     Bytes write(Object value, boolean function) {
-        ForyPool pool = ordinary.of(function);
-        boolean readable = inspection.check(value);
+        Inspection.Result result = null;
+        try {
+            result = basic.inspection(function).check(value);
+            if (result != null) {
+                return write(basic, value, function, result);
+            }
+        } catch (GridSerializationException e) {
+            // The other format may hold it, and says what is wrong if it does not.
+            if (result != null && Limits.refused(e)) {
+                throw e;
+            } else if (result != null) {
+                basic.inspection(function).refuseForDeclaredTypes(result, allowed);
+            }
+        }
+        return writeExtended(value, function);
+    }
+
+    private Bytes writeExtended(Object value, boolean function) {
+        Inspection.Result result = extended.inspection(function).check(value);
+        GridSerializationException failure = null;
+        try {
+            if (result != null) {
+                return write(extended, value, function, result);
+            }
+        } catch (GridSerializationException e) {
+            if (Limits.refused(e)) {
+                throw e;
+            }
+            failure = e;
+        }
+        GridSerializationException refusal = Refusal.of(value, "", allowed, limits);
+        if (refusal == null && failure == null) {
+            throw new GridSerializationException(
+                    "Cannot write a " + value.getClass().getName() + ": it changed while it was being written");
+        }
+        throw refusal != null ? refusal : Objects.requireNonNull(failure);
+    }
+
+    private Bytes write(Setup setup, Object value, boolean function, Inspection.Result result) {
+        ForyPool pool = setup.ordinary().of(function);
+
         Bytes bytes = pool.write(value);
-        if (!readable || pool.mayExceedHeapBudget(bytes)) {
-            pool.read(bytes);
+        if (result.proof() != Proof.NONE || pool.mayExceedHeapBudget(bytes)) {
+            Object copy = readBack(pool, bytes, value, result);
+            String difference = result.proof() != Proof.COMPARE
+                    ? null
+                    : Outline.difference(value, copy, () -> pool.read(pool.write(value)), result.cyclic(), allowed);
+            if (difference != null) {
+                throw wouldNotReadBack(value, difference, result.cyclic(), null);
+            }
+            Inspection.proved(result);
         }
         return bytes;
     }
 
-    Object read(Bytes bytes, boolean function, boolean whole) {
-        Pools pools = whole ? strict : ordinary;
+    private Object readBack(ForyPool pool, Bytes bytes, Object value, Inspection.Result result) {
+        try {
+            return pool.read(bytes);
+        } catch (GridSerializationException e) {
+            if (e.getCause() == null) {
+                throw e;
+            }
+            Throwable root = e;
+            for (int i = 0; i < 64 && root.getCause() != null; i++) {
+                root = root.getCause();
+            }
+
+            throw wouldNotReadBack(value, root.toString(), result.cyclic(), e.getCause());
+        }
+    }
+
+    private static GridSerializationException wouldNotReadBack(
+            Object value, String why, boolean cyclic, @Nullable Throwable cause) {
+        String message = "Cannot write a " + value.getClass().getName() + ", since it would not read back as it is: "
+                + why + ". "
+                + (cyclic
+                        ? "It has a cycle, which can pass only through plain classes, arrays and the JDK's mutable"
+                                + " collections. Use those, or make the field that leads back transient, or give"
+                        : "Give")
+                + " the class a Serializer";
+        return cause == null ? new GridSerializationException(message) : new GridSerializationException(message, cause);
+    }
+
+    Object read(Bytes bytes, Format format, boolean function, boolean whole) {
+        Setup setup = format == Format.BASIC ? basic : extended;
+        Pools pools = whole ? setup.strict() : setup.ordinary();
         try {
             ForyPool pool = pools.of(function);
             Object value = pool.read(bytes);
             if (pool.versions().hasMetOthers()) {
-                pool.versions().checkNothingSkipped(bytes, inspection.checkRead(value));
+                pool.versions().checkNothingSkipped(bytes, setup.values().checkRead(value));
             }
             return value;
         } catch (GridSerializationException e) {
             if (e.getCause() instanceof ClassNotFoundException) {
-                return readWithoutMissingClasses(pools.lenient(), bytes, e);
+                return readWithoutMissingClasses(setup, pools.lenient(), bytes, e);
             }
             throw e;
         }
     }
 
     /** A class that was deleted together with the field that held it does no harm, if no placeholder is left over. */
-    private Object readWithoutMissingClasses(ForyPool lenient, Bytes bytes, GridSerializationException missing) {
+    private static Object readWithoutMissingClasses(
+            Setup setup, ForyPool lenient, Bytes bytes, GridSerializationException missing) {
         try {
             Object value = lenient.read(bytes);
-            lenient.versions().checkNothingSkipped(bytes, inspection.checkRead(value));
+            lenient.versions().checkNothingSkipped(bytes, setup.values().checkRead(value));
             return value;
         } catch (RuntimeException e) {
             throw missing;

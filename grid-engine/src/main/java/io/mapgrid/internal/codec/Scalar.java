@@ -184,6 +184,18 @@ final class Scalar {
         return BY_TYPE.containsKey(type) && type != byte[].class && !Date.class.isAssignableFrom(type);
     }
 
+    /** No more than the size of its form, known without making that. */
+    static long leastSize(Object value) {
+        if (value instanceof String text) {
+            return text.length();
+        } else if (value instanceof byte[] array) {
+            return array.length;
+        } else if (value instanceof BigDecimal decimal) {
+            return decimal.unscaledValue().bitLength() / Byte.SIZE;
+        }
+        return value instanceof BigInteger integer ? integer.bitLength() / Byte.SIZE : 0;
+    }
+
     void write(Object value, Out out) {
         if (value instanceof Long number && (number >= 1L << 55 || number < -(1L << 55))) {
             writeWide(number, out.writeByte(WIDE_LONG));

@@ -1,6 +1,9 @@
 package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
+import java.io.Externalizable;
+import java.io.ObjectInputStream;
+import java.io.ObjectOutputStream;
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
@@ -8,28 +11,30 @@ import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The state of a class as reflection sees it. */
 final class Shape {
 
-    private static final ClassValue<Shape> SHAPES = new ClassValue<>() {
-        @Override
-        protected Shape computeValue(Class<?> type) {
-            return new Shape(type);
-        }
-    };
+    private static final ClassCache<Shape> SHAPES = new ClassCache<>(Shape::new);
 
     private final Class<?> type;
     private final List<Field> fields;
+    private final List<Field> transients;
+    private final boolean writesItself;
+    private final boolean definesEquals;
     private final boolean complete;
     private final boolean frozen;
     private volatile @Nullable Constructor<?> constructor;
 
     private Shape(Class<?> type) {
         List<Field> found = new ArrayList<>();
+        List<Field> skipped = new ArrayList<>();
         boolean allOpen = true;
         boolean allFinal = true;
         for (Class<?> layer = type; layer != null; layer = layer.getSuperclass()) {
@@ -42,16 +47,36 @@ final class Shape {
                 boolean open = !isJdk(layer) && field.trySetAccessible();
                 allOpen &= open;
                 allFinal &= Modifier.isFinal(modifiers) && !Modifier.isTransient(modifiers);
-                if (open && !Modifier.isTransient(modifiers)) {
-                    found.add(field);
+                if (open) {
+                    (Modifier.isTransient(modifiers) ? skipped : found).add(field);
                 }
             }
         }
         found.sort(Comparator.comparing(Field::getName));
+        skipped.sort(Comparator.comparing(Field::getName));
         this.type = type;
+        this.transients = List.copyOf(skipped);
+        this.writesItself = Externalizable.class.isAssignableFrom(type)
+                || declares(type, "writeObject", ObjectOutputStream.class)
+                || declares(type, "readObject", ObjectInputStream.class)
+                || declares(type, "writeReplace");
+        this.definesEquals = declares(type, "equals", Object.class);
         this.fields = List.copyOf(found);
         this.complete = allOpen && !isJdk(type);
         this.frozen = complete && allFinal;
+    }
+
+    private static boolean declares(Class<?> type, String method, Class<?>... parameters) {
+        for (Class<?> layer = type; layer != null && !isJdk(layer); layer = layer.getSuperclass()) {
+            try {
+                if (layer.getDeclaredMethod(method, parameters) != null) {
+                    return true;
+                }
+            } catch (NoSuchMethodException | LinkageError notHere) {
+                // A superclass may.
+            }
+        }
+        return false;
     }
 
     static Shape of(Class<?> type) {
@@ -63,9 +88,37 @@ final class Shape {
         return loader == null || loader == ClassLoader.getPlatformClassLoader();
     }
 
+    /** The JDK's collection that this class of another library extends, if that one holds the elements. */
+    static @Nullable Class<?> jdkCollectionUnder(Class<?> type) {
+        Class<?> base = type;
+        while (base != null && !isJdk(base)) {
+            base = base.getSuperclass();
+        }
+        boolean holds = base != null
+                && base != type
+                && !Modifier.isAbstract(base.getModifiers())
+                && (Collection.class.isAssignableFrom(base) || Map.class.isAssignableFrom(base));
+        return holds ? base : null;
+    }
+
     /** The readable fields that are neither static nor transient, by name; a subclass's before one that it hides. */
     List<Field> fields() {
         return fields;
+    }
+
+    /** The readable transient fields, in the same order. */
+    List<Field> transients() {
+        return transients;
+    }
+
+    /** Whether a class outside the JDK decides what Java serialization writes or reads of it. */
+    boolean writesItself() {
+        return writesItself;
+    }
+
+    /** Whether its {@code equals} is not one of the JDK's. */
+    boolean definesEquals() {
+        return definesEquals;
     }
 
     /** Whether reflection can reach all of an instance's state. */
@@ -88,24 +141,38 @@ final class Shape {
 
     /** An instance with these values in {@link #fields()}. Only a record's constructor is run. */
     Object create(@Nullable Object[] values) throws ReflectiveOperationException {
-        Constructor<?> known = constructor;
-        if (known == null) {
-            known = type.isRecord() ? canonicalConstructor() : borrow(type, Object.class.getConstructor());
-            constructor = known;
-        }
         if (type.isRecord()) {
             RecordComponent[] components = type.getRecordComponents();
             @Nullable Object[] arguments = new Object[components.length];
             for (int i = 0; i < components.length; i++) {
                 arguments[i] = values[indexOf(components[i].getName())];
             }
-            return known.newInstance(arguments);
+            return constructor().newInstance(arguments);
         }
-        Object instance = known.newInstance();
+        Object instance = allocate();
+        fill(instance, values);
+        return Kotlin.resolve(instance);
+    }
+
+    /** An instance with empty fields, of a class that is no record. A JDK collection that it extends is set up. */
+    Object allocate() throws ReflectiveOperationException {
+        return constructor().newInstance();
+    }
+
+    void fill(Object instance, @Nullable Object[] values) throws IllegalAccessException {
         for (int i = 0; i < values.length; i++) {
             fields.get(i).set(instance, values[i]);
         }
-        return instance;
+    }
+
+    private Constructor<?> constructor() throws ReflectiveOperationException {
+        Constructor<?> known = constructor;
+        if (known == null) {
+            Class<?> base = Objects.requireNonNullElse(jdkCollectionUnder(type), Object.class);
+            known = type.isRecord() ? canonicalConstructor() : borrow(type, base.getConstructor());
+            constructor = known;
+        }
+        return known;
     }
 
     /** A constructor that makes a {@code type} but runs only an ancestor's code, as Java serialization does. */

@@ -20,11 +20,16 @@ final class Tag {
     static final int FIELDS = 0x4A;
     static final int STAND_IN = 0x4B;
 
+    /** As {@link #FIELDS}, then the transient fields that count, then a collection's elements or null. */
+    static final int FIELDS_AND_MORE = 0x4C;
+
     /** A value written by one of the application's serializers. */
     static final int CUSTOM = 0x60;
 
-    /** A value written by Fory. */
+    /** A value written by Fory, in {@link Format#BASIC}. */
     static final int FORY = 0x61;
+
+    static final int FORY_EXTENDED = 0x62;
 
     private Tag() {}
 }

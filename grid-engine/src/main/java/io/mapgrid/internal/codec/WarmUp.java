@@ -12,6 +12,11 @@ final class WarmUp {
 
     private WarmUp() {}
 
+    /** Waits for one that is under way. */
+    static synchronized boolean hasBegun() {
+        return begun;
+    }
+
     /**
      * Uses instances of its own, so the application's know nothing of the sample. A second caller waits, since two
      * threads that initialize a library's classes in different orders can deadlock.
@@ -22,7 +27,7 @@ final class WarmUp {
             AllowedTypes allowed =
                     new AllowedTypes(List.of(WarmUp.class.getPackageName()), List.of(), WarmUp.class.getClassLoader());
             ObjectGraphs graphs = new ObjectGraphs(allowed, ROOM_FOR_THE_SAMPLE);
-            graphs.read(graphs.write(new Sample(1, "", List.of("")), false), false, false);
+            graphs.read(graphs.write(new Sample(1, "", List.of("")), false), Format.BASIC, false, false);
         }
     }
 }

@@ -245,6 +245,7 @@ public final class GridMember implements Grid {
             features.forEach(Feature::close);
             maps.close();
             tables.close();
+            node.codec().close();
         } finally {
             lifecycle.markClosed();
         }

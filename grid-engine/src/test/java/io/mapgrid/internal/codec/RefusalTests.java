@@ -4,22 +4,30 @@ import static io.mapgrid.internal.codec.Samples.CODEC;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+import com.google.common.collect.ImmutableList;
 import example.shop.Shop;
 import example.shop.Shop.Box;
 import example.shop.Shop.Tree;
 import example.shopping.Outsider;
 import io.mapgrid.GridSerializationException;
-import java.io.File;
+import java.lang.invoke.MethodHandles;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.security.Security;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
+import java.util.StringTokenizer;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import javax.naming.CompositeName;
+import javax.naming.InitialContext;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 
@@ -59,8 +67,54 @@ class RefusalTests {
 
     @Test
     void jdkClassThatIsNoValueIsRefusedWithItsField() {
-        assertRefused(() -> CODEC.encodeValue(new Box(new File("x"))), "java.io.File", "Shop$Box.content", ALLOWED);
-        assertRefused(() -> CODEC.encodeValue(List.of(Thread.currentThread())), "java.lang.Thread", ALLOWED);
+        assertRefused(() -> CODEC.encodeValue(new Box(new Random())), "java.util.Random", "Shop$Box.content");
+        assertRefused(() -> CODEC.encodeValue(List.of(Thread.currentThread())), "java.lang.Thread");
+    }
+
+    @Test
+    void classLoadersProcessesReflectionAndJndiAreRefused() throws Exception {
+        List<Object> dangerous = List.of(
+                getClass().getClassLoader(),
+                new URLClassLoader(new URL[0]),
+                new ProcessBuilder("true"),
+                ProcessHandle.current(),
+                Runtime.getRuntime(),
+                Object.class.getMethod("toString"),
+                Object.class.getConstructor(),
+                Integer.class.getField("SIZE"),
+                MethodHandles.lookup(),
+                MethodHandles.identity(int.class),
+                Object.class.getModule(),
+                new InitialContext(),
+                new javax.naming.Reference("x"),
+                new CompositeName("a/b"),
+                new javax.naming.ldap.LdapName("cn=a"),
+                new javax.naming.directory.BasicAttributes(),
+                new javax.management.BadAttributeValueExpException("x"),
+                Security.getProviders()[0],
+                Test.class.getAnnotations()[0],
+                new org.springframework.context.support.GenericApplicationContext(),
+                new org.springframework.core.io.ClassPathResource("x"),
+                new org.springframework.jndi.JndiTemplate(),
+                new org.springframework.expression.spel.standard.SpelExpressionParser().parseRaw("1"),
+                new org.springframework.aop.framework.ProxyFactory(new StringTokenizer("x")).getProxy());
+        for (Object object : dangerous) {
+            for (Object value : List.of(object, new Box(object), ImmutableList.of(object))) {
+                assertRefused(() -> CODEC.encodeValue(value), "Cannot write");
+                assertRefused(() -> CODEC.encodeFunction(value), "Cannot write");
+            }
+            if (!(object instanceof Map)) {
+                assertRefused(() -> CODEC.encodeKey(new Box(object)), "Cannot write");
+            }
+        }
+    }
+
+    @Test
+    void bytesOfTheExtendedFormatCannotNameAForeignClass() {
+        Bytes bytes = GENEROUS.encodeValue(ImmutableList.of(new Outsider("x")));
+
+        assertThat(bytes.toArray()[0]).isEqualTo((byte) Tag.FORY_EXTENDED);
+        assertRefused(() -> CODEC.decodeValue(bytes), Outsider.class.getName(), ALLOWED);
     }
 
     @Test
@@ -148,7 +202,7 @@ class RefusalTests {
         Shop.Node node = new Shop.Node();
         node.next = node;
 
-        assertRefused(() -> CODEC.encodeKey(node), NESTING);
+        assertRefused(() -> CODEC.encodeKey(node), "cycle", "Shop$Node.next");
     }
 
     private static Object nest(int depth, UnaryOperator<Object> wrap) {

@@ -1,0 +1,4 @@
+package example.shipping;
+
+/** Of a package that is not allowed. */
+public record Parcel(int grams) {}
