@@ -44,6 +44,7 @@ public final class Benchmarks {
             new Benchmark("hit-rate", HitRate::run, "entries=5000 calls=1000000"),
             new Benchmark("overfill", Overfill::run, "entries=100000 heap=64m"),
             new Benchmark("write-behind", WriteBehind::run, "entries=200000 rounds=3"),
+            new Benchmark("write-behind-mysql", WriteBehind::runOnMySql, "entries=200000 rounds=5"),
             new Benchmark("first-load", FirstLoad::run, "entries=1000000"),
             new Benchmark(
                     "queries",
@@ -118,8 +119,9 @@ public final class Benchmarks {
     private static String usage() {
         return "Usage: benchmarks/run NAME... [--OPTION=VALUE]...\n\n"
                 + ALL.stream()
-                        .map(benchmark -> "  %-13s %s%n".formatted(benchmark.name(), benchmark.defaults()))
+                        .map(benchmark -> "  %-18s %s%n".formatted(benchmark.name(), benchmark.defaults()))
                         .collect(Collectors.joining())
-                + "  rest          everything but the race\n  all           everything\n\nEach also takes " + COMMON;
+                + "  rest               everything but the race\n  all                everything\n\nEach also takes "
+                + COMMON;
     }
 }

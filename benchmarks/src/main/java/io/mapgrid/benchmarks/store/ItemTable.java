@@ -12,15 +12,18 @@ import java.util.Objects;
 import javax.sql.DataSource;
 import org.springframework.jdbc.core.JdbcTemplate;
 
-/** A table of {@link Item}s in PostgreSQL. */
+/** A table of {@link Item}s in PostgreSQL or MySQL. */
 final class ItemTable implements AutoCloseable {
+
+    /** The variable that {@code .ci/mysql} sets. It has a password, so it is no option, which a report would print. */
+    static final String MYSQL_URL = "MAPGRID_TEST_MYSQL_URL";
 
     private final HikariDataSource pool = new HikariDataSource();
     private final JdbcTemplate sql = new JdbcTemplate(pool);
 
-    /** Creates the table in the database of a request from {@link #ask}. */
+    /** Creates the table in the database of a request from {@link #ask}, or else in the MySQL of {@link #MYSQL_URL}. */
     ItemTable(Options request) {
-        pool.setJdbcUrl(request.text("url"));
+        pool.setJdbcUrl(request.names().contains("url") ? request.text("url") : System.getenv(MYSQL_URL));
         sql.execute("create table items (id bigint primary key, name text not null, category text not null,"
                 + " price double precision not null, version integer not null, active boolean not null)");
     }
@@ -34,6 +37,10 @@ final class ItemTable implements AutoCloseable {
                 .start()) {
             return ChildJvm.askOnce(worker, options.with("url", postgres.getJdbcUrl("postgres", "postgres")));
         }
+    }
+
+    boolean isOnMySql() {
+        return pool.getJdbcUrl().startsWith("jdbc:mysql:");
     }
 
     DataSource dataSource() {
@@ -62,7 +69,7 @@ final class ItemTable implements AutoCloseable {
 
     void requireRows(int rows, int version) {
         long found = Objects.requireNonNull(sql.queryForObject(
-                "select count(*) from items where version = ? and name = 'item-' || id", Long.class, version));
+                "select count(*) from items where version = ? and name = concat('item-', id)", Long.class, version));
         if (found != rows) {
             throw new IllegalStateException("The table has " + found + " of these rows and should have " + rows);
         }
@@ -70,6 +77,8 @@ final class ItemTable implements AutoCloseable {
 
     @Override
     public void close() {
-        pool.close();
+        try (pool) {
+            sql.execute("drop table items");
+        }
     }
 }
