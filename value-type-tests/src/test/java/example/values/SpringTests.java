@@ -244,7 +244,7 @@ class SpringTests {
     void frameworkClassesThatAreNoDataStayRefused() {
         for (Object service : List.of(
                 new org.springframework.security.provisioning.InMemoryUserDetailsManager(),
-                new org.springframework.web.client.RestTemplate(),
+                new org.springframework.web.util.UrlPathHelper(),
                 new tools.jackson.databind.json.JsonMapper(),
                 new com.fasterxml.jackson.databind.ObjectMapper(),
                 kotlin.jvm.JvmClassMappingKt.getKotlinClass(String.class),

@@ -98,7 +98,8 @@ public final class Conditions {
                         .<Object>map(Objects::requireNonNull)
                         .toList()
                 : all.<Object>map(Objects::requireNonNull).toList();
-        Condition in = new Condition.In(path, present);
+        // A short list has a class of its own, which shows in the bytes.
+        Condition in = new Condition.In(path, present.size() > 2 ? present : List.copyOf(present));
         return present.size() == operands.size() ? in : or(List.of(in, new Condition.IsNull(path)));
     }
 
