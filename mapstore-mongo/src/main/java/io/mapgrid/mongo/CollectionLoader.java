@@ -5,6 +5,7 @@ import static io.mapgrid.mongo.IdMapping.ID;
 import com.mongodb.client.model.Filters;
 import com.mongodb.client.model.Projections;
 import io.mapgrid.Grid;
+import io.mapgrid.spi.PartialLoad;
 import io.mapgrid.store.EntryLoader;
 import io.mapgrid.store.EntryLoader.MetadataAwareValue;
 import io.mapgrid.store.IdentifiedStore;
@@ -17,9 +18,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
 import org.bson.BsonDocument;
 import org.bson.BsonValue;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.dao.DataRetrievalFailureException;
 
 /** The reading half of the store, and all of a read-only one. */
 sealed class CollectionLoader<V> extends CollectionQueries
@@ -33,6 +38,19 @@ sealed class CollectionLoader<V> extends CollectionQueries
             super(server, mapping);
         }
     }
+
+    @SuppressWarnings("serial") // It goes no further than the engine.
+    private static final class Loaded<V> extends HashMap<Object, V> implements PartialLoad<Object> {
+
+        final Map<Object, DataRetrievalFailureException> failures = new HashMap<>();
+
+        @Override
+        public Set<Object> failedKeys() {
+            return failures.keySet();
+        }
+    }
+
+    private static final Logger log = LoggerFactory.getLogger(CollectionLoader.class);
 
     private static final int LONGEST_IN_LIST = 1000;
 
@@ -63,21 +81,43 @@ sealed class CollectionLoader<V> extends CollectionQueries
 
     @Override
     public @Nullable V load(Object key) {
-        return loadAll(List.of(key)).get(key);
+        Loaded<V> loaded = read(List.of(key));
+        DataRetrievalFailureException failure = loaded.failures.get(key);
+        if (failure != null) {
+            throw failure;
+        }
+        return loaded.get(key);
     }
 
+    /** A document that cannot be read fails only its own key. */
     @Override
-    @SuppressWarnings("unchecked") // The builder chose V by the same expiry field that the mapping goes by.
     public Map<Object, V> loadAll(Collection<Object> keys) {
+        Loaded<V> loaded = read(keys);
+        loaded.failures.values().stream()
+                .findFirst()
+                .ifPresent(first -> log.warn(
+                        "Could not read {} document(s) of collection {}. The first: {}",
+                        loaded.failures.size(),
+                        server,
+                        String.valueOf(first.getMessage()).replaceAll("\\p{Cntrl}", " ")));
+        return loaded;
+    }
+
+    @SuppressWarnings("unchecked") // The builder chose V by the same expiry field that the mapping goes by.
+    private Loaded<V> read(Collection<Object> keys) {
         DocumentFormats formats = mapping.formats();
         Map<BsonValue, BsonDocument> documents = documents(
                 keys.stream().flatMap(key -> formats.idsOf(key).stream()).toList());
-        Map<Object, V> found = new HashMap<>();
+        Loaded<V> found = new Loaded<>();
         for (Object key : keys) {
-            BsonDocument document = formats.documentOf(key, documents);
-            V value = document == null ? null : (V) mapping.toValue(document);
-            if (value != null) {
-                found.put(key, value);
+            try {
+                BsonDocument document = formats.documentOf(key, documents);
+                V value = document == null ? null : (V) mapping.toValue(document);
+                if (value != null) {
+                    found.put(key, value);
+                }
+            } catch (DataRetrievalFailureException e) {
+                found.failures.put(key, e);
             }
         }
         return found;

@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.bson.Document;
 import org.junit.jupiter.api.Test;
 import org.springframework.dao.DataAccessException;
@@ -52,6 +53,19 @@ class ValidationTest extends MongoFixture {
 
             assertThat(notes.keySet()).containsExactly(2);
             assertThat(raw().countDocuments()).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void aDocumentThatCannotBeReadFailsOnlyItsOwnKey() {
+        raw().insertMany(List.of(
+                new Document("_id", 1).append("text", "fine"), new Document("_id", 2).append("amount", "no number")));
+        try (Grid grid = writingBehind(store(builder().type(Note.class)))) {
+            GridMap<Object, Object> notes = grid.getMap("notes");
+
+            assertThat(notes.keySet()).containsExactly(1);
+            assertThatThrownBy(() -> notes.get(2)).hasMessageContaining("Cannot read the document");
+            assertThatThrownBy(() -> notes.getAll(Set.of(1, 2))).hasMessageContaining("Cannot read the document");
         }
     }
 
