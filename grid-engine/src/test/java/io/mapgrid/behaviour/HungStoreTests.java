@@ -7,20 +7,27 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
+import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.reactive.ReactiveGridMap;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.Metric;
+import io.mapgrid.testing.Table;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class HungStoreTests {
 
@@ -172,6 +179,42 @@ class HungStoreTests {
 
             assertOtherMapsWork(cluster.member(1));
             assertThat(gate.arrivals()).isEqualTo(5);
+        }
+    }
+
+    @Test
+    void hungMapThatFillsTheMembersLimitsLeavesRoomForOthers() {
+        Consumer<GridConfig.Builder> settings = stores(store -> store.writeDelay(Duration.ofMillis(1)))
+                .andThen(config -> config.limits(limits -> limits.pendingWrites(100).callsInFlight(50)));
+        hung.before(call -> gate.pass());
+        try (TestCluster cluster = TestCluster.of(1, settings)) {
+            Grid member = cluster.member(0);
+            IntStream.range(-100, 0).forEach(key -> member.getMap("hung").set(key, "pending"));
+            assertThatThrownBy(() -> member.getMap("hung").set(0, "")).isInstanceOf(ReachedMaxSizeException.class);
+            read(member, "hung", 50);
+
+            assertOtherMapsWork(member);
+            member.getMap("plain").putAll(IntStream.range(0, 1000).boxed().collect(Collectors.toMap(key -> key, key -> key)));
+            assertThat(ReactiveGridMap.of(member.getMap("plain")).get(999).block()).isEqualTo(999);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 1})
+    void membersThatCallEachOthersStoresDoNotWaitForEachOther(long delay) {
+        Table other = new Table("other");
+        Consumer<MapConfig.Builder> narrow = map -> map.mapStore(store -> store.maxConcurrentCalls(1).writeDelay(Duration.ofMillis(delay)));
+        try (TestCluster cluster = TestCluster.of(0, config -> config.partitionCount(13))) {
+            cluster.addMember(config -> config.map("m", map -> map.mapStore(store -> store.implementation(healthy))).map("m", narrow));
+            cluster.addMember(config -> config.map("m", other.as(Duration.ZERO)).map("m", narrow));
+            cluster.awaitSafe();
+            Map<Integer, String> rows = IntStream.range(0, 300).boxed().collect(Collectors.toMap(key -> key, key -> "row"));
+
+            cluster.member(0).<Integer, String>getMap("m").setAll(rows);
+            cluster.member(0).getMap("m").flush();
+
+            assertThat(healthy.rows).isEqualTo(rows);
+            assertThat(other.rows).isEqualTo(rows);
         }
     }
 }

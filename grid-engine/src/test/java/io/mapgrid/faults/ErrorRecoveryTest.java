@@ -149,4 +149,27 @@ class ErrorRecoveryTest {
             assertThat(stuck.getMap("m").get(1)).isEqualTo("kept");
         }
     }
+
+    @Test
+    void storeCallThatOutlivesARecoveryBringsBackNoRemovedRow() {
+        try (TestCluster cluster = TestCluster.of(1, config -> config.partitionCount(7).map("orders", table.as(Duration.ZERO)))) {
+            GridMap<Integer, String> map = cluster.member(0).getMap("orders");
+            CompletableFuture<Void> landing = new CompletableFuture<>();
+            AtomicInteger calls = new AtomicInteger();
+            table.beforeWrite(() -> {
+                if (calls.incrementAndGet() == 1) {
+                    landing.join();
+                }
+            });
+            CompletableFuture<Void> written = map.setAsync(1, "slow").toCompletableFuture();
+            await().until(() -> calls.get() == 1);
+
+            ((GridMember) cluster.member(0)).node().notice(new OutOfMemoryError(TestCluster.INJECTED));
+            written.join();
+            map.delete(1);
+            landing.complete(null);
+
+            await().untilAsserted(() -> assertThat(table.history(1)).containsExactly("slow", "null", "slow", "null"));
+        }
+    }
 }

@@ -7,8 +7,7 @@ import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.shard.Feature;
 import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.ShardedMap;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Iterator;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -53,27 +52,29 @@ public final class RetriedCommands implements Feature {
         }
     }
 
+    /** A command leaves the queue only once it is under way, so an error loses none. */
     @Override
     public void tick(long now) {
         if (due.isEmpty()) {
             return;
         }
-        List<Retried> later = new ArrayList<>();
-        for (Retried retried = due.poll(); retried != null; retried = due.poll()) {
-            if (retried.startAt() <= now) {
-                start(retried);
-            } else {
-                later.add(retried);
+        synchronized (due) {
+            int left = due.size();
+            for (Iterator<Retried> all = due.iterator(); left-- > 0 && all.hasNext(); ) {
+                Retried retried = all.next();
+                if (retried.startAt() <= now) {
+                    start(retried);
+                    all.remove();
+                }
             }
         }
-        later.forEach(this::queue);
         node.flush();
     }
 
     private void start(Retried retried) {
         ShardedMap map = retried.map();
-        Runnable again =
-                () -> queue(new Retried(map, retried.command(), node.clock().now() + PAUSE, retried.done()));
+        Retried next = new Retried(map, retried.command(), node.clock().now() + PAUSE, retried.done());
+ Runnable again = () -> queue(next);
         node.calls()
                 .start(map.partitionOf(retried.command().key()), retried.command(), 0, Calls.Admission.ALWAYS)
                 .whenComplete((result, refusal) -> {
@@ -84,8 +85,7 @@ public final class RetriedCommands implements Feature {
                     } else {
                         node.workers().execute(() -> {
                             Throwable failure = node.codec().decodeFailure(Objects.requireNonNull(result.value()));
-                            if (failure instanceof ReachedMaxSizeException
-                                    && map.definition().writesBehind()) {
+                            if (failure instanceof OutOfMemoryError || (failure instanceof ReachedMaxSizeException && map.definition().writesBehind())) {
                                 again.run();
                             } else {
                                 retried.done().completeExceptionally(failure);

@@ -133,16 +133,12 @@ public final class EvictionService implements Feature {
 
     /** Backups and loaded entries are taken past the cap; this makes up for them. Safe under a partition's monitor. */
     void returnToCapAfterwards() {
-        if (freeNativeMemory() < 0 && !nativeEvictors().isEmpty() && returningToCap.compareAndSet(false, true)) {
-            node.afterwards(() -> node.workers().execute(() -> {
-                try {
-                    free(0);
-                } finally {
-                    returningToCap.set(false);
-                }
-                node.flush();
-            }));
-        }
+        if (freeNativeMemory() < 0 && !nativeEvictors().isEmpty() && !returningToCap.get()) {
+ node.afterwards(() -> node.workers().execute(returningToCap, () -> {
+ free(0);
+ node.flush();
+ }));
+ }
     }
 
     long freeNativeMemory() {

@@ -373,15 +373,10 @@ final class MapEviction
     }
 
     private void trimInBackground(Evictor current) {
-        if (trimming.compareAndSet(false, true)) {
-            onWorker(() -> {
-                try {
-                    current.trimAll(node::flush);
-                } finally {
-                    trimming.set(false);
-                }
-            });
-        }
+        node.workers().execute(trimming, () -> {
+            current.trimAll(node::flush);
+            node.flush();
+        });
     }
 
     private void onWorker(Runnable task) {

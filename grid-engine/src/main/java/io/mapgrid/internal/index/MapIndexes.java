@@ -134,24 +134,20 @@ public final class MapIndexes {
     }
 
     void tick(long now) {
-        if ((hurried || (now >= sweepAt && !definitions.isEmpty())) && sweeping.compareAndSet(false, true)) {
+        if ((hurried || (now >= sweepAt && !definitions.isEmpty())) && !sweeping.get()) {
             hurried = false;
             sweepAt = now + SWEEP_INTERVAL;
-            node.workers().execute(this::sweep);
+            node.workers().execute(sweeping, this::sweep);
         }
     }
 
     private void sweep() {
-        try {
-            for (Partition partition : map.partitions()) {
-                if (!lifecycle.isClosing()) {
-                    owned().catchUp(partition.index());
-                }
-            }
-        } finally {
-            sweeping.set(false);
-        }
-    }
+ for (Partition partition : map.partitions()) {
+ if (!lifecycle.isClosing()) {
+ owned().catchUp(partition.index());
+ }
+ }
+ }
 
     Map<String, IndexStats> stats() {
         Map<String, IndexStats> stats = new LinkedHashMap<>();

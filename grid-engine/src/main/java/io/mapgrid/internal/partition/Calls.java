@@ -10,11 +10,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +33,10 @@ public final class Calls {
         REFUSE
     }
 
-    private static final long SILENCE = 1000;
+    private record Shares(Map<Object, Integer> permits, long countedAt) {}
+
+ private static final long SHARES_VALID_NANOS = 10_000_000;
+ private static final long SILENCE = 1000;
     private static final long LONGEST_PAUSE = 100;
     private static final int BYTES_PER_PERMIT = 8 * 1024;
 
@@ -51,6 +56,7 @@ public final class Calls {
     private @Nullable Call untold;
 
     private volatile @Nullable Supplier<GridException> ended;
+ private volatile @Nullable Shares shares;
 
     Calls(Node node, LimitsConfig limits) {
         this.node = node;
@@ -99,6 +105,22 @@ public final class Calls {
 
     public synchronized int inFlight() {
         return used - freeCount;
+    }
+
+    /** Whether the command finds no room, although its own group has less than half of it. */
+    public boolean isCrowdedOut(Command command) {
+        if (room.availablePermits() >= Math.min(maxPermits, permitsFor(command.size()))) {
+            return false;
+        }
+        Shares known = shares;
+        if (known == null || System.nanoTime() - known.countedAt() > SHARES_VALID_NANOS) {
+            known = new Shares(
+                    snapshot().stream().collect(Collectors.toMap(call -> call.command.group(), call -> call.permits, Integer::sum)),
+                    System.nanoTime());
+            shares = known;
+        }
+        int all = known.permits().values().stream().mapToInt(Integer::intValue).sum();
+        return 2 * known.permits().getOrDefault(command.group(), 0) < all;
     }
 
     private boolean awaitRoom(int permits) {

@@ -15,4 +15,9 @@ public interface Command {
     String describe();
 
     void writeTo(Out out);
+
+    /** Equal for the commands that one store or one function can hold up together. */
+    default Object group() {
+        return getClass();
+    }
 }

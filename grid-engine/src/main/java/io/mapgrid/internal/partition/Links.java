@@ -3,11 +3,12 @@ package io.mapgrid.internal.partition;
 import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Out;
-import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +21,7 @@ final class Links {
 
     private final class Link {
         final UUID member;
-        final ArrayDeque<Bytes> full = new ArrayDeque<>(2);
+        final Queue<Bytes> full = new ConcurrentLinkedQueue<>();
         volatile boolean dirty;
         volatile long fullBytes;
         volatile long added;

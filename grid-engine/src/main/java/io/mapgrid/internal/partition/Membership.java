@@ -132,6 +132,7 @@ final class Membership {
 
     private Report freeze(View current) {
         running = 0;
+ node.recovery().mark();
         List<Report.Holding> holdings = new ArrayList<>();
         for (Partition partition : node.partitions()) {
             Report.Holding holding = partition.freeze();
@@ -167,10 +168,9 @@ final class Membership {
         if (table.term() != promised || table.term() == term.number()) {
             return;
         }
-        // What a term brought still has to be acted on if an error kept it from starting.
-        Term next = lastStarted == term.number()
-                ? table.toTerm(term)
-                : table.toTerm(term).including(term);
+        Term agreed = table.toTerm(term, node.recovery().isMarked(table.registry()));
+ // What a term brought still has to be acted on if an error kept it from starting.
+ Term next = lastStarted == term.number() ? agreed : agreed.including(term);
         node.registry().absorb(table.registry(), next);
         announce(next, table);
 

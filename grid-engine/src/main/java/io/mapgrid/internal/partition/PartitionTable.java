@@ -117,7 +117,8 @@ record PartitionTable(
         }
     }
 
-    Term toTerm(Term previous) {
+    /** @param recovered whether a member has given up its work after an error */
+ Term toTerm(Term previous, boolean recovered) {
         Map<Lane, List<Integer>> lost = new HashMap<>();
         for (Assignment assignment : assignments) {
             if (assignment.lost()) {
@@ -125,7 +126,7 @@ record PartitionTable(
                         .add(Lane.indexOf(assignment.partition()));
             }
         }
-        boolean shrunk = previous.members().stream()
+        boolean shrunk = recovered || previous.members().stream()
                 .anyMatch(member ->
                         !members.contains(member) && !previous.leaving().contains(member.id()));
         Set<Lane> lanes = assignments.stream()

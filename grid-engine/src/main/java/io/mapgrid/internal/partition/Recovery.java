@@ -1,5 +1,7 @@
 package io.mapgrid.internal.partition;
 
+import io.mapgrid.internal.codec.Bytes;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -21,7 +23,10 @@ final class Recovery {
     /** Errors come in bursts, and a term is of no use before the burst is over. */
     private static final long CALM_NANOS = 200_000_000;
 
-    private final Node node;
+    /** Starts the registry name under which a member tells the others that it has given up work in progress. */
+ private static final String MARK = "recovered/";
+
+ private final Node node;
     private final AtomicLong errors = new AtomicLong();
     private volatile long lastErrorAt;
     private volatile @Nullable Throwable first;
@@ -29,6 +34,7 @@ final class Recovery {
     // Written on the control thread.
     private volatile long repaired;
     private volatile long awaitedTerm;
+ private List<Registry.Item> marksSeen = List.of();
 
     Recovery(Node node) {
         this.node = node;
@@ -70,5 +76,20 @@ final class Recovery {
             awaitedTerm = 0;
             log.info("This member has recovered");
         }
+    }
+
+    /** On the control thread, before this member reports for a term. */
+    void mark() {
+        if (isRecovering()) {
+            node.registry().notePersonal(MARK + node.self(), Bytes.EMPTY);
+        }
+    }
+
+    /** On the control thread: whether a member has marked this table's registry since the last table. */
+    boolean isMarked(List<Registry.Item> registry) {
+        List<Registry.Item> marks = registry.stream().filter(item -> item.name().startsWith(MARK)).toList();
+        boolean news = !marksSeen.containsAll(marks);
+        marksSeen = marks;
+        return news;
     }
 }

@@ -77,6 +77,9 @@ public final class Registry {
             new TreeSet<>(Comparator.comparingLong(Item::stamp).thenComparing(Item::name));
     private long lastStamp;
 
+ /** The name whose watchers are being told. If an error breaks that off, they are told before any other change. */
+ private @Nullable String untold;
+
     Registry(Node node) {
         this.node = node;
         node.peers().respond(TOPIC, (sender, body) -> {
@@ -167,7 +170,8 @@ public final class Registry {
         absorb(known.stream().filter(departed.negate()).toList());
         for (Item item : items()) {
             if (departed.test(item)) {
-                items.remove(item.name());
+                untold = item.name();
+ items.remove(item.name());
                 removals.remove(item);
                 tellWatchers(item.name(), null);
             }
@@ -191,11 +195,15 @@ public final class Registry {
     }
 
     private synchronized void absorb(List<Item> incoming) {
-        for (Item item : incoming) {
+        if (untold != null) {
+ tellWatchers(untold, get(untold));
+ }
+ for (Item item : incoming) {
             lastStamp = Math.max(lastStamp, item.stamp());
             Item known = items.get(item.name());
             if (known == null || item.isAfter(known)) {
-                items.put(item.name(), item);
+                untold = item.name();
+ items.put(item.name(), item);
                 if (known != null) {
                     removals.remove(known);
                 }
@@ -211,11 +219,17 @@ public final class Registry {
     }
 
     private void tellWatchers(String name, @Nullable Bytes value) {
-        watchers.forEach((prefix, watcher) -> {
+        try {
+ watchers.forEach((prefix, watcher) -> {
             if (name.startsWith(prefix)) {
                 watcher.changed(name.substring(prefix.length()), value);
             }
         });
+ } catch (RuntimeException e) {
+ untold = null;
+ throw e;
+ }
+ untold = null;
     }
 
     private CompletableFuture<Void> tellOthers(List<Item> written) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param number 0 before the first
  * @param members oldest first
  * @param leaving those that are handing over in order to stop
- * @param shrunk whether a member has gone without leaving in good order
+ * @param shrunk whether a member has gone without leaving in good order, or has given up its work after an error
  * @param merged whether it joins members that had been apart
  * @param lost the indexes of partitions that have no current copy in reach, or have just carried on without one, by lane
  * @param lanes those that the table has

@@ -372,4 +372,9 @@ public interface MapCommand extends Command {
     default boolean isCallersWrite() {
         return this instanceof Write write ? write.value() != null : this instanceof Execute && writes();
     }
+
+    @Override
+    default Object group() {
+        return map();
+    }
 }

@@ -43,6 +43,10 @@ public final class ShardedMap {
     private final List<Object> parts = new ArrayList<>();
     private final CopyOnWriteArrayList<ChangeObserver> observers = new CopyOnWriteArrayList<>();
     private volatile DefinitionInForce definition;
+
+ /** The latest that the parts have been told of, which differs only after an error. */
+ private DefinitionInForce announced;
+
     private volatile boolean cache;
     private volatile boolean openedAsCache;
     private volatile Usage usage = Usage.IN_USE;
@@ -67,6 +71,7 @@ public final class ShardedMap {
         this.config = config;
         this.declared = declared;
         this.definition = definition;
+ this.announced = definition;
         this.placement = placement;
         this.clock = clock;
     }
@@ -196,12 +201,13 @@ public final class ShardedMap {
     }
 
     void redefine(DefinitionInForce next) {
-        DefinitionInForce former = definition;
-        if (!next.equals(former)) {
-            definition = next;
-            placement.relocate(next.location());
-            hooks.parts.forEach(part -> part.redefined(former));
-        }
+        DefinitionInForce former = announced;
+ if (!next.equals(former) || !next.equals(definition)) {
+ definition = next;
+ placement.relocate(next.location());
+ hooks.parts.forEach(part -> part.redefined(former));
+ announced = next;
+ }
     }
 
     /** With no monitor held: what the features count, apart from what they keep in shards. */

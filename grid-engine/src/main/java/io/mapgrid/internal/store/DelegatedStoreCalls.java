@@ -59,10 +59,8 @@ final class DelegatedStoreCalls implements Feature {
         StoredMap stored = maps.of(request.map());
         if (!request.reachesData()) {
             stored.map().workers().execute(work);
-        } else if (request.writes() && stored.map().definition().mayHavePendingWrites()) {
-            stored.executor().executeOwed(work);
         } else {
-            stored.executor().execute(work, refusal);
+ stored.executor().executeForOther(request.writes() && stored.map().definition().mayHavePendingWrites(), work, refusal);
         }
     }
 

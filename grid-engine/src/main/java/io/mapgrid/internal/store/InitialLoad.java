@@ -255,12 +255,15 @@ final class InitialLoad {
     private synchronized CompletableFuture<Void> run() {
         if (running == null) {
             CompletableFuture<Void> run = new CompletableFuture<>();
-            running = run;
             keyReader.execute(() -> {
-                Throwable failure;
-                do {
-                    failure = loadOnce();
-                } while (!endRun(failure));
+ Throwable failure;
+ do {
+ try {
+ failure = loadOnce();
+ } catch (Error inReportingAFailure) {
+ failure = inReportingAFailure;
+ }
+ } while (!endRun(failure));
                 if (failure == null) {
                     run.complete(null);
                 } else if (!lifecycle.isClosing()) {
@@ -268,8 +271,9 @@ final class InitialLoad {
                     run.completeExceptionally(failure);
                 }
             });
-            return run;
-        }
+ running = run;
+ return run;
+ }
         return running;
     }
 

@@ -58,6 +58,9 @@ final class ShardLoads {
     /** While the invocations that waited for this key run again: the store has just been asked. */
     private @Nullable Bytes justLoaded;
 
+ /** The versions of entries that were loaded only for their readers, and are to leave memory once those are done. */
+ private final Map<Bytes, Long> passing = new HashMap<>(0);
+
     ShardLoads(ShardOwner owner, RowLoader loader) {
         this.loader = loader;
         this.owner = owner;
@@ -153,7 +156,11 @@ final class ShardLoads {
                 failure = owner.failure(refusal);
             }
         }
-        Result failed = failure;
+        Entry loaded = notKept == null ? null : owner.live(key);
+ if (loaded != null) {
+ passing.put(key, loaded.version());
+ }
+ Result failed = failure;
         Result refused = notKept == null ? null : owner.failure(notKept);
         Consumer<Invocation> wake = invocation -> {
             if (failed != null && !(loading.unreadable && invocation.command() instanceof Load)) {
@@ -181,9 +188,17 @@ final class ShardLoads {
         } finally {
             justLoaded = null;
         }
-        if (refused != null) {
-            owner.evict(key);
-        }
+        if (!passing.isEmpty()) {
+ evictPassing();
+ }
+    }
+
+    /** One that is in use stays until a later load ends, and one that has been written stays for good. */
+    private void evictPassing() {
+        passing.entrySet().removeIf(loaded -> {
+            Entry entry = owner.live(loaded.getKey());
+            return entry == null || entry.version() != loaded.getValue() || owner.evict(loaded.getKey());
+        });
     }
 
     /** A batch of rows is evicted down to the limit only once all have landed, and a loader must not see it before. */

@@ -3,6 +3,8 @@ package io.mapgrid.internal.store;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.definition.DefinitionInForce;
+import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.partition.Bulkhead;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.shard.MetricSink;
@@ -10,6 +12,7 @@ import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.spi.Metric;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
@@ -34,18 +37,26 @@ final class StoreExecutor {
 
     private final ShardedMap map;
     private final Node node;
-    private final Bulkhead bulkhead;
+    
+ /** For calls to this member's own store, whichever member they are for. */
+ private final Bulkhead own;
+
+ /** For calls that may wait for another member, which may in turn be waiting for {@link #own}. */
+ private final Bulkhead relayed;
+
     private final int most;
     private final long mostWaiting;
     private final long timeoutNanos;
     private final LongAdder rejected = new LongAdder();
 
     StoreExecutor(ShardedMap map, Node node, LimitsConfig limits) {
-        MapStoreConfig own = map.config().mapStore();
+        MapStoreConfig declared = map.config().mapStore();
         this.map = map;
         this.node = node;
-        this.most = own == null ? WITHOUT_OWN_STORE : own.maxConcurrentCalls();
-        this.bulkhead = node.workers().bounded(most, () -> map.definition().mayHavePendingWrites());
+        this.most = declared == null ? WITHOUT_OWN_STORE : declared.maxConcurrentCalls();
+        BooleanSupplier owesWrites = () -> map.definition().mayHavePendingWrites();
+ this.own = node.workers().bounded(most, owesWrites);
+ this.relayed = node.workers().bounded(most, owesWrites);
         this.mostWaiting = (long) WAITING_PER_CALL_IN_FLIGHT * limits.callsInFlight();
         this.timeoutNanos = limits.callTimeout().toNanos();
     }
@@ -56,6 +67,28 @@ final class StoreExecutor {
 
     /** For a call that somebody waits for. Never blocks; either {@code call} or {@code refusal} runs, on a worker. */
     void execute(Runnable call, Consumer<Throwable> refusal) {
+ execute(forOwner(), call, refusal);
+ }
+
+ /** For a call to this member's own store that another member has asked for. */
+ void executeForOther(boolean owed, Runnable call, Consumer<Throwable> refusal) {
+ if (owed) {
+ own.executeUrgent(call);
+ } else {
+ execute(own, call, refusal);
+ }
+ }
+
+ private Bulkhead forOwner() {
+ StoreDefinition declared = map.declared().store();
+ DefinitionInForce definition = map.definition();
+ boolean staysHere = declared != null
+ && definition.providers().size() == 1
+ && definition.providersOf(declared.id()).preferred().contains(node.self());
+ return staysHere ? own : relayed;
+ }
+
+ private void execute(Bulkhead bulkhead, Runnable call, Consumer<Throwable> refusal) {
         Waiting waiting = new Waiting(call, refusal, System.nanoTime());
         if (bulkhead.waiting() >= mostWaiting) {
             reject(List.of(waiting), mostWaiting + " more are waiting (four times grid.limits.calls-in-flight)");
@@ -66,11 +99,16 @@ final class StoreExecutor {
 
     /** For a write that has been promised. It waits for no load, and is never refused. */
     void executeOwed(Runnable call) {
-        bulkhead.executeUrgent(call);
+        forOwner().executeUrgent(call);
     }
 
     /** On the control thread: ends the waits that are hopeless, or that their callers are about to give up. */
     void tick() {
+ tick(own);
+ tick(relayed);
+ }
+
+ private void tick(Bulkhead bulkhead) {
         if (bulkhead.waiting() == 0) {
             return;
         }
@@ -101,7 +139,7 @@ final class StoreExecutor {
     }
 
     void addMetrics(MetricSink sink) {
-        sink.add(Metric.WAITING_STORE_CALLS, bulkhead.waiting());
+        sink.add(Metric.WAITING_STORE_CALLS, (long) own.waiting() + relayed.waiting());
         sink.add(Metric.REJECTED_STORE_CALLS, rejected.sum());
     }
 }

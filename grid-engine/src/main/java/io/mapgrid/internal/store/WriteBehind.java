@@ -98,8 +98,9 @@ public final class WriteBehind {
         this.ownedOnMember = ownedOnMember;
     }
 
+    /** A map keeps a tenth of the member's limit, so that another's failing store cannot stop it. */
     public boolean isFull() {
-        return ownedOnMember.get() >= limit;
+        return ownedOnMember.get() >= limit && owned.get() >= Math.max(1, limit / 10);
     }
 
     /** Pending writes in the partitions that this member owns. */
