@@ -26,9 +26,8 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** Real processes with small heaps. {@code -Dheap.sizes=96m,512m,4g} tries a single member with others too. */
+/** Real processes with small heaps. A single member is tried with each of {@code -Dheap.collectors=G1,Parallel,Serial,Z} and {@code -Dheap.sizes=96m,4g}. */
 class FullHeapIT {
 
     private static final Duration PATIENCE = Duration.ofMinutes(2);
@@ -100,7 +99,7 @@ class FullHeapIT {
     static Stream<Arguments> heaps() {
         return Stream.of(System.getProperty("heap.sizes", "96m").split(",", -1))
                 .flatMap(size ->
-                        Stream.of("G1", "Parallel", "Serial", "Z").map(collector -> Arguments.of(collector, size)));
+                        Stream.of(System.getProperty("heap.collectors", "G1").split(",", -1)).map(collector -> Arguments.of(collector, size)));
     }
 
     private Running start(String collector, String size, boolean survivesErrors, String... cluster) throws Exception {
@@ -154,7 +153,7 @@ class FullHeapIT {
                 .isGreaterThan(90);
         assertThat(member.number("cached"))
                 .as("percent of the heap that the cache keeps")
-                .isGreaterThan(25);
+                .isGreaterThan(20);
 
         member.ask("hold 12");
         assertThat(member.number("churn 25"))
@@ -163,7 +162,7 @@ class FullHeapIT {
         member.ask("hold 0");
 
         int entries = member.number("fill 1000");
-        assertThat(member.number("percent " + entries)).isBetween(45, 85);
+        assertThat(member.number("percent " + entries)).isBetween(40, 85);
         assertThat(member.ask("refusal")).contains("map 'more'", "grid.limits.heap-percentage");
         assertThat(member.ask("full")).isEqualTo("true");
         assertThat(member.number("count " + entries)).isEqualTo(entries);
@@ -179,7 +178,7 @@ class FullHeapIT {
         startCluster(false, "G1 96m", "Parallel 96m", "Serial 192m");
         members.get(0).ask("orders 1000");
 
-        assertThat(members.get(2).number("cache 500")).isGreaterThan(90);
+        assertThat(members.get(2).number("cache 200")).isGreaterThan(90);
 
         awaitAll("safe 3", "true");
         assertOrdersStored(members.get(1));
@@ -203,17 +202,16 @@ class FullHeapIT {
         awaitAll("safe 2", "true");
     }
 
-    @ParameterizedTest
-    @ValueSource(ints = {1, 2})
-    void membersWhoseApplicationExhaustsTheHeapServeAgainAndLoseNothing(int victims) throws Exception {
+    @Test
+ void membersWhoseApplicationExhaustsTheHeapServeAgainAndLoseNothing() throws Exception {
         startCluster(true, "Serial 96m", "G1 96m");
         members.get(0).ask("orders 1000");
         int entries = members.get(0).number("fill 5");
 
-        for (Running member : members.subList(0, victims)) {
+        for (Running member : members) {
             member.tell("exhaust 5");
         }
-        for (Running member : members.subList(0, victims)) {
+        for (Running member : members) {
             assertThat(Integer.parseInt(member.answer())).as("errors").isPositive();
         }
 

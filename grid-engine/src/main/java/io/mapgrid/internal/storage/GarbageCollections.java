@@ -26,6 +26,8 @@ final class GarbageCollections {
 
     record Reading(Kind kind, long used) {}
 
+ private static final long CONCURRENT_RESERVE = 32 << 20;
+
     private final List<MemoryPoolMXBean> pools = ManagementFactory.getMemoryPoolMXBeans().stream()
             .filter(pool -> pool.getType() == MemoryType.HEAP)
             .toList();
@@ -46,14 +48,17 @@ final class GarbageCollections {
     private long collectingMillis = collectingMillis();
     private long allocated = concurrent ? allocatedByAllThreads() : 0;
 
-    /** What lives long must fit the old generation, which some collectors fix at a part of the heap. */
-    long oldGenerationSize() {
-        return pools.stream()
+    /**
+ * The most that can be live. It must fit the old generation, which some collectors fix at a part of the heap. A
+ * concurrent collector needs a number of free pages to move objects to, however small the heap is.
+ */
+ long capacity(long max) {
+ return concurrent ? Math.max(max / 2, max - CONCURRENT_RESERVE) : pools.stream()
                 .filter(pool -> !isYoung(pool))
                 .mapToLong(pool -> pool.getUsage().getMax())
                 .filter(size -> size > 0)
                 .max()
-                .orElse(Long.MAX_VALUE);
+                .orElse(max);
     }
 
     /** Null if no collection has ended since the last call. */

@@ -40,7 +40,7 @@ public final class LiveHeap {
     private volatile long countedAtMeasurement;
     private volatile long rest;
     private volatile long restAtMost;
-    private volatile long oldGeneration = Long.MAX_VALUE;
+    private volatile long capacity = Long.MAX_VALUE;
 
     private LiveHeap() {}
 
@@ -77,9 +77,9 @@ public final class LiveHeap {
         return max / 128;
     }
 
-    /** The live bytes that a percentage of the heap stands for. With more than the old generation, every collection is a full one. */
+    /** The live bytes that a percentage of the heap stands for, as far as the collector can work with so much. */
     public long limit(int percentage) {
-        return percentage == 100 ? Long.MAX_VALUE : Math.min(max / 100 * percentage, oldGeneration);
+        return percentage == 100 ? Long.MAX_VALUE : Math.min(max / 100 * percentage, capacity);
     }
 
     /** Takes note of any collection that has ended, unless another thread is doing so. */
@@ -103,7 +103,7 @@ public final class LiveHeap {
             countedAtMeasurement = now;
             if (collections == null && (thorough || used > max / 4)) {
                 collections = new GarbageCollections();
-                oldGeneration = collections.oldGenerationSize();
+                capacity = collections.capacity(max);
             }
             // Until collections are read, all that is in use counts as live.
             GarbageCollections.Reading collected = collections == null || readings[newest] == null
