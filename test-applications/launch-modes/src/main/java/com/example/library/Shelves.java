@@ -1,0 +1,6 @@
+package com.example.library;
+
+public interface Shelves {
+
+    String shelfOf(long id);
+}

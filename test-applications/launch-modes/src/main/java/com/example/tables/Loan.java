@@ -1,0 +1,3 @@
+package com.example.tables;
+
+public record Loan(long id, String reader) {}

@@ -1,0 +1,1 @@
+create table if not exists loans (id bigint primary key, reader varchar(100));
