@@ -17,11 +17,17 @@ import io.mapgrid.query.Predicates;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
+import java.io.File;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
+import java.lang.ref.WeakReference;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
@@ -60,6 +66,11 @@ class LeaksIT {
                 .filter(line -> line.startsWith("Level"))
                 .findAny()
                 .orElseThrow());
+    }
+
+    @Test
+    void anEngineThatIsReloadedLetsGoOfItsClassLoader() throws Exception {
+        assertThat(SmallJvm.run(folder, Reloads.class)).contains("Unloaded");
     }
 
     private static long liveHeap() {
@@ -206,6 +217,45 @@ class LeaksIT {
             long after = liveHeap();
             System.out.println("Level over " + STARTS + " starts: " + before + " bytes, then " + after);
             assertThat(after).isLessThan(before + SLACK);
+        }
+    }
+
+    /** Loads the engine and its libraries anew each time, as a servlet container does for a WAR, on a thread that stays. */
+    static final class Reloads {
+
+        public static void main(String[] args) throws Exception {
+            List<WeakReference<ClassLoader>> loaders = new ArrayList<>();
+            for (int i = 0; i < 3; i++) {
+                loaders.add(deploy());
+            }
+            await().pollInSameThread().atMost(Duration.ofSeconds(20)).untilAsserted(() -> {
+                System.gc();
+                // Java 17 itself remembers the last record whose equals it has linked, and so the last loader.
+                assertThat(loaders.subList(0, loaders.size() - 1))
+                        .as("with the threads %s", threads())
+                        .allMatch(loader -> loader.get() == null);
+            });
+            System.out.println("Unloaded");
+        }
+
+        private static WeakReference<ClassLoader> deploy() throws Exception {
+            List<URL> path = new ArrayList<>();
+            for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+                path.add(Path.of(entry).toUri().toURL());
+            }
+            Thread thread = Thread.currentThread();
+            ClassLoader former = thread.getContextClassLoader();
+            try (URLClassLoader loader =
+                    new URLClassLoader(path.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
+                thread.setContextClassLoader(loader);
+                ((Runnable) loader.loadClass(Life.class.getName())
+                                .getConstructor()
+                                .newInstance())
+                        .run();
+                return new WeakReference<>(loader);
+            } finally {
+                thread.setContextClassLoader(former);
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * A {@link ClassValue} that does not keep the engine's class loader alive. A ClassValue stores its value in the class,
  * so one of our objects stored in a class of the JDK, or of a servlet container, would outlive the application.
  */
-final class ClassCache<T> {
+public final class ClassCache<T> {
 
     private static final @Nullable ClassLoader OWN = ClassCache.class.getClassLoader();
 
@@ -22,11 +22,11 @@ final class ClassCache<T> {
         }
     };
 
-    ClassCache(Function<Class<?>, T> compute) {
+    public ClassCache(Function<Class<?>, T> compute) {
         this.compute = compute;
     }
 
-    T get(Class<?> type) {
+    public T get(Class<?> type) {
         if (!outlivesEngine(type)) {
             return ofOthers.get(type);
         }

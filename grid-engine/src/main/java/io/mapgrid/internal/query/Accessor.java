@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
+import io.mapgrid.internal.codec.ClassCache;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -24,12 +25,7 @@ record Accessor(Class<?> owner, String name, Class<?> type, MethodHandle handle,
 
     private static final MethodType READER = MethodType.methodType(Object.class, Object.class);
 
-    private static final ClassValue<Map<String, Accessor>> BY_CLASS = new ClassValue<>() {
-        @Override
-        protected Map<String, Accessor> computeValue(Class<?> owner) {
-            return discover(owner);
-        }
-    };
+    private static final ClassCache<Map<String, Accessor>> BY_CLASS = new ClassCache<>(Accessor::discover);
 
     static @Nullable Accessor find(Class<?> owner, String name) {
         return BY_CLASS.get(owner).get(name);
