@@ -24,7 +24,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One map's writer on one member. It gathers due writes across the partitions that the member owns, delivers them, and
- * reports back to each partition. One batch runs at a time, unless the running ones are stuck.
+ * reports back to each partition. One batch runs at a time, unless the backlog is long or the running ones are stuck.
  */
 public final class WriteBehind {
 
@@ -48,6 +48,7 @@ public final class WriteBehind {
     static final long KEEP_STRANDED = 3_600_000;
 
     private static final int MOST_BATCHES = 8;
+ private static final int LONG_BACKLOG = 5000;
     private static final int BATCH_WITHOUT_STORE = 1000;
     private static final int KEYS_NAMED = 1000;
     private static final long HURRY_NANOS = 1_000_000_000;
@@ -134,7 +135,7 @@ public final class WriteBehind {
         int running = runners.get();
         // Batches that hang leave half of the store's calls to the loads.
         int most = Math.min(MOST_BATCHES, Math.max(1, executor.most() / 2));
-        if (running < Math.min(most, 1 + stuck()) && runners.compareAndSet(running, running + 1)) {
+        if (running < Math.min(most, wantedBatches()) && runners.compareAndSet(running, running + 1)) {
             try {
                 executor.executeOwed(this::run);
             } catch (RuntimeException | Error notStarted) {
@@ -144,7 +145,13 @@ public final class WriteBehind {
         }
     }
 
-    /** Batches that wait to retry count as one, so that an outage does not multiply them. */
+    /** With a long backlog, one batch is made ready while the database works on another. */
+ private int wantedBatches() {
+ boolean backlogged = !troubled && owned.get() > Math.max(LONG_BACKLOG, 4L * batchSize());
+ return (backlogged ? 2 : 1) + stuck();
+ }
+
+ /** Batches that wait to retry count as one, so that an outage does not multiply them. */
     private int stuck() {
         int calling = 0;
         int pausing = 0;
@@ -164,7 +171,7 @@ public final class WriteBehind {
         try {
             boolean more = true;
             while (more) {
-                more = writeBatch() && node.clock().now() >= pausedUntil && runners.get() <= 1 + stuck();
+                more = writeBatch() && node.clock().now() >= pausedUntil && runners.get() <= wantedBatches();
             }
         } catch (RuntimeException e) {
             log.error("The writer of map '{}' failed, and will go on", map, e);
