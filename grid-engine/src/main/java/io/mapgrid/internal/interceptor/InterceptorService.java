@@ -4,6 +4,7 @@ import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.shard.MapDirectory;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.ShardedMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
 /** The member's part in running interceptors. */
@@ -20,5 +21,10 @@ public final class InterceptorService {
 
     public MapInterceptors of(ShardedMap map) {
         return maps.of(map);
+    }
+
+    /** Takes back the interceptors that this member has added, so that they have gone by the time that it has. */
+    public CompletableFuture<Void> withdraw() {
+        return CompletableFuture.allOf(maps.all().flatMap(MapInterceptors::withdraw).toArray(CompletableFuture<?>[]::new));
     }
 }

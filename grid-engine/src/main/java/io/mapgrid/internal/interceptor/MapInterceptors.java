@@ -23,6 +23,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -101,6 +102,13 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
         }
         names.forEach(name -> Futures.join(node.registry().publish(name, null)));
         return !names.isEmpty();
+    }
+
+    /** Takes back what this member has added. Completes when the others know. */
+    Stream<CompletableFuture<Void>> withdraw() {
+        return !everRegistered ? Stream.empty() : additions().stream()
+                .filter(addition -> node.isSelf(addition.member()))
+                .map(addition -> node.registry().publishPersonal(map.registryName(KIND, addition.item()), null));
     }
 
     private CompletableFuture<Void> showToOldRelease(Addition addition) {

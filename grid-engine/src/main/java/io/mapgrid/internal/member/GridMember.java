@@ -147,7 +147,7 @@ public final class GridMember implements Grid {
                 oldRelease,
                 features,
                 node);
-        this.shutdown = new Shutdown(node, config.cluster(), stores.finalWrites());
+        this.shutdown = new Shutdown(node, config.cluster(), stores.finalWrites(), interceptors);
     }
 
     public static GridMember start(GridConfig config) {

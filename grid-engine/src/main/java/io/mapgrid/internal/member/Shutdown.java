@@ -4,6 +4,7 @@ import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.interceptor.InterceptorService;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Safety;
 import io.mapgrid.internal.partition.Term;
@@ -24,11 +25,13 @@ final class Shutdown {
     private static final long CALLS_NANOS = 1_000_000_000;
 
     private final FinalWrites writes;
+ private final InterceptorService interceptors;
     private final boolean alone;
     private final Node node;
     private final long timeout;
 
-    Shutdown(Node node, ClusterConfig cluster, FinalWrites writes) {
+    Shutdown(Node node, ClusterConfig cluster, FinalWrites writes, InterceptorService interceptors) {
+ this.interceptors = interceptors;
         this.node = node;
         this.writes = writes;
         this.alone = cluster.alone();
@@ -65,6 +68,10 @@ final class Shutdown {
         node.refuseWrites();
         Safety.await(deadline, () -> writes.areWritten() && node.remoteWork().isIdle() && !isNeededForALease(deadline));
         writes.reportUnwritten();
+ node.endCalls();
+ if (node.term().hasHeir()) {
+ Safety.await(System.nanoTime() + CALLS_NANOS, interceptors.withdraw()::isDone);
+ }
     }
 
     /** When all stop at once, those that are done must not take the majority away from one that is still writing. */

@@ -404,6 +404,11 @@ public final class Node {
         refusesWrites = true;
     }
 
+    /** Fails this member's calls, now and from now on. */
+    public void endCalls() {
+        calls.endAll(() -> new GridClosedException("This member is closed"));
+    }
+
     /** These members have no room for a new copy just now, and all others have. {@link #flush()} must follow. */
     public void pauseFillsTo(Set<UUID> members) {
         fills.pause(members);
@@ -440,7 +445,7 @@ public final class Node {
             return;
         }
         stopped.join();
-        calls.endAll(() -> new GridClosedException("This member is closed"));
+        endCalls();
         peers.close();
         transport.close();
         partitions.forEach(Partition::close);
