@@ -1,6 +1,7 @@
 package example.values;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mapgrid.internal.codec.Bytes;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,7 +45,9 @@ class GoldenTests {
 
     @BeforeAll
     static void load() throws IOException {
-        Files.write(Path.of("target/golden.properties"), names().map(name -> name + "=" + write(name)).toList());
+        Files.write(
+                Path.of("target/golden.properties"),
+                names().map(name -> name + "=" + write(name)).toList());
         try (InputStream in = GoldenTests.class.getResourceAsStream("golden-0.2.0.properties")) {
             GOLDEN.load(in);
         }

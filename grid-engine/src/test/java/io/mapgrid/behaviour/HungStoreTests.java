@@ -185,7 +185,8 @@ class HungStoreTests {
     @Test
     void hungMapThatFillsTheMembersLimitsLeavesRoomForOthers() {
         Consumer<GridConfig.Builder> settings = stores(store -> store.writeDelay(Duration.ofMillis(1)))
-                .andThen(config -> config.limits(limits -> limits.pendingWrites(100).callsInFlight(50)));
+                .andThen(config ->
+                        config.limits(limits -> limits.pendingWrites(100).callsInFlight(50)));
         hung.before(call -> gate.pass());
         try (TestCluster cluster = TestCluster.of(1, settings)) {
             Grid member = cluster.member(0);
@@ -194,8 +195,10 @@ class HungStoreTests {
             read(member, "hung", 50);
 
             assertOtherMapsWork(member);
-            member.getMap("plain").putAll(IntStream.range(0, 1000).boxed().collect(Collectors.toMap(key -> key, key -> key)));
-            assertThat(ReactiveGridMap.of(member.getMap("plain")).get(999).block()).isEqualTo(999);
+            member.getMap("plain")
+                    .putAll(IntStream.range(0, 1000).boxed().collect(Collectors.toMap(key -> key, key -> key)));
+            assertThat(ReactiveGridMap.of(member.getMap("plain")).get(999).block())
+                    .isEqualTo(999);
         }
     }
 
@@ -203,12 +206,15 @@ class HungStoreTests {
     @ValueSource(longs = {0, 1})
     void membersThatCallEachOthersStoresDoNotWaitForEachOther(long delay) {
         Table other = new Table("other");
-        Consumer<MapConfig.Builder> narrow = map -> map.mapStore(store -> store.maxConcurrentCalls(1).writeDelay(Duration.ofMillis(delay)));
+        Consumer<MapConfig.Builder> narrow =
+                map -> map.mapStore(store -> store.maxConcurrentCalls(1).writeDelay(Duration.ofMillis(delay)));
         try (TestCluster cluster = TestCluster.of(0, config -> config.partitionCount(13))) {
-            cluster.addMember(config -> config.map("m", map -> map.mapStore(store -> store.implementation(healthy))).map("m", narrow));
+            cluster.addMember(config -> config.map("m", map -> map.mapStore(store -> store.implementation(healthy)))
+                    .map("m", narrow));
             cluster.addMember(config -> config.map("m", other.as(Duration.ZERO)).map("m", narrow));
             cluster.awaitSafe();
-            Map<Integer, String> rows = IntStream.range(0, 300).boxed().collect(Collectors.toMap(key -> key, key -> "row"));
+            Map<Integer, String> rows =
+                    IntStream.range(0, 300).boxed().collect(Collectors.toMap(key -> key, key -> "row"));
 
             cluster.member(0).<Integer, String>getMap("m").setAll(rows);
             cluster.member(0).getMap("m").flush();

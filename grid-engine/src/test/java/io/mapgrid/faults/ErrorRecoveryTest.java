@@ -152,7 +152,8 @@ class ErrorRecoveryTest {
 
     @Test
     void storeCallThatOutlivesARecoveryBringsBackNoRemovedRow() {
-        try (TestCluster cluster = TestCluster.of(1, config -> config.partitionCount(7).map("orders", table.as(Duration.ZERO)))) {
+        try (TestCluster cluster =
+                TestCluster.of(1, config -> config.partitionCount(7).map("orders", table.as(Duration.ZERO)))) {
             GridMap<Integer, String> map = cluster.member(0).getMap("orders");
             CompletableFuture<Void> landing = new CompletableFuture<>();
             AtomicInteger calls = new AtomicInteger();

@@ -98,8 +98,9 @@ class FullHeapIT {
 
     static Stream<Arguments> heaps() {
         return Stream.of(System.getProperty("heap.sizes", "96m").split(",", -1))
-                .flatMap(size ->
-                        Stream.of(System.getProperty("heap.collectors", "G1").split(",", -1)).map(collector -> Arguments.of(collector, size)));
+                .flatMap(size -> Stream.of(
+                                System.getProperty("heap.collectors", "G1").split(",", -1))
+                        .map(collector -> Arguments.of(collector, size)));
     }
 
     private Running start(String collector, String size, boolean survivesErrors, String... cluster) throws Exception {
@@ -203,7 +204,7 @@ class FullHeapIT {
     }
 
     @Test
- void membersWhoseApplicationExhaustsTheHeapServeAgainAndLoseNothing() throws Exception {
+    void membersWhoseApplicationExhaustsTheHeapServeAgainAndLoseNothing() throws Exception {
         startCluster(true, "Serial 96m", "G1 96m");
         members.get(0).ask("orders 1000");
         int entries = members.get(0).number("fill 5");

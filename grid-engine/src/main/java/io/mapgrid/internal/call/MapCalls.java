@@ -38,13 +38,13 @@ import org.jspecify.annotations.Nullable;
 public final class MapCalls {
 
     private static final int FLUSH_EVERY = 1024;
- private static final int RESERVE = 256;
+    private static final int RESERVE = 256;
 
     private final ShardedMap map;
     private final Executor completions;
     private final LimitsConfig limits;
     private final Node node;
- private final Semaphore reserve = new Semaphore(RESERVE);
+    private final Semaphore reserve = new Semaphore(RESERVE);
 
     public MapCalls(ShardedMap map, Node node, Executor completions, LimitsConfig limits) {
         this.completions = completions;
@@ -175,7 +175,7 @@ public final class MapCalls {
         for (int i = 0; i < calls.length; i++) {
             MapCommand.Keyed command = commands.get(i);
             calls[i] = admit(command, patience, admission);
- if (i % FLUSH_EVERY == FLUSH_EVERY - 1) {
+            if (i % FLUSH_EVERY == FLUSH_EVERY - 1) {
                 node.flush();
             }
         }
@@ -215,32 +215,32 @@ public final class MapCalls {
     private Call start(MapCommand.Keyed command, long patience, Admission admission) {
         refuseDeadlock(command);
         return admit(command, patience, admission);
- }
+    }
 
- /** While other maps' calls take all the room, as when their store hangs, this map goes on with a little of its own. */
- private Call admit(MapCommand.Keyed command, long patience, Admission admission) {
- Partition partition = map.partitionOf(command.key());
- if (admission != Admission.ALWAYS && node.calls().isCrowdedOut(command)) {
- int permits = Math.min(RESERVE, Calls.permitsFor(command.size()));
- if (reserve.tryAcquire(permits) || (admission == Admission.WAIT && awaitReserve(permits))) {
- Call call = node.calls().start(partition, command, patience, Admission.ALWAYS);
- call.whenComplete((result, failure) -> reserve.release(permits));
- return call;
- }
- return node.calls().start(partition, command, patience, Admission.REFUSE);
- }
- return node.calls().start(partition, command, patience, admission);
- }
+    /** While other maps' calls take all the room, as when their store hangs, this map goes on with a little of its own. */
+    private Call admit(MapCommand.Keyed command, long patience, Admission admission) {
+        Partition partition = map.partitionOf(command.key());
+        if (admission != Admission.ALWAYS && node.calls().isCrowdedOut(command)) {
+            int permits = Math.min(RESERVE, Calls.permitsFor(command.size()));
+            if (reserve.tryAcquire(permits) || (admission == Admission.WAIT && awaitReserve(permits))) {
+                Call call = node.calls().start(partition, command, patience, Admission.ALWAYS);
+                call.whenComplete((result, failure) -> reserve.release(permits));
+                return call;
+            }
+            return node.calls().start(partition, command, patience, Admission.REFUSE);
+        }
+        return node.calls().start(partition, command, patience, admission);
+    }
 
- private boolean awaitReserve(int permits) {
- node.flush();
- try {
- return reserve.tryAcquire(permits, limits.callTimeout().toMillis(), TimeUnit.MILLISECONDS);
- } catch (InterruptedException e) {
- Thread.currentThread().interrupt();
- return false;
- }
- }
+    private boolean awaitReserve(int permits) {
+        node.flush();
+        try {
+            return reserve.tryAcquire(permits, limits.callTimeout().toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
+    }
 
     private void refuseDeadlock(MapCommand.Keyed command) {
         if (!(command instanceof MapCommand.Get) || map.hasStore()) {

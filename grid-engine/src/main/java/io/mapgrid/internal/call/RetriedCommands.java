@@ -74,7 +74,7 @@ public final class RetriedCommands implements Feature {
     private void start(Retried retried) {
         ShardedMap map = retried.map();
         Retried next = new Retried(map, retried.command(), node.clock().now() + PAUSE, retried.done());
- Runnable again = () -> queue(next);
+        Runnable again = () -> queue(next);
         node.calls()
                 .start(map.partitionOf(retried.command().key()), retried.command(), 0, Calls.Admission.ALWAYS)
                 .whenComplete((result, refusal) -> {
@@ -85,7 +85,9 @@ public final class RetriedCommands implements Feature {
                     } else {
                         node.workers().execute(() -> {
                             Throwable failure = node.codec().decodeFailure(Objects.requireNonNull(result.value()));
-                            if (failure instanceof OutOfMemoryError || (failure instanceof ReachedMaxSizeException && map.definition().writesBehind())) {
+                            if (failure instanceof OutOfMemoryError
+                                    || (failure instanceof ReachedMaxSizeException
+                                            && map.definition().writesBehind())) {
                                 again.run();
                             } else {
                                 retried.done().completeExceptionally(failure);

@@ -65,8 +65,8 @@ final class Reachability extends Protocol {
     // The timer's.
     private boolean reported;
     private int beatsWithBrokenLinks;
- private long beatAt = System.nanoTime();
- private long judgesFrom;
+    private long beatAt = System.nanoTime();
+    private long judgesFrom;
 
     Reachability(TcpLinks links, long heartbeat, int timeoutBeats) {
         this.links = links;
@@ -120,12 +120,12 @@ final class Reachability extends Protocol {
                 .flatMap(report -> report.unheard().stream())
                 .collect(Collectors.toSet());
         // After a pause of its own, the others' word that they do not hear this member is no fault of theirs.
- if (System.nanoTime() - beatAt > MILLISECONDS.toNanos(heartbeat * timeoutBeats / 2)) {
- judgesFrom = now + timeoutBeats;
- beatsWithBrokenLinks = 0;
- }
- beatAt = System.nanoTime();
- if (current.indexOf(local_addr) == 0 && now >= judgesFrom) {
+        if (System.nanoTime() - beatAt > MILLISECONDS.toNanos(heartbeat * timeoutBeats / 2)) {
+            judgesFrom = now + timeoutBeats;
+            beatsWithBrokenLinks = 0;
+        }
+        beatAt = System.nanoTime();
+        if (current.indexOf(local_addr) == 0 && now >= judgesFrom) {
             judge(current);
         }
     }

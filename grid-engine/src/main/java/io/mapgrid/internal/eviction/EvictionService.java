@@ -134,11 +134,11 @@ public final class EvictionService implements Feature {
     /** Backups and loaded entries are taken past the cap; this makes up for them. Safe under a partition's monitor. */
     void returnToCapAfterwards() {
         if (freeNativeMemory() < 0 && !nativeEvictors().isEmpty() && !returningToCap.get()) {
- node.afterwards(() -> node.workers().execute(returningToCap, () -> {
- free(0);
- node.flush();
- }));
- }
+            node.afterwards(() -> node.workers().execute(returningToCap, () -> {
+                free(0);
+                node.flush();
+            }));
+        }
     }
 
     long freeNativeMemory() {

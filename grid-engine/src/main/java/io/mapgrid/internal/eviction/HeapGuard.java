@@ -32,7 +32,7 @@ public final class HeapGuard {
 
     private static final long IDLE_PAUSE_NANOS = 500_000_000;
     private static final long HOPE_NANOS = 3_000_000_000L;
- private static final long LONGEST_WAIT_NANOS = 10_000_000_000L;
+    private static final long LONGEST_WAIT_NANOS = 10_000_000_000L;
     private static final long REMEMBERED_NANOS = 5_000_000_000L;
     private static final long LOG_INTERVAL_NANOS = 60_000_000_000L;
 
@@ -49,10 +49,10 @@ public final class HeapGuard {
     private final Runnable review = this::review;
 
     // Guarded by the monitor of the relief.
- private long heldBefore = Long.MAX_VALUE;
- private long freedAt;
+    private long heldBefore = Long.MAX_VALUE;
+    private long freedAt;
 
- private volatile HeapPressure pressure = HeapPressure.NONE;
+    private volatile HeapPressure pressure = HeapPressure.NONE;
 
     /** The live bytes at which the pressure is next to be reviewed. */
     private volatile long nextMark;
@@ -190,11 +190,11 @@ public final class HeapGuard {
                 maps.get().forEach(map -> map.map().heapIsShort());
             }
             // Cache entries that others own are on their way out too, unless they are locked or with release 0.1.
- if (shed || held < heldBefore || tooMany == 0) {
- freedAt = System.nanoTime();
- }
- heldBefore = held;
- boolean hopeful = tooMany > heap.step() && System.nanoTime() - freedAt < HOPE_NANOS;
+            if (shed || held < heldBefore || tooMany == 0) {
+                freedAt = System.nanoTime();
+            }
+            heldBefore = held;
+            boolean hopeful = tooMany > heap.step() && System.nanoTime() - freedAt < HOPE_NANOS;
             if (!hopeful && heap.bytes() + wanted >= limit() && confirmation.isDue(wanted > 0)) {
                 confirmation.collect(limit());
             }

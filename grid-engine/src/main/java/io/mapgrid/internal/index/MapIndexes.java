@@ -142,12 +142,12 @@ public final class MapIndexes {
     }
 
     private void sweep() {
- for (Partition partition : map.partitions()) {
- if (!lifecycle.isClosing()) {
- owned().catchUp(partition.index());
- }
- }
- }
+        for (Partition partition : map.partitions()) {
+            if (!lifecycle.isClosing()) {
+                owned().catchUp(partition.index());
+            }
+        }
+    }
 
     Map<String, IndexStats> stats() {
         Map<String, IndexStats> stats = new LinkedHashMap<>();

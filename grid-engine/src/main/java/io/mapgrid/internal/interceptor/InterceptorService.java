@@ -25,6 +25,7 @@ public final class InterceptorService {
 
     /** Takes back the interceptors that this member has added, so that they have gone by the time that it has. */
     public CompletableFuture<Void> withdraw() {
-        return CompletableFuture.allOf(maps.all().flatMap(MapInterceptors::withdraw).toArray(CompletableFuture<?>[]::new));
+        return CompletableFuture.allOf(
+                maps.all().flatMap(MapInterceptors::withdraw).toArray(CompletableFuture<?>[]::new));
     }
 }

@@ -106,9 +106,12 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
 
     /** Takes back what this member has added. Completes when the others know. */
     Stream<CompletableFuture<Void>> withdraw() {
-        return !everRegistered ? Stream.empty() : additions().stream()
-                .filter(addition -> node.isSelf(addition.member()))
-                .map(addition -> node.registry().publishPersonal(map.registryName(KIND, addition.item()), null));
+        return !everRegistered
+                ? Stream.empty()
+                : additions().stream()
+                        .filter(addition -> node.isSelf(addition.member()))
+                        .map(addition ->
+                                node.registry().publishPersonal(map.registryName(KIND, addition.item()), null));
     }
 
     private CompletableFuture<Void> showToOldRelease(Addition addition) {

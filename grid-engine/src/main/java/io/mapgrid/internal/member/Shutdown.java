@@ -25,13 +25,13 @@ final class Shutdown {
     private static final long CALLS_NANOS = 1_000_000_000;
 
     private final FinalWrites writes;
- private final InterceptorService interceptors;
+    private final InterceptorService interceptors;
     private final boolean alone;
     private final Node node;
     private final long timeout;
 
     Shutdown(Node node, ClusterConfig cluster, FinalWrites writes, InterceptorService interceptors) {
- this.interceptors = interceptors;
+        this.interceptors = interceptors;
         this.node = node;
         this.writes = writes;
         this.alone = cluster.alone();
@@ -68,10 +68,10 @@ final class Shutdown {
         node.refuseWrites();
         Safety.await(deadline, () -> writes.areWritten() && node.remoteWork().isIdle() && !isNeededForALease(deadline));
         writes.reportUnwritten();
- node.endCalls();
- if (node.term().hasHeir()) {
- Safety.await(System.nanoTime() + CALLS_NANOS, interceptors.withdraw()::isDone);
- }
+        node.endCalls();
+        if (node.term().hasHeir()) {
+            Safety.await(System.nanoTime() + CALLS_NANOS, interceptors.withdraw()::isDone);
+        }
     }
 
     /** When all stop at once, those that are done must not take the majority away from one that is still writing. */

@@ -27,8 +27,8 @@ public final class MergeService implements Feature {
 
     private record Diverged(PartitionShards copy, long fork, Deque<Shard> left, Runnable merged) {}
 
- private static final long RETRY_NANOS = 200_000_000;
- private static final Logger log = LoggerFactory.getLogger(MergeService.class);
+    private static final long RETRY_NANOS = 200_000_000;
+    private static final Logger log = LoggerFactory.getLogger(MergeService.class);
 
     private final Node node;
     private final MapDirectory maps;
@@ -36,9 +36,9 @@ public final class MergeService implements Feature {
     private final MergeOffers offers;
 
     /** One at a time: each holds its thread while the commands that it sends need others. */
- private final Executor merging;
+    private final Executor merging;
 
- private volatile boolean closed;
+    private volatile boolean closed;
 
     public MergeService(
             Node node,
@@ -50,7 +50,7 @@ public final class MergeService implements Feature {
         this.node = node;
         this.maps = maps;
         this.calls = calls;
- this.merging = node.workers().bounded(1);
+        this.merging = node.workers().bounded(1);
         this.offers = new MergeOffers(node, records, retried);
         MergeCommands commands = new MergeCommands(records, retried, new MergeDecisions(node, maps));
         maps.attach(map -> map.hooks().add(commands));
@@ -63,7 +63,8 @@ public final class MergeService implements Feature {
 
     /** See {@link Host#adoptDiverged}. */
     public void adopt(PartitionShards copy, long fork) {
-        Diverged diverged = new Diverged(copy, fork, new ArrayDeque<>(copy.all()), node.safety().merging());
+        Diverged diverged = new Diverged(
+                copy, fork, new ArrayDeque<>(copy.all()), node.safety().merging());
         merging.execute(() -> merge(diverged));
     }
 

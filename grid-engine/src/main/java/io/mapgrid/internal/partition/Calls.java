@@ -35,8 +35,8 @@ public final class Calls {
 
     private record Shares(Map<Object, Integer> permits, long countedAt) {}
 
- private static final long SHARES_VALID_NANOS = 10_000_000;
- private static final long SILENCE = 1000;
+    private static final long SHARES_VALID_NANOS = 10_000_000;
+    private static final long SILENCE = 1000;
     private static final long LONGEST_PAUSE = 100;
     private static final int BYTES_PER_PERMIT = 8 * 1024;
 
@@ -56,7 +56,7 @@ public final class Calls {
     private @Nullable Call untold;
 
     private volatile @Nullable Supplier<GridException> ended;
- private volatile @Nullable Shares shares;
+    private volatile @Nullable Shares shares;
 
     Calls(Node node, LimitsConfig limits) {
         this.node = node;
@@ -115,7 +115,9 @@ public final class Calls {
         Shares known = shares;
         if (known == null || System.nanoTime() - known.countedAt() > SHARES_VALID_NANOS) {
             known = new Shares(
-                    snapshot().stream().collect(Collectors.toMap(call -> call.command.group(), call -> call.permits, Integer::sum)),
+                    snapshot().stream()
+                            .collect(
+                                    Collectors.toMap(call -> call.command.group(), call -> call.permits, Integer::sum)),
                     System.nanoTime());
             shares = known;
         }

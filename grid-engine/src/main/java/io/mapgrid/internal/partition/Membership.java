@@ -132,7 +132,7 @@ final class Membership {
 
     private Report freeze(View current) {
         running = 0;
- node.recovery().mark();
+        node.recovery().mark();
         List<Report.Holding> holdings = new ArrayList<>();
         for (Partition partition : node.partitions()) {
             Report.Holding holding = partition.freeze();
@@ -169,8 +169,8 @@ final class Membership {
             return;
         }
         Term agreed = table.toTerm(term, node.recovery().isMarked(table.registry()));
- // What a term brought still has to be acted on if an error kept it from starting.
- Term next = lastStarted == term.number() ? agreed : agreed.including(term);
+        // What a term brought still has to be acted on if an error kept it from starting.
+        Term next = lastStarted == term.number() ? agreed : agreed.including(term);
         node.registry().absorb(table.registry(), next);
         announce(next, table);
 

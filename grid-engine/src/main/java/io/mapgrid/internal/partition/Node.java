@@ -231,14 +231,14 @@ public final class Node {
     public void afterwards(Runnable task) {
         ArrayDeque<Runnable> tasks = CHORES.get();
         if (tasks.peekLast() != task) {
- try {
- tasks.add(task);
- } catch (Error e) {
- // A deque that failed to grow has lost track of what it holds.
- CHORES.remove();
- throw e;
- }
- }
+            try {
+                tasks.add(task);
+            } catch (Error e) {
+                // A deque that failed to grow has lost track of what it holds.
+                CHORES.remove();
+                throw e;
+            }
+        }
     }
 
     /** Sends what is queued. Whoever starts calls or takes a partition's monitor to change it calls this afterwards. */

@@ -271,15 +271,15 @@ public final class Partition {
     }
 
     synchronized void install(long term, PartitionTable.Assignment assignment) {
- try {
- thaw(term, assignment);
- } catch (Error e) {
- brokenOff(e);
- throw e;
- }
- }
+        try {
+            thaw(term, assignment);
+        } catch (Error e) {
+            brokenOff(e);
+            throw e;
+        }
+    }
 
- private void thaw(long term, PartitionTable.Assignment assignment) {
+    private void thaw(long term, PartitionTable.Assignment assignment) {
         UUID self = node.self();
         boolean serving = assignment.state() == Route.State.SERVING;
         boolean owner = serving && self.equals(assignment.owner());

@@ -118,7 +118,7 @@ record PartitionTable(
     }
 
     /** @param recovered whether a member has given up its work after an error */
- Term toTerm(Term previous, boolean recovered) {
+    Term toTerm(Term previous, boolean recovered) {
         Map<Lane, List<Integer>> lost = new HashMap<>();
         for (Assignment assignment : assignments) {
             if (assignment.lost()) {
@@ -126,9 +126,10 @@ record PartitionTable(
                         .add(Lane.indexOf(assignment.partition()));
             }
         }
-        boolean shrunk = recovered || previous.members().stream()
-                .anyMatch(member ->
-                        !members.contains(member) && !previous.leaving().contains(member.id()));
+        boolean shrunk = recovered
+                || previous.members().stream()
+                        .anyMatch(member ->
+                                !members.contains(member) && !previous.leaving().contains(member.id()));
         Set<Lane> lanes = assignments.stream()
                 .map(assignment -> Lane.ofPartition(assignment.partition()))
                 .collect(Collectors.toUnmodifiableSet());

@@ -24,9 +24,9 @@ final class Recovery {
     private static final long CALM_NANOS = 200_000_000;
 
     /** Starts the registry name under which a member tells the others that it has given up work in progress. */
- private static final String MARK = "recovered/";
+    private static final String MARK = "recovered/";
 
- private final Node node;
+    private final Node node;
     private final AtomicLong errors = new AtomicLong();
     private volatile long lastErrorAt;
     private volatile @Nullable Throwable first;
@@ -34,7 +34,7 @@ final class Recovery {
     // Written on the control thread.
     private volatile long repaired;
     private volatile long awaitedTerm;
- private List<Registry.Item> marksSeen = List.of();
+    private List<Registry.Item> marksSeen = List.of();
 
     Recovery(Node node) {
         this.node = node;
@@ -87,7 +87,8 @@ final class Recovery {
 
     /** On the control thread: whether a member has marked this table's registry since the last table. */
     boolean isMarked(List<Registry.Item> registry) {
-        List<Registry.Item> marks = registry.stream().filter(item -> item.name().startsWith(MARK)).toList();
+        List<Registry.Item> marks =
+                registry.stream().filter(item -> item.name().startsWith(MARK)).toList();
         boolean news = !marksSeen.containsAll(marks);
         marksSeen = marks;
         return news;

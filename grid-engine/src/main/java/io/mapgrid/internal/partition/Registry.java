@@ -77,8 +77,8 @@ public final class Registry {
             new TreeSet<>(Comparator.comparingLong(Item::stamp).thenComparing(Item::name));
     private long lastStamp;
 
- /** The name whose watchers are being told. If an error breaks that off, they are told before any other change. */
- private @Nullable String untold;
+    /** The name whose watchers are being told. If an error breaks that off, they are told before any other change. */
+    private @Nullable String untold;
 
     Registry(Node node) {
         this.node = node;
@@ -171,7 +171,7 @@ public final class Registry {
         for (Item item : items()) {
             if (departed.test(item)) {
                 untold = item.name();
- items.remove(item.name());
+                items.remove(item.name());
                 removals.remove(item);
                 tellWatchers(item.name(), null);
             }
@@ -196,14 +196,14 @@ public final class Registry {
 
     private synchronized void absorb(List<Item> incoming) {
         if (untold != null) {
- tellWatchers(untold, get(untold));
- }
- for (Item item : incoming) {
+            tellWatchers(untold, get(untold));
+        }
+        for (Item item : incoming) {
             lastStamp = Math.max(lastStamp, item.stamp());
             Item known = items.get(item.name());
             if (known == null || item.isAfter(known)) {
                 untold = item.name();
- items.put(item.name(), item);
+                items.put(item.name(), item);
                 if (known != null) {
                     removals.remove(known);
                 }
@@ -220,16 +220,16 @@ public final class Registry {
 
     private void tellWatchers(String name, @Nullable Bytes value) {
         try {
- watchers.forEach((prefix, watcher) -> {
-            if (name.startsWith(prefix)) {
-                watcher.changed(name.substring(prefix.length()), value);
-            }
-        });
- } catch (RuntimeException e) {
- untold = null;
- throw e;
- }
- untold = null;
+            watchers.forEach((prefix, watcher) -> {
+                if (name.startsWith(prefix)) {
+                    watcher.changed(name.substring(prefix.length()), value);
+                }
+            });
+        } catch (RuntimeException e) {
+            untold = null;
+            throw e;
+        }
+        untold = null;
     }
 
     private CompletableFuture<Void> tellOthers(List<Item> written) {

@@ -44,8 +44,8 @@ public final class ShardedMap {
     private final CopyOnWriteArrayList<ChangeObserver> observers = new CopyOnWriteArrayList<>();
     private volatile DefinitionInForce definition;
 
- /** The latest that the parts have been told of, which differs only after an error. */
- private DefinitionInForce announced;
+    /** The latest that the parts have been told of, which differs only after an error. */
+    private DefinitionInForce announced;
 
     private volatile boolean cache;
     private volatile boolean openedAsCache;
@@ -71,7 +71,7 @@ public final class ShardedMap {
         this.config = config;
         this.declared = declared;
         this.definition = definition;
- this.announced = definition;
+        this.announced = definition;
         this.placement = placement;
         this.clock = clock;
     }
@@ -202,12 +202,12 @@ public final class ShardedMap {
 
     void redefine(DefinitionInForce next) {
         DefinitionInForce former = announced;
- if (!next.equals(former) || !next.equals(definition)) {
- definition = next;
- placement.relocate(next.location());
- hooks.parts.forEach(part -> part.redefined(former));
- announced = next;
- }
+        if (!next.equals(former) || !next.equals(definition)) {
+            definition = next;
+            placement.relocate(next.location());
+            hooks.parts.forEach(part -> part.redefined(former));
+            announced = next;
+        }
     }
 
     /** With no monitor held: what the features count, apart from what they keep in shards. */

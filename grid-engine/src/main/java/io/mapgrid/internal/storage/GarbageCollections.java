@@ -26,7 +26,7 @@ final class GarbageCollections {
 
     record Reading(Kind kind, long used) {}
 
- private static final long CONCURRENT_RESERVE = 32 << 20;
+    private static final long CONCURRENT_RESERVE = 32 << 20;
 
     private final List<MemoryPoolMXBean> pools = ManagementFactory.getMemoryPoolMXBeans().stream()
             .filter(pool -> pool.getType() == MemoryType.HEAP)
@@ -49,16 +49,18 @@ final class GarbageCollections {
     private long allocated = concurrent ? allocatedByAllThreads() : 0;
 
     /**
- * The most that can be live. It must fit the old generation, which some collectors fix at a part of the heap. A
- * concurrent collector needs a number of free pages to move objects to, however small the heap is.
- */
- long capacity(long max) {
- return concurrent ? Math.max(max / 2, max - CONCURRENT_RESERVE) : pools.stream()
-                .filter(pool -> !isYoung(pool))
-                .mapToLong(pool -> pool.getUsage().getMax())
-                .filter(size -> size > 0)
-                .max()
-                .orElse(max);
+     * The most that can be live. It must fit the old generation, which some collectors fix at a part of the heap. A
+     * concurrent collector needs a number of free pages to move objects to, however small the heap is.
+     */
+    long capacity(long max) {
+        return concurrent
+                ? Math.max(max / 2, max - CONCURRENT_RESERVE)
+                : pools.stream()
+                        .filter(pool -> !isYoung(pool))
+                        .mapToLong(pool -> pool.getUsage().getMax())
+                        .filter(size -> size > 0)
+                        .max()
+                        .orElse(max);
     }
 
     /** Null if no collection has ended since the last call. */

@@ -60,7 +60,9 @@ final class DelegatedStoreCalls implements Feature {
         if (!request.reachesData()) {
             stored.map().workers().execute(work);
         } else {
- stored.executor().executeForOther(request.writes() && stored.map().definition().mayHavePendingWrites(), work, refusal);
+            stored.executor()
+                    .executeForOther(
+                            request.writes() && stored.map().definition().mayHavePendingWrites(), work, refusal);
         }
     }
 

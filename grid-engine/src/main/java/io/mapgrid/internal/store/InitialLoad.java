@@ -256,14 +256,14 @@ final class InitialLoad {
         if (running == null) {
             CompletableFuture<Void> run = new CompletableFuture<>();
             keyReader.execute(() -> {
- Throwable failure;
- do {
- try {
- failure = loadOnce();
- } catch (Error inReportingAFailure) {
- failure = inReportingAFailure;
- }
- } while (!endRun(failure));
+                Throwable failure;
+                do {
+                    try {
+                        failure = loadOnce();
+                    } catch (Error inReportingAFailure) {
+                        failure = inReportingAFailure;
+                    }
+                } while (!endRun(failure));
                 if (failure == null) {
                     run.complete(null);
                 } else if (!lifecycle.isClosing()) {
@@ -271,9 +271,9 @@ final class InitialLoad {
                     run.completeExceptionally(failure);
                 }
             });
- running = run;
- return run;
- }
+            running = run;
+            return run;
+        }
         return running;
     }
 

@@ -28,8 +28,8 @@ import java.util.stream.IntStream;
 final class MapFlush {
 
     private static final int KEYS_NAMED = 100;
- private static final long PAUSE_NANOS_PER_WRITE = 1000;
- private static final long LONGEST_PAUSE_NANOS = 100_000_000;
+    private static final long PAUSE_NANOS_PER_WRITE = 1000;
+    private static final long LONGEST_PAUSE_NANOS = 100_000_000;
     private static final long DRAIN_PAUSE_NANOS = 1_000_000_000;
 
     private final ShardedMap map;
@@ -110,11 +110,11 @@ final class MapFlush {
     }
 
     private long ask() {
- // An owner counts its backlog for each question, under the monitor that the writer needs too.
- if (outstanding != Long.MAX_VALUE) {
- LockSupport.parkNanos(Math.min(LONGEST_PAUSE_NANOS, outstanding * PAUSE_NANOS_PER_WRITE));
- }
- int[] asked = unfinished;
+        // An owner counts its backlog for each question, under the monitor that the writer needs too.
+        if (outstanding != Long.MAX_VALUE) {
+            LockSupport.parkNanos(Math.min(LONGEST_PAUSE_NANOS, outstanding * PAUSE_NANOS_PER_WRITE));
+        }
+        int[] asked = unfinished;
         take(asked, calls.checked(Futures.join(start(asked))));
         return outstanding;
     }

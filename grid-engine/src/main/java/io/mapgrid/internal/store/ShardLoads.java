@@ -58,8 +58,8 @@ final class ShardLoads {
     /** While the invocations that waited for this key run again: the store has just been asked. */
     private @Nullable Bytes justLoaded;
 
- /** The versions of entries that were loaded only for their readers, and are to leave memory once those are done. */
- private final Map<Bytes, Long> passing = new HashMap<>(0);
+    /** The versions of entries that were loaded only for their readers, and are to leave memory once those are done. */
+    private final Map<Bytes, Long> passing = new HashMap<>(0);
 
     ShardLoads(ShardOwner owner, RowLoader loader) {
         this.loader = loader;
@@ -157,10 +157,10 @@ final class ShardLoads {
             }
         }
         Entry loaded = notKept == null ? null : owner.live(key);
- if (loaded != null) {
- passing.put(key, loaded.version());
- }
- Result failed = failure;
+        if (loaded != null) {
+            passing.put(key, loaded.version());
+        }
+        Result failed = failure;
         Result refused = notKept == null ? null : owner.failure(notKept);
         Consumer<Invocation> wake = invocation -> {
             if (failed != null && !(loading.unreadable && invocation.command() instanceof Load)) {
@@ -189,8 +189,8 @@ final class ShardLoads {
             justLoaded = null;
         }
         if (!passing.isEmpty()) {
- evictPassing();
- }
+            evictPassing();
+        }
     }
 
     /** One that is in use stays until a later load ends, and one that has been written stays for good. */

@@ -37,12 +37,12 @@ final class StoreExecutor {
 
     private final ShardedMap map;
     private final Node node;
-    
- /** For calls to this member's own store, whichever member they are for. */
- private final Bulkhead own;
 
- /** For calls that may wait for another member, which may in turn be waiting for {@link #own}. */
- private final Bulkhead relayed;
+    /** For calls to this member's own store, whichever member they are for. */
+    private final Bulkhead own;
+
+    /** For calls that may wait for another member, which may in turn be waiting for {@link #own}. */
+    private final Bulkhead relayed;
 
     private final int most;
     private final long mostWaiting;
@@ -55,8 +55,8 @@ final class StoreExecutor {
         this.node = node;
         this.most = declared == null ? WITHOUT_OWN_STORE : declared.maxConcurrentCalls();
         BooleanSupplier owesWrites = () -> map.definition().mayHavePendingWrites();
- this.own = node.workers().bounded(most, owesWrites);
- this.relayed = node.workers().bounded(most, owesWrites);
+        this.own = node.workers().bounded(most, owesWrites);
+        this.relayed = node.workers().bounded(most, owesWrites);
         this.mostWaiting = (long) WAITING_PER_CALL_IN_FLIGHT * limits.callsInFlight();
         this.timeoutNanos = limits.callTimeout().toNanos();
     }
@@ -67,28 +67,28 @@ final class StoreExecutor {
 
     /** For a call that somebody waits for. Never blocks; either {@code call} or {@code refusal} runs, on a worker. */
     void execute(Runnable call, Consumer<Throwable> refusal) {
- execute(forOwner(), call, refusal);
- }
+        execute(forOwner(), call, refusal);
+    }
 
- /** For a call to this member's own store that another member has asked for. */
- void executeForOther(boolean owed, Runnable call, Consumer<Throwable> refusal) {
- if (owed) {
- own.executeUrgent(call);
- } else {
- execute(own, call, refusal);
- }
- }
+    /** For a call to this member's own store that another member has asked for. */
+    void executeForOther(boolean owed, Runnable call, Consumer<Throwable> refusal) {
+        if (owed) {
+            own.executeUrgent(call);
+        } else {
+            execute(own, call, refusal);
+        }
+    }
 
- private Bulkhead forOwner() {
- StoreDefinition declared = map.declared().store();
- DefinitionInForce definition = map.definition();
- boolean staysHere = declared != null
- && definition.providers().size() == 1
- && definition.providersOf(declared.id()).preferred().contains(node.self());
- return staysHere ? own : relayed;
- }
+    private Bulkhead forOwner() {
+        StoreDefinition declared = map.declared().store();
+        DefinitionInForce definition = map.definition();
+        boolean staysHere = declared != null
+                && definition.providers().size() == 1
+                && definition.providersOf(declared.id()).preferred().contains(node.self());
+        return staysHere ? own : relayed;
+    }
 
- private void execute(Bulkhead bulkhead, Runnable call, Consumer<Throwable> refusal) {
+    private void execute(Bulkhead bulkhead, Runnable call, Consumer<Throwable> refusal) {
         Waiting waiting = new Waiting(call, refusal, System.nanoTime());
         if (bulkhead.waiting() >= mostWaiting) {
             reject(List.of(waiting), mostWaiting + " more are waiting (four times grid.limits.calls-in-flight)");
@@ -104,11 +104,11 @@ final class StoreExecutor {
 
     /** On the control thread: ends the waits that are hopeless, or that their callers are about to give up. */
     void tick() {
- tick(own);
- tick(relayed);
- }
+        tick(own);
+        tick(relayed);
+    }
 
- private void tick(Bulkhead bulkhead) {
+    private void tick(Bulkhead bulkhead) {
         if (bulkhead.waiting() == 0) {
             return;
         }

@@ -48,7 +48,7 @@ public final class WriteBehind {
     static final long KEEP_STRANDED = 3_600_000;
 
     private static final int MOST_BATCHES = 8;
- private static final int LONG_BACKLOG = 5000;
+    private static final int LONG_BACKLOG = 5000;
     private static final int BATCH_WITHOUT_STORE = 1000;
     private static final int KEYS_NAMED = 1000;
     private static final long HURRY_NANOS = 1_000_000_000;
@@ -146,12 +146,12 @@ public final class WriteBehind {
     }
 
     /** With a long backlog, one batch is made ready while the database works on another. */
- private int wantedBatches() {
- boolean backlogged = !troubled && owned.get() > Math.max(LONG_BACKLOG, 4L * batchSize());
- return (backlogged ? 2 : 1) + stuck();
- }
+    private int wantedBatches() {
+        boolean backlogged = !troubled && owned.get() > Math.max(LONG_BACKLOG, 4L * batchSize());
+        return (backlogged ? 2 : 1) + stuck();
+    }
 
- /** Batches that wait to retry count as one, so that an outage does not multiply them. */
+    /** Batches that wait to retry count as one, so that an outage does not multiply them. */
     private int stuck() {
         int calling = 0;
         int pausing = 0;
