@@ -3,7 +3,6 @@ package example.values;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.internal.codec.Bytes;
-import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,11 +22,10 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 class GoldenTests {
 
-    private static final Map<String, Object> SAMPLES = samples();
+    private static final Map<String, Object> SAMPLES = new TreeMap<>();
     private static final Properties GOLDEN = new Properties();
 
-    private static Map<String, Object> samples() {
-        Map<String, Object> samples = new TreeMap<>();
+    private static void collectSamples() throws Exception {
         Map.of(
                         "key.kotlin", KotlinTests.values(),
                         "key.guava-jackson-protobuf", GuavaJacksonProtobufTests.values(),
@@ -36,15 +34,15 @@ class GoldenTests {
                 .forEach((group, values) -> {
                     List<?> list = values.toList();
                     for (int i = 0; i < list.size(); i++) {
-                        samples.put("%s.%02d".formatted(group, i), list.get(i));
-                        samples.put("%s.%02d".formatted(group.replace("key.", "value.of-key."), i), list.get(i));
+                        SAMPLES.put("%s.%02d".formatted(group, i), list.get(i));
+                        SAMPLES.put("%s.%02d".formatted(group.replace("key.", "value.of-key."), i), list.get(i));
                     }
                 });
-        return samples;
     }
 
     @BeforeAll
-    static void load() throws IOException {
+    static void load() throws Exception {
+        collectSamples();
         Files.write(
                 Path.of("target/golden.properties"),
                 names().map(name -> name + "=" + write(name)).toList());
