@@ -162,7 +162,11 @@ class SpringTests {
                 new SecurityContextImpl(authentication()),
                 new AnonymousAuthenticationToken("k", "anonymous", AuthorityUtils.createAuthorityList("A")),
                 new OAuth2AuthenticationToken(oidcUser(), oidcUser().getAuthorities(), "idp"),
-                new JwtAuthenticationToken(jwt(), List.of(FactorGrantedAuthority.fromFactor("BEARER"))));
+                new JwtAuthenticationToken(
+                        jwt(),
+                        List.of(FactorGrantedAuthority.withFactor("BEARER")
+                                .issuedAt(Instant.EPOCH)
+                                .build())));
     }
 
     @ParameterizedTest
