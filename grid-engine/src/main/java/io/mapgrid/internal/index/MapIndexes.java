@@ -120,9 +120,9 @@ public final class MapIndexes {
         return search.canUseIndex() ? owned().propose(search, partitions) : null;
     }
 
-    /** Starts afresh whenever the definitions have changed, or most entries have gone. */
+    /** Starts afresh whenever the definitions have changed, most entries have gone, or an error has damaged it. */
     synchronized OwnedIndex owned() {
-        if (owned == null || !owned.definitions().equals(definitions) || owned.isMostlyVacant()) {
+        if (owned == null || !owned.definitions().equals(definitions) || owned.needsRebuilding()) {
             owned = new OwnedIndex(map, definitions, this::hurry, node.codec());
         }
         return owned;

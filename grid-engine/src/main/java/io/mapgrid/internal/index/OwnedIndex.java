@@ -38,7 +38,7 @@ final class OwnedIndex {
     /** By partition; null where the shard is not indexed. Written under the write lock. */
     private final AtomicReferenceArray<@Nullable ChangedKeys> unseen;
 
-    private volatile boolean mostlyVacant;
+    private volatile boolean needsRebuilding;
 
     OwnedIndex(ShardedMap map, List<IndexDefinition> definitions, Runnable onBacklog, Codec codec) {
         this.codec = codec;
@@ -143,7 +143,7 @@ final class OwnedIndex {
             indexes.put(entry.key(), value, new Candidate(codec, entry.key(), entry.value()));
         }
         unseen.set(partition.index(), fresh);
-        mostlyVacant = indexes.isMostlyVacant();
+        needsRebuilding = indexes.needsRebuilding();
     }
 
     private @Nullable ChangedKeys restart(Shard shard, List<Entry> present) {
@@ -158,8 +158,8 @@ final class OwnedIndex {
         return new ChangedKeys(shard, size -> size + ChangedKeys.MANY, onBacklog);
     }
 
-    boolean isMostlyVacant() {
-        return mostlyVacant;
+    boolean needsRebuilding() {
+        return needsRebuilding;
     }
 
     List<IndexDefinition> definitions() {

@@ -66,6 +66,9 @@ public final class IndexSet {
     private int size;
     private int largestSize;
 
+    /** Whether an error has broken off a change. Undoing half of one could take other entries' rows along. */
+    private boolean damaged;
+
     public IndexSet(List<IndexDefinition> definitions) {
         this(definitions, 1);
     }
@@ -87,7 +90,14 @@ public final class IndexSet {
 
     /** @param value if not null, the row holds on to these bytes and to the key's without copying them */
     public void put(Bytes key, @Nullable Bytes value, Map.Entry<?, ?> entry) {
-        remove(key);
+        boolean wasDamaged = damaged;
+        damaged = true;
+        unfile(key);
+        file(key, value, entry);
+        damaged = wasDamaged;
+    }
+
+    private void file(Bytes key, @Nullable Bytes value, Map.Entry<?, ?> entry) {
         Row row;
         try {
             Class<?> type = entry.getValue().getClass();
@@ -107,6 +117,13 @@ public final class IndexSet {
     }
 
     public void remove(Bytes key) {
+        boolean wasDamaged = damaged;
+        damaged = true;
+        unfile(key);
+        damaged = wasDamaged;
+    }
+
+    private void unfile(Bytes key) {
         Row row = rowsBeside(key).remove(key);
         if (row == null) {
             unreadable.remove(key);
@@ -117,14 +134,17 @@ public final class IndexSet {
 
     public void removePartition(int partition) {
         Map<Bytes, Row> rows = rowsByPartition.get(partition);
+        boolean wasDamaged = damaged;
+        damaged = true;
         rows.values().forEach(this::unfile);
         rows.clear();
         unreadable.removeIf(key -> partitionOf(key) == partition);
+        damaged = wasDamaged;
     }
 
-    /** Whether most of its memory is vacant. Hash tables never shrink, so only a new set gives that back. */
-    public boolean isMostlyVacant() {
-        return largestSize > FEW_ROWS && size < largestSize / 4;
+    /** Whether it is damaged, or most of its memory is vacant: hash tables never shrink. */
+    public boolean needsRebuilding() {
+        return damaged || (largestSize > FEW_ROWS && size < largestSize / 4);
     }
 
     private Map<Bytes, Row> rowsBeside(Bytes key) {
@@ -152,7 +172,8 @@ public final class IndexSet {
 
     /** Their rows, from all partitions; but null also if testing every entry of these partitions costs less. */
     public @Nullable Collection<Row> find(Search search, int[] partitions) {
-        if (search.plan == null
+        if (damaged
+                || search.plan == null
                 || !search.indexes.equals(definitions)
                 || !search.filter.fitsAll(valueClasses.keySet())) {
             return null;

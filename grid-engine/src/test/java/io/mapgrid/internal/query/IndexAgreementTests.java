@@ -3,6 +3,7 @@ package io.mapgrid.internal.query;
 import static io.mapgrid.query.IndexType.HASH;
 import static io.mapgrid.query.IndexType.SORTED;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Out;
@@ -30,6 +31,15 @@ class IndexAgreementTests {
     record Auction(List<Integer> bids) {
         public int getPrice() {
             return bids.get(0);
+        }
+    }
+
+    record Exhausting(boolean heapIsFull) {
+        public int getPrice() {
+            if (heapIsFull) {
+                throw new OutOfMemoryError("Thrown by a test");
+            }
+            return 3;
         }
     }
 
@@ -112,6 +122,18 @@ class IndexAgreementTests {
         set.put(key(-1), Map.entry(-1, new Auction(List.of())));
 
         assertThat(propose(set, Predicates.equal("price", 3))).containsExactlyInAnyOrder(key(3), key(-1));
+    }
+
+    @Test
+    void aChangeThatAnErrorBrokeOffLeavesEverySearchToAScan() {
+        IndexSet set = items(new IndexConfig(HASH, "price"));
+
+        assertThatThrownBy(() -> set.put(key(3), Map.entry(3, new Exhausting(true))))
+                .isInstanceOf(OutOfMemoryError.class);
+        set.put(key(4), Map.entry(4, new Item(true, 3, "later")));
+
+        assertThat(propose(set, Predicates.equal("price", 3))).isNull();
+        assertThat(set.needsRebuilding()).isTrue();
     }
 
     private static IndexSet items(IndexConfig... configs) {
