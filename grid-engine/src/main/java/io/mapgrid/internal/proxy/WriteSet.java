@@ -100,11 +100,9 @@ final class WriteSet implements TransactionBinding.Participant {
 
     void add(Slot slot, Change change) {
         Change before = changes.get(slot);
-        if (before == null) {
-            noteOwnLock(slot);
-            if (prepared) {
-                lockAndCheck(slot, change.condition());
-            }
+        noteOwnLock(slot);
+        if (before == null && prepared) {
+            lockAndCheck(slot, change.condition());
         }
         undoLog.add(new Undo(slot, before));
         changes.put(slot, before == null ? change : coalesce(before, change));
@@ -221,6 +219,7 @@ final class WriteSet implements TransactionBinding.Participant {
             for (Slot slot : remaining) {
                 Change change = Objects.requireNonNull(changes.get(slot));
                 try {
+                    lockAgainIfLapsed(slot, change.condition());
                     slot.keys().write(slot.key(), change.value(), change.options(), change.lifetime());
                     failures.remove(slot);
                     again = !refused.isEmpty();
@@ -234,6 +233,19 @@ final class WriteSet implements TransactionBinding.Participant {
             remaining = again ? refused : List.of();
         }
         return failures;
+    }
+
+    /** A lock that the caller took keeps its lease, which may end while the database commits. */
+    private void lockAgainIfLapsed(Slot slot, @Nullable Seen condition) {
+        if (condition == null || slot.keys().locks.holder(slot.key()) != 0) {
+            return;
+        }
+        Bytes current = slot.keys().lock(slot.key(), true);
+        holds.merge(slot, 1, Integer::sum);
+        if (!Objects.equals(condition.value(), current)) {
+            throw new LockLostException(
+                    "This thread lost the lock of " + slot + " during the commit, and the entry has changed since");
+        }
     }
 
     @Override
