@@ -76,7 +76,7 @@ final class ClusterCount {
 
         long term = node.term().number();
         if (limit == 0
-                || (owned == 0 && !map.isInUse())
+                || (owned == 0 && told <= 0 && !map.isInUse())
                 || (settledTerm == term ? owned == told && now < repeatAt : !isSettled())) {
             return;
         }
