@@ -195,6 +195,31 @@ class FailedCacheWriteTests {
         });
     }
 
+    @Test
+    void suchAPutAlsoKeepsAnOlderLoadOutOfTheCache() {
+        runner.withPropertyValues("grid.limits.calls-in-flight=2").run(context -> {
+            GridMap<String, String> map = context.getBean(Grid.class).getMap("results");
+            Cache cache = cache(context);
+            map.lock("locked");
+
+            cache.get("k", () -> {
+                Mono.fromRunnable(() -> {
+                            cache.put("locked", "1");
+                            cache.put("locked", "2");
+                            cache.put("k", "new");
+                        })
+                        .subscribeOn(Schedulers.parallel())
+                        .block(PATIENCE);
+                // Waits for the eviction.
+                assertThat(cache.get("k")).isNull();
+                return "old";
+            });
+
+            map.unlock("locked");
+            assertThat(cache.get("k")).isNull();
+        });
+    }
+
     /** Native memory that is full refuses a write as a full heap does. */
     private ApplicationContextRunner withoutRoom() {
         return runner.withPropertyValues("grid.native-memory-size=1MB", "grid.maps.results.in-memory-format=native");

@@ -198,6 +198,11 @@ final class Claims {
         holds.map().remove(key);
     }
 
+    /** As {@link #revoke}, without blocking. */
+    CompletableFuture<Boolean> revokeAsync(Object key) {
+        return holds.evict(key);
+    }
+
     /** Comes before the cache is cleared. */
     void revokeAll() {
         holds.map().evictAll();

@@ -112,9 +112,15 @@ public final class GridCache extends AbstractValueAdaptingCache {
         writes.write(
                 key,
                 () -> putOrEvict(key, stored),
-                () -> member.settingsOf(name).hasStore()
-                        ? null
-                        : entries.obtain().evictAsync(key));
+                () -> member.settingsOf(name).hasStore() ? null : dropAsync(key));
+    }
+
+    /** The first eviction tells at once if the member has no room for a call. The second is for a load that ends meanwhile. */
+    private CompletableFuture<Boolean> dropAsync(Object key) {
+        return entries.obtain()
+                .evictAsync(key)
+                .thenCompose(evicted -> claims.obtain().revokeAsync(key))
+                .thenCompose(revoked -> entries.obtain().evictAsync(key));
     }
 
     /** A put that follows a miss, and so may be dropped. */

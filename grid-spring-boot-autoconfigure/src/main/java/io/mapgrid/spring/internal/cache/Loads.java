@@ -157,13 +157,31 @@ final class Loads {
 
     private <T> CompletableFuture<T> retrieve(
             Object key, Supplier<CompletableFuture<T>> loader, CompletableFuture<Boolean> cancelled) {
-        return lookUp(key)
-                .thenCompose(found -> found != null
-                        ? hit(found)
-                        : turn(key)
-                                .thenCompose(claim -> claim != null
-                                        ? loadClaimed(key, loader, claim, cancelled)
-                                        : retrieve(key, loader, cancelled)));
+        return lookUp(key).thenCompose(found -> {
+            if (found != null) {
+                return hit(found);
+            }
+            if (Threads.mayBlock() && entries.obtain().holdsLock(key)) {
+                return loadLocked(key, loader);
+            }
+            return turn(key)
+                    .thenCompose(claim -> claim != null
+                            ? loadClaimed(key, loader, claim, cancelled)
+                            : retrieve(key, loader, cancelled));
+        });
+    }
+
+    /** Only this thread can write the key, and it may wait for the result. So one that comes later is not kept. */
+    private <T> CompletableFuture<T> loadLocked(Object key, Supplier<CompletableFuture<T>> loader) {
+        counters.misses.increment();
+        CompletableFuture<T> result = loader.get();
+        if (!result.isDone()) {
+            return result;
+        }
+        return result.thenApply(value -> {
+            fill(key, value, () -> true);
+            return value;
+        });
     }
 
     /** Is complete on return, unless this thread must not block. */

@@ -89,6 +89,20 @@ class LockedKeyTests {
     }
 
     @Test
+    void holderOfTheLockCanWaitForItsOwnFuture() {
+        map.lock(key);
+        CompletableFuture<String> later = new CompletableFuture<>();
+
+        CompletableFuture<String> result = cache.retrieve(key, () -> later);
+        new Thread(() -> later.complete("late")).start();
+
+        assertThat(result).succeedsWithin(PATIENCE).isEqualTo("late");
+        assertThat(cache.retrieve(key, () -> CompletableFuture.completedFuture("at once")))
+                .isCompletedWithValue("at once");
+        assertThat(map.get(key)).isEqualTo("at once");
+    }
+
+    @Test
     void holderOfTheLockDoesNotWaitForADeferredWriteThatWaitsForTheLock() {
         map.lock(key);
         onEventLoop(() -> cache.put(key, "deferred"));
