@@ -63,6 +63,8 @@ class LockedKeyTests {
 
     @Test
     void loaderThatHoldsTheLockReplacesAnUnreadableEntry() {
+        // The first write of a class must be readable.
+        cache.put(key, new Quote(true));
         cache.put(key, new Quote(false));
 
         cache.get(key, () -> lockedAnd(new Quote(true)));
