@@ -25,6 +25,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -58,7 +59,8 @@ final class Workload implements Runnable {
     private final Consumer<Operation> history;
     private final BooleanSupplier running;
     private final long[] lastSeen = new long[ALL.size() * KEYS];
-    private long lastValue;
+    private final AtomicInteger unanswered = new AtomicInteger();
+ private long lastValue;
 
     /** @param client positive and unique, which makes every value that is written unique */
     Workload(
@@ -266,7 +268,13 @@ final class Workload implements Runnable {
         Operation operation = begun(map.getName(), key, kind, argument, 0);
         history.accept(operation);
         CompletableFuture<Long> answer = call.get().toCompletableFuture();
-        answer.whenComplete((value, failure) -> history.accept(ended(operation, () -> Futures.join(answer))));
+        int waiting = unanswered.getAndIncrement();
+ answer.whenComplete((value, failure) -> {
+ unanswered.decrementAndGet();
+ history.accept(ended(operation, () -> Futures.join(answer)));
+ });
+ // It never stops calling, but slows down, or the retries of a stalled cluster would take every core.
+ LockSupport.parkNanos(waiting * 100_000L);
     }
 
     private static Operation ended(Operation operation, Callable<Long> outcome) {

@@ -3,6 +3,7 @@ package io.mapgrid.internal.merge;
 import io.mapgrid.internal.call.MapCalls;
 import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.shard.Feature;
 import io.mapgrid.internal.shard.MapCommand;
@@ -15,6 +16,7 @@ import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.StoreRecords;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
@@ -106,10 +108,10 @@ public final class MergeService implements Feature {
         }
         for (ShardedMap map : maps.all()) {
             if (map.isCache() && !map.hasStore()) {
-                Runnable emptied = node.safety().merging();
-                calls.of(map)
-                        .startEach(calls.of(map).allPartitions(), partition -> new MapCommand.Clear(map.id(), false))
-                        .whenComplete((results, failure) -> emptied.run());
+                CompletableFuture<List<Result>> cleared = calls.of(map)
+ .startEach(calls.of(map).allPartitions(), partition -> new MapCommand.Clear(map.id(), false));
+ Runnable emptied = node.safety().merging();
+ cleared.whenComplete((results, failure) -> emptied.run());
             }
         }
     }

@@ -99,7 +99,7 @@ final class ShardDeparture implements ShardState {
         this.ownership = ownership;
         this.epoch = partition.route().epoch();
         this.move = move;
-        this.ended = move == 0 ? node.safety().merging() : () -> {};
+        this.ended = move == 0 ? moves.merging() : () -> {};
         shard.setClosing(false);
     }
 

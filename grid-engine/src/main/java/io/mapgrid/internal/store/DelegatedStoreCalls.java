@@ -107,13 +107,14 @@ final class DelegatedStoreCalls implements Feature {
     @Override
     public void tick(long now) {
         while (!suspects.isEmpty() && node.isInViewOf(node.term())) {
-            Suspect suspect = suspects.remove();
+            Suspect suspect = suspects.element();
             if (suspect.breaks() != breaks.get()) {
                 suspect.keys()
                         .forEach(key -> retried.runAsPartOfMerge(
                                 suspect.map(), new Rewrite(suspect.map().id(), key)));
             }
-            suspect.cleared().run();
+            suspects.remove();
+ suspect.cleared().run();
         }
     }
 }
