@@ -185,6 +185,28 @@ class ClassDifferenceTests {
         }
     }
 
+    /** The newer store would write a null over the column, which the older one leaves alone. */
+    @ParameterizedTest
+    @ValueSource(longs = {0, 18_000_000})
+    void valueOfTheOlderClassIsStoredByAnOlderMember(long millis) {
+        Duration delay = Duration.ofMillis(millis);
+        try (TestCluster cluster = cluster(1, storing(V1, delay))) {
+            Grid older = cluster.member(0);
+            Grid newer = join(cluster, storing(V2, delay));
+            for (int key = 0; key < KEYS; key += 2) {
+                items(older).set(key, V1.make("Item", "old"));
+                items(newer).set(key + 1, V2.make("Item", "new", null));
+            }
+
+            cluster.stop(older);
+            items(newer).flush();
+
+            assertThat(table.rows)
+                    .hasSize(KEYS)
+                    .allSatisfy((key, row) -> assertThat(row).isEqualTo(key % 2 == 0 ? "old" : "new,null"));
+        }
+    }
+
     @Test
     void repeatedWriteAfterARollbackLeavesTheNewFieldInItsRow() {
         try (TestCluster cluster = cluster(2, storing(V1, NEVER))) {

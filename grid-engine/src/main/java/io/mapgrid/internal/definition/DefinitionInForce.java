@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
-import java.util.stream.Stream;
 
 /**
  * All that the cluster has agreed of one map for a term.
@@ -39,10 +38,7 @@ public record DefinitionInForce(
 
         /** Whether no member that stays could make this one's store calls as well as it does. */
         public boolean dependOn(UUID member, Set<UUID> leaving) {
-            return (preferred.contains(member)
-                            ? preferred.stream()
-                            : Stream.concat(preferred.stream(), others.stream()))
-                    .allMatch(other -> other.equals(member) || leaving.contains(other));
+            return (preferred.contains(member) ? preferred : others).stream().allMatch(other -> other.equals(member) || leaving.contains(other));
         }
     }
 

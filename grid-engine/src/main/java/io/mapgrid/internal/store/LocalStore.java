@@ -8,6 +8,7 @@ import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.codec.UnreadableException;
 import io.mapgrid.internal.codec.WholeDecoding;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.spi.PartialLoad;
@@ -199,15 +200,32 @@ public final class LocalStore implements StoreCalls {
         }
     }
 
+    /** Stores those that it can read before it throws {@link UnreadableException} for the rest. */
     @Override
     public void writeAll(List<Row> rows, boolean whole, Consumer<Row> done) {
+        List<Row> readable = new ArrayList<>(rows.size());
         List<Object> keys = new ArrayList<>(rows.size());
         Map<Object, Object> argument = new LinkedHashMap<>(rows.size() * 4 / 3 + 1);
+        UnreadableException unreadable = null;
         for (Row row : rows) {
-            Object key = WholeDecoding.key(codec, row.key());
-            keys.add(key);
-            argument.put(key, row.value() == null ? key : toStored(row, row.value(), whole));
+            try {
+                Object key = WholeDecoding.key(codec, row.key());
+                argument.put(key, row.value() == null ? key : toStored(row, row.value(), whole));
+                keys.add(key);
+                readable.add(row);
+            } catch (UnreadableException e) {
+                unreadable = e;
+            }
         }
+        if (!readable.isEmpty()) {
+            writeAll(readable, keys, argument, done);
+        }
+        if (unreadable != null) {
+            throw unreadable;
+        }
+    }
+
+    private void writeAll(List<Row> rows, List<Object> keys, Map<Object, Object> argument, Consumer<Row> done) {
         try {
             if (rows.get(0).value() == null) {
                 meter.write(rows.size(), () -> writer().deleteAll(argument.keySet()));

@@ -104,7 +104,7 @@ public final class MapStores {
     private StoreCalls.Traits traitsOf(long id) {
         StoreCalls.Traits known = traits.get(id);
         if (known == null) {
-            known = route(id, (store, whole) -> store.traits());
+            known = route(id, false, (store, whole) -> store.traits());
             traits.put(id, known);
         }
         return known;
@@ -187,7 +187,7 @@ public final class MapStores {
                 source != null;
                 source = definition().settings().store()) {
             try {
-                return call(source.id(), call);
+                return call(source.id(), false, call);
             } catch (RuntimeException e) {
                 if (definition().storeIds().contains(source.id())) {
                     throw e;
@@ -204,7 +204,7 @@ public final class MapStores {
         for (long id : stores) {
             try {
                 if (isWritable(id)) {
-                    kept = call(id, (store, whole) -> Optional.ofNullable(store.write(row, whole)))
+                    kept = call(id, row.value() != null, (store, whole) -> Optional.ofNullable(store.write(row, whole)))
                             .orElse(null);
                     taken = true;
                 }
@@ -229,8 +229,8 @@ public final class MapStores {
     private void writeAll(long id, List<Row> rows, Consumer<Row> done) {
         Set<Row> written = Collections.newSetFromMap(new IdentityHashMap<>(rows.size()));
 
-        call(id, (store, whole) -> {
-            List<Row> left = written.isEmpty()
+        call(id, rows.stream().anyMatch(row -> row.value() != null), (store, whole) -> {
+ List<Row> left = written.isEmpty()
                     ? rows
                     : rows.stream().filter(row -> !written.contains(row)).toList();
             Consumer<Row> note = done.andThen(written::add);
@@ -259,10 +259,10 @@ public final class MapStores {
         }
     }
 
-    private <T> T call(long id, StoreCall<T> call) {
+    private <T> T call(long id, boolean storesValues, StoreCall<T> call) {
         boolean failed = true;
         try {
-            T result = route(id, call);
+            T result = route(id, storesValues, call);
             failed = false;
             return result;
         } finally {
@@ -270,16 +270,25 @@ public final class MapStores {
         }
     }
 
-    /** Tries the store's members in turn for one that has every field of the values, and then for one that has the classes. */
-    private <T> T route(long id, StoreCall<T> call) {
+    /**
+ * Tries the store's members in turn for one that has every field of the values, and then for one that has the classes.
+ * Values go first to the members with the fewest fields. One with more would store an older value's missing field as
+ * null or zero, over what the row has.
+ */
+ private <T> T route(long id, boolean storesValues, StoreCall<T> call) {
         DefinitionInForce.Providers providers = definition().providersOf(id);
         List<UUID> members = inOrderOfChoice(providers);
-        Peers.MemberLeftException left = null;
+        List<UUID> firstRound = storesValues ? narrowestFirst(members, providers) : members;
+ Peers.MemberLeftException left = null;
         GridSerializationException unreadable = null;
         // A member that has more fields and is out of reach may be back soon.
         for (int attempt = 0; attempt < (providers.lackFields() ? 1 : 2) * members.size(); attempt++) {
-            UUID member = members.get(attempt % members.size());
+ if (attempt < members.size() && unreadable != null && storesValues && providers.others().contains(firstRound.get(attempt))) {
+ // One member of the older version has said that it lacks a field, so the others need not be asked.
+ continue;
+ }
             boolean whole = attempt < members.size();
+ UUID member = (whole ? firstRound : members).get(attempt % members.size());
             try {
                 T result = call.on(storeOn(member), whole);
                 if (!whole && !ROW_BY_ROW.equals(result) && unreadable != null && !warnedOfFields.getAndSet(true)) {
@@ -337,5 +346,14 @@ public final class MapStores {
         }
         members.addAll(providers.others());
         return members;
+    }
+
+    private List<UUID> narrowestFirst(List<UUID> members, DefinitionInForce.Providers providers) {
+        if (providers.others().isEmpty()) {
+            return members;
+        }
+        List<UUID> order = new ArrayList<>(members);
+        order.sort(Comparator.comparingInt(member -> providers.others().contains(member) ? (node.isSelf(member) ? 0 : 1) : 2));
+        return order;
     }
 }

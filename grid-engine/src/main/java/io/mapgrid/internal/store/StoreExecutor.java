@@ -84,7 +84,8 @@ final class StoreExecutor {
         DefinitionInForce definition = map.definition();
         boolean staysHere = declared != null
                 && definition.providers().size() == 1
-                && definition.providersOf(declared.id()).preferred().contains(node.self());
+                && definition.providersOf(declared.id()).others().isEmpty()
+ && definition.providersOf(declared.id()).preferred().contains(node.self());
         return staysHere ? own : relayed;
     }
 
