@@ -4,6 +4,7 @@ import static io.mapgrid.behaviour.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ch.qos.logback.classic.Level;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
@@ -129,7 +130,8 @@ class HungStoreTests {
     void waitEndsWithTheSettingAndNoEffectAndTheHungCallsAreCounted() {
         Consumer<GridConfig.Builder> settings = stores(store -> store.maxConcurrentCalls(2))
                 .andThen(config -> config.limits(limits -> limits.callTimeout(Duration.ofSeconds(4))));
-        try (TestCluster cluster = TestCluster.of(1, settings)) {
+        try (TestCluster cluster = TestCluster.of(1, settings);
+                Log log = new Log()) {
             Grid member = cluster.member(0);
             GridMap<Integer, String> map = member.getMap("hung");
             read(member, "hung", 2);
@@ -141,6 +143,9 @@ class HungStoreTests {
             eventually().until(() -> metric(member, "hung", Metric.HUNG_STORE_CALLS) == 2);
             assertThat(metric(member, "hung", Metric.OLDEST_STORE_CALL_MILLIS)).isGreaterThanOrEqualTo(2000);
             assertThat(metric(member, "hung", Metric.REJECTED_STORE_CALLS)).isEqualTo(1);
+            eventually()
+                    .until(() -> log.lines(Level.WARN).stream()
+                            .anyMatch(line -> line.contains("map 'hung' has not returned")));
 
             gate.open();
             eventually().until(() -> metric(member, "hung", Metric.HUNG_STORE_CALLS) == 0);
@@ -221,6 +226,38 @@ class HungStoreTests {
 
             assertThat(healthy.rows).isEqualTo(rows);
             assertThat(other.rows).isEqualTo(rows);
+        }
+    }
+
+    @Test
+    void partitionsThatAHungWriteKeepsFromMovingStillStoreTheOtherMapsWrites() {
+        Consumer<GridConfig.Builder> settings = stores(store -> {}).andThen(config -> config.partitionCount(2));
+        hung.before(call -> {
+            if (call.writes()) {
+                gate.pass();
+            }
+        });
+        try (TestCluster cluster = TestCluster.of(1, settings)) {
+            Grid member = cluster.member(0);
+            for (int key = 0; key < 20; key++) {
+                member.getMap("hung").setAsync(key, "hangs");
+                member.getMap("behind").set(key, "pending");
+            }
+            eventually().until(() -> gate.arrivals() == 20);
+            Grid heir = cluster.addMember();
+            eventually()
+                    .until(() ->
+                            GridSpi.of(heir).statistics().local().partitions().backups() == 2
+                                    && GridSpi.of(member)
+                                                    .statistics()
+                                                    .local()
+                                                    .partitions()
+                                                    .underReplicated()
+                                            == 0);
+
+            member.getMap("behind").flush();
+
+            assertThat(healthy.rows).hasSize(20);
         }
     }
 }

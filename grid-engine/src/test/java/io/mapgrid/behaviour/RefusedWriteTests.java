@@ -11,6 +11,8 @@ import io.mapgrid.MapInterceptor;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.RefusedWrite;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.Metric;
 import io.mapgrid.store.ValidatingStore;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
@@ -146,6 +148,8 @@ class RefusedWriteTests {
             RefusedWrite<Integer> refused = onlyRefusalOf(map);
             assertThat(refused.isRemoval()).isEqualTo(removal);
             assertThat(refused.discard()).isTrue();
+            assertThat(GridSpi.of(cluster.member(1)).statistics().local("m", Metric.STORE_FAILING))
+                    .isZero();
             cluster.crash(cluster.member(1));
             table.recover();
             map.flush();

@@ -50,7 +50,7 @@ class BusyMigrationTest {
             AtomicInteger seen = new AtomicInteger();
 
             try (var unused =
-                    cluster.drop((from, to, kind) -> kind.equals(lostKind) && seen.incrementAndGet() == lostNumber)) {
+                    cluster.dropKinds(kind -> kind.equals(lostKind) && seen.incrementAndGet() == lostNumber)) {
                 Grid joiner = cluster.addMember();
                 assertThat(joiner.awaitSafe(Duration.ofSeconds(60))).isTrue();
                 assertThat(joiner.getMap("ballast").size()).isEqualTo(KEYS);

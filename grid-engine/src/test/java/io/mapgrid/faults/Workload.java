@@ -60,7 +60,7 @@ final class Workload implements Runnable {
     private final BooleanSupplier running;
     private final long[] lastSeen = new long[ALL.size() * KEYS];
     private final AtomicInteger unanswered = new AtomicInteger();
- private long lastValue;
+    private long lastValue;
 
     /** @param client positive and unique, which makes every value that is written unique */
     Workload(
@@ -269,12 +269,12 @@ final class Workload implements Runnable {
         history.accept(operation);
         CompletableFuture<Long> answer = call.get().toCompletableFuture();
         int waiting = unanswered.getAndIncrement();
- answer.whenComplete((value, failure) -> {
- unanswered.decrementAndGet();
- history.accept(ended(operation, () -> Futures.join(answer)));
- });
- // It never stops calling, but slows down, or the retries of a stalled cluster would take every core.
- LockSupport.parkNanos(waiting * 100_000L);
+        answer.whenComplete((value, failure) -> {
+            unanswered.decrementAndGet();
+            history.accept(ended(operation, () -> Futures.join(answer)));
+        });
+        // It never stops calling, but slows down, or the retries of a stalled cluster would take every core.
+        LockSupport.parkNanos(waiting * 100_000L);
     }
 
     private static Operation ended(Operation operation, Callable<Long> outcome) {

@@ -21,6 +21,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -234,6 +235,11 @@ public final class TestCluster implements AutoCloseable {
         return network.filter((from, to, frame) -> byId.containsKey(from)
                 && byId.containsKey(to)
                 && filter.matches(byId.get(from), byId.get(to), frame.getKey()))::run;
+    }
+
+    /** By kind alone, and so also for a member that is still joining, whose migration may end before it is returned. */
+    public Dropping dropKinds(Predicate<String> kinds) {
+        return network.filter((from, to, frame) -> kinds.test(frame.getKey()))::run;
     }
 
     /** Shows the listener every frame that is sent, by kind. */

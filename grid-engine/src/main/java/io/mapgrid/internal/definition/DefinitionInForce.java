@@ -38,7 +38,8 @@ public record DefinitionInForce(
 
         /** Whether no member that stays could make this one's store calls as well as it does. */
         public boolean dependOn(UUID member, Set<UUID> leaving) {
-            return (preferred.contains(member) ? preferred : others).stream().allMatch(other -> other.equals(member) || leaving.contains(other));
+            return (preferred.contains(member) ? preferred : others)
+                    .stream().allMatch(other -> other.equals(member) || leaving.contains(other));
         }
     }
 

@@ -131,6 +131,13 @@ public final class QueryDispatcher {
             Bytes number = new Out().writeLong(caller.number()).toBytes();
             byOwner.keySet().forEach(owner -> node.peers().tell(owner, CANCEL, number));
             node.flush();
+            if (e instanceof CallTimeoutException
+                    && !String.valueOf(e.getMessage()).contains("'" + map + "'")) {
+                throw new CallTimeoutException(
+                        "A query of map '" + map
+                                + "' did not end on every member in time (grid.limits.call-timeout), and was stopped",
+                        e);
+            }
             throw e;
         }
         return left.isEmpty();

@@ -54,7 +54,7 @@ public final class LaneMoveService implements Feature {
     private final Queue<Runnable> turns = new ConcurrentLinkedQueue<>();
     private final Semaphore runners = new Semaphore(AT_A_TIME);
     private final Set<Runnable> merges = ConcurrentHashMap.newKeySet();
- private final Runnable review = this::reviewAll;
+    private final Runnable review = this::reviewAll;
     private volatile List<ShardedMap> moving = List.of();
     private long repeatAt;
 
@@ -88,11 +88,11 @@ public final class LaneMoveService implements Feature {
 
     @Override
     public void termAgreed(Term term) {
- for (Runnable merged : merges) {
- if (merges.remove(merged)) {
- merged.run();
- }
- }
+        for (Runnable merged : merges) {
+            if (merges.remove(merged)) {
+                merged.run();
+            }
+        }
         setMoving(definitions.agreement().moving().stream().map(maps::get).toList(), term);
     }
 
@@ -191,35 +191,35 @@ public final class LaneMoveService implements Feature {
     private void startRunner() {
         if (!turns.isEmpty() && runners.tryAcquire()) {
             try {
- node.workers().execute(this::takeTurns);
- } catch (RuntimeException | Error notStarted) {
- runners.release();
- throw notStarted;
- }
- }
- }
+                node.workers().execute(this::takeTurns);
+            } catch (RuntimeException | Error notStarted) {
+                runners.release();
+                throw notStarted;
+            }
+        }
+    }
 
- private void takeTurns() {
- try {
- for (Runnable task = turns.poll(); task != null; task = turns.poll()) {
- task.run();
- node.flush();
- }
- } finally {
- runners.release();
- }
- }
+    private void takeTurns() {
+        try {
+            for (Runnable task = turns.poll(); task != null; task = turns.poll()) {
+                task.run();
+                node.flush();
+            }
+        } finally {
+            runners.release();
+        }
+    }
 
- /** The cluster is not safe until the task that is returned has run, or the next term has begun the merge afresh. */
- Runnable merging() {
- Runnable merged = node.safety().merging();
- merges.add(merged);
- return () -> {
- if (merges.remove(merged)) {
- merged.run();
- }
- };
- }
+    /** The cluster is not safe until the task that is returned has run, or the next term has begun the merge afresh. */
+    Runnable merging() {
+        Runnable merged = node.safety().merging();
+        merges.add(merged);
+        return () -> {
+            if (merges.remove(merged)) {
+                merged.run();
+            }
+        };
+    }
 
     /** Tells every member that the new lane serves this index from now on. */
     void arrived(ShardedMap map, long term, long move, int index) {

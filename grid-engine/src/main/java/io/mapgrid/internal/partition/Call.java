@@ -24,6 +24,13 @@ public final class Call extends CompletableFuture<Result> {
     int slot;
     long number;
 
+    // Its neighbours among the calls in flight, by number. Guarded by the monitor of Calls.
+    @Nullable
+    Call older;
+
+    @Nullable
+    Call newer;
+
     // Guarded by the monitor of Calls, and set only if failing the call took more memory than there was.
     @Nullable
     GridException failure;

@@ -8,7 +8,6 @@ import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.partition.Message.*;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -51,6 +50,8 @@ public final class Calls {
     private int freeCount;
     private int used;
     private long lastNumber;
+    private @Nullable Call oldest;
+    private @Nullable Call newest;
 
     /** The first of a list of calls that have ended, when an error kept their callers from being told. */
     private @Nullable Call untold;
@@ -289,7 +290,7 @@ public final class Calls {
                                 + " ms (grid.limits.call-timeout)"));
             }
         }
-        due.sort(Comparator.comparingLong(call -> call.number));
+
         due.forEach(call -> send(call, now));
     }
 
@@ -309,11 +310,7 @@ public final class Calls {
 
     /** The lowest number that this member may still wait for. */
     synchronized long floor() {
-        long floor = lastNumber + 1;
-        for (Call call : snapshot()) {
-            floor = Math.min(floor, call.number);
-        }
-        return floor;
+        return oldest == null ? lastNumber + 1 : oldest.number;
     }
 
     /** Fails every call, now and from now on. */
@@ -368,6 +365,13 @@ public final class Calls {
         call.slot = freeCount > 0 ? free[--freeCount] : used++;
         call.number = ++lastNumber;
         slots[call.slot] = call;
+        call.older = newest;
+        if (newest != null) {
+            newest.newer = call;
+        } else {
+            oldest = call;
+        }
+        newest = call;
     }
 
     private synchronized boolean unregister(Call call) {
@@ -376,6 +380,18 @@ public final class Calls {
         }
         slots[call.slot] = null;
         free[freeCount++] = call.slot;
+        if (call.older != null) {
+            call.older.newer = call.newer;
+        } else {
+            oldest = call.newer;
+        }
+        if (call.newer != null) {
+            call.newer.older = call.older;
+        } else {
+            newest = call.older;
+        }
+        call.older = null;
+        call.newer = null;
         return true;
     }
 
@@ -384,13 +400,11 @@ public final class Calls {
         return call != null && call.number == number ? call : null;
     }
 
+    /** The oldest first. */
     private synchronized List<Call> snapshot() {
         List<Call> calls = new ArrayList<>(used - freeCount);
-        for (int i = 0; i < used && calls.size() < used - freeCount; i++) {
-            Call call = slots[i];
-            if (call != null) {
-                calls.add(call);
-            }
+        for (Call call = oldest; call != null; call = call.newer) {
+            calls.add(call);
         }
         return calls;
     }

@@ -419,7 +419,7 @@ public final class Node {
         return watchdog.problem();
     }
 
-    boolean refusesWrites() {
+    public boolean refusesWrites() {
         return refusesWrites;
     }
 

@@ -43,6 +43,8 @@ final class Results {
         final List<Slot> slots = new ArrayList<>();
         long floor;
         long absentSince;
+        long sweptFloor;
+        long sweptAt = System.nanoTime() - SWEEP_NANOS;
 
         Slot slot(int index) {
             while (slots.size() <= index) {
@@ -51,6 +53,8 @@ final class Results {
             return slots.get(index);
         }
     }
+
+    private static final long SWEEP_NANOS = 400_000_000;
 
     private final Map<UUID, Caller> callers = new ConcurrentHashMap<>();
 
@@ -110,8 +114,11 @@ final class Results {
             return;
         }
         synchronized (caller) {
-            if (floor > caller.floor) {
-                caller.floor = floor;
+            caller.floor = Math.max(caller.floor, floor);
+            // One bulk call leaves thousands of slots, and beats may come many times a second.
+            if (floor > caller.sweptFloor && System.nanoTime() - caller.sweptAt >= SWEEP_NANOS) {
+                caller.sweptFloor = floor;
+                caller.sweptAt = System.nanoTime();
                 for (Slot slot : caller.slots) {
                     if (slot.number < floor) {
                         slot.set(slot.number, null, null, null);

@@ -16,8 +16,6 @@ import java.util.Set;
  */
 public final class KeyQueues {
 
-    private static final long LONG_CLAIM_NANOS = 5_000_000_000L;
-
     private final ShardOwner owner;
 
     /** Each with the {@link System#nanoTime()} of its claim, the oldest first. */
@@ -34,9 +32,9 @@ public final class KeyQueues {
     }
 
     /** Whether a key has been in use for so long that holding up other calls until it is free would be in vain. */
-    boolean hasLongClaim() {
+    public boolean hasLongClaim() {
         return !claimed.isEmpty()
-                && System.nanoTime() - claimed.values().iterator().next() > LONG_CLAIM_NANOS;
+                && System.nanoTime() - claimed.values().iterator().next() > Shard.STUCK_NANOS;
     }
 
     public boolean isClaimed(Bytes key) {

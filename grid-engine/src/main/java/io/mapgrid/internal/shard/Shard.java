@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 /** One map's part of one copy of a partition: all that is replicated. Guarded by the partition's monitor. */
 public final class Shard {
 
+    /** After so long, a hand-over no longer expects a call to end soon. */
+    public static final long STUCK_NANOS = 5_000_000_000L;
+
     private final ShardedMap map;
     private final Partition partition;
     private final EntryTables tables;
@@ -288,6 +291,12 @@ public final class Shard {
 
     public boolean hasCallsInFlight() {
         return owner != null && states.stream().anyMatch(ShardState::hasCallsInFlight);
+    }
+
+    /** Whether a call that hangs keeps the partition from being handed over. */
+    public boolean isStuck() {
+        return owner != null
+                && (owner.keyQueues().hasLongClaim() || states.stream().anyMatch(ShardState::isStuck));
     }
 
     public void addMetrics(MetricSink sink, long now) {

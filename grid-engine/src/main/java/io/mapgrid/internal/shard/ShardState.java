@@ -39,6 +39,11 @@ public interface ShardState {
         return false;
     }
 
+    /** Whether it has been waiting for a worker for longer than {@link Shard#STUCK_NANOS}. */
+    default boolean isStuck() {
+        return false;
+    }
+
     /** Whether it waits for a worker, whose answer must come back to this owner. */
     default boolean hasCallsInFlight() {
         return false;

@@ -114,7 +114,7 @@ final class DelegatedStoreCalls implements Feature {
                                 suspect.map(), new Rewrite(suspect.map().id(), key)));
             }
             suspects.remove();
- suspect.cleared().run();
+            suspect.cleared().run();
         }
     }
 }

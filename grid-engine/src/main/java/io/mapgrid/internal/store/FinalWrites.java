@@ -60,7 +60,8 @@ public final class FinalWrites {
                 && term.members().stream()
                         .anyMatch(other -> other.holdsData()
                                 && !node.isSelf(other.id())
-                                && !(providers.preferred().contains(other.id()) && providers.preferred().contains(node.self())));
+                                && !(providers.preferred().contains(other.id())
+                                        && providers.preferred().contains(node.self())));
     }
 
     /** Hurries what this member holds, and says whether the stores have all of it. */

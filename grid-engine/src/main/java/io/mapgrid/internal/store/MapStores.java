@@ -167,9 +167,12 @@ public final class MapStores {
         return failing;
     }
 
-    /** The stores have changed, so what the former ones did says nothing. */
+    /** The stores have changed, or what they failed on is gone, so the latest call says nothing. */
     public void forgetFailure() {
         failing = false;
+        if (own != null) {
+            own.meter().forgetFailure();
+        }
     }
 
     public @Nullable Row load(Bytes key) {
@@ -230,7 +233,7 @@ public final class MapStores {
         Set<Row> written = Collections.newSetFromMap(new IdentityHashMap<>(rows.size()));
 
         call(id, rows.stream().anyMatch(row -> row.value() != null), (store, whole) -> {
- List<Row> left = written.isEmpty()
+            List<Row> left = written.isEmpty()
                     ? rows
                     : rows.stream().filter(row -> !written.contains(row)).toList();
             Consumer<Row> note = done.andThen(written::add);
@@ -271,24 +274,27 @@ public final class MapStores {
     }
 
     /**
- * Tries the store's members in turn for one that has every field of the values, and then for one that has the classes.
- * Values go first to the members with the fewest fields. One with more would store an older value's missing field as
- * null or zero, over what the row has.
- */
- private <T> T route(long id, boolean storesValues, StoreCall<T> call) {
+     * Tries the store's members in turn for one that has every field of the values, and then for one that has the classes.
+     * Values go first to the members with the fewest fields. One with more would store an older value's missing field as
+     * null or zero, over what the row has.
+     */
+    private <T> T route(long id, boolean storesValues, StoreCall<T> call) {
         DefinitionInForce.Providers providers = definition().providersOf(id);
         List<UUID> members = inOrderOfChoice(providers);
         List<UUID> firstRound = storesValues ? narrowestFirst(members, providers) : members;
- Peers.MemberLeftException left = null;
+        Peers.MemberLeftException left = null;
         GridSerializationException unreadable = null;
         // A member that has more fields and is out of reach may be back soon.
         for (int attempt = 0; attempt < (providers.lackFields() ? 1 : 2) * members.size(); attempt++) {
- if (attempt < members.size() && unreadable != null && storesValues && providers.others().contains(firstRound.get(attempt))) {
- // One member of the older version has said that it lacks a field, so the others need not be asked.
- continue;
- }
+            if (attempt < members.size()
+                    && unreadable != null
+                    && storesValues
+                    && providers.others().contains(firstRound.get(attempt))) {
+                // One member of the older version has said that it lacks a field, so the others need not be asked.
+                continue;
+            }
             boolean whole = attempt < members.size();
- UUID member = (whole ? firstRound : members).get(attempt % members.size());
+            UUID member = (whole ? firstRound : members).get(attempt % members.size());
             try {
                 T result = call.on(storeOn(member), whole);
                 if (!whole && !ROW_BY_ROW.equals(result) && unreadable != null && !warnedOfFields.getAndSet(true)) {
@@ -353,7 +359,8 @@ public final class MapStores {
             return members;
         }
         List<UUID> order = new ArrayList<>(members);
-        order.sort(Comparator.comparingInt(member -> providers.others().contains(member) ? (node.isSelf(member) ? 0 : 1) : 2));
+        order.sort(Comparator.comparingInt(
+                member -> providers.others().contains(member) ? (node.isSelf(member) ? 0 : 1) : 2));
         return order;
     }
 }

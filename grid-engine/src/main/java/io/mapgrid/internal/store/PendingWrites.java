@@ -39,6 +39,7 @@ public final class PendingWrites {
     private int size;
     private long bytes;
     private int inFlight;
+    private long inFlightSince;
     private boolean owned;
 
     /** No write is due before this. */
@@ -247,6 +248,11 @@ public final class PendingWrites {
         return inFlight > 0;
     }
 
+    /** For how long there has been no moment without a call in flight. */
+    long inFlightNanos() {
+        return inFlight == 0 ? 0 : System.nanoTime() - inFlightSince;
+    }
+
     public void setOwned(boolean nowOwned) {
         if (owned != nowOwned) {
             writer.countOwned(nowOwned ? size : -size);
@@ -318,6 +324,7 @@ public final class PendingWrites {
             } else if (left-- == 0) {
                 return now;
             } else {
+                inFlightSince = inFlight == 0 ? System.nanoTime() : inFlightSince;
                 write.inFlight = true;
                 inFlight++;
                 taken.accept(write);

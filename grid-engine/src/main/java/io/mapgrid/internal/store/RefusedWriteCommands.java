@@ -20,10 +20,12 @@ import java.util.List;
 /** The owner's side of listing, retrying and discarding the pending writes that a store refuses. Under the monitor. */
 final class RefusedWriteCommands implements MapHooks.CommandHandler {
 
+    private final MapStores stores;
     private final LazyWriter writer;
     private final Coverage coverage;
 
-    RefusedWriteCommands(LazyWriter writer, Coverage coverage) {
+    RefusedWriteCommands(MapStores stores, LazyWriter writer, Coverage coverage) {
+        this.stores = stores;
         this.writer = writer;
         this.coverage = coverage;
     }
@@ -79,6 +81,7 @@ final class RefusedWriteCommands implements MapHooks.CommandHandler {
         }
         invocation.commit(
                 new Stored(map, List.of(new Backlog.Confirmation(key, write.version))), Answer.DISCARDED.toResult());
+        stores.forgetFailure();
         owner.keyQueues().wake(key);
     }
 }

@@ -1,6 +1,8 @@
 package io.mapgrid.internal.store;
 
+import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.shard.PartitionShards;
 import io.mapgrid.internal.shard.Shard;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
@@ -12,12 +14,14 @@ import java.util.function.Consumer;
 final class ShardBacklogs implements WriteBehind.Backlogs {
 
     private final ShardedMap map;
+    private final Node node;
     private final OldReleaseBacklog oldRelease;
 
-    ShardBacklogs(ShardedMap map, OldReleaseBacklog oldRelease) {
+    ShardBacklogs(ShardedMap map, Node node, OldReleaseBacklog oldRelease) {
         this.oldRelease = oldRelease;
 
         this.map = map;
+        this.node = node;
     }
 
     @Override
@@ -42,7 +46,8 @@ final class ShardBacklogs implements WriteBehind.Backlogs {
             // A hand-over waits for no new store call, unless it waits for these very writes or calls do.
             boolean wanted = !owner.ownership().isLeaving()
                     || oldRelease.mustDrain()
-                    || (!map.definition().writesBehind() && owner.keyQueues().hasWaiting());
+                    || (!map.definition().writesBehind() && owner.keyQueues().hasWaiting())
+                    || isHeldUpElsewhere(owner);
             boolean open = partition.ownership() != null && !shard.isClosing() && wanted;
             if (open) {
                 visitor.accept(stored);
@@ -59,5 +64,13 @@ final class ShardBacklogs implements WriteBehind.Backlogs {
     @Override
     public boolean mustDrain() {
         return oldRelease.mustDrain();
+    }
+
+    /** Whether the hand-over has been given up or waits for something that hangs, so that holding these writes back would not help it. */
+    private boolean isHeldUpElsewhere(ShardOwner owner) {
+        return node.refusesWrites()
+                || owner.keyQueues().hasLongClaim()
+                || (owner.shard().partition().content() instanceof PartitionShards shards
+                        && shards.all().stream().anyMatch(other -> !other.equals(owner.shard()) && other.isStuck()));
     }
 }

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.store;
 
 import io.mapgrid.internal.shard.MetricSink;
+import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.spi.Metric;
 import java.time.Duration;
 import java.util.Set;
@@ -8,6 +9,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Counts and times the calls to one store on this member, and knows those that are still running. Thread-safe. */
 final class StoreCallMeter {
@@ -15,6 +18,7 @@ final class StoreCallMeter {
     /** One thread's stay in the store's code. */
     final class Running implements AutoCloseable {
 
+        private final Thread thread = Thread.currentThread();
         private volatile long since = System.nanoTime();
         private volatile boolean inStore = true;
 
@@ -34,6 +38,9 @@ final class StoreCallMeter {
         }
     }
 
+    private static final Logger log = LoggerFactory.getLogger(StoreCallMeter.class);
+    private static final long CHECK_NANOS = 500_000_000;
+    private static final long LOG_INTERVAL_NANOS = 30_000_000_000L;
     private static final long HUNG_NANOS = 10_000_000_000L;
 
     private final long hungNanos;
@@ -44,6 +51,7 @@ final class StoreCallMeter {
     private final LongAdder nanos = new LongAdder();
     private final LongAdder failures = new LongAdder();
     private volatile boolean failing;
+    private long checkAt = System.nanoTime();
 
     StoreCallMeter(Duration callTimeout) {
         this.hungNanos = Math.min(HUNG_NANOS, callTimeout.toNanos() / 2);
@@ -87,6 +95,32 @@ final class StoreCallMeter {
     /** Whether the latest call threw, whichever member it was made for. */
     boolean isFailing() {
         return failing;
+    }
+
+    void forgetFailure() {
+        failing = false;
+    }
+
+    /** On the control thread. */
+    void warnOfHungCall(ShardedMap map) {
+        long now = System.nanoTime();
+        if (running.isEmpty() || now - checkAt < 0) {
+            return;
+        }
+        checkAt = now + CHECK_NANOS;
+        running.stream()
+                .filter(call -> call.inStore && now - call.since >= hungNanos)
+                .findAny()
+                .ifPresent(call -> {
+                    checkAt = now + LOG_INTERVAL_NANOS;
+                    Throwable where = new Throwable("The call is here");
+                    where.setStackTrace(call.thread.getStackTrace());
+                    log.warn(
+                            "A call to the store of map '{}' has not returned for {} ms",
+                            map,
+                            (now - call.since) / 1_000_000,
+                            where);
+                });
     }
 
     void addMetrics(MetricSink sink) {

@@ -85,7 +85,7 @@ final class StoreExecutor {
         boolean staysHere = declared != null
                 && definition.providers().size() == 1
                 && definition.providersOf(declared.id()).others().isEmpty()
- && definition.providersOf(declared.id()).preferred().contains(node.self());
+                && definition.providersOf(declared.id()).preferred().contains(node.self());
         return staysHere ? own : relayed;
     }
 

@@ -67,7 +67,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         this.stores = stores;
         this.executor = executor;
         this.oldRelease = new OldReleaseBacklog(map, node);
-        this.writer = new LazyWriter(() -> writers.apply(new ShardBacklogs(map, oldRelease)));
+        this.writer = new LazyWriter(() -> writers.apply(new ShardBacklogs(map, node, oldRelease)));
         this.coverage = new Coverage(map, node);
         this.initialLoad = new InitialLoad(map, node, calls, stores, coverage, lifecycle, limits);
         RowLoader loader = new RowLoader(map, node, stores, executor, coverage);
@@ -81,7 +81,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
                                 owner, state, node, retried, writeThrough, new ShardLoads(owner, loader)))));
         map.hooks().add(new StoreBacking(map, stores, shards, writer, writeThrough, oldRelease, coverage));
         map.hooks().add(new StoreCommands(map, stores, shards, writer));
-        map.hooks().add(new RefusedWriteCommands(writer, coverage));
+        map.hooks().add(new RefusedWriteCommands(stores, writer, coverage));
     }
 
     /** Waits for the first load, if the map's store asks for that and this thread can. */
@@ -313,6 +313,10 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     void tick() {
         coverage.tick();
         executor.tick();
+        LocalStore own = stores.own();
+        if (own != null) {
+            own.meter().warnOfHungCall(map);
+        }
     }
 
     InitialLoad initialLoad() {

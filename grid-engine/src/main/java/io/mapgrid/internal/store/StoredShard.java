@@ -253,6 +253,11 @@ final class StoredShard implements ShardState {
     }
 
     @Override
+    public boolean isStuck() {
+        return pending != null && pending.inFlightNanos() > Shard.STUCK_NANOS;
+    }
+
+    @Override
     public void addMetrics(MetricSink sink, long now) {
         if (owner != null && pending != null && pending.size() > 0) {
             List<Bytes> refused = pending.refusedKeys();
