@@ -88,7 +88,7 @@ public final class LaneMoveService implements Feature {
 
     @Override
     public void termAgreed(Term term) {
-        for (Runnable merged : merges) {
+        for (Runnable merged : List.copyOf(merges)) {
             if (merges.remove(merged)) {
                 merged.run();
             }
