@@ -32,8 +32,11 @@ import io.mapgrid.testing.Table;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -182,6 +185,32 @@ class ClassDifferenceTests {
             items(newer).flush();
 
             assertThat(table.history(1)).containsExactly("name,note");
+        }
+    }
+
+    @Test
+    void newFieldWaitsAlsoIfItsOnlyMemberIsCutOffDuringTheCall() {
+        try (TestCluster cluster = cluster(2, storing(V1, NEVER))) {
+            Grid newer = join(cluster, storing(V2, NEVER));
+            Grid owner = cluster.member(0);
+            int key = cluster.keyOwnedBy("m", owner);
+            items(newer).set(key, V2.make("Item", "name", "note"));
+            AtomicInteger asked = new AtomicInteger();
+            CompletableFuture<Void> flushed;
+            try (var unused = cluster.drop((from, to, kind) -> from.equals(owner) && to.equals(newer) && kind.equals("Notice") && asked.incrementAndGet() > 0)) {
+                flushed = CompletableFuture.runAsync(items(owner)::flush);
+                // The request is repeated after a second's silence.
+                await().until(() -> asked.get() > 1);
+                cluster.split(List.of(newer));
+                cluster.detect();
+            }
+
+            assertThatThrownBy(flushed::join).hasCauseInstanceOf(MapStoreException.class);
+            assertThat(table.history(key)).doesNotContain("name");
+            cluster.heal();
+            cluster.awaitSafe();
+            items(newer).flush();
+            assertThat(table.history(key)).containsExactly("name,note");
         }
     }
 
