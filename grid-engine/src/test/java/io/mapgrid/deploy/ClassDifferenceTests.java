@@ -197,7 +197,8 @@ class ClassDifferenceTests {
             items(newer).set(key, V2.make("Item", "name", "note"));
             AtomicInteger asked = new AtomicInteger();
             CompletableFuture<Void> flushed;
-            try (var unused = cluster.drop((from, to, kind) -> from.equals(owner) && to.equals(newer) && kind.equals("Notice") && asked.incrementAndGet() > 0)) {
+            try (var unused = cluster.drop((from, to, kind) ->
+                    from.equals(owner) && to.equals(newer) && kind.equals("Notice") && asked.incrementAndGet() > 0)) {
                 flushed = CompletableFuture.runAsync(items(owner)::flush);
                 // The request is repeated after a second's silence.
                 await().until(() -> asked.get() > 1);

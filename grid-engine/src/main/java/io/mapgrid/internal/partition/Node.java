@@ -86,7 +86,7 @@ public final class Node {
         this.calls = new Calls(this, config.limits());
         this.peers = new Peers(this, config.limits().callTimeout());
         this.remoteWork = new RemoteWork(peers, new Workers("delegate", config.classLoader(), this::notice));
-        this.registry = new Registry(this);
+        this.registry = new Registry(this, config.cluster().failureTimeout());
         Releases.markAsCurrent(registry, self);
         this.lease = new Lease(this, config.cluster().lease());
         this.fills = new Fills(this);
@@ -212,6 +212,7 @@ public final class Node {
         host.tick(now);
         if (now >= forgetAt) {
             forgetAt = now + 1000;
+            registry.forgetPassing();
             results.forgetAbsent(
                     term(),
                     now,

@@ -3,6 +3,7 @@ package io.mapgrid.internal.partition;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -11,7 +12,6 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -75,12 +75,14 @@ public final class Registry {
     private final Map<String, Watcher> watchers = new LinkedHashMap<>();
     private final TreeSet<Item> removals =
             new TreeSet<>(Comparator.comparingLong(Item::stamp).thenComparing(Item::name));
+    private final PassingItems passing;
     private long lastStamp;
 
     /** The name whose watchers are being told. If an error breaks that off, they are told before any other change. */
     private @Nullable String untold;
 
-    Registry(Node node) {
+    Registry(Node node, Duration failureTimeout) {
+        this.passing = new PassingItems(failureTimeout);
         this.node = node;
         node.peers().respond(TOPIC, (sender, body) -> {
             absorb(new In(body).readList(Item::read));
@@ -166,13 +168,15 @@ public final class Registry {
     }
 
     synchronized void absorb(List<Item> known, Term term) {
+        if (term.shrunk() || term.merged()) {
+            passing.broken();
+        }
         Predicate<Item> departed = item -> item.personal() && !term.contains(item.author());
         absorb(known.stream().filter(departed.negate()).toList());
         for (Item item : items()) {
             if (departed.test(item)) {
                 untold = item.name();
-                items.remove(item.name());
-                removals.remove(item);
+                forget(item);
                 tellWatchers(item.name(), null);
             }
         }
@@ -204,6 +208,7 @@ public final class Registry {
             if (known == null || item.isAfter(known)) {
                 untold = item.name();
                 items.put(item.name(), item);
+                passing.written(item, known == null);
                 if (known != null) {
                     removals.remove(known);
                 }
@@ -214,8 +219,23 @@ public final class Registry {
             }
         }
         while (removals.size() > MOST_REMOVALS) {
-            items.remove(Objects.requireNonNull(removals.pollFirst()).name());
+            forget(removals.first());
         }
+    }
+
+    /** About once a second. */
+    synchronized void forgetPassing() {
+        passing.secondPassed(removal -> {
+            if (removal.equals(items.get(removal.name()))) {
+                forget(removal);
+            }
+        });
+    }
+
+    private void forget(Item item) {
+        items.remove(item.name());
+        removals.remove(item);
+        passing.forgotten(item.name());
     }
 
     private void tellWatchers(String name, @Nullable Bytes value) {

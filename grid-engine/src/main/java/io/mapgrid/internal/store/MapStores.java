@@ -294,11 +294,14 @@ public final class MapStores {
                 continue;
             }
             boolean whole = attempt < members.size();
- if (!whole && left != null && unreadable != null) {
- // The member that left may have had the field and may be back, which only the next attempt's definition can tell.
- throw new MapStoreException(
- "The member that could store a value of map '" + name + "' has left. " + unreadable.getMessage(), left);
- }
+            if (!whole && left != null && unreadable != null) {
+                // The member that left may have had the field and may be back, which only the next attempt's definition
+                // can tell.
+                throw new MapStoreException(
+                        "The member that could store a value of map '" + name + "' has left. "
+                                + unreadable.getMessage(),
+                        left);
+            }
             UUID member = (whole ? firstRound : members).get(attempt % members.size());
             try {
                 T result = call.on(storeOn(member), whole);
