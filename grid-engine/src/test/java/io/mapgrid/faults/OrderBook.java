@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.Grid;
 import io.mapgrid.GridClosedException;
+import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.PartitionLostException;
@@ -25,7 +26,7 @@ import java.util.stream.Stream;
 /** Writes each key of some stored maps once, and demands that every acknowledged write is in the store that its writer has. */
 final class OrderBook {
 
-    private record Written(Table table, int key, String row) {}
+    private record Written(Table table, int key, String row, String by, long at) {}
 
     /** Only the newer version has it. */
     private static final String ADDED = "added";
@@ -78,7 +79,12 @@ final class OrderBook {
                     Object order = version.order(key);
                     try {
                         member.getMap(map.getKey()).set(key, order);
-                        acknowledged.add(new Written(map.getValue(), key, order.toString()));
+                        acknowledged.add(new Written(
+                                map.getValue(),
+                                key,
+                                order.toString(),
+                                member.localMember().address(),
+                                System.nanoTime()));
                     } catch (GridClosedException gone) {
                         return;
                     } catch (OutcomeUnknownException
@@ -105,7 +111,7 @@ final class OrderBook {
                 .untilAsserted(() -> assertThat(acknowledged.stream()
                                 .filter(write -> !isStored(write))
                                 .map(write ->
-                                        write + " is " + write.table().rows.get(write.key()))
+                                        write + " is " + write.table().rows.get(write.key()) + whereElse(member, write))
                                 .limit(5))
                         .as("acknowledged writes that the store does not have")
                         .isEmpty());
@@ -117,5 +123,14 @@ final class OrderBook {
         // A value of the older class is stored with or without the field that it lacks.
         boolean anyForm = fieldMayBeDropped || !write.row().contains("note");
         return row != null && (anyForm ? row.startsWith("" + write.key()) : row.equals(write.row()));
+    }
+
+    private String whereElse(Grid member, Written write) {
+        GridMap<Integer, Object> map = member.getMap(write.table().toString().replace("-2", ""));
+        return ", is in "
+                + tables.values().stream()
+                        .filter(table -> table.rows.containsKey(write.key()))
+                        .toList() + ", and the refused writes are "
+                + map.refusedWrites().stream().limit(3).toList();
     }
 }

@@ -294,9 +294,11 @@ public final class MapStores {
                 continue;
             }
             boolean whole = attempt < members.size();
-            if (!whole && left != null && unreadable != null) {
-                // The member that left may have had the field and may be back, which only the next attempt's definition
-                // can tell.
+            if (!whole
+                    && left != null
+                    && unreadable != null
+                    && definition().providersOf(id).lackFields()) {
+                // The member that left had the field, and may be back.
                 throw new MapStoreException(
                         "The member that could store a value of map '" + name + "' has left. "
                                 + unreadable.getMessage(),

@@ -223,15 +223,20 @@ public final class WriteBehind {
     }
 
     private void strand(List<InFlightWrite> flights) {
+        // First, so that no error leaves one counted as stored.
+        for (int i = 0; i < flights.size(); i++) {
+            if (flights.get(i).fate == InFlightWrite.Fate.STORED) {
+                flights.get(i).fate = InFlightWrite.Fate.STRANDED;
+            }
+        }
         long now = node.clock().now();
         List<Bytes> givenUp = new ArrayList<>();
         for (InFlightWrite flight : flights) {
-            if (flight.fate == InFlightWrite.Fate.STORED
+            if (flight.fate == InFlightWrite.Fate.STRANDED
                     && flight.strandedAt != 0
                     && now - flight.strandedAt >= KEEP_STRANDED) {
                 givenUp.add(flight.row.key());
-            } else if (flight.fate == InFlightWrite.Fate.STORED) {
-                flight.fate = InFlightWrite.Fate.STRANDED;
+                flight.fate = InFlightWrite.Fate.STORED;
             }
         }
         if (!givenUp.isEmpty()) {
