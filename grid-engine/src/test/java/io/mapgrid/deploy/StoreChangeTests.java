@@ -25,6 +25,7 @@ import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InitialMode;
 import io.mapgrid.internal.member.GridMember;
+import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.Metric;
 import io.mapgrid.testing.Table;
 import io.mapgrid.testing.TestCluster;
@@ -32,12 +33,15 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -401,6 +405,43 @@ class StoreChangeTests {
             cluster.awaitSafe();
 
             assertThatThrownBy(() -> map.set(1, "refused")).isInstanceOf(MapStoreException.class);
+        }
+    }
+
+    @Test
+    void writeThatIsKeptForAStoreReachesItAlsoIfItsMemberReturnsDuringAnotherStoresCall() {
+        Table former = new Table("former");
+        Table next = new Table("next");
+        CompletableFuture<Void> returned = new CompletableFuture<>();
+        AtomicInteger calls = new AtomicInteger();
+        try (TestCluster cluster = cluster(2, declaring(former.as(NEVER)))) {
+            Grid owner = cluster.member(0);
+            Grid newer = join(cluster, declaring(next.as(NEVER)));
+
+            Set<Integer> keys = entries("").keySet().stream()
+                    .filter(key -> cluster.ownerOf("m", key).equals(owner))
+                    .collect(Collectors.toSet());
+            keys.forEach(key -> map(newer).set(key, "row"));
+            cluster.crash(newer);
+            cluster.awaitSafe();
+            former.beforeWrite(() -> {
+                calls.incrementAndGet();
+                returned.join();
+            });
+            CompletableFuture<Void> flushed = CompletableFuture.runAsync(map(owner)::flush);
+            await().until(() -> calls.get() > 0);
+
+            Grid back = cluster.addMember(declaring(next.as(NEVER)));
+            // The owner has begun the new term once it has run a command in it.
+            keys.forEach(map(back)::get);
+            await().until(() ->
+                    GridSpi.of(back).statistics().local().partitions().backups() > 0);
+            returned.complete(null);
+            flushed.join();
+
+            await().untilAsserted(() -> assertThat(next.rows.keySet()).isEqualTo(keys));
+        } finally {
+            returned.complete(null);
         }
     }
 }

@@ -26,6 +26,10 @@ public final class PendingWrite {
     // The rest concerns only the owner.
     long dueAt;
     boolean inFlight;
+
+    /** Whether a term has begun since its flight did, so that the flight may be for other stores than are there now. */
+    boolean overtaken;
+
     int refusals;
     boolean failedSinceFlush;
 

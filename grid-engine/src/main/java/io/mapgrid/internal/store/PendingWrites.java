@@ -193,6 +193,7 @@ public final class PendingWrites {
     public void reschedule(long now) {
         for (Chain chain : chains.values()) {
             for (PendingWrite write = chain.first; write != null; write = write.next) {
+                write.overtaken = write.inFlight;
                 boolean waiting = write.refusals > 0 || write.strandedAt != 0;
                 due(write, Math.min(write.dueAt, waiting ? now : write.queuedAt + writer.delay()));
             }
@@ -326,6 +327,7 @@ public final class PendingWrites {
             } else {
                 inFlightSince = inFlight == 0 ? System.nanoTime() : inFlightSince;
                 write.inFlight = true;
+                write.overtaken = false;
                 inFlight++;
                 taken.accept(write);
             }
@@ -351,7 +353,7 @@ public final class PendingWrites {
             write.refusal = "It is in the present store, and is kept for another that no member has any more";
             write.refusals = 0;
             write.strandedAt = write.strandedAt != 0 ? write.strandedAt : now;
-            due(write, write.next != null ? now : write.strandedAt + WriteBehind.KEEP_STRANDED);
+            due(write, write.next != null || write.overtaken ? now : write.strandedAt + WriteBehind.KEEP_STRANDED);
         } else if (fate != InFlightWrite.Fate.STORED) {
             due(write, write.dueAt);
         }
