@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param <R> the result for one entry
  * @see ReadOnly
  * @see LockAware
+ * @see ExtendedMapEntry
  */
 @FunctionalInterface
 public interface EntryProcessor<K, V, R> extends Serializable {

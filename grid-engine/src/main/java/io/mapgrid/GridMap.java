@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p><b>Expiry.</b> A time to live counts from the last write, and a longest idle time from the last read or write,
  * both to the millisecond. Zero means for ever, and a negative number the map's setting. A write that gives neither
- * keeps those of the existing entry and starts them again.
+ * keeps those of the existing entry and starts them again, unless the map has {@code reset-expiry-on-update}.
  *
  * <p><b>The store.</b> Where a method <i>loads</i>, <i>stores</i> or <i>deletes</i>, the key's owner calls that method
  * of the map's {@link io.mapgrid.store.MapStore}, if it has one. With write-through this happens before the map
@@ -331,6 +331,11 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
     /** As {@link #remove(Object)}, without waiting. */
     CompletionStage<@Nullable V> removeAsync(K key);
 
+    /** As {@link #delete}, without waiting. The result says whether the key was in memory. */
+    default CompletionStage<Boolean> deleteAsync(K key) {
+        return removeAsync(key).thenApply(Objects::nonNull);
+    }
+
     /** As {@link #executeOnKey}, without waiting. */
     <R> CompletionStage<@Nullable R> submitToKey(K key, EntryProcessor<K, V, R> entryProcessor);
 
@@ -475,6 +480,16 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     /** An unmodifiable copy of the keys that this member owns and whose entries match. */
     Set<K> localKeySet(Predicate<K, V> predicate);
+
+    /** An unmodifiable copy of the values that this member owns. */
+    default Collection<V> localValues() {
+        return List.copyOf(getAll(localKeySet()).values());
+    }
+
+    /** An unmodifiable copy of the values that this member owns and whose entries match. */
+    default Collection<V> localValues(Predicate<K, V> predicate) {
+        return List.copyOf(getAll(localKeySet(predicate)).values());
+    }
 
     /** Aggregates all entries on their owners, and combines the results. */
     <R> @Nullable R aggregate(Aggregator<? super Map.Entry<K, V>, R> aggregator);

@@ -22,6 +22,7 @@ public final class MapConfig {
     private final boolean readBackupData;
     private final Duration timeToLive;
     private final Duration maxIdle;
+    private final boolean resetExpiryOnUpdate;
     private final InMemoryFormat inMemoryFormat;
     private final boolean statisticsEnabled;
     private final MetadataPolicy metadataPolicy;
@@ -41,6 +42,7 @@ public final class MapConfig {
         this.readBackupData = builder.readBackupData;
         this.timeToLive = builder.timeToLive;
         this.maxIdle = builder.maxIdle;
+        this.resetExpiryOnUpdate = builder.resetExpiryOnUpdate;
         this.inMemoryFormat = builder.inMemoryFormat;
         this.statisticsEnabled = builder.statisticsEnabled;
         this.metadataPolicy = builder.metadataPolicy;
@@ -72,6 +74,7 @@ public final class MapConfig {
         this.readBackupData = template.readBackupData;
         this.timeToLive = template.timeToLive;
         this.maxIdle = template.maxIdle;
+        this.resetExpiryOnUpdate = template.resetExpiryOnUpdate;
         this.inMemoryFormat = template.inMemoryFormat;
         this.statisticsEnabled = template.statisticsEnabled;
         this.metadataPolicy = template.metadataPolicy;
@@ -120,6 +123,14 @@ public final class MapConfig {
     /** How long an entry lives after it was last read or written. Zero is for ever. */
     public Duration maxIdle() {
         return maxIdle;
+    }
+
+    /**
+     * Whether a write that gives no lifetime returns its entry to the map's {@link #timeToLive()} and {@link #maxIdle()}.
+     * False by default: the entry keeps a lifetime that an earlier write gave it.
+     */
+    public boolean resetExpiryOnUpdate() {
+        return resetExpiryOnUpdate;
     }
 
     /** How values are held. */
@@ -186,6 +197,7 @@ public final class MapConfig {
     public String toString() {
         return "MapConfig[name=" + name + ", backupCount=" + backupCount + ", asyncBackupCount=" + asyncBackupCount
                 + ", readBackupData=" + readBackupData + ", timeToLive=" + timeToLive + ", maxIdle=" + maxIdle
+                + ", resetExpiryOnUpdate=" + resetExpiryOnUpdate
                 + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
                 + ", metadataPolicy=" + metadataPolicy
                 + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
@@ -202,6 +214,7 @@ public final class MapConfig {
         private boolean readBackupData;
         private Duration timeToLive = Duration.ZERO;
         private Duration maxIdle = Duration.ZERO;
+        private boolean resetExpiryOnUpdate;
         private InMemoryFormat inMemoryFormat = InMemoryFormat.BINARY;
         private boolean statisticsEnabled = true;
         private MetadataPolicy metadataPolicy = MetadataPolicy.CREATE_ON_UPDATE;
@@ -244,6 +257,12 @@ public final class MapConfig {
         /** Sets {@link MapConfig#maxIdle()}. */
         public Builder maxIdle(Duration maxIdle) {
             this.maxIdle = Objects.requireNonNull(maxIdle, "maxIdle");
+            return this;
+        }
+
+        /** Sets {@link MapConfig#resetExpiryOnUpdate()}. */
+        public Builder resetExpiryOnUpdate(boolean resetExpiryOnUpdate) {
+            this.resetExpiryOnUpdate = resetExpiryOnUpdate;
             return this;
         }
 

@@ -28,7 +28,8 @@ public record MapDefinition(
         EvictionDefinition eviction,
         List<IndexConfig> indexes,
         Protection protection,
-        @Nullable StoreDefinition store) {
+        @Nullable StoreDefinition store,
+        boolean resetExpiryOnUpdate) {
 
     public static MapDefinition of(MapConfig config) {
         MapStoreConfig store = config.mapStore();
@@ -41,7 +42,8 @@ public record MapDefinition(
                 EvictionDefinition.of(config.eviction()),
                 config.indexes().stream().distinct().toList(),
                 Protection.of(config.splitBrain()),
-                store == null ? null : StoreDefinition.of(store));
+                store == null ? null : StoreDefinition.of(store),
+                config.resetExpiryOnUpdate());
     }
 
     public Lane lane() {
@@ -50,7 +52,16 @@ public record MapDefinition(
 
     MapDefinition with(@Nullable StoreDefinition other) {
         return new MapDefinition(
-                backupCount, asyncBackupCount, timeToLive, maxIdle, format, eviction, indexes, protection, other);
+                backupCount,
+                asyncBackupCount,
+                timeToLive,
+                maxIdle,
+                format,
+                eviction,
+                indexes,
+                protection,
+                other,
+                resetExpiryOnUpdate);
     }
 
     /** Each property, without {@code grid.maps.<name>.}, and its value as a person would write it. */
@@ -60,6 +71,7 @@ public record MapDefinition(
         values.put("async-backup-count", asyncBackupCount);
         values.put("time-to-live", duration(timeToLive));
         values.put("max-idle", duration(maxIdle));
+        values.put("reset-expiry-on-update", resetExpiryOnUpdate);
         values.put("in-memory-format", format);
         values.put("indexes", indexes);
         values.put("eviction.policy", eviction.policy());
@@ -114,6 +126,7 @@ public record MapDefinition(
         if (store != null) {
             store.writeTo(out);
         }
+        out.writeBoolean(resetExpiryOnUpdate);
         out.endSection(section);
     }
 
@@ -128,7 +141,8 @@ public record MapDefinition(
                 EvictionDefinition.read(in),
                 in.readList(MapDefinition::readIndex),
                 Protection.read(in),
-                in.readBoolean() ? StoreDefinition.read(in) : null);
+                in.readBoolean() ? StoreDefinition.read(in) : null,
+                in.hasMore() && in.readBoolean());
     }
 
     private static IndexConfig readIndex(In in) {

@@ -134,6 +134,9 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
                 throw refusal("grid.maps." + Text.printable(name) + " has " + Lane.of(config.map(name))
                         + " here, which no map of theirs has");
             }
+            if (config.map(name).resetExpiryOnUpdate()) {
+                throw refusal("grid.maps." + Text.printable(name) + " has reset-expiry-on-update, which they lack");
+            }
             if (!NamePattern.isPattern(name) && !name.equals("default")) {
                 maps.get(name);
             }
@@ -166,6 +169,9 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
                 return CompletableFuture.completedFuture(Optional.of(unlike(
                         map.name(),
                         (map.placement().location().isMoving() ? "is changing to " : "is in use with ") + map.lane())));
+            }
+            if (map.definition().settings().resetExpiryOnUpdate()) {
+                return CompletableFuture.completedFuture(Optional.of(unlike(map.name(), "has reset-expiry-on-update")));
             }
             names.add(map.name());
         }

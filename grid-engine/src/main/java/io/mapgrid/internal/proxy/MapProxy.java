@@ -417,6 +417,11 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     }
 
     @Override
+    public CompletionStage<Boolean> deleteAsync(K key) {
+        return async.delete(key);
+    }
+
+    @Override
     public <R> CompletionStage<@Nullable R> submitToKey(K key, EntryProcessor<K, V, R> processor) {
         return async.process(key, processor);
     }
@@ -533,7 +538,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
 
     @Override
     public Collection<V> values(Predicate<K, V> predicate) {
-        return queries.values(requireNonNull(predicate, "predicate"));
+        return queries.values(requireNonNull(predicate, "predicate"), false);
     }
 
     @Override
@@ -554,6 +559,16 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     @Override
     public Set<K> localKeySet(Predicate<K, V> predicate) {
         return queries.keySet(requireNonNull(predicate, "predicate"), true);
+    }
+
+    @Override
+    public Collection<V> localValues() {
+        return whole.localValues();
+    }
+
+    @Override
+    public Collection<V> localValues(Predicate<K, V> predicate) {
+        return queries.values(requireNonNull(predicate, "predicate"), true);
     }
 
     @Override

@@ -102,8 +102,8 @@ final class MapQueries {
         return Collections.unmodifiableSet(keys);
     }
 
-    <K, V> Collection<V> values(Predicate<K, V> predicate) {
-        Target target = target(predicate, allPartitions);
+    <K, V> Collection<V> values(Predicate<K, V> predicate, boolean local) {
+        Target target = target(predicate, local ? ownedPartitions() : allPartitions);
         List<V> values = new ArrayList<>();
         if (target.paging() != null) {
             page(target, target.paging(), true).forEach(entry -> values.add((V) entry.getValue()));

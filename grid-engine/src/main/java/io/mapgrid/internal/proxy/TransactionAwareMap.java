@@ -345,6 +345,11 @@ final class TransactionAwareMap<K, V> extends MapProxy<K, V> {
         return isInTransaction() ? completed(() -> remove(key)) : super.removeAsync(key);
     }
 
+    @Override
+    public CompletionStage<Boolean> deleteAsync(K key) {
+        return isInTransaction() ? completed(() -> remove(key) != null) : super.deleteAsync(key);
+    }
+
     // Locks
 
     @Override

@@ -91,11 +91,11 @@ final class WholeMap<K, V> {
     }
 
     Set<K> localKeySet() {
-        int[] owned = Arrays.stream(loadedPartitions())
-                .filter(partition ->
-                        node.isSelf(map.partitions()[partition].route().owner()))
-                .toArray();
-        return Collections.unmodifiableSet(collect(owned, false, new HashSet<>(), this::keyOf));
+        return Collections.unmodifiableSet(collect(ownedPartitions(), false, new HashSet<>(), this::keyOf));
+    }
+
+    Collection<V> localValues() {
+        return Collections.unmodifiableCollection(collect(ownedPartitions(), true, new ArrayList<>(), this::valueOf));
     }
 
     Collection<V> values() {
@@ -221,6 +221,13 @@ final class WholeMap<K, V> {
     private int[] loadedPartitions() {
         store.awaitLoaded();
         return calls.allPartitions();
+    }
+
+    private int[] ownedPartitions() {
+        return Arrays.stream(loadedPartitions())
+                .filter(partition ->
+                        node.isSelf(map.partitions()[partition].route().owner()))
+                .toArray();
     }
 
     private PageIterator pages(int[] partitions, boolean values) {

@@ -14,7 +14,12 @@ public record Lifetime(long timeToLive, long maxIdle) {
     /** As the entry has it, or else as the map is configured. */
     public static final long KEEP = -2;
 
+    /** As {@link #KEEP}, and a time to live runs on instead of starting again. Release 0.1 does not know it. */
+    private static final long CONTINUE = -3;
+
     public static final Lifetime UNCHANGED = new Lifetime(KEEP, KEEP);
+
+    static final Lifetime CONTINUED = new Lifetime(CONTINUE, CONTINUE);
 
     public static Lifetime of(long ttl, TimeUnit ttlUnit, long maxIdle, TimeUnit maxIdleUnit) {
         return new Lifetime(millis(ttl, ttlUnit), millis(maxIdle, maxIdleUnit));
@@ -26,6 +31,19 @@ public record Lifetime(long timeToLive, long maxIdle) {
         return amount < 0
                 ? DEFAULT
                 : amount == 0 ? 0 : Math.max(1, Math.min(Long.MAX_VALUE / 4, unit.toMillis(amount)));
+    }
+
+    /** With the map's settings in place of whatever it would keep of the entry's own. */
+    Lifetime orDefault() {
+        return new Lifetime(timeToLive == KEEP ? DEFAULT : timeToLive, maxIdle == KEEP ? DEFAULT : maxIdle);
+    }
+
+    boolean continues() {
+        return timeToLive == CONTINUE;
+    }
+
+    static boolean keeps(long wanted) {
+        return wanted == KEEP || wanted == CONTINUE;
     }
 
     void writeTo(Out out) {

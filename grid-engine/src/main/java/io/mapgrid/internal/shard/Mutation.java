@@ -43,7 +43,9 @@ public record Mutation(
             Lifetime lifetime,
             WriteOptions options,
             Result result) {
-        WireEntry image = value == null ? null : owner.map().imageOf(value, old, lifetime);
+        boolean resets = owner.map().definition().settings().resetExpiryOnUpdate();
+        WireEntry image =
+                value == null ? null : owner.map().imageOf(value, old, resets ? lifetime.orDefault() : lifetime);
         boolean quiet = options.has(WriteOption.CLEARING);
         boolean eviction = value == null && options.has(WriteOption.MEMORY_ONLY);
         EntryEventType event = eviction && old != null ? EntryEventType.EVICTED : eventOf(old, image);

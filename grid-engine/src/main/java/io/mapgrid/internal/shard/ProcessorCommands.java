@@ -3,7 +3,6 @@ package io.mapgrid.internal.shard;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.GridException;
-import io.mapgrid.LockAware;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.codec.Bytes;
@@ -21,7 +20,6 @@ import io.mapgrid.internal.shard.MapCommand.Execute;
 import io.mapgrid.internal.storage.Entry;
 import io.mapgrid.query.Predicate;
 import java.util.List;
-import java.util.Map;
 import java.util.UUID;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -38,59 +36,18 @@ public final class ProcessorCommands {
 
     /** @param value what the entry is to hold, if {@code changed} */
     private record Processed(
-            Result result, boolean changed, @Nullable Bytes value) {
+            Result result, boolean changed, @Nullable Bytes value, Lifetime lifetime) {
 
         Bytes toBytes() {
             Out out = new Out();
             result.writeTo(out);
-            return out.writeBoolean(changed).writeBytes(value).toBytes();
+            lifetime.writeTo(out.writeBoolean(changed).writeBytes(value));
+            return out.toBytes();
         }
 
         static Processed of(Bytes bytes) {
             In in = new In(bytes);
-            return new Processed(Result.read(in), in.readBoolean(), in.readNullableBytes());
-        }
-    }
-
-    /** The entry as a processor sees it. */
-    private static final class ProcessedEntry implements Map.Entry<Object, @Nullable Object>, LockAware {
-        private final Object key;
-        private final boolean locked;
-        private final boolean readOnly;
-        private @Nullable Object value;
-        private boolean changed;
-
-        ProcessedEntry(Object key, @Nullable Object value, boolean locked, boolean readOnly) {
-            this.key = key;
-            this.value = value;
-            this.locked = locked;
-            this.readOnly = readOnly;
-        }
-
-        @Override
-        public Object getKey() {
-            return key;
-        }
-
-        @Override
-        public @Nullable Object getValue() {
-            return value;
-        }
-
-        @Override
-        public @Nullable Object setValue(@Nullable Object next) {
-            if (readOnly) {
-                throw new UnsupportedOperationException("An entry processor that is ReadOnly cannot change its entry");
-            }
-            Object previous = value;
-            value = next;
-            changed = true;
-            return previous;
-        }
-
-        @Override
-        public Boolean isLocked() {
-            return locked;
+            return new Processed(Result.read(in), in.readBoolean(), in.readNullableBytes(), Lifetime.read(in));
         }
     }
 
@@ -154,7 +111,7 @@ public final class ProcessorCommands {
                                         key,
                                         old,
                                         processed.value(),
-                                        Lifetime.UNCHANGED,
+                                        processed.lifetime(),
                                         WriteOptions.NONE,
                                         processed.result()));
                     } else {
@@ -204,7 +161,8 @@ public final class ProcessorCommands {
             return processed;
         }
         Bytes intercepted = map.hooks().writeFilter().beforeWrite(old, processed.value());
-        return new Processed(processed.result(), true, processed.value() == null ? null : intercepted);
+        return new Processed(
+                processed.result(), true, processed.value() == null ? null : intercepted, processed.lifetime());
     }
 
     /** On the caller's member. */
@@ -237,11 +195,13 @@ public final class ProcessorCommands {
         Object filter = command.filter() == null ? null : WholeDecoding.function(codec, command.filter(), whole);
         Object processor = WholeDecoding.function(codec, command.processor(), whole);
         if (filter != null && !((Predicate<Object, Object>) filter).apply(entry)) {
-            return new Processed(Result.NO, false, null);
+            return new Processed(Result.NO, false, null, Lifetime.UNCHANGED);
         }
         Object returned = ((EntryProcessor<Object, Object, Object>) processor).process(entry);
         Result result = Result.yes(returned == null ? null : codec.encodeValue(returned));
-        boolean changed = entry.changed && (entry.value != null || old != null);
-        return new Processed(result, changed, changed && entry.value != null ? codec.encodeValue(entry.value) : null);
+        Object value = entry.getValue();
+        boolean changed = entry.isChanged() && (value != null || old != null);
+        return new Processed(
+                result, changed, changed && value != null ? codec.encodeValue(value) : null, entry.lifetime());
     }
 }

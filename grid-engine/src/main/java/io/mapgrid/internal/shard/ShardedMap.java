@@ -153,7 +153,7 @@ public final class ShardedMap {
                 value,
                 0,
                 old == null ? 0 : clock().now() - old.createdAt(),
-                0,
+                wanted.continues() && old != null && old.timeToLive() > 0 ? clock().now() - old.updatedAt() : 0,
                 0,
                 timeToLive >= 0 ? timeToLive : settings.timeToLive(),
                 maxIdle >= 0 ? maxIdle : settings.maxIdle(),
@@ -164,7 +164,7 @@ public final class ShardedMap {
 
     /** Negative if the key is to have none of its own. */
     private static long ownLifetime(long wanted, long kept) {
-        return wanted == Lifetime.KEEP ? kept : wanted;
+        return Lifetime.keeps(wanted) ? kept : wanted;
     }
 
     public void addObserver(ChangeObserver observer) {

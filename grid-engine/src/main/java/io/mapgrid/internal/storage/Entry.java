@@ -59,6 +59,6 @@ public record Entry(
     }
 
     private static long end(long start, long span) {
-        return span == 0 || span > NEVER - start ? NEVER : start + span;
+        return span == 0 || start > NEVER - span ? NEVER : start + span;
     }
 }
