@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * All the settings of one member.
@@ -20,6 +21,7 @@ import java.util.function.Consumer;
 public final class GridConfig {
 
     private static final String DEFAULT_MAP = "default";
+    private static final String DEFAULT_EXECUTOR = "default";
     private static final int RESERVED_MAP_SIZE = 100_000;
 
     private final ClusterConfig cluster;
@@ -31,6 +33,7 @@ public final class GridConfig {
     private final Map<String, MapConfig> maps;
     private final MapConfig defaultMap;
     private final List<String> patterns;
+    private final Map<String, ExecutorConfig> executors;
 
     GridConfig(Builder builder) {
         this.cluster = new ClusterConfig(builder.cluster);
@@ -41,6 +44,7 @@ public final class GridConfig {
         this.classLoader = builder.classLoader;
         this.maps = builder.buildMaps();
         this.defaultMap = builder.buildMap(DEFAULT_MAP);
+        this.executors = builder.buildExecutors();
         this.patterns = maps.keySet().stream()
                 .filter(NamePattern::isPattern)
                 .sorted(NamePattern.MOST_SPECIFIC_FIRST)
@@ -60,6 +64,7 @@ public final class GridConfig {
         this.maps = source.maps;
         this.defaultMap = source.defaultMap;
         this.patterns = source.patterns;
+        this.executors = source.executors;
     }
 
     /**
@@ -131,6 +136,11 @@ public final class GridConfig {
         return new MapConfig(defaultMap, name);
     }
 
+    /** The bounds of the executor of this name: those of {@code default}, and on top of them its own. */
+    public ExecutorConfig executor(String name) {
+        return Objects.requireNonNull(executors.getOrDefault(name, executors.get(DEFAULT_EXECUTOR)));
+    }
+
     private MapConfig reserved(String name) {
         MapConfig.Builder map = new MapConfig.Builder()
                 .eviction(eviction -> eviction.policy(EvictionPolicy.LRU).size(RESERVED_MAP_SIZE));
@@ -162,6 +172,7 @@ public final class GridConfig {
         private final SerializationConfig.Builder serialization = new SerializationConfig.Builder();
         private final LimitsConfig.Builder limits = new LimitsConfig.Builder();
         private final Map<String, Consumer<MapConfig.Builder>> maps = new LinkedHashMap<>();
+        private final Map<String, Consumer<ExecutorConfig.Builder>> executors = new LinkedHashMap<>();
 
         Builder() {}
 
@@ -210,6 +221,12 @@ public final class GridConfig {
             return this;
         }
 
+        /** Changes the bounds of an executor or of {@code default}, on top of earlier calls for that name. */
+        public Builder executor(String name, Consumer<ExecutorConfig.Builder> settings) {
+            executors.merge(Objects.requireNonNull(name, "name"), settings, Consumer::andThen);
+            return this;
+        }
+
         /**
          * Checks the settings as a whole and seals them.
          *
@@ -217,6 +234,25 @@ public final class GridConfig {
          */
         public GridConfig build() {
             return new GridConfig(this);
+        }
+
+        private Map<String, ExecutorConfig> buildExecutors() {
+            Map<String, ExecutorConfig> built = new LinkedHashMap<>();
+            built.put(DEFAULT_EXECUTOR, buildExecutor(DEFAULT_EXECUTOR));
+            executors.keySet().forEach(name -> built.computeIfAbsent(name, this::buildExecutor));
+            return built;
+        }
+
+        private ExecutorConfig buildExecutor(String name) {
+            if (name.isBlank() || NamePattern.isPattern(name)) {
+                throw Checks.refusal(
+                        "grid.executors", "holds '" + name + "', but takes neither empty names nor patterns");
+            }
+            ExecutorConfig.Builder executor = new ExecutorConfig.Builder();
+            Stream.of(DEFAULT_EXECUTOR, name)
+                    .distinct()
+                    .forEach(each -> executors.getOrDefault(each, unused -> {}).accept(executor));
+            return new ExecutorConfig(executor, Checks.element("grid.executors", name));
         }
 
         private Map<String, MapConfig> buildMaps() {

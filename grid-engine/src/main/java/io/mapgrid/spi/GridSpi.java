@@ -2,10 +2,13 @@ package io.mapgrid.spi;
 
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.spi.GridSpiAdapter;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** A member as an integration sees it. It is cheap to get, and needs no closing. */
 public interface GridSpi {
@@ -28,6 +31,17 @@ public interface GridSpi {
     /** Whether the grid is one that {@link Grid#start} returned, and not a wrapper, a proxy or a mock. */
     static boolean supports(Grid grid) {
         return GridSpiAdapter.supports(grid);
+    }
+
+    /**
+     * Starts a member as {@link Grid#start} does, for a container that injects dependencies.
+     *
+     * @param injector is given each copy of an entry processor, an interceptor or a task before that is used on this
+     *     member. It is called on many threads, perhaps before this method returns, and may block. What it throws fails
+     *     the call that needed the copy.
+     */
+    static Grid start(GridConfig config, Consumer<Object> injector) {
+        return GridMember.start(config, Objects.requireNonNull(injector, "injector"));
     }
 
     /** The member itself. */

@@ -9,6 +9,7 @@ import io.mapgrid.internal.codec.UnreadableException;
 import io.mapgrid.internal.codec.WholeDecoding;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Peers;
+import io.mapgrid.internal.shard.Injector;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
@@ -49,6 +50,7 @@ final class InterceptorLink {
     }
 
     private final Node node;
+    private final Injector injector;
     private final Bytes encoded;
     private final List<UUID> holders;
 
@@ -56,8 +58,9 @@ final class InterceptorLink {
     private volatile @Nullable MapInterceptor decoded;
 
     /** @param holders the members that added it; none if it comes from release 0.1, which does not say */
-    InterceptorLink(Node node, Bytes encoded, List<UUID> holders) {
+    InterceptorLink(Node node, Injector injector, Bytes encoded, List<UUID> holders) {
         this.node = node;
+        this.injector = injector;
         this.encoded = encoded;
         this.holders = holders;
     }
@@ -90,7 +93,7 @@ final class InterceptorLink {
     private MapInterceptor interceptor() {
         MapInterceptor known = decoded;
         if (known == null) {
-            known = (MapInterceptor) WholeDecoding.function(node.codec(), encoded, !isOnlyHere());
+            known = (MapInterceptor) injector.inject(WholeDecoding.function(node.codec(), encoded, !isOnlyHere()));
             decoded = known;
         }
         return known;
@@ -129,9 +132,9 @@ final class InterceptorLink {
     }
 
     /** On a member that added it. */
-    static Bytes answer(Node node, Bytes request) {
+    static Bytes answer(Node node, Injector injector, Bytes request) {
         In in = new In(request);
-        InterceptorLink link = new InterceptorLink(node, in.readBytes(), List.of());
+        InterceptorLink link = new InterceptorLink(node, injector, in.readBytes(), List.of());
         return new Out()
                 .writeBytes(link.run(in.readEnum(Step.values()), in.readNullableBytes(), in.readNullableBytes()))
                 .toBytes();

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.interceptor;
 
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.shard.Injector;
 import io.mapgrid.internal.shard.MapDirectory;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.ShardedMap;
@@ -12,11 +13,12 @@ public final class InterceptorService {
 
     private final PerMap<MapInterceptors> maps;
 
-    public InterceptorService(Node node, MapDirectory directory, Executor completions) {
-        this.maps = directory.attach(map -> map.hooks().add(new MapInterceptors(map, node, completions)));
+    public InterceptorService(Node node, MapDirectory directory, Executor completions, Injector injector) {
+        this.maps = directory.attach(map -> map.hooks().add(new MapInterceptors(map, node, completions, injector)));
         maps.watch(MapInterceptors.KIND, (map, item, value) -> map.registered());
         maps.watch(MapInterceptors.OLD_KIND, (map, item, value) -> map.registered());
-        node.remoteWork().handle(InterceptorLink.TOPIC, (sender, request) -> InterceptorLink.answer(node, request));
+        node.remoteWork()
+                .handle(InterceptorLink.TOPIC, (sender, request) -> InterceptorLink.answer(node, injector, request));
     }
 
     public MapInterceptors of(ShardedMap map) {

@@ -10,6 +10,7 @@ import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.shard.ChangeObserver;
+import io.mapgrid.internal.shard.Injector;
 import io.mapgrid.internal.shard.MapHooks;
 import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.ObservedChange;
@@ -66,14 +67,16 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
     private final ShardedMap map;
     private final Executor completions;
     private final Node node;
+    private final Injector injector;
     private volatile List<InterceptorLink> chain = List.of();
     private volatile boolean everRegistered;
 
-    MapInterceptors(ShardedMap map, Node node, Executor completions) {
+    MapInterceptors(ShardedMap map, Node node, Executor completions, Injector injector) {
         this.completions = completions;
 
         this.map = map;
         this.node = node;
+        this.injector = injector;
     }
 
     /** Equal interceptors get the same id, so that each member may add its own at start-up. */
@@ -145,7 +148,8 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
             if (!node.term().oldRelease().isEmpty()) {
                 node.registry()
                         .withPrefix(map.registryName(OLD_KIND, ""))
-                        .forEach((id, encoded) -> byId.put(id, new InterceptorLink(node, encoded, List.of())));
+                        .forEach(
+                                (id, encoded) -> byId.put(id, new InterceptorLink(node, injector, encoded, List.of())));
             }
             additions().stream()
                     .sorted(Comparator.comparingLong(Addition::rank))
@@ -154,6 +158,7 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
                             id,
                             new InterceptorLink(
                                     node,
+                                    injector,
                                     same.get(0).encoded(),
                                     same.stream().map(Addition::member).toList())));
             chain = List.copyOf(byId.values());

@@ -26,7 +26,9 @@ import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.proxy.MapProxies;
 import io.mapgrid.internal.proxy.MapProxy;
 import io.mapgrid.internal.shard.DestroyedMaps;
+import io.mapgrid.internal.shard.ExecutorPools;
 import io.mapgrid.internal.shard.Feature;
+import io.mapgrid.internal.shard.Injector;
 import io.mapgrid.internal.shard.MapDirectory;
 import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MapWire;
@@ -46,6 +48,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A member: the one place where the engine's parts are made and joined up. */
@@ -70,7 +73,7 @@ public final class GridMember implements Grid {
 
     private record Opened(MapProxy<?, ?> proxy, StoredMap store) {}
 
-    private GridMember(GridConfig config, Transport transport, Clock clock, Codec codec) {
+    private GridMember(GridConfig config, Transport transport, Clock clock, Codec codec, Consumer<Object> container) {
         LimitsConfig limits = config.limits();
         this.config = config;
         this.node = new Node(config, transport, clock, codec);
@@ -85,7 +88,9 @@ public final class GridMember implements Grid {
         }));
         MapWire wire = new MapWire();
         WorkWatchdog watchdog = new WorkWatchdog();
-        ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits);
+        Injector injector = new Injector(this, container);
+        ExecutorPools pools = new ExecutorPools(config, node);
+        ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits, injector);
         Completions completions = new Completions(node.workers());
         RetriedCommands retried = new RetriedCommands(node);
         PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits));
@@ -97,7 +102,7 @@ public final class GridMember implements Grid {
         this.evictions = new EvictionService(node, maps, tables, lifecycle, limits);
         EventService events = new EventService(config, node, maps, lifecycle);
         IndexService indexes = new IndexService(node, maps, lifecycle, limits, watchdog);
-        InterceptorService interceptors = new InterceptorService(node, maps, completions);
+        InterceptorService interceptors = new InterceptorService(node, maps, completions, injector);
         MergeService merges = new MergeService(node, maps, wire, calls, retried, stores.records());
         this.moves = new LaneMoveService(
                 node,
@@ -121,6 +126,7 @@ public final class GridMember implements Grid {
                 events,
                 indexes,
                 watchdog,
+                pools,
                 new DestroyedMaps(maps));
 
         this.proxies = new MapProxies(
@@ -151,7 +157,12 @@ public final class GridMember implements Grid {
     }
 
     public static GridMember start(GridConfig config) {
-        return start(config, Transports.create(config), Clock.system());
+        return start(config, copy -> {});
+    }
+
+    /** @param container see {@link Injector} */
+    public static GridMember start(GridConfig config, Consumer<Object> container) {
+        return start(config, Transports.create(config), Clock.system(), new Codec(config), container);
     }
 
     public static GridMember start(GridConfig config, Transport transport, Clock clock) {
@@ -159,7 +170,12 @@ public final class GridMember implements Grid {
     }
 
     public static GridMember start(GridConfig config, Transport transport, Clock clock, Codec codec) {
-        GridMember member = new GridMember(config, transport, clock, codec);
+        return start(config, transport, clock, codec, copy -> {});
+    }
+
+    private static GridMember start(
+            GridConfig config, Transport transport, Clock clock, Codec codec, Consumer<Object> container) {
+        GridMember member = new GridMember(config, transport, clock, codec, container);
         member.node.workers().execute(Codec::warmUp);
         try {
             member.node.join(member.host);

@@ -74,6 +74,11 @@ public final class Workers implements Executor {
         return new Bulkhead(this, runningInBulkheads, most, keepsOneFree);
     }
 
+    /** As {@link #bounded}, but what the other bulkheads run does not hold back its growth. */
+    public Bulkhead reserved(int most) {
+        return new Bulkhead(this, new AtomicInteger(), most, () -> false);
+    }
+
     /** Never throws: a runner that gets no thread now is tried again at the next {@link #tick()}. */
     void start(Bulkhead.Runner runner) {
         try {

@@ -56,13 +56,16 @@ public final class ProcessorCommands {
     private final MapWire wire;
     private final WorkWatchdog watchdog;
     private final LimitsConfig limits;
+    private final Injector injector;
 
-    public ProcessorCommands(Node node, MapDirectory maps, MapWire wire, WorkWatchdog watchdog, LimitsConfig limits) {
+    public ProcessorCommands(
+            Node node, MapDirectory maps, MapWire wire, WorkWatchdog watchdog, LimitsConfig limits, Injector injector) {
         this.node = node;
         this.maps = maps;
         this.wire = wire;
         this.watchdog = watchdog;
         this.limits = limits;
+        this.injector = injector;
         node.remoteWork().handle(TOPIC, (sender, request) -> answer(request));
     }
 
@@ -186,7 +189,7 @@ public final class ProcessorCommands {
 
     /** Decodes everything before it runs any of the user's code. */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
-    private static Processed run(Codec codec, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
+    private Processed run(Codec codec, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
         ProcessedEntry entry = new ProcessedEntry(
                 WholeDecoding.key(codec, command.key()),
                 old == null ? null : WholeDecoding.value(codec, old, whole),
@@ -197,7 +200,7 @@ public final class ProcessorCommands {
         if (filter != null && !((Predicate<Object, Object>) filter).apply(entry)) {
             return new Processed(Result.NO, false, null, Lifetime.UNCHANGED);
         }
-        Object returned = ((EntryProcessor<Object, Object, Object>) processor).process(entry);
+        Object returned = ((EntryProcessor<Object, Object, Object>) injector.inject(processor)).process(entry);
         Result result = Result.yes(returned == null ? null : codec.encodeValue(returned));
         Object value = entry.getValue();
         boolean changed = entry.isChanged() && (value != null || old != null);
