@@ -400,4 +400,25 @@ class FailoverTest {
         assertThat(stats.stream().mapToLong(LocalMapStats::getBackupEntryCount).sum())
                 .isEqualTo(KEYS * (copies - 1L));
     }
+
+    @Test
+    void theClusterIsNotSafeWhileABackupLagsBehindWhereANewCopyBegan() {
+        try (TestCluster three =
+                TestCluster.of(2, config -> config.partitionCount(1).map("m", map -> map.backupCount(2)))) {
+            Grid owner = three.ownerOf("m", 1);
+            Grid lagging = three.backupsOf("m", 1).get(0);
+            owner.getMap("m").set(1, "acknowledged");
+            try (var unused = three.drop((from, to, kind) -> to.equals(lagging) && kind.equals("Replicate"))) {
+                owner.getMap("m").setAsync(2, "on its way");
+                Grid newcomer = three.addMember();
+                await().until(() -> newcomer.getMap("m").getLocalMapStats().getBackupEntryCount() == 2);
+
+                // The new copy could not bring the lagging one level, which would be dropped if the owner died now.
+                assertThat(owner.awaitSafe(Duration.ofMillis(500))).isFalse();
+            }
+            three.awaitSafe();
+            three.members().stream().filter(member -> !member.equals(lagging)).forEach(three::crash);
+            assertThat(lagging.getMap("m").get(1)).isEqualTo("acknowledged");
+        }
+    }
 }

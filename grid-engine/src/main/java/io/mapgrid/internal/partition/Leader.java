@@ -46,6 +46,8 @@ final class Leader implements Ownership {
     private long committed;
     private long stable;
     private long waiterCount;
+    private long latestLogStart;
+
     private int synchronous;
     private long contentDueAt;
     private boolean announced;
@@ -369,6 +371,17 @@ final class Leader implements Ownership {
     /** Whether every synchronous follower has what was committed while others were the synchronous ones. */
     boolean isLevelWithCommitted() {
         return followers.stream().allMatch(follower -> !follower.synchronous || follower.acked >= committed);
+    }
+
+    /** Whether the copy of any follower could bring the others level from its log, were it to become the owner. */
+    boolean canFollowersLevelEachOther() {
+        return followers.stream()
+                .allMatch(follower -> follower.stage == Follower.Stage.DROPPING || follower.acked >= latestLogStart);
+    }
+
+    /** A copy begins here, with a log that has no earlier change. */
+    void noteFillBegun() {
+        latestLogStart = copy.sequence;
     }
 
     /** Whether every copy has every change, and nothing waits or runs. */

@@ -126,6 +126,7 @@ final class Migration {
         if (follower.snapshot == null) {
             follower.snapshot = copy.content.snapshot();
             follower.stage = Follower.Stage.FILLING;
+            leader.noteFillBegun();
             if (!follower.counts) {
                 follower.acked = copy.sequence;
             }
@@ -163,7 +164,8 @@ final class Migration {
                 .sort(Comparator.comparingInt(follower ->
                         target.contains(follower.member) ? target.indexOf(follower.member) : target.size()));
         leader.regroup();
-        if (leader.followers().size() >= target.size() && !leader.isLevelWithCommitted()) {
+        if ((leader.followers().size() >= target.size() && !leader.isLevelWithCommitted())
+                || !leader.canFollowersLevelEachOther()) {
             return;
         }
         done = true;
