@@ -3,6 +3,7 @@ package io.mapgrid;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.event.MapListener;
 import io.mapgrid.event.MapPartitionLostListener;
+import io.mapgrid.journal.EventJournal;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
@@ -584,6 +585,11 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     /** Removes an interceptor from every member, and says whether there was one with that id. */
     boolean removeInterceptor(String id);
+
+    /** The log of this map's latest changes. Its methods throw unless the map has {@code journal.capacity}. */
+    default EventJournal<K, V> journal() {
+        throw new UnsupportedOperationException(getClass().getName() + " has no event journal");
+    }
 
     // Size limit and statistics
 

@@ -33,6 +33,7 @@ class ArchitectureTest {
                     "eviction",
                     "index",
                     "interceptor",
+                    "journal",
                     "merge",
                     "move",
                     "nearcache",

@@ -30,6 +30,7 @@ public final class MapConfig {
     private final boolean transactionAware;
     private final EvictionConfig eviction;
     private final @Nullable NearCacheConfig nearCache;
+    private final @Nullable JournalConfig journal;
     private final List<IndexConfig> indexes;
     private final Map<String, QueryCacheConfig> queryCaches;
     private final SplitBrainConfig splitBrain;
@@ -50,6 +51,7 @@ public final class MapConfig {
         this.transactionAware = builder.transactionAware;
         this.eviction = new EvictionConfig(builder.eviction, key + ".eviction", inMemoryFormat);
         this.nearCache = builder.nearCache.build(key + ".near-cache");
+        this.journal = builder.journal.build(key + ".journal");
         this.indexes = builder.indexes;
         this.queryCaches = builder.buildQueryCaches(key + ".query-caches");
         this.splitBrain = new SplitBrainConfig(builder.splitBrain, key + ".split-brain");
@@ -82,6 +84,7 @@ public final class MapConfig {
         this.transactionAware = template.transactionAware;
         this.eviction = template.eviction;
         this.nearCache = template.nearCache;
+        this.journal = template.journal;
         this.indexes = template.indexes;
         this.queryCaches = template.queryCaches;
         this.splitBrain = template.splitBrain;
@@ -173,6 +176,11 @@ public final class MapConfig {
         return nearCache;
     }
 
+    /** The event journal, or null for none. */
+    public @Nullable JournalConfig journal() {
+        return journal;
+    }
+
     /** The indexes that the map starts with. */
     public List<IndexConfig> indexes() {
         return indexes;
@@ -201,7 +209,7 @@ public final class MapConfig {
                 + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
                 + ", metadataPolicy=" + metadataPolicy
                 + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
-                + ", eviction=" + eviction + ", nearCache=" + nearCache
+                + ", eviction=" + eviction + ", nearCache=" + nearCache + ", journal=" + journal
                 + ", indexes=" + indexes + ", queryCaches=" + queryCaches + ", splitBrain=" + splitBrain + ", mapStore="
                 + mapStore + "]";
     }
@@ -223,6 +231,7 @@ public final class MapConfig {
         private List<IndexConfig> indexes = List.of();
         private final EvictionConfig.Builder eviction = new EvictionConfig.Builder();
         private final NearCacheConfig.Builder nearCache = new NearCacheConfig.Builder();
+        private final JournalConfig.Builder journal = new JournalConfig.Builder();
         private final Map<String, QueryCacheConfig.Builder> queryCaches = new LinkedHashMap<>();
         private final SplitBrainConfig.Builder splitBrain = new SplitBrainConfig.Builder();
         private final MapStoreConfig.Builder mapStore = new MapStoreConfig.Builder();
@@ -318,6 +327,12 @@ public final class MapConfig {
         /** Gives the map a near cache, or changes the one that it has. */
         public Builder nearCache(Consumer<NearCacheConfig.Builder> settings) {
             settings.accept(nearCache.enabled(true));
+            return this;
+        }
+
+        /** Gives the map an event journal, or changes the one that it has. */
+        public Builder journal(Consumer<JournalConfig.Builder> settings) {
+            settings.accept(journal.enabled(true));
             return this;
         }
 

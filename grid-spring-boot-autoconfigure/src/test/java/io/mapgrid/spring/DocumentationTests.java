@@ -37,6 +37,7 @@ class DocumentationTests {
                     "io.mapgrid",
                     "io.mapgrid.config",
                     "io.mapgrid.event",
+                    "io.mapgrid.journal",
                     "io.mapgrid.query",
                     "io.mapgrid.reactive",
                     "io.mapgrid.store",

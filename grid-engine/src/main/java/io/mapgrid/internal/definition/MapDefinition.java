@@ -29,7 +29,8 @@ public record MapDefinition(
         List<IndexConfig> indexes,
         Protection protection,
         @Nullable StoreDefinition store,
-        boolean resetExpiryOnUpdate) {
+        boolean resetExpiryOnUpdate,
+        JournalDefinition journal) {
 
     public static MapDefinition of(MapConfig config) {
         MapStoreConfig store = config.mapStore();
@@ -43,7 +44,8 @@ public record MapDefinition(
                 config.indexes().stream().distinct().toList(),
                 Protection.of(config.splitBrain()),
                 store == null ? null : StoreDefinition.of(store),
-                config.resetExpiryOnUpdate());
+                config.resetExpiryOnUpdate(),
+                JournalDefinition.of(config.journal()));
     }
 
     public Lane lane() {
@@ -61,7 +63,8 @@ public record MapDefinition(
                 indexes,
                 protection,
                 other,
-                resetExpiryOnUpdate);
+                resetExpiryOnUpdate,
+                journal);
     }
 
     /** Each property, without {@code grid.maps.<name>.}, and its value as a person would write it. */
@@ -85,6 +88,8 @@ public record MapDefinition(
         values.put("split-brain.protect-on", protection.protectOn());
         values.put("split-brain.lock-minimum-cluster-size", protection.lockMinimumClusterSize());
         values.put("split-brain.merge-policy", protection.mergePolicy());
+        values.put("journal.capacity", journal.isEnabled() ? journal.capacity() : "none");
+        values.put("journal.time-to-live", duration(journal.timeToLive()));
         values.put("map-store", store == null ? "none" : store.name());
         if (store != null) {
             values.put("map-store.initial-mode", store.initialMode());
@@ -127,6 +132,7 @@ public record MapDefinition(
             store.writeTo(out);
         }
         out.writeBoolean(resetExpiryOnUpdate);
+        journal.writeTo(out);
         out.endSection(section);
     }
 
@@ -142,7 +148,8 @@ public record MapDefinition(
                 in.readList(MapDefinition::readIndex),
                 Protection.read(in),
                 in.readBoolean() ? StoreDefinition.read(in) : null,
-                in.hasMore() && in.readBoolean());
+                in.hasMore() && in.readBoolean(),
+                JournalDefinition.read(in));
     }
 
     private static IndexConfig readIndex(In in) {

@@ -18,6 +18,7 @@ import io.mapgrid.internal.events.EventService;
 import io.mapgrid.internal.eviction.EvictionService;
 import io.mapgrid.internal.index.IndexService;
 import io.mapgrid.internal.interceptor.InterceptorService;
+import io.mapgrid.internal.journal.JournalService;
 import io.mapgrid.internal.merge.MergeService;
 import io.mapgrid.internal.move.LaneMoveService;
 import io.mapgrid.internal.nearcache.NearCacheService;
@@ -103,6 +104,7 @@ public final class GridMember implements Grid {
         EventService events = new EventService(config, node, maps, lifecycle);
         IndexService indexes = new IndexService(node, maps, lifecycle, limits, watchdog);
         InterceptorService interceptors = new InterceptorService(node, maps, completions, injector);
+        JournalService journals = new JournalService(node, maps, wire, calls, lifecycle);
         MergeService merges = new MergeService(node, maps, wire, calls, retried, stores.records());
         this.moves = new LaneMoveService(
                 node,
@@ -125,6 +127,7 @@ public final class GridMember implements Grid {
                 nearCaches,
                 events,
                 indexes,
+                journals,
                 watchdog,
                 pools,
                 new DestroyedMaps(maps));
@@ -142,6 +145,7 @@ public final class GridMember implements Grid {
                 nearCaches,
                 events,
                 indexes,
+                journals,
                 interceptors);
         this.host = new MapHost(
                 maps,

@@ -55,6 +55,9 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
     /** The registry's prefix under which release 0.1 notes the lane of each map that is used, and checks its own. */
     private static final String LANE = "lane/";
 
+    /** Release 0.1 can read no command with a higher number. */
+    private static final int LAST_OLD_COMMAND = 17;
+
     private enum Finding {
         STORE,
         NO_STORE,
@@ -209,6 +212,10 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
 
     /** On the caller, for an owner of release 0.1: see {@link Routing#maySend}. */
     boolean maySend(ShardedMap map, MapCommand command, UUID owner) {
+        if (command.kind() > LAST_OLD_COMMAND) {
+            throw new GridException(
+                    "Refused " + command.describe() + ": its owner runs MapGrid 0.1, which lacks that operation");
+        }
         boolean isProbe = command instanceof Get get && get.key().length() == 0;
         return isProbe || !map.hasStore() || agrees(owner, map);
     }

@@ -109,7 +109,9 @@ public final class MergeService implements Feature {
         for (ShardedMap map : maps.all()) {
             if (map.isCache() && !map.hasStore()) {
                 CompletableFuture<List<Result>> cleared = calls.of(map)
-                        .startEach(calls.of(map).allPartitions(), partition -> new MapCommand.Clear(map.id(), false));
+                        .startEach(
+                                calls.of(map).allPartitions(),
+                                partition -> new MapCommand.Clear(map.id(), false, true));
                 Runnable emptied = node.safety().merging();
                 cleared.whenComplete((results, failure) -> emptied.run());
             }

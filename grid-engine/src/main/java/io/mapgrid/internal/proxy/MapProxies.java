@@ -9,6 +9,7 @@ import io.mapgrid.internal.eviction.EvictionService;
 import io.mapgrid.internal.index.IndexService;
 import io.mapgrid.internal.interceptor.InterceptorService;
 import io.mapgrid.internal.interceptor.MapInterceptors;
+import io.mapgrid.internal.journal.JournalService;
 import io.mapgrid.internal.nearcache.MapNearCache;
 import io.mapgrid.internal.nearcache.NearCacheService;
 import io.mapgrid.internal.partition.Calls;
@@ -56,6 +57,7 @@ public final class MapProxies {
     private final NearCacheService nearCaches;
     private final EventService events;
     private final IndexService indexes;
+    private final JournalService journals;
     private final InterceptorService interceptors;
     private final PerMap<Holder> holders;
     private volatile @Nullable TransactionBinding transactions;
@@ -73,6 +75,7 @@ public final class MapProxies {
             NearCacheService nearCaches,
             EventService events,
             IndexService indexes,
+            JournalService journals,
             InterceptorService interceptors) {
         this.node = node;
         this.lifecycle = lifecycle;
@@ -86,6 +89,7 @@ public final class MapProxies {
         this.nearCaches = nearCaches;
         this.events = events;
         this.indexes = indexes;
+        this.journals = journals;
         this.interceptors = interceptors;
         this.holders = directory.attach(map -> map.hooks().add(new Holder()));
     }
@@ -144,6 +148,7 @@ public final class MapProxies {
                 new CompleteQueries(map, queries, store, stores, lifecycle),
                 new MapQueryCaches(map, source, node, lifecycle, limits),
                 indexes.of(map).indexes(),
+                journals.readerOf(map),
                 store,
                 mapEvents,
                 chain,

@@ -19,6 +19,7 @@ import io.mapgrid.internal.events.MapEvents;
 import io.mapgrid.internal.eviction.RuntimeLimits;
 import io.mapgrid.internal.index.MapIndexes;
 import io.mapgrid.internal.interceptor.MapInterceptors;
+import io.mapgrid.internal.journal.JournalReader;
 import io.mapgrid.internal.proxy.KeyLocks.Update;
 import io.mapgrid.internal.querycache.MapQueryCaches;
 import io.mapgrid.internal.shard.Lifetime;
@@ -65,6 +66,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     private final CompleteQueries completeQueries;
     private final MapQueryCaches queryCaches;
     private final MapIndexes indexes;
+    private final JournalReader<K, V> journal;
     private final StoredMap store;
     private final MapEvents events;
     private final MapInterceptors interceptors;
@@ -89,6 +91,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
             CompleteQueries completeQueries,
             MapQueryCaches queryCaches,
             MapIndexes indexes,
+            JournalReader<K, V> journal,
             StoredMap store,
             MapEvents events,
             MapInterceptors interceptors,
@@ -109,6 +112,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
         this.completeQueries = completeQueries;
         this.queryCaches = queryCaches;
         this.indexes = indexes;
+        this.journal = journal;
         this.store = store;
         this.events = events;
         this.interceptors = interceptors;
@@ -134,6 +138,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
         this.completeQueries = other.completeQueries;
         this.queryCaches = other.queryCaches;
         this.indexes = other.indexes;
+        this.journal = other.journal;
         this.store = other.store;
         this.events = other.events;
         this.interceptors = other.interceptors;
@@ -655,6 +660,11 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     @Override
     public boolean removeEntryListener(UUID id) {
         return events.remove(requireNonNull(id, "id"));
+    }
+
+    @Override
+    public JournalReader<K, V> journal() {
+        return journal;
     }
 
     @Override

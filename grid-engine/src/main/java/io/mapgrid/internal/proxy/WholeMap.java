@@ -140,7 +140,9 @@ final class WholeMap<K, V> {
         UserCode.refuse(map, "clear");
         calls.prepare(true);
         if (!store.takesWrites()) {
-            wiped(EntryEventType.CLEAR_ALL, () -> dropFromMemory(loadedPartitions(), false));
+            wiped(
+                    EntryEventType.CLEAR_ALL,
+                    () -> dropFromMemory(loadedPartitions(), new Clear(map.id(), false, false)));
             return;
         }
         wiped(EntryEventType.CLEAR_ALL, () -> {
@@ -153,12 +155,12 @@ final class WholeMap<K, V> {
 
     void evictAll() {
         UserCode.refuse(map, "evictAll");
-        wiped(EntryEventType.EVICT_ALL, () -> dropFromMemory(loadedPartitions(), false));
+        wiped(EntryEventType.EVICT_ALL, () -> dropFromMemory(loadedPartitions(), new Clear(map.id(), false, true)));
     }
 
     void dropAll() {
         UserCode.refuse(map, "destroy");
-        dropFromMemory(calls.allPartitions(), true);
+        dropFromMemory(calls.allPartitions(), new Clear(map.id(), true, false));
     }
 
     private void wiped(EntryEventType how, LongSupplier wipe) {
@@ -178,8 +180,8 @@ final class WholeMap<K, V> {
         return removed;
     }
 
-    private long dropFromMemory(int[] partitions, boolean destroy) {
-        List<Result> results = calls.callEach(partitions, partition -> new Clear(map.id(), destroy));
+    private long dropFromMemory(int[] partitions, Clear clear) {
+        List<Result> results = calls.callEach(partitions, partition -> clear);
         return Count.entriesIn(results)
                 + removeQuietly(MapCalls.keysIn(results), WriteOptions.of(WriteOption.MEMORY_ONLY));
     }

@@ -36,7 +36,8 @@ public interface MapChange extends Change {
     }
 
     static void addReaders(MapWire wire) {
-        wire.addChange(0, (map, in) -> Written.read(map, in).pendingFor(readStores(in)));
+        wire.addChange(
+                0, (map, in) -> Written.read(map, in).pendingFor(readStores(in)).marked(readMark(in)));
         wire.addChange(1, (map, in) -> {
             Bytes key = in.readBytes();
             return in.hasMore() ? Arrival.read(map, in) : new Touched(map, key);
@@ -46,13 +47,17 @@ public interface MapChange extends Change {
                 (map, in) ->
                         new Locked(map, in.readBytes(), in.readUuid(), in.readLong(), in.readLong(), in.readLong()));
         wire.addChange(3, (map, in) -> new Unlocked(map, in.readBytes()));
-        wire.addChange(8, (map, in) -> new Cleared(map, in.readList(In::readBytes), in.readBoolean()));
+        wire.addChange(8, (map, in) -> new Cleared(map, in.readList(In::readBytes), in.readBoolean(), readMark(in)));
         wire.addChange(10, (map, in) -> new Departed(map));
     }
 
     /** The ids of stores follow all that release 0.1 reads, and it sends none. */
     static List<Long> readStores(In in) {
         return in.hasMore() ? in.readList(In::readLong) : List.of();
+    }
+
+    private static @Nullable Bytes readMark(In in) {
+        return in.hasMore() ? in.readNullableBytes() : null;
     }
 
     static void writeStores(List<Long> stores, Out out) {
@@ -63,8 +68,15 @@ public interface MapChange extends Change {
      * The key has this entry, or with a null image none.
      *
      * @param stores those that it is accepted for, if it {@link #isPending}
+     * @param mark see {@link MapHooks.ChangeMarker}
      */
-    record Written(Bytes map, Bytes key, @Nullable WireEntry image, int flags, List<Long> stores) implements MapChange {
+    record Written(
+            Bytes map,
+            Bytes key,
+            @Nullable WireEntry image,
+            int flags,
+            List<Long> stores,
+            @Nullable Bytes mark) implements MapChange {
 
         private static final int PENDING = 1;
         private static final int UNLOCK = 1 << 1;
@@ -77,28 +89,32 @@ public interface MapChange extends Change {
         private static final WireEntry.Origin[] ORIGIN = WireEntry.Origin.values();
 
         public Written(Bytes map, Bytes key, @Nullable WireEntry image) {
-            this(map, key, image, 0, List.of());
+            this(map, key, image, 0, List.of(), null);
         }
 
         public Written with(@Nullable WireEntry other) {
-            return new Written(map, key, other, flags, stores);
+            return new Written(map, key, other, flags, stores, mark);
         }
 
         Written unlocking() {
-            return new Written(map, key, image, flags | UNLOCK, stores);
+            return new Written(map, key, image, flags | UNLOCK, stores, mark);
         }
 
         public Written asLoaded() {
-            return new Written(map, key, image, flags | LOADED, stores);
+            return new Written(map, key, image, flags | LOADED, stores, mark);
         }
 
         public Written writtenThrough() {
-            return new Written(map, key, image, flags | THROUGH, stores);
+            return new Written(map, key, image, flags | THROUGH, stores, mark);
         }
 
         /** As a pending write for those stores, if there are any. */
         public Written pendingFor(List<Long> ids) {
-            return ids.isEmpty() ? this : new Written(map, key, image, flags | PENDING, ids);
+            return ids.isEmpty() ? this : new Written(map, key, image, flags | PENDING, ids, mark);
+        }
+
+        public Written marked(@Nullable Bytes other) {
+            return other == null && mark == null ? this : new Written(map, key, image, flags, stores, other);
         }
 
         /** Whether it becomes a pending write too. */
@@ -142,7 +158,10 @@ public interface MapChange extends Change {
 
         @Override
         public int size() {
-            return 32 + key.length() + (image == null ? 0 : image.value().length());
+            return 32
+                    + key.length()
+                    + (image == null ? 0 : image.value().length())
+                    + (mark == null ? 0 : mark.length());
         }
 
         @Override
@@ -157,8 +176,11 @@ public interface MapChange extends Change {
         @Override
         public void writeTo(Out out) {
             MapChange.super.writeTo(out);
-            if (!stores.isEmpty()) {
+            if (!stores.isEmpty() || mark != null) {
                 writeStores(stores, out);
+            }
+            if (mark != null) {
+                out.writeBytes(mark);
             }
         }
 
@@ -179,7 +201,8 @@ public interface MapChange extends Change {
                     key,
                     image == null ? null : image.from(origin(origins & 3), origin(origins >> 2 & 3)),
                     flags & ((1 << ORIGINS) - 1),
-                    List.of());
+                    List.of(),
+                    null);
         }
     }
 
@@ -231,8 +254,16 @@ public interface MapChange extends Change {
         }
     }
 
-    /** Every entry but those of {@code kept} is gone; with {@code locks}, so is every lock. Pending writes stay. */
-    record Cleared(Bytes map, List<Bytes> kept, boolean locks) implements MapChange {
+    /**
+     * Every entry but those of {@code kept} is gone; with {@code locks}, so is every lock. Pending writes stay.
+     *
+     * @param mark see {@link MapHooks.ChangeMarker}
+     */
+    record Cleared(
+            Bytes map,
+            List<Bytes> kept,
+            boolean locks,
+            @Nullable Bytes mark) implements MapChange {
         @Override
         public int kind() {
             return 8;
@@ -241,6 +272,14 @@ public interface MapChange extends Change {
         @Override
         public void writeFields(Out out) {
             out.writeList(kept, (key, to) -> to.writeBytes(key)).writeBoolean(locks);
+            if (mark != null) {
+                out.writeBytes(mark);
+            }
+        }
+
+        @Override
+        public int size() {
+            return 64 + (mark == null ? 0 : mark.length());
         }
     }
 

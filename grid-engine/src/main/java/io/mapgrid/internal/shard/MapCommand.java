@@ -78,7 +78,12 @@ public interface MapCommand extends Command {
                         Deadline.readIfPresent(in)));
         wire.addCommand(9, (map, in) -> new Count(map));
         wire.addCommand(10, (map, in) -> new Page(map, in.readLong(), in.readInt(), in.readBoolean()));
-        wire.addCommand(11, (map, in) -> new Clear(map, in.readBoolean()));
+        wire.addCommand(11, (map, in) -> new Clear(map, in.readBoolean(), in.hasMore() && in.readBoolean()));
+    }
+
+    /** Whether it runs also where the map has no shard yet. If not, its result there is {@link Result#NO}. */
+    default boolean makesShard() {
+        return this instanceof Keyed;
     }
 
     /** How many members it needs in reach. */
@@ -355,8 +360,9 @@ public interface MapCommand extends Command {
      * were in use and must be dropped one by one.
      *
      * @param destroy drops the locks too
+     * @param evicts whether the entries count as evicted, and not as removed
      */
-    record Clear(Bytes map, boolean destroy) implements MapCommand {
+    record Clear(Bytes map, boolean destroy, boolean evicts) implements MapCommand {
         @Override
         public int kind() {
             return 11;
@@ -364,7 +370,7 @@ public interface MapCommand extends Command {
 
         @Override
         public void writeFields(Out out) {
-            out.writeBoolean(destroy);
+            out.writeBoolean(destroy).writeBoolean(evicts);
         }
     }
 

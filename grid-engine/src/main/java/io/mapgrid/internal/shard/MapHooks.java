@@ -9,6 +9,7 @@ import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -80,6 +81,20 @@ public final class MapHooks {
         Result copyOf(ShardOwner owner, MapCommand.Get get, UUID reader, Entry entry, long now);
     }
 
+    /**
+     * Adds a mark to a change that is about to be committed, so that every copy gets both or neither. A mark is bytes
+     * that a {@link ChangeApplier} of the same feature reads, and that release 0.1 skips.
+     */
+    public interface ChangeMarker {
+
+        @Nullable
+        Bytes markOf(ShardOwner owner, MapChange.Written change, @Nullable Entry old, @Nullable EntryEventType event);
+
+        /** @param kept the entries that stay */
+        @Nullable
+        Bytes markOfClear(ShardOwner owner, MapCommand.Clear clear, Set<Bytes> kept);
+    }
+
     /** Applies what a feature adds to a change, or a change of its own. On every copy. */
     public interface ChangeApplier {
         void apply(Shard shard, MapChange change, long sequence);
@@ -119,6 +134,7 @@ public final class MapHooks {
     private @Nullable WriteAdmission admission;
     private @Nullable WriteFilter writeFilter;
     private @Nullable Backing backing;
+    private @Nullable ChangeMarker marker;
     private @Nullable CopySource copySource;
     private @Nullable ReadListener readListener;
 
@@ -135,6 +151,7 @@ public final class MapHooks {
         admission = only(hook, WriteAdmission.class, admission);
         writeFilter = only(hook, WriteFilter.class, writeFilter);
         backing = only(hook, Backing.class, backing);
+        marker = only(hook, ChangeMarker.class, marker);
         copySource = only(hook, CopySource.class, copySource);
         readListener = only(hook, ReadListener.class, readListener);
         return hook;
@@ -167,6 +184,10 @@ public final class MapHooks {
 
     public Backing backing() {
         return Objects.requireNonNull(backing);
+    }
+
+    ChangeMarker marker() {
+        return Objects.requireNonNull(marker);
     }
 
     CopySource copySource() {

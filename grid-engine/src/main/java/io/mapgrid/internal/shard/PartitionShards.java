@@ -83,7 +83,7 @@ public final class PartitionShards implements Content {
             pinned.runOn(shard(command.map()), Objects.requireNonNull(ownership), invocation);
         } else if (!serves(map, shard)) {
             turnAway(invocation, map, command);
-        } else if (shard != null || command instanceof Keyed) {
+        } else if (shard != null || command.makesShard()) {
             run(shard != null ? shard : shard(command.map()), invocation);
         } else if (invocation.hasQuorum(map.quorumFor(command))) {
             invocation.reply(command instanceof Page ? Page.NONE_LEFT : Result.NO, 0);

@@ -114,7 +114,9 @@ final class WriteCommands {
                 shard.entries().expired(now, Integer.MAX_VALUE, kept::contains).size();
         Result result = Result.of(shard.entries().size() - kept.size() - expired, inUse.toBytes());
 
-        long sequence = invocation.commit(new Cleared(owner.map().id(), List.copyOf(kept), clear.destroy()), result);
+        Bytes mark = owner.map().hooks().marker().markOfClear(owner, clear, kept);
+        long sequence =
+                invocation.commit(new Cleared(owner.map().id(), List.copyOf(kept), clear.destroy(), mark), result);
         owner.map()
                 .changed(
                         owner,

@@ -39,7 +39,7 @@ public final class WritePath {
             invocation.reply(mutation.result(), owner.shard().changedAt());
             return;
         }
-        long sequence = invocation.commit(change, mutation.result());
+        long sequence = invocation.commit(marked(owner, change, mutation.old(), mutation.event()), mutation.result());
         applied(
                 owner,
                 change,
@@ -57,7 +57,13 @@ public final class WritePath {
 
     /** Makes a change that no caller asked for. */
     public static void append(ShardOwner owner, Written change, @Nullable Entry old, @Nullable EntryEventType event) {
-        applied(owner, change, owner.append(change), old, event, null, owner.self());
+        applied(owner, change, owner.append(marked(owner, change, old, event)), old, event, null, owner.self());
+    }
+
+    /** The change as it must be committed. Call it at the last moment, as a mark rests on the changes before it. */
+    public static Written marked(
+            ShardOwner owner, Written change, @Nullable Entry old, @Nullable EntryEventType event) {
+        return change.marked(owner.map().hooks().marker().markOf(owner, change, old, event));
     }
 
     /** Tells everything that watches of a change that has just been applied. */

@@ -71,6 +71,12 @@ record MapSettingsAdapter(MapDefinition definition) implements EffectiveMapSetti
         values.put("split-brain.protect-on", protection.protectOn());
         values.put("split-brain.lock-minimum-cluster-size", protection.lockMinimumClusterSize());
         values.put("split-brain.merge-policy", protection.mergePolicy());
+        if (definition.journal().isEnabled()) {
+            values.put("journal.capacity", definition.journal().capacity());
+            values.put(
+                    "journal.time-to-live",
+                    Duration.ofMillis(definition.journal().timeToLive()));
+        }
         StoreDefinition store = definition.store();
         if (store != null) {
             values.put("map-store.initial-mode", store.initialMode());

@@ -235,7 +235,9 @@ final class WriteThrough {
         /** @param decision runs under the monitor */
         private void end(Supplier<MapChange> decision, Result result, @Nullable EntryEventType happened) {
             Runnable record = () -> {
-                MapChange change = decision.get();
+                MapChange decided = decision.get();
+                MapChange change =
+                        decided instanceof Written written ? WritePath.marked(owner, written, old, happened) : decided;
                 CallId call = intent.outcome().call();
                 long sequence = invocation != null
                         ? invocation.commit(change, result)

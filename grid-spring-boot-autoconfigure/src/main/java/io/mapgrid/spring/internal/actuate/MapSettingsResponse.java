@@ -41,6 +41,7 @@ final class MapSettingsResponse {
                 .with(
                         "queryCaches",
                         map.queryCaches().keySet().stream().sorted().toList())
+                .with("journal", shared.containsKey("journal.capacity") ? journal(shared) : null)
                 .with("splitBrain", splitBrain(shared))
                 .with("mapStore", inForce.hasStore() ? store(shared) : null);
     }
@@ -71,6 +72,12 @@ final class MapSettingsResponse {
                 .with("type", spelled(index.getType()))
                 .with("attributes", index.getAttributes())
                 .toMap();
+    }
+
+    private static ResponseFields journal(Map<String, Object> shared) {
+        return new ResponseFields()
+                .with("capacity", shown(shared.get("journal.capacity")))
+                .with("timeToLive", shown(shared.get("journal.time-to-live")));
     }
 
     private static ResponseFields splitBrain(Map<String, Object> shared) {

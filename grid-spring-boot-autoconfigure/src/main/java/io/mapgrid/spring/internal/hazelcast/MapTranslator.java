@@ -33,6 +33,7 @@ final class MapTranslator {
         eviction.ofMap(prefix + "eviction.", map);
         map.child("merge-policy").ifPresent(node -> mergePolicy(prefix + "split-brain.merge-policy", node));
         map.child("near-cache").ifPresent(node -> nearCache(prefix + "near-cache.", node));
+        out.enabled(map, "event-journal").ifPresent(node -> journal(prefix + "journal.", node));
         boolean indexed = indexes(prefix, map);
         map.child("query-caches")
                 .ifPresent(caches -> caches.entries()
@@ -55,7 +56,6 @@ final class MapTranslator {
                 "cache-deserialized-values",
                 "cache-value",
                 "entry-listeners",
-                "event-journal",
                 "eviction-delay-seconds",
                 "merkle-tree",
                 "min-eviction-check-millis",
@@ -102,6 +102,13 @@ final class MapTranslator {
         eviction.ofNearCache(prefix, cache);
         cache.all("name");
         out.finish(cache, "cache-local-entries", "serialize-keys", "local-update-policy", "preloader");
+    }
+
+    private void journal(String prefix, ConfigNode journal) {
+        out.set(prefix + "enabled", true, journal);
+        numbers(prefix, journal, "capacity");
+        seconds(prefix, journal, "time-to-live");
+        out.finish(journal);
     }
 
     private boolean indexes(String prefix, ConfigNode owner) {

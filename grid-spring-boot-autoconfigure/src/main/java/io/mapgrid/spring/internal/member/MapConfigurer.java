@@ -6,6 +6,7 @@ import io.mapgrid.MapEvictionPolicyComparator;
 import io.mapgrid.MergePolicy;
 import io.mapgrid.QueryException;
 import io.mapgrid.config.EvictionConfig;
+import io.mapgrid.config.JournalConfig;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.config.MergePolicies;
@@ -70,6 +71,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.splitBrain(), from -> to.splitBrain(splitBrain -> splitBrain(from, splitBrain)));
         set(map.mapStore(), from -> to.mapStore(store -> store(from, store)));
         set(map.nearCache(), from -> to.nearCache(nearCache -> nearCache(from, nearCache)));
+        set(map.journal(), from -> to.journal(journal -> journal(from, journal)));
     }
 
     private void eviction(MapProperties.Eviction from, EvictionConfig.Builder to) {
@@ -94,6 +96,12 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(from.policy(), to::policy);
         set(from.invalidateOnChange(), to::invalidateOnChange);
         set(from.inMemoryFormat(), to::inMemoryFormat);
+    }
+
+    private static void journal(MapProperties.Journal from, JournalConfig.Builder to) {
+        set(from.enabled(), to::enabled);
+        set(from.capacity(), to::capacity);
+        set(from.timeToLive(), to::timeToLive);
     }
 
     private void splitBrain(MapProperties.SplitBrain from, SplitBrainConfig.Builder to) {

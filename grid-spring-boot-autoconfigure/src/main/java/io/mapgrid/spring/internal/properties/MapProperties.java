@@ -40,6 +40,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param queryCaches Live local copies of the entries that match a predicate, by name.
  * @param eviction How large the map may grow.
  * @param nearCache The member's own copies of entries that others hold.
+ * @param journal The log of the map's latest changes.
  * @param splitBrain What the map does during a network split and after it.
  * @param mapStore The store behind the map.
  */
@@ -59,6 +60,7 @@ public record MapProperties(
         @Nullable Map<String, QueryCache> queryCaches,
         @Nullable Eviction eviction,
         @Nullable NearCache nearCache,
+        @Nullable Journal journal,
         @Nullable SplitBrain splitBrain,
         @NestedConfigurationProperty @Nullable StoreProperties mapStore) {
 
@@ -103,6 +105,18 @@ public record MapProperties(
             @Nullable EvictionPolicy policy,
             @Nullable Boolean invalidateOnChange,
             @Nullable InMemoryFormat inMemoryFormat) {}
+
+    /**
+     * A map's {@code journal.*} keys.
+     *
+     * @param enabled Whether the map has an event journal. Setting any other journal key turns it on.
+     * @param capacity Most events that are kept. Each partition keeps an equal share, rounded up.
+     * @param timeToLive How long an event is kept. 0 is until newer events take its place.
+     */
+    public record Journal(
+            @Nullable Boolean enabled,
+            @Nullable Integer capacity,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive) {}
 
     /**
      * One index.

@@ -46,6 +46,19 @@ class HazelcastSettingsTests extends ImportFixture {
     }
 
     @Test
+    void anEnabledEventJournalIsTranslated() {
+        String settings = "<capacity>5000</capacity><time-to-live-seconds>20</time-to-live-seconds></event-journal>";
+
+        assertThat(imported(map("<event-journal enabled='true'>" + settings)))
+                .containsOnly(
+                        entry("grid.maps[m].journal.enabled", "true"),
+                        entry("grid.maps[m].journal.capacity", "5000"),
+                        entry("grid.maps[m].journal.time-to-live", "20s"));
+        assertThat(imported(map("<event-journal enabled='false'>" + settings)).keySet())
+                .noneMatch(key -> key.contains("journal"));
+    }
+
+    @Test
     void sizeWithoutAPolicyEvictsNothing() {
         assertThat(imported(map("<eviction eviction-policy='NONE' size='60'/>")))
                 .containsOnly(entry("grid.maps[m].eviction.policy", "none"));

@@ -44,6 +44,20 @@ class GridSettingsTests {
     private final Sources sources = new Sources().bean("productStore", Store.class, Store::new);
 
     @Test
+    void aJournalIsTurnedOnByAnyOfItsKeysAndCanBeTurnedOffAgain() {
+        GridConfig config = new Sources()
+                .properties(
+                        "grid.maps.default.journal.capacity=500",
+                        "grid.maps.orders.journal.time-to-live=1h",
+                        "grid.maps.plain.journal.enabled=false")
+                .config();
+
+        assertThat(config.map("orders").journal().capacity()).isEqualTo(500);
+        assertThat(config.map("orders").journal().timeToLive()).hasHours(1);
+        assertThat(config.map("plain").journal()).isNull();
+    }
+
+    @Test
     void readsYaml() {
         GridConfig config = sources.variables("GRID_SECRET=s3cret", "GRID_SERVICE_HOST=elsewhere")
                 .yaml("""

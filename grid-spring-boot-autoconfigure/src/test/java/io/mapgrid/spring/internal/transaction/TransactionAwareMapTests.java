@@ -147,7 +147,7 @@ class TransactionAwareMapTests {
                 localKeySet localValues aggregate project getOrDefault getQueryCache addIndex tryLock forceUnlock isLocked
                 getFencingToken loadAll flush addEntryListener addLocalEntryListener removeEntryListener
                 addPartitionLostListener removePartitionLostListener addInterceptor removeInterceptor setMaxSize
-                trySetMaxSize getLocalMapStats refusedWrites equals hashCode""".split("\\s+"));
+                trySetMaxSize journal getLocalMapStats refusedWrites equals hashCode""".split("\\s+"));
         Set<String> handled = Stream.of(map.getClass().getDeclaredMethods())
                 .map(Method::getName)
                 .collect(Collectors.toSet());
