@@ -38,6 +38,7 @@ class ArchitectureTest {
                     "move",
                     "nearcache",
                     "querycache",
+                    "refresh",
                     "stats",
                     "store"),
             List.of("proxy"),

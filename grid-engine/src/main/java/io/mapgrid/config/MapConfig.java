@@ -22,6 +22,7 @@ public final class MapConfig {
     private final boolean readBackupData;
     private final Duration timeToLive;
     private final Duration maxIdle;
+    private final Duration refreshAfter;
     private final boolean resetExpiryOnUpdate;
     private final InMemoryFormat inMemoryFormat;
     private final boolean statisticsEnabled;
@@ -43,6 +44,7 @@ public final class MapConfig {
         this.readBackupData = builder.readBackupData;
         this.timeToLive = builder.timeToLive;
         this.maxIdle = builder.maxIdle;
+        this.refreshAfter = builder.refreshAfter;
         this.resetExpiryOnUpdate = builder.resetExpiryOnUpdate;
         this.inMemoryFormat = builder.inMemoryFormat;
         this.statisticsEnabled = builder.statisticsEnabled;
@@ -66,6 +68,7 @@ public final class MapConfig {
         }
         Checks.zeroOrPositive(key + ".time-to-live", timeToLive);
         Checks.zeroOrPositive(key + ".max-idle", maxIdle);
+        Checks.zeroOrPositive(key + ".refresh-after", refreshAfter);
     }
 
     /** The settings of a pattern or of the default map, for one map that they apply to. */
@@ -76,6 +79,7 @@ public final class MapConfig {
         this.readBackupData = template.readBackupData;
         this.timeToLive = template.timeToLive;
         this.maxIdle = template.maxIdle;
+        this.refreshAfter = template.refreshAfter;
         this.resetExpiryOnUpdate = template.resetExpiryOnUpdate;
         this.inMemoryFormat = template.inMemoryFormat;
         this.statisticsEnabled = template.statisticsEnabled;
@@ -134,6 +138,14 @@ public final class MapConfig {
      */
     public boolean resetExpiryOnUpdate() {
         return resetExpiryOnUpdate;
+    }
+
+    /**
+     * The age from which a read has an entry loaded again, while readers still get the old value. A map with a store
+     * reloads it in the background, and in a Spring cache without one a caller runs its method again. Zero is never.
+     */
+    public Duration refreshAfter() {
+        return refreshAfter;
     }
 
     /** How values are held. */
@@ -205,6 +217,7 @@ public final class MapConfig {
     public String toString() {
         return "MapConfig[name=" + name + ", backupCount=" + backupCount + ", asyncBackupCount=" + asyncBackupCount
                 + ", readBackupData=" + readBackupData + ", timeToLive=" + timeToLive + ", maxIdle=" + maxIdle
+                + ", refreshAfter=" + refreshAfter
                 + ", resetExpiryOnUpdate=" + resetExpiryOnUpdate
                 + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
                 + ", metadataPolicy=" + metadataPolicy
@@ -222,6 +235,7 @@ public final class MapConfig {
         private boolean readBackupData;
         private Duration timeToLive = Duration.ZERO;
         private Duration maxIdle = Duration.ZERO;
+        private Duration refreshAfter = Duration.ZERO;
         private boolean resetExpiryOnUpdate;
         private InMemoryFormat inMemoryFormat = InMemoryFormat.BINARY;
         private boolean statisticsEnabled = true;
@@ -272,6 +286,12 @@ public final class MapConfig {
         /** Sets {@link MapConfig#resetExpiryOnUpdate()}. */
         public Builder resetExpiryOnUpdate(boolean resetExpiryOnUpdate) {
             this.resetExpiryOnUpdate = resetExpiryOnUpdate;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#refreshAfter()}. */
+        public Builder refreshAfter(Duration refreshAfter) {
+            this.refreshAfter = Objects.requireNonNull(refreshAfter, "refreshAfter");
             return this;
         }
 

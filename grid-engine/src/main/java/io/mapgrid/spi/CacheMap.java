@@ -5,6 +5,7 @@ import io.mapgrid.GridMap;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,11 +20,52 @@ import org.jspecify.annotations.Nullable;
  */
 public interface CacheMap<K, V> {
 
+    /**
+     * A value that a cache has found.
+     *
+     * @param mayBeDue false if {@link #claimRefresh} would be in vain, as for an entry younger than {@code refresh-after}
+     */
+    record Hit<V>(V value, boolean mayBeDue) {}
+
     /** The same map, for all other calls. */
     GridMap<K, V> map();
 
     /** As {@link GridMap#get}: a miss reads through the map's store. */
     CompletableFuture<@Nullable V> get(K key);
+
+    /** As {@link #get}, and tells whether {@link #claimRefresh} is worth a call. */
+    CompletableFuture<@Nullable Hit<V>> lookUpAsync(K key);
+
+    /** As {@link #lookUpAsync}, but it <b>blocks</b>, and may use this member's backup as {@link GridMap#get} does. */
+    @Nullable
+    Hit<V> lookUp(K key);
+
+    /**
+     * Asks for the right to refresh an entry. Completes with null unless the entry is older than {@code refresh-after},
+     * no other caller in the cluster is refreshing it, and the pause after a failure is over. It also does so for a map
+     * with a store, which reloads its entries itself. It never fails, and never waits for another caller.
+     */
+    CompletableFuture<@Nullable CacheRefresh<V>> claimRefresh(K key);
+
+    /**
+     * Sets the value, with a time to live of its own or, with null, the map's. Zero is for ever.
+     *
+     * @throws IllegalArgumentException if the duration is negative
+     */
+    CompletableFuture<Void> set(K key, V value, @Nullable Duration timeToLive);
+
+    /**
+     * As {@link #putIfAbsent(Object, Object)}, with a time to live of its own or, with null, the map's. Zero is for ever.
+     *
+     * @throws IllegalArgumentException if the duration is negative
+     */
+    CompletableFuture<@Nullable V> putIfAbsent(K key, V value, @Nullable Duration timeToLive);
+
+    /**
+     * Does {@link #evict} for each key that passes the test or that this member cannot decode, and returns how many
+     * entries that dropped. It <b>blocks</b>. The test runs on this thread, and no value is read.
+     */
+    long evictIf(Predicate<? super K> test);
 
     /** Sets the value, which a store gets too. The entry keeps its lifetime, and a new one has the map's. */
     CompletableFuture<Void> set(K key, V value);

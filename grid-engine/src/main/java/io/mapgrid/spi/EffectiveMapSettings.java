@@ -19,6 +19,9 @@ public interface EffectiveMapSettings {
     /** How long an entry may go unused. Zero is for ever. */
     Duration maxIdle();
 
+    /** The age from which a read has an entry refreshed. Zero is never. */
+    Duration refreshAfter();
+
     /** How entries are held in memory. */
     InMemoryFormat inMemoryFormat();
 

@@ -83,6 +83,9 @@ public interface GridSpi {
      */
     void bindTransactions(TransactionBinding binding);
 
+    /** Shows the observer this member's calls to other members and to stores, in place of any that was set before. */
+    void observeCalls(CallObserver observer);
+
     /**
      * Opens a map as {@link Grid#getMap} does, and so may wait for its initial load. It also tells the cluster that the
      * map is a cache: unless the map has a store, <b>it is emptied when a network split heals</b>, since either side may

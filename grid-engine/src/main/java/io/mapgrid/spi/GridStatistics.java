@@ -22,4 +22,7 @@ public interface GridStatistics {
      * {@link #local()} has found other indexes than before. Runs may overlap. It stays until the member closes.
      */
     void watchMaps(Runnable watcher);
+
+    /** Tells the listener of each call that this member's statistics time, from now until the member closes. */
+    void watchLatencies(LatencyListener listener);
 }

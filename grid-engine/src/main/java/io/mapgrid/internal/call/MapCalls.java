@@ -12,6 +12,7 @@ import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.partition.Trace;
 import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.MapHooks;
 import io.mapgrid.internal.shard.ShardedMap;
@@ -31,6 +32,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,9 +46,11 @@ public final class MapCalls {
     private final Executor completions;
     private final LimitsConfig limits;
     private final Node node;
+    private final MapObservations observations;
     private final Semaphore reserve = new Semaphore(RESERVE);
 
-    public MapCalls(ShardedMap map, Node node, Executor completions, LimitsConfig limits) {
+    public MapCalls(ShardedMap map, Node node, Executor completions, LimitsConfig limits, Observers observers) {
+        this.observations = new MapObservations(map, node, observers);
         this.completions = completions;
         this.limits = limits;
         this.map = map;
@@ -68,8 +72,15 @@ public final class MapCalls {
     /** @param patience how long to wait for a locked key */
     public Result call(MapCommand.Keyed command, long patience) {
         prepare(true);
+        ObservedCall observed = observations.of(command);
+        return observed.hasSpan()
+                ? observed.around(() -> call(command, patience, observed.trace()))
+                : call(command, patience, observed.trace());
+    }
+
+    private Result call(MapCommand.Keyed command, long patience, @Nullable Trace trace) {
         boolean mustRun = patience == Call.FOR_EVER;
-        Call call = start(command, mustRun && command.writes() ? longestWait() : patience, Admission.ALWAYS);
+        Call call = start(command, mustRun && command.writes() ? longestWait() : patience, Admission.ALWAYS, trace);
         node.flushAfter(call);
         try {
             Result result = checked(await(call, call));
@@ -102,7 +113,15 @@ public final class MapCalls {
     public <T extends @Nullable Object> CompletableFuture<T> submit(
             MapCommand.Keyed command, Admission admission, Function<Result, T> reader) {
         prepare(false);
-        Call call = start(command, Call.FOR_EVER, admission);
+        ObservedCall observed = observations.of(command);
+        return observed.hasSpan()
+                ? observed.until(() -> submit(command, admission, reader, observed.trace()))
+                : submit(command, admission, reader, observed.trace());
+    }
+
+    private <T extends @Nullable Object> CompletableFuture<T> submit(
+            MapCommand.Keyed command, Admission admission, Function<Result, T> reader, @Nullable Trace trace) {
+        Call call = start(command, Call.FOR_EVER, admission, trace);
         node.flushAfter(call);
         return forUser(call, () -> ended(command), result -> reader.apply(checked(result)));
     }
@@ -110,8 +129,13 @@ public final class MapCalls {
     /** Sends the commands as one message to each member. Ends when all have, with the first failure if there is one. */
     public List<Result> callAll(List<? extends MapCommand.Keyed> commands) {
         prepare(true);
+        ObservedCall observed = observations.ofAll(commands);
+        return observed.around(() -> callAll(commands, observed.trace()));
+    }
+
+    private List<Result> callAll(List<? extends MapCommand.Keyed> commands, @Nullable Trace trace) {
         try {
-            Call[] calls = startAll(commands, longestWait(), Admission.WAIT);
+            Call[] calls = startAll(commands, longestWait(), Admission.WAIT, trace);
             List<Result> results = checked(await(gather(calls), calls));
             for (int i = 0; i < calls.length; i++) {
                 boolean skips = commands.get(i) instanceof MapCommand.Write write && write.has(WriteOption.SKIP_LOCKED);
@@ -128,10 +152,11 @@ public final class MapCalls {
     public <T extends @Nullable Object> CompletableFuture<T> submitAll(
             List<? extends MapCommand.Keyed> commands, Admission admission, Function<List<Result>, T> reader) {
         prepare(false);
-        return forUser(
-                gather(startAll(commands, Call.FOR_EVER, admission)),
+        ObservedCall observed = observations.ofAll(commands);
+        return observed.until(() -> forUser(
+                gather(startAll(commands, Call.FOR_EVER, admission, observed.trace())),
                 () -> commands.forEach(this::ended),
-                results -> reader.apply(checked(results)));
+                results -> reader.apply(checked(results))));
     }
 
     /** Sends a command to each of the given partitions. The results are in the same order. */
@@ -140,6 +165,21 @@ public final class MapCalls {
     }
 
     public CompletableFuture<List<Result>> startEach(int[] partitions, IntFunction<MapCommand> command) {
+        ObservedCall observed =
+                observations.ofPartitions(partitions, () -> MapObservations.operationOf(command.apply(partitions[0])));
+        CompletableFuture<List<Result>> results = sendEach(partitions, command);
+        if (observed.hasSpan()) {
+            observed.until(() -> forUser(results, () -> {}, this::checked));
+        }
+        return results;
+    }
+
+    /** Makes a query of the partitions, which is not sent as commands, so that it is observed as they are. */
+    public <T> T asQuery(int[] partitions, Supplier<T> query) {
+        return observations.ofPartitions(partitions, () -> "query").around(query);
+    }
+
+    private CompletableFuture<List<Result>> sendEach(int[] partitions, IntFunction<MapCommand> command) {
         Call[] calls = new Call[partitions.length];
         Arrays.setAll(
                 calls,
@@ -169,12 +209,13 @@ public final class MapCalls {
         }
     }
 
-    private Call[] startAll(List<? extends MapCommand.Keyed> commands, long patience, Admission admission) {
+    private Call[] startAll(
+            List<? extends MapCommand.Keyed> commands, long patience, Admission admission, @Nullable Trace trace) {
         Call[] calls = new Call[commands.size()];
         commands.forEach(this::refuseDeadlock);
         for (int i = 0; i < calls.length; i++) {
             MapCommand.Keyed command = commands.get(i);
-            calls[i] = admit(command, patience, admission);
+            calls[i] = admit(command, patience, admission, trace);
             if (i % FLUSH_EVERY == FLUSH_EVERY - 1) {
                 node.flush();
             }
@@ -212,24 +253,24 @@ public final class MapCalls {
         return all;
     }
 
-    private Call start(MapCommand.Keyed command, long patience, Admission admission) {
+    private Call start(MapCommand.Keyed command, long patience, Admission admission, @Nullable Trace trace) {
         refuseDeadlock(command);
-        return admit(command, patience, admission);
+        return admit(command, patience, admission, trace);
     }
 
     /** While other maps' calls take all the room, as when their store hangs, this map goes on with a little of its own. */
-    private Call admit(MapCommand.Keyed command, long patience, Admission admission) {
+    private Call admit(MapCommand.Keyed command, long patience, Admission admission, @Nullable Trace trace) {
         Partition partition = map.partitionOf(command.key());
         if (admission != Admission.ALWAYS && node.calls().isCrowdedOut(command)) {
             int permits = Math.min(RESERVE, Calls.permitsFor(command.size()));
             if (reserve.tryAcquire(permits) || (admission == Admission.WAIT && awaitReserve(permits))) {
-                Call call = node.calls().start(partition, command, patience, Admission.ALWAYS);
+                Call call = node.calls().start(partition, command, patience, Admission.ALWAYS, trace);
                 call.whenComplete((result, failure) -> reserve.release(permits));
                 return call;
             }
-            return node.calls().start(partition, command, patience, Admission.REFUSE);
+            return node.calls().start(partition, command, patience, Admission.REFUSE, trace);
         }
-        return node.calls().start(partition, command, patience, admission);
+        return node.calls().start(partition, command, patience, admission, trace);
     }
 
     private boolean awaitReserve(int permits) {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings of a map on which all members must act alike. The others, such as its near cache, are each member's own.
  *
- * @param timeToLive in milliseconds, as is {@code maxIdle}; 0 for none
+ * @param timeToLive in milliseconds, as are {@code maxIdle} and {@code refreshAfter}; 0 for none
  */
 public record MapDefinition(
         int backupCount,
@@ -30,7 +30,8 @@ public record MapDefinition(
         Protection protection,
         @Nullable StoreDefinition store,
         boolean resetExpiryOnUpdate,
-        JournalDefinition journal) {
+        JournalDefinition journal,
+        long refreshAfter) {
 
     public static MapDefinition of(MapConfig config) {
         MapStoreConfig store = config.mapStore();
@@ -45,7 +46,8 @@ public record MapDefinition(
                 Protection.of(config.splitBrain()),
                 store == null ? null : StoreDefinition.of(store),
                 config.resetExpiryOnUpdate(),
-                JournalDefinition.of(config.journal()));
+                JournalDefinition.of(config.journal()),
+                config.refreshAfter().toMillis());
     }
 
     public Lane lane() {
@@ -64,7 +66,8 @@ public record MapDefinition(
                 protection,
                 other,
                 resetExpiryOnUpdate,
-                journal);
+                journal,
+                refreshAfter);
     }
 
     /** Each property, without {@code grid.maps.<name>.}, and its value as a person would write it. */
@@ -74,6 +77,7 @@ public record MapDefinition(
         values.put("async-backup-count", asyncBackupCount);
         values.put("time-to-live", duration(timeToLive));
         values.put("max-idle", duration(maxIdle));
+        values.put("refresh-after", duration(refreshAfter));
         values.put("reset-expiry-on-update", resetExpiryOnUpdate);
         values.put("in-memory-format", format);
         values.put("indexes", indexes);
@@ -133,6 +137,7 @@ public record MapDefinition(
         }
         out.writeBoolean(resetExpiryOnUpdate);
         journal.writeTo(out);
+        out.writeLong(refreshAfter);
         out.endSection(section);
     }
 
@@ -149,7 +154,8 @@ public record MapDefinition(
                 Protection.read(in),
                 in.readBoolean() ? StoreDefinition.read(in) : null,
                 in.hasMore() && in.readBoolean(),
-                JournalDefinition.read(in));
+                JournalDefinition.read(in),
+                in.hasMore() ? in.readLong() : 0);
     }
 
     private static IndexConfig readIndex(In in) {

@@ -6,6 +6,7 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.call.Completions;
 import io.mapgrid.internal.call.MapCalls;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.cluster.Transport;
@@ -26,6 +27,7 @@ import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.proxy.MapProxies;
 import io.mapgrid.internal.proxy.MapProxy;
+import io.mapgrid.internal.refresh.RefreshService;
 import io.mapgrid.internal.shard.DestroyedMaps;
 import io.mapgrid.internal.shard.ExecutorPools;
 import io.mapgrid.internal.shard.Feature;
@@ -58,6 +60,8 @@ public final class GridMember implements Grid {
     private final GridConfig config;
     private final Node node;
     private final Lifecycle lifecycle = new Lifecycle();
+    private final Observers observers = new Observers();
+    private final RefreshService refreshes;
     private final EntryTables tables;
     private final MapDefinitions definitions;
     private final MapDirectory maps;
@@ -94,11 +98,12 @@ public final class GridMember implements Grid {
         ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits, injector);
         Completions completions = new Completions(node.workers());
         RetriedCommands retried = new RetriedCommands(node);
-        PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits));
+        PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits, observers));
 
         // The features. Their hooks are called in this order.
-        this.stats = new StatsCollector(node, maps, this::heapStatus);
-        this.stores = new StoreService(config, node, maps, wire, calls, retried, lifecycle, this);
+        this.stats = new StatsCollector(node, maps, this::heapStatus, observers);
+        this.stores = new StoreService(config, node, maps, wire, calls, retried, lifecycle, observers, this);
+        this.refreshes = new RefreshService(node, maps, calls, map -> new StoreRows(map, stores.of(map)), limits);
         NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
         this.evictions = new EvictionService(node, maps, tables, lifecycle, limits);
         EventService events = new EventService(config, node, maps, lifecycle);
@@ -309,6 +314,14 @@ public final class GridMember implements Grid {
 
     public GridConfig config() {
         return config;
+    }
+
+    public Observers observers() {
+        return observers;
+    }
+
+    public RefreshService refreshes() {
+        return refreshes;
     }
 
     public StatsCollector stats() {

@@ -51,7 +51,12 @@ public final class InvalidationSender {
         long changes = subscriber == null ? 0 : subscribe(map, subscriber).changes(partition.index());
         long timeLeft =
                 entry.timeToLive() == 0 ? 0 : Math.max(1, entry.timeToLive() - Math.max(0, now - entry.updatedAt()));
-        return new Fetched(entry.value(), new Position(partition.route().epoch(), changes), timeLeft, entry.maxIdle())
+        return new Fetched(
+                        entry.value(),
+                        new Position(partition.route().epoch(), changes),
+                        timeLeft,
+                        entry.maxIdle(),
+                        Math.max(0, now - entry.updatedAt()))
                 .encode();
     }
 

@@ -15,6 +15,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.function.IntToLongFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -87,6 +88,13 @@ public final class NearCache {
         return hit(copies.byKey(key));
     }
 
+    /** Whether there is a copy whose time is not over. It counts as no use. */
+    boolean holds(Object key, Supplier<Bytes> encoded) {
+        Copy copy = Copies.isAlias(key) ? copies.byAlias(key) : null;
+        copy = copy != null ? copy : copies.byKey(encoded.get());
+        return copy != null && !hasExpired(copy, clock.now());
+    }
+
     private @Nullable Object hit(@Nullable Copy copy) {
         if (copy == null || copy.series.isBroken() || (copy.timed && !hitInTime(copy))) {
             return null;
@@ -141,8 +149,14 @@ public final class NearCache {
      * @param answer from {@link InvalidationSender#answerFetch}, or null if the key was absent or the call failed
      */
     public @Nullable Bytes complete(Ticket ticket, @Nullable Bytes answer) {
+        return complete(ticket, answer, 0);
+    }
+
+    /** @param refreshAfter if not 0, the copy is kept only until the entry has that age */
+    @Nullable
+    Bytes complete(Ticket ticket, @Nullable Bytes answer, long refreshAfter) {
         Fetched fetched = answer == null ? null : Fetched.decode(answer);
-        keep(ticket, fetched);
+        keep(ticket, fetched == null ? null : fetched.untilRefresh(refreshAfter));
         return fetched == null ? null : fetched.value();
     }
 

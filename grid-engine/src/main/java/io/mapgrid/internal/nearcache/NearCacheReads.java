@@ -50,6 +50,11 @@ public final class NearCacheReads<K, V> {
         return hit != null ? seen(hit) : getEncoded(key);
     }
 
+    /** Whether the key has a copy, which shows that its entry is not due for a refresh. */
+    public boolean holds(Object key) {
+        return cache.holds(key, () -> calls.key(key));
+    }
+
     private @Nullable V getEncoded(Object key) {
         Bytes encoded = calls.key(key);
         Object hit = cache.get(encoded);
@@ -122,7 +127,7 @@ public final class NearCacheReads<K, V> {
 
     private @Nullable V fetched(Ticket ticket, Result result) {
         boolean copyable = MapNearCache.isCopyable(result);
-        Bytes value = cache.complete(ticket, copyable ? result.value() : null);
+        Bytes value = cache.complete(ticket, copyable ? result.value() : null, map.refreshAfter());
         return seen(calls.decode(copyable ? value : result.value()));
     }
 

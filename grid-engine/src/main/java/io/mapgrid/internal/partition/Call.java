@@ -21,6 +21,7 @@ public final class Call extends CompletableFuture<Result> {
 
     final Command command;
     final int permits;
+    final @Nullable Trace trace;
     int slot;
     long number;
 
@@ -61,7 +62,8 @@ public final class Call extends CompletableFuture<Result> {
     private long ackedEpoch;
     private @Nullable Set<UUID> ackedBy;
 
-    Call(Partition partition, Command command, int permits) {
+    Call(Partition partition, Command command, int permits, @Nullable Trace trace) {
+        this.trace = trace;
         this.partition = partition;
         this.command = command;
         this.permits = permits;

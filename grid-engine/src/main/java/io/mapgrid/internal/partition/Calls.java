@@ -72,8 +72,13 @@ public final class Calls {
      * @param patience how long the command may wait for a key's lock, in milliseconds
      */
     public Call start(Partition partition, Command command, long patience, Admission admission) {
+        return start(partition, command, patience, admission, null);
+    }
+
+    /** @param trace what the owner is told of the call's cause */
+    public Call start(Partition partition, Command command, long patience, Admission admission, @Nullable Trace trace) {
         int permits = admission == Admission.ALWAYS ? 0 : Math.min(maxPermits, permitsFor(command.size()));
-        Call call = new Call(partition, command, permits);
+        Call call = new Call(partition, command, permits, trace);
         if (permits > 0 && !room.tryAcquire(permits) && !(admission == Admission.WAIT && awaitRoom(permits))) {
             call.completeExceptionally(new ReachedMaxSizeException("Refused " + command.describe()
                     + ": too many calls are in flight. Wait for some to end, or raise grid.limits.calls-in-flight"));
@@ -170,7 +175,14 @@ public final class Calls {
             call.answerer = call.changedLanes ? owner : null;
             long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);
             request = new Request(
-                    partition.id(), route.epoch(), call.slot, call.number, repeated, patience, call.command);
+                    partition.id(),
+                    route.epoch(),
+                    call.slot,
+                    call.number,
+                    repeated,
+                    patience,
+                    call.command,
+                    call.trace);
         }
         if (node.isSelf(owner)) {
             partition.onRequest(owner, request);

@@ -18,6 +18,7 @@ public final class Invocation {
     private final CallId id;
     private final Command command;
     private final boolean repeated;
+    private final @Nullable Trace trace;
     private long epoch;
     private long patience;
 
@@ -32,12 +33,17 @@ public final class Invocation {
         this.id = id;
         this.command = request.command();
         this.repeated = request.repeated();
+        this.trace = request.trace();
         this.epoch = request.epoch();
         this.patience = request.patience();
     }
 
     public Command command() {
         return command;
+    }
+
+    public @Nullable Trace trace() {
+        return trace;
     }
 
     public CallId id() {

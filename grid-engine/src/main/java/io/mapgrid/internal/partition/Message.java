@@ -5,6 +5,7 @@ import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** What members say to each other. {@link Wire} gives each kind its number. */
 sealed interface Message {
@@ -25,7 +26,15 @@ sealed interface Message {
      * @param repeated whether an earlier request of this call may have got through
      * @param patience how much longer the command may wait for a key's lock, in milliseconds; -1 for ever
      */
-    record Request(int partition, long epoch, int slot, long number, boolean repeated, long patience, Command command)
+    record Request(
+            int partition,
+            long epoch,
+            int slot,
+            long number,
+            boolean repeated,
+            long patience,
+            Command command,
+            @Nullable Trace trace)
             implements Message {
         @Override
         public void writeTo(Out out) {
@@ -34,6 +43,7 @@ sealed interface Message {
             int section = out.beginSection();
             command.writeTo(out);
             out.endSection(section);
+            Trace.writeLast(trace, out);
         }
 
         static Request read(In in, Host host) {
@@ -44,7 +54,8 @@ sealed interface Message {
                     in.readLong(),
                     in.readBoolean(),
                     in.readLong(),
-                    host.readCommand(in.readSection()));
+                    host.readCommand(in.readSection()),
+                    Trace.readLast(in));
         }
     }
 

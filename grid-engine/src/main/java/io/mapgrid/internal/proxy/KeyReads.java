@@ -14,6 +14,7 @@ import io.mapgrid.internal.shard.MapCommand.Get;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.WireEntry;
 import io.mapgrid.internal.stats.MapCounters;
+import io.mapgrid.spi.CacheMap.Hit;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -77,6 +78,62 @@ final class KeyReads<K, V> {
             counters.gets().end(start);
             return read(result.value());
         });
+    }
+
+    /** As {@link #get}. Neither a near cache nor this member's own copy gives out an entry that is due for a refresh. */
+    @Nullable
+    Hit<V> lookUp(Object key) {
+        if (!isRefreshedByCallers()) {
+            return hit(get(key), false);
+        }
+        if (near != null) {
+            return nearHit(near, key, near.get(key));
+        }
+        long start = counters.start();
+        Bytes encoded = calls.key(key);
+        Bytes value = map.readLocally(encoded, node.self());
+        Hit<V> hit = value != null
+                ? hit(read(value), false)
+                : hitIn(calls.call(new Get(map.id(), encoded, Get.Want.IMAGE, false)));
+        counters.gets().end(start);
+        return hit;
+    }
+
+    CompletableFuture<@Nullable Hit<V>> lookUpAsync(Object key, Admission admission) {
+        if (!isRefreshedByCallers()) {
+            return getAsync(key, admission).<@Nullable Hit<V>>thenApply(value -> hit(value, false));
+        }
+        NearCacheReads<K, V> copies = near;
+        if (copies != null) {
+            return copies.getAsync(key, admission).<@Nullable Hit<V>>thenApply(value -> nearHit(copies, key, value));
+        }
+        long start = counters.start();
+        return calls.<@Nullable Hit<V>>submit(
+                new Get(map.id(), calls.key(key), Get.Want.IMAGE, false), admission, result -> {
+                    counters.gets().end(start);
+                    return hitIn(result);
+                });
+    }
+
+    private boolean isRefreshedByCallers() {
+        return map.refreshAfter() != 0 && !map.hasStore();
+    }
+
+    private @Nullable Hit<V> nearHit(NearCacheReads<K, V> copies, Object key, @Nullable V value) {
+        return hit(value, value != null && !copies.holds(key));
+    }
+
+    private @Nullable Hit<V> hitIn(Result image) {
+        if (image.value() == null) {
+            return hit(read(null), false);
+        }
+        WireEntry entry = WireEntry.read(new In(image.value()));
+        long refreshAfter = map.refreshAfter();
+        return hit(read(entry.value()), refreshAfter != 0 && entry.updatedAgo() >= refreshAfter);
+    }
+
+    private @Nullable Hit<V> hit(@Nullable V value, boolean mayBeDue) {
+        return value == null ? null : new Hit<>(value, mayBeDue);
     }
 
     Map<K, V> getAll(Collection<K> keys) {

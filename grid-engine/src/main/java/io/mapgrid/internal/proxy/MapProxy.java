@@ -158,6 +158,10 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     /** Throws if a subscriber with this context must not write, since its transaction could not take the write back. */
     public void checkReactiveWrite(Function<Object, @Nullable Object> context) {}
 
+    public CacheCalls<K, V> cacheCalls() {
+        return new CacheCalls<>(calls, reads, writes, whole);
+    }
+
     public AsyncMap<K, V> nonBlocking() {
         return nonBlocking;
     }

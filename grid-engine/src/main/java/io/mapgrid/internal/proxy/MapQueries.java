@@ -243,7 +243,7 @@ final class MapQueries {
         counters.other();
         return withDeadline(() -> {
             try {
-                return dispatcher.ask(map, partitions, request);
+                return calls.asQuery(partitions, () -> dispatcher.ask(map, partitions, request));
             } catch (GridSerializationException | QueryException e) {
                 if (e instanceof QueryResultSizeExceededException
                         || (node.term().members().size() == 1 && !request.lenient())) {

@@ -237,7 +237,11 @@ final class WholeMap<K, V> {
     }
 
     private K keyOf(Map.Entry<Bytes, Bytes> entry) {
-        return node.codec().decodeKey(entry.getKey());
+        return decodeKey(entry.getKey());
+    }
+
+    K decodeKey(Bytes key) {
+        return node.codec().decodeKey(key);
     }
 
     private V valueOf(Map.Entry<Bytes, Bytes> entry) {

@@ -60,7 +60,8 @@ public interface MapCommand extends Command {
                         new WriteOptions(in.readInt()),
                         in.readNullableBytes(),
                         Lifetime.read(in),
-                        in.readLong()));
+                        in.readLong(),
+                        in.hasMore() ? in.readLong() : 0));
         wire.addCommand(
                 2, (map, in) -> new Expire(map, in.readBytes(), Lifetime.read(in), in.readBoolean(), in.readLong()));
         wire.addCommand(3, (map, in) -> new Lock(map, in.readBytes(), in.readLong(), in.readLong(), in.readBoolean()));
@@ -156,6 +157,7 @@ public interface MapCommand extends Command {
      * if that was asked for.
      *
      * @param expected if not null, the bytes that the entry must have
+     * @param expectedVersion if not 0, the version that the entry must have as well; release 0.1 ignores it
      */
     record Write(
             Bytes map,
@@ -164,8 +166,20 @@ public interface MapCommand extends Command {
             WriteOptions options,
             @Nullable Bytes expected,
             Lifetime lifetime,
-            long holder)
+            long holder,
+            long expectedVersion)
             implements Keyed {
+
+        public Write(
+                Bytes map,
+                Bytes key,
+                @Nullable Bytes value,
+                WriteOptions options,
+                @Nullable Bytes expected,
+                Lifetime lifetime,
+                long holder) {
+            this(map, key, value, options, expected, lifetime, holder, 0);
+        }
 
         public boolean has(WriteOption option) {
             return options.has(option);
@@ -185,6 +199,9 @@ public interface MapCommand extends Command {
         public void writeFields(Out out) {
             lifetime.writeTo(out.writeBytes(value).writeInt(options.bits()).writeBytes(expected));
             out.writeLong(holder);
+            if (expectedVersion != 0) {
+                out.writeLong(expectedVersion);
+            }
         }
     }
 

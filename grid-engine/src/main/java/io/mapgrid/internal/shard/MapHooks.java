@@ -116,6 +116,11 @@ public final class MapHooks {
         void read(boolean hit, long now);
     }
 
+    /** Hears of each read that finds its entry {@linkplain ShardedMap#isDueForRefresh due for a refresh}. */
+    public interface Refresher {
+        void due(ShardOwner owner, Bytes key);
+    }
+
     /** Hears of this member's own calls, on the caller's side and with no monitor held. */
     public interface CallListener {
         /** @param mayBlock whether the caller waits for the call */
@@ -137,6 +142,7 @@ public final class MapHooks {
     private @Nullable ChangeMarker marker;
     private @Nullable CopySource copySource;
     private @Nullable ReadListener readListener;
+    private @Nullable Refresher refresher;
 
     MapHooks() {}
 
@@ -154,6 +160,7 @@ public final class MapHooks {
         marker = only(hook, ChangeMarker.class, marker);
         copySource = only(hook, CopySource.class, copySource);
         readListener = only(hook, ReadListener.class, readListener);
+        refresher = only(hook, Refresher.class, refresher);
         return hook;
     }
 
@@ -196,5 +203,9 @@ public final class MapHooks {
 
     ReadListener readListener() {
         return Objects.requireNonNull(readListener);
+    }
+
+    Refresher refresher() {
+        return Objects.requireNonNull(refresher);
     }
 }

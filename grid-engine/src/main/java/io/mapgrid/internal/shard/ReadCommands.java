@@ -38,6 +38,9 @@ final class ReadCommands {
             }
             entry = use(owner, get.key(), now);
         }
+        if (entry != null && owner.map().isDueForRefresh(entry, now)) {
+            owner.map().hooks().refresher().due(owner, get.key());
+        }
         if (entry != null && want == Get.Want.IMAGE) {
             entry = shard.entries().get(get.key());
         }

@@ -125,12 +125,24 @@ public final class ShardedMap {
                 return null;
             }
             Entry entry = shard.entries().read(key, now);
-            if (entry == null || now >= entry.expiresAt()) {
+            if (entry == null || now >= entry.expiresAt() || isDueForRefresh(entry, now)) {
                 return null;
             }
             hooks.readListener().read(true, now);
             return entry.value();
         }
+    }
+
+    /** The age in milliseconds from which a read has an entry refreshed, or 0 if nothing refreshes this map. */
+    public long refreshAfter() {
+        long age = definition.settings().refreshAfter();
+        return age != 0 && (hasStore() || cache || openedAsCache) ? age : 0;
+    }
+
+    /** A read of such an entry must reach its owner as a command, and is never answered by a backup or a near cache. */
+    public boolean isDueForRefresh(Entry entry, long now) {
+        long age = refreshAfter();
+        return age != 0 && now - entry.updatedAt() >= age;
     }
 
     /** How many members the command needs in reach. */

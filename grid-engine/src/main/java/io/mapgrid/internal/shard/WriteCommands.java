@@ -32,7 +32,8 @@ final class WriteCommands {
         Entry old = owner.live(key);
         Bytes oldValue = old == null ? null : old.value();
         Bytes returned = write.has(WriteOption.RETURN_OLD) ? oldValue : null;
-        boolean mismatch = write.expected() != null && !write.expected().equals(oldValue);
+        boolean mismatch = (write.expected() != null && !write.expected().equals(oldValue))
+                || (write.expectedVersion() != 0 && (old == null || old.version() != write.expectedVersion()));
         if (mismatch || write.has(old == null ? WriteOption.IF_PRESENT : WriteOption.IF_ABSENT)) {
             if (write.has(WriteOption.IF_ABSENT)) {
                 ReadCommands.use(owner, key, owner.now());

@@ -3,12 +3,18 @@ package io.mapgrid.internal.spi;
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.GridMap;
 import io.mapgrid.internal.proxy.AsyncMap;
+import io.mapgrid.internal.proxy.CacheCalls;
+import io.mapgrid.internal.refresh.CacheRefreshes;
 import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.CacheRefresh;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A map's non-blocking calls as a {@link CacheMap}. */
@@ -16,8 +22,17 @@ final class CacheMapAdapter<K, V> implements CacheMap<K, V> {
 
     private final GridMap<K, V> map;
     private final AsyncMap<K, V> calls;
+    private final CacheCalls<K, V> cacheCalls;
+    private final Supplier<CacheRefreshes> openRefreshes;
+    private volatile @Nullable CacheRefreshes refreshes;
 
-    CacheMapAdapter(GridMap<K, V> map, AsyncMap<K, V> calls) {
+    CacheMapAdapter(
+            GridMap<K, V> map,
+            AsyncMap<K, V> calls,
+            CacheCalls<K, V> cacheCalls,
+            Supplier<CacheRefreshes> openRefreshes) {
+        this.cacheCalls = cacheCalls;
+        this.openRefreshes = openRefreshes;
         this.map = map;
         this.calls = calls;
     }
@@ -73,6 +88,59 @@ final class CacheMapAdapter<K, V> implements CacheMap<K, V> {
     @Override
     public boolean isLockedByCurrentThread(K key) {
         return calls.holdsLock(key);
+    }
+
+    @Override
+    public @Nullable Hit<V> lookUp(K key) {
+        return cacheCalls.lookUp(key);
+    }
+
+    @Override
+    public CompletableFuture<@Nullable Hit<V>> lookUpAsync(K key) {
+        return cacheCalls.lookUpAsync(key);
+    }
+
+    @Override
+    public CompletableFuture<@Nullable CacheRefresh<V>> claimRefresh(K key) {
+        CacheRefreshes opened = refreshes;
+        if (opened == null) {
+            opened = openRefreshes.get();
+            refreshes = opened;
+        }
+        return opened.claim(key)
+                .<@Nullable CacheRefresh<V>>thenApply(claimed -> claimed == null ? null : new Refresh<V>(claimed));
+    }
+
+    @Override
+    public CompletableFuture<Void> set(K key, V value, @Nullable Duration timeToLive) {
+        return calls.set(key, value, lifetime(timeToLive));
+    }
+
+    @Override
+    public CompletableFuture<@Nullable V> putIfAbsent(K key, V value, @Nullable Duration timeToLive) {
+        return calls.putIfAbsent(key, value, lifetime(timeToLive));
+    }
+
+    @Override
+    public long evictIf(Predicate<? super K> test) {
+        return cacheCalls.evictIf(Objects.requireNonNull(test, "test"));
+    }
+
+    private record Refresh<V>(CacheRefreshes.Claimed claimed) implements CacheRefresh<V> {
+
+        @Override
+        public CompletableFuture<Boolean> complete(V value, @Nullable Duration timeToLive) {
+            return claimed.complete(value, lifetime(timeToLive));
+        }
+
+        @Override
+        public CompletableFuture<Void> fail() {
+            return claimed.fail();
+        }
+    }
+
+    private static Lifetime lifetime(@Nullable Duration timeToLive) {
+        return new Lifetime(timeToLive == null ? Lifetime.DEFAULT : millis("timeToLive", timeToLive), Lifetime.DEFAULT);
     }
 
     private static Lifetime lifetime(Duration timeToLive, Duration maxIdle) {

@@ -4,7 +4,9 @@ import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.proxy.MapProxy;
+import io.mapgrid.internal.refresh.RefreshService;
 import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.CallObserver;
 import io.mapgrid.spi.EffectiveMapSettings;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.GridStatistics;
@@ -62,7 +64,7 @@ public final class GridSpiAdapter implements GridSpi {
 
     @Override
     public GridStatistics statistics() {
-        return new GridStatisticsAdapter(member.stats());
+        return new GridStatisticsAdapter(member.stats(), member.observers());
     }
 
     @Override
@@ -84,7 +86,10 @@ public final class GridSpiAdapter implements GridSpi {
     public <K, V> CacheMap<K, V> openCache(String map) {
         MapProxy<K, V> opened = member.<K, V>getMap(map).direct();
         opened.markAsCache();
-        return new CacheMapAdapter<>(opened, opened.nonBlocking());
+        return new CacheMapAdapter<>(opened, opened.nonBlocking(), opened.cacheCalls(), () -> {
+            openCache(RefreshService.claimsOf(map));
+            return member.refreshes().ofCache(map);
+        });
     }
 
     @Override
@@ -94,5 +99,10 @@ public final class GridSpiAdapter implements GridSpi {
                 .map(map -> map.name())
                 .sorted()
                 .toList();
+    }
+
+    @Override
+    public void observeCalls(CallObserver observer) {
+        member.observers().observe(Objects.requireNonNull(observer, "observer"));
     }
 }

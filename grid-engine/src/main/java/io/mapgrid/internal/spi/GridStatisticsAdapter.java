@@ -1,8 +1,10 @@
 package io.mapgrid.internal.spi;
 
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.stats.StatsCollector;
 import io.mapgrid.spi.ClusterStatistics;
 import io.mapgrid.spi.GridStatistics;
+import io.mapgrid.spi.LatencyListener;
 import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
 import java.time.Duration;
@@ -12,8 +14,10 @@ import java.util.Objects;
 final class GridStatisticsAdapter implements GridStatistics {
 
     private final StatsCollector collector;
+    private final Observers observers;
 
-    GridStatisticsAdapter(StatsCollector collector) {
+    GridStatisticsAdapter(StatsCollector collector, Observers observers) {
+        this.observers = observers;
         this.collector = collector;
     }
 
@@ -45,5 +49,10 @@ final class GridStatisticsAdapter implements GridStatistics {
     @Override
     public void watchMaps(Runnable watcher) {
         collector.watch(Objects.requireNonNull(watcher, "watcher"));
+    }
+
+    @Override
+    public void watchLatencies(LatencyListener listener) {
+        observers.watch(Objects.requireNonNull(listener, "listener"));
     }
 }

@@ -27,6 +27,11 @@ record MapSettingsAdapter(MapDefinition definition) implements EffectiveMapSetti
     }
 
     @Override
+    public Duration refreshAfter() {
+        return Duration.ofMillis(definition.refreshAfter());
+    }
+
+    @Override
     public InMemoryFormat inMemoryFormat() {
         return definition.format();
     }
@@ -54,6 +59,7 @@ record MapSettingsAdapter(MapDefinition definition) implements EffectiveMapSetti
         values.put("async-backup-count", definition.asyncBackupCount());
         values.put("time-to-live", timeToLive());
         values.put("max-idle", maxIdle());
+        values.put("refresh-after", refreshAfter());
         values.put("in-memory-format", inMemoryFormat());
         values.put("indexes", indexes());
         EvictionDefinition eviction = definition.eviction();

@@ -2,6 +2,7 @@ package io.mapgrid.internal.stats;
 
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.call.CallTimer;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.shard.MapHooks;
@@ -20,6 +21,11 @@ public final class MapCounters implements MapHooks.ReadListener, MapHooks.OwnerL
     private final class Timer implements CallTimer {
         final LongAdder count = new LongAdder();
         final LongAdder nanos = new LongAdder();
+        private final Metric metric;
+
+        Timer(Metric metric) {
+            this.metric = metric;
+        }
 
         @Override
         public long start() {
@@ -29,17 +35,21 @@ public final class MapCounters implements MapHooks.ReadListener, MapHooks.OwnerL
         @Override
         public void end(long start, int calls) {
             if (enabled) {
+                long took = System.nanoTime() - start;
                 count.add(calls);
-                nanos.add(System.nanoTime() - start);
+                nanos.add(took);
+                if (metric != Metric.OTHER_CALLS) {
+                    observers.timed(map, metric, calls, took);
+                }
             }
         }
     }
 
-    private final Timer gets = new Timer();
-    private final Timer puts = new Timer();
-    private final Timer sets = new Timer();
-    private final Timer removes = new Timer();
-    private final Timer others = new Timer();
+    private final Timer gets = new Timer(Metric.GETS);
+    private final Timer puts = new Timer(Metric.PUTS);
+    private final Timer sets = new Timer(Metric.SETS);
+    private final Timer removes = new Timer(Metric.REMOVES);
+    private final Timer others = new Timer(Metric.OTHER_CALLS);
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
     final LongAdder evictions = new LongAdder();
@@ -53,11 +63,15 @@ public final class MapCounters implements MapHooks.ReadListener, MapHooks.OwnerL
     /** The uses that the map had seen when it was last destroyed, or -1. */
     private volatile long usesAtDestruction = -1;
 
+    private final String map;
+    private final Observers observers;
     private final boolean enabled;
     private final Clock clock;
     private final Runnable onDestruction;
 
-    MapCounters(boolean enabled, Clock clock, Runnable onDestruction) {
+    MapCounters(String map, boolean enabled, Clock clock, Observers observers, Runnable onDestruction) {
+        this.map = map;
+        this.observers = observers;
         this.onDestruction = onDestruction;
         this.enabled = enabled;
         this.clock = clock;

@@ -2,6 +2,7 @@ package io.mapgrid.internal.stats;
 
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.Member;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.KeyNames;
@@ -67,12 +68,17 @@ public final class StatsCollector implements Feature {
     private long announcedMaps;
     private long announceAt = Long.MIN_VALUE;
 
-    public StatsCollector(Node node, MapDirectory maps, Supplier<HeapStatus> heap) {
+    public StatsCollector(Node node, MapDirectory maps, Supplier<HeapStatus> heap, Observers observers) {
         this.heap = heap;
         this.node = node;
         this.maps = maps;
         this.counters = maps.attach(map -> map.hooks()
-                .add(new MapCounters(map.config().statisticsEnabled(), node.clock(), () -> outlineChanged = true)));
+                .add(new MapCounters(
+                        map.name(),
+                        map.config().statisticsEnabled(),
+                        node.clock(),
+                        observers,
+                        () -> outlineChanged = true)));
         // On a worker, since it visits every shard and may decode keys.
         node.peers()
                 .respond(

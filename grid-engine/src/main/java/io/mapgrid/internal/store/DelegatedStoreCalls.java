@@ -2,6 +2,7 @@ package io.mapgrid.internal.store;
 
 import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.LimitsConfig;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Lifecycle;
@@ -72,7 +73,10 @@ final class DelegatedStoreCalls implements Feature {
         LocalStore store = Objects.requireNonNull(stored.stores().own(), "This member has no such store");
         long breaksBefore = awaitRightToCall(map, owner, request);
         try {
-            return UserCode.call(map, request.keys(), () -> request.runOn(store, node.codec()));
+            return UserCode.call(
+                    map,
+                    request.keys(),
+                    () -> Observers.causedBy(request.trace(), () -> request.runOn(store, node.codec())));
         } finally {
             if (request.writes() && (!node.isInViewOf(node.term()) || breaks.get() != breaksBefore)) {
                 suspects.add(new Suspect(

@@ -5,6 +5,7 @@ import io.mapgrid.GridConfigurationException;
 import io.mapgrid.GridException;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.config.MapStoreConfig;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.Text;
@@ -46,8 +47,8 @@ public final class LocalStore implements StoreCalls {
     private final StoreCallMeter meter;
     private volatile @Nullable MapLoader<Object, Object> loader;
 
-    LocalStore(String map, MapStoreConfig config, Codec codec, Grid grid, Duration callTimeout) {
-        this.meter = new StoreCallMeter(callTimeout);
+    LocalStore(String map, MapStoreConfig config, Codec codec, Grid grid, Duration callTimeout, Observers observers) {
+        this.meter = new StoreCallMeter(map, callTimeout, observers);
         this.map = map;
         this.config = config;
         this.codec = codec;
@@ -97,7 +98,7 @@ public final class LocalStore implements StoreCalls {
     @Override
     public @Nullable Row load(Bytes key) {
         Object decoded = WholeDecoding.key(codec, key);
-        Object found = meter.load(1, () -> open().load(decoded));
+        Object found = meter.load("load", 1, () -> open().load(decoded));
         return found == null ? null : toRow(key, found);
     }
 
@@ -105,7 +106,7 @@ public final class LocalStore implements StoreCalls {
     public Map<Bytes, Row> loadAll(List<Bytes> keys) {
         List<Object> decoded = new ArrayList<>(keys.size());
         keys.forEach(key -> decoded.add(WholeDecoding.key(codec, key)));
-        Map<Object, Object> found = meter.load(keys.size(), () -> open().loadAll(decoded));
+        Map<Object, Object> found = meter.load("loadAll", keys.size(), () -> open().loadAll(decoded));
         Map<Bytes, Row> rows = new HashMap<>();
         if (found != null) {
             found.forEach((key, value) -> {
@@ -125,7 +126,7 @@ public final class LocalStore implements StoreCalls {
 
     /** Streams the store's keys, and closes what they came from. False if the store does not name its keys. */
     public boolean forEachKey(Consumer<Bytes> action) {
-        Iterable<Object> keys = meter.load(0, () -> open().loadAllKeys());
+        Iterable<Object> keys = meter.load("loadAllKeys", 0, () -> open().loadAllKeys());
         if (keys == null) {
             return false;
         }
@@ -151,14 +152,14 @@ public final class LocalStore implements StoreCalls {
     public @Nullable Bytes write(Row row, boolean whole) {
         Object key = WholeDecoding.key(codec, row.key());
         if (row.value() == null) {
-            meter.write(1, () -> writer().delete(key));
+            meter.write("delete", 1, () -> writer().delete(key));
             return null;
         }
         Object value = toStored(row, row.value(), whole);
         if (!whole && hasAlready(key, value)) {
             return row.value();
         }
-        meter.write(1, () -> writer().store(key, value));
+        meter.write("store", 1, () -> writer().store(key, value));
         return loader instanceof PostProcessingMapStore
                 ? toRow(row.key(), value).value()
                 : row.value();
@@ -169,7 +170,7 @@ public final class LocalStore implements StoreCalls {
      * can read, writing it again could only take those fields away.
      */
     private boolean hasAlready(Object key, Object value) {
-        Object stored = meter.load(0, () -> open().load(key));
+        Object stored = meter.load("load", 0, () -> open().load(key));
         return stored != null
                 && (stored.equals(value) || toRow(Bytes.EMPTY, stored).equals(toRow(Bytes.EMPTY, value)));
     }
@@ -228,9 +229,9 @@ public final class LocalStore implements StoreCalls {
     private void writeAll(List<Row> rows, List<Object> keys, Map<Object, Object> argument, Consumer<Row> done) {
         try {
             if (rows.get(0).value() == null) {
-                meter.write(rows.size(), () -> writer().deleteAll(argument.keySet()));
+                meter.write("deleteAll", rows.size(), () -> writer().deleteAll(argument.keySet()));
             } else {
-                meter.write(rows.size(), () -> writer().storeAll(argument));
+                meter.write("storeAll", rows.size(), () -> writer().storeAll(argument));
             }
             argument.clear();
         } finally {

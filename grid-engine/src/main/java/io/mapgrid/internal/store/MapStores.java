@@ -3,6 +3,8 @@ package io.mapgrid.internal.store;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.SplitBrainProtectionException;
+import io.mapgrid.internal.call.ObservedCall;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.codec.UnreadableException;
@@ -56,13 +58,20 @@ public final class MapStores {
     private final Supplier<DefinitionInForce> definition;
     private final @Nullable LocalStore own;
     private final Node node;
+    private final Supplier<ObservedCall> delegatedCall;
     private final Map<Long, StoreCalls.Traits> traits = new ConcurrentHashMap<>(2);
     private final AtomicBoolean warnedOfFields = new AtomicBoolean();
     private volatile boolean failing;
 
     /** @param own the store of this member's settings, if they give the map one */
     public MapStores(
-            String name, Bytes map, Supplier<DefinitionInForce> definition, @Nullable LocalStore own, Node node) {
+            String name,
+            Bytes map,
+            Supplier<DefinitionInForce> definition,
+            @Nullable LocalStore own,
+            Node node,
+            Observers observers) {
+        this.delegatedCall = () -> observers.delegatedStoreCall(name);
         this.name = Text.printable(name);
         this.map = map;
         this.definition = definition;
@@ -159,7 +168,7 @@ public final class MapStores {
     }
 
     private StoreCalls storeOn(UUID member) {
-        return own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node);
+        return own != null && node.isSelf(member) ? own : new RemoteStore(map, member, node, delegatedCall);
     }
 
     /** Whether the latest call that this member made or asked for failed. */

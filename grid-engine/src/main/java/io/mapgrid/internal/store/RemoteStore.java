@@ -1,6 +1,7 @@
 package io.mapgrid.internal.store;
 
 import io.mapgrid.GridSerializationException;
+import io.mapgrid.internal.call.ObservedCall;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
@@ -8,6 +9,7 @@ import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.codec.UnreadableException;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Trace;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -16,6 +18,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +49,13 @@ public final class RemoteStore implements StoreCalls {
      * @param term the one in which its sender made it
      * @param rows for a load, just keys
      */
-    public record Request(Bytes map, long term, Method method, boolean whole, List<Row> rows) {
+    public record Request(
+            Bytes map,
+            long term,
+            Method method,
+            boolean whole,
+            List<Row> rows,
+            @Nullable Trace trace) {
 
         public static Request of(Bytes bytes) {
             In in = new In(bytes);
@@ -55,17 +64,19 @@ public final class RemoteStore implements StoreCalls {
                     in.readLong(),
                     in.readEnum(Method.values()),
                     in.readBoolean(),
-                    in.readList(Row::read));
+                    in.readList(Row::read),
+                    Trace.readLast(in));
         }
 
         private Bytes toBytes() {
-            return new Out(256)
+            Out out = new Out(256)
                     .writeBytes(map)
                     .writeLong(term)
                     .writeEnum(method)
                     .writeBoolean(whole)
-                    .writeList(rows, Row::writeTo)
-                    .toBytes();
+                    .writeList(rows, Row::writeTo);
+            Trace.writeLast(trace, out);
+            return out.toBytes();
         }
 
         public boolean writes() {
@@ -119,8 +130,10 @@ public final class RemoteStore implements StoreCalls {
     private final Bytes map;
     private final UUID member;
     private final Node node;
+    private final Supplier<ObservedCall> observations;
 
-    RemoteStore(Bytes map, UUID member, Node node) {
+    RemoteStore(Bytes map, UUID member, Node node, Supplier<ObservedCall> observations) {
+        this.observations = observations;
         this.map = map;
         this.member = member;
         this.node = node;
@@ -185,7 +198,12 @@ public final class RemoteStore implements StoreCalls {
 
     /** @param inAnyCase reads what was done, before any failure is thrown */
     private In call(Method method, List<Row> rows, boolean whole, Consumer<In> inAnyCase) {
-        Bytes request = new Request(map, node.term().number(), method, whole, rows).toBytes();
+        ObservedCall observed = observations.get();
+        return observed.around(() -> send(
+                new Request(map, node.term().number(), method, whole, rows, observed.trace()).toBytes(), inAnyCase));
+    }
+
+    private In send(Bytes request, Consumer<In> inAnyCase) {
         In answer = new In(node.remoteWork().call(member, TOPIC, request));
         Ending ending = answer.readEnum(Ending.values());
         Bytes encoded = answer.readNullableBytes();

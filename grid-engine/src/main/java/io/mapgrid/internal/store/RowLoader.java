@@ -1,5 +1,6 @@
 package io.mapgrid.internal.store;
 
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Result;
@@ -46,7 +47,10 @@ final class RowLoader {
     private void fetch(Loading loading) {
         Optional<Row> row;
         try {
-            row = UserCode.call(map, List.of(loading.key), () -> Optional.ofNullable(stores.load(loading.key)));
+            row = UserCode.call(
+                    map,
+                    List.of(loading.key),
+                    () -> Observers.causedBy(loading.trace, () -> Optional.ofNullable(stores.load(loading.key))));
         } catch (Throwable thrown) {
             fail(loading, thrown);
             node.flush();
@@ -64,7 +68,7 @@ final class RowLoader {
         List<Bytes> keys = batch.stream().map(loading -> loading.key).toList();
         Map<Bytes, Row> rows;
         try {
-            rows = UserCode.call(map, keys, () -> stores.loadAll(keys));
+            rows = UserCode.call(map, keys, () -> Observers.causedBy(batch.get(0).trace, () -> stores.loadAll(keys)));
         } catch (Throwable thrown) {
             Result failure = Result.failure(node.codec().encodeFailure(thrown));
             batch.forEach(loading -> loading.loads.land(loading, null, failure));

@@ -5,6 +5,7 @@ import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.partition.Trace;
 import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.internal.shard.MapChange.Written;
 import io.mapgrid.internal.shard.MapCommand;
@@ -33,6 +34,10 @@ final class ShardLoads {
     static final class Loading {
         final ShardLoads loads;
         final Bytes key;
+
+        /** That of the call which began the load. */
+        final @Nullable Trace trace;
+
         final List<Invocation> waiting = new ArrayList<>(1);
 
         /** A write that needs the old value, and has claimed the key so as to keep its place. */
@@ -42,7 +47,8 @@ final class ShardLoads {
         /** The store named the key as failed in a batch. That fails those who need its value, but no load of many. */
         volatile boolean unreadable;
 
-        Loading(ShardLoads loads, Bytes key) {
+        Loading(ShardLoads loads, Bytes key, @Nullable Trace trace) {
+            this.trace = trace;
             this.loads = loads;
             this.key = key;
         }
@@ -119,7 +125,7 @@ final class ShardLoads {
         invocation.suspend(null);
         Loading loading = inFlight.get(key);
         if (loading == null) {
-            loading = new Loading(this, key);
+            loading = new Loading(this, key, invocation.trace());
             inFlight.put(key, loading);
             unanswered.add(loading);
             loader.load(loading, batched);
@@ -203,7 +209,7 @@ final class ShardLoads {
 
     /** A batch of rows is evicted down to the limit only once all have landed, and a loader must not see it before. */
     private void answerAfterEviction(Invocation invocation, Bytes key) {
-        Loading landed = new Loading(this, key);
+        Loading landed = new Loading(this, key, null);
         landed.waiting.add(invocation);
         unanswered.add(landed);
         Runnable answer = () -> {

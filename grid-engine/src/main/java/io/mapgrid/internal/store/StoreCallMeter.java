@@ -1,5 +1,6 @@
 package io.mapgrid.internal.store;
 
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.shard.MetricSink;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.spi.Metric;
@@ -43,6 +44,8 @@ final class StoreCallMeter {
     private static final long LOG_INTERVAL_NANOS = 30_000_000_000L;
     private static final long HUNG_NANOS = 10_000_000_000L;
 
+    private final String map;
+    private final Observers observers;
     private final long hungNanos;
     private final Set<Running> running = ConcurrentHashMap.newKeySet();
     private final LongAdder loads = new LongAdder();
@@ -53,7 +56,9 @@ final class StoreCallMeter {
     private volatile boolean failing;
     private long checkAt = System.nanoTime();
 
-    StoreCallMeter(Duration callTimeout) {
+    StoreCallMeter(String map, Duration callTimeout, Observers observers) {
+        this.map = map;
+        this.observers = observers;
         this.hungNanos = Math.min(HUNG_NANOS, callTimeout.toNanos() / 2);
     }
 
@@ -63,28 +68,30 @@ final class StoreCallMeter {
         return call;
     }
 
-    <T> @Nullable T load(int rows, Supplier<@Nullable T> call) {
-        return counted(loads, rows, call);
+    <T> @Nullable T load(String method, int rows, Supplier<@Nullable T> call) {
+        return counted(method, loads, rows, call);
     }
 
-    void write(int rows, Runnable call) {
-        counted(writes, rows, () -> {
+    void write(String method, int rows, Runnable call) {
+        counted(method, writes, rows, () -> {
             call.run();
             return null;
         });
     }
 
-    private <T> @Nullable T counted(LongAdder counter, int rows, Supplier<@Nullable T> call) {
+    private <T> @Nullable T counted(String method, LongAdder counter, int rows, Supplier<@Nullable T> call) {
         boolean failed = true;
         Running started = enter();
         try (started) {
-            T result = call.get();
+            T result = observers.storeCall(map, method).<@Nullable T>around(call);
             counter.add(rows);
             failed = false;
             return result;
         } finally {
             calls.increment();
-            nanos.add(System.nanoTime() - started.since);
+            long took = System.nanoTime() - started.since;
+            nanos.add(took);
+            observers.timed(map, Metric.STORE_CALLS, 1, took);
             failing = failed;
             if (failed) {
                 failures.increment();

@@ -4,6 +4,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.call.MapCalls;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
@@ -72,6 +73,7 @@ public final class StoreService implements Feature {
             PerMap<MapCalls> calls,
             RetriedCommands retried,
             Lifecycle lifecycle,
+            Observers observers,
             Grid grid) {
         this.config = config;
         this.node = node;
@@ -85,8 +87,9 @@ public final class StoreService implements Feature {
                             declared,
                             node.codec(),
                             grid,
-                            config.limits().callTimeout());
-            MapStores stores = new MapStores(map.name(), map.id(), map::definition, own, node);
+                            config.limits().callTimeout(),
+                            observers);
+            MapStores stores = new MapStores(map.name(), map.id(), map::definition, own, node, observers);
             StoreExecutor executor = new StoreExecutor(map, node, config.limits());
             return map.hooks()
                     .add(new StoredMap(

@@ -25,10 +25,12 @@ import io.mapgrid.internal.store.StoreCommand.UnstoredKeys;
 import io.mapgrid.spi.Metric;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -212,6 +214,33 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     public @Nullable Object ownStore() {
         LocalStore own = stores.own();
         return own == null ? null : own.open();
+    }
+
+    /** Under the monitor: whether the store's row may be older than the entry, or may yet be written by a vanished member. */
+    public boolean mayLagBehind(Shard shard, Bytes key) {
+        Disputes disputes = StoredShard.disputesOf(shard);
+        return StoredShard.pendingWrite(shard, key) != null
+                || (disputes != null && !disputes.isOver(map.clock().now()) && disputes.rowOf(key) != null);
+    }
+
+    /** Reads rows on a worker of the store's, and puts none into memory. One of the consumers runs, with no monitor held. */
+    public void readRows(List<Bytes> keys, Consumer<Map<Bytes, Row>> found, Consumer<Throwable> failed) {
+        Runnable read = () -> {
+            Map<Bytes, Row> rows;
+            try {
+                rows = UserCode.call(map, keys, () -> stores.loadAll(keys));
+            } catch (Throwable thrown) {
+                failed.accept(thrown);
+                return;
+            }
+            found.accept(rows);
+        };
+        executor.execute(read, failed);
+    }
+
+    /** The command that replaces an entry by its row, which release 0.1 knows too. */
+    public MapCommand.Keyed reloadOf(Bytes key) {
+        return new Load(map.id(), key, true);
     }
 
     public Coverage coverage() {

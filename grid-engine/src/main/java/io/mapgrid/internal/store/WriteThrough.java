@@ -3,6 +3,7 @@ package io.mapgrid.internal.store;
 import io.mapgrid.GridException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.event.EntryEventType;
+import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.definition.DefinitionInForce;
 import io.mapgrid.internal.partition.CallId;
@@ -11,6 +12,7 @@ import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Outcome;
 import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.partition.Trace;
 import io.mapgrid.internal.shard.MapChange;
 import io.mapgrid.internal.shard.MapChange.Written;
 import io.mapgrid.internal.shard.MapCommand;
@@ -81,7 +83,13 @@ final class WriteThrough {
         Throwable failure = null;
         try {
             if (!rows.isEmpty()) {
-                UserCode.run(map, rows.stream().map(Row::key).toList(), () -> stores.writeAll(ids, rows, done::add));
+                UserCode.run(
+                        map,
+                        rows.stream().map(Row::key).toList(),
+                        () -> Observers.causedBy(batch.get(0).trace(), () -> {
+                            stores.writeAll(ids, rows, done::add);
+                            return true;
+                        }));
             }
         } catch (Throwable thrown) {
             // Another of the map's stores, or a member that has left, may have deleted them.
@@ -134,6 +142,10 @@ final class WriteThrough {
             owner.keyQueues().claim(row.key());
         }
 
+        private @Nullable Trace trace() {
+            return invocation == null ? null : invocation.trace();
+        }
+
         private void submit(boolean batched) {
             if (batched) {
                 deletes.add(this);
@@ -153,7 +165,10 @@ final class WriteThrough {
                 List<Long> ids = map.definition().storeIds();
                 Optional<Bytes> kept;
                 try {
-                    kept = UserCode.call(map, List.of(row.key()), () -> Optional.ofNullable(stores.write(ids, row)));
+                    kept = UserCode.call(
+                            map,
+                            List.of(row.key()),
+                            () -> Observers.causedBy(trace(), () -> Optional.ofNullable(stores.write(ids, row))));
                 } catch (Throwable thrown) {
                     // Memory may have run out after the store had taken the row.
                     inDoubt |= thrown instanceof OutOfMemoryError;

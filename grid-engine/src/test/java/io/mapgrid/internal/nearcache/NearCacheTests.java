@@ -205,7 +205,7 @@ class NearCacheTests {
     }
 
     private static Bytes reading(Object value, Position position, long timeToLive, long maxIdle) {
-        return new Fetched(CODEC.encodeValue(value), position, timeToLive, maxIdle).encode();
+        return new Fetched(CODEC.encodeValue(value), position, timeToLive, maxIdle, 0).encode();
     }
 
     private static Position at(long changes) {

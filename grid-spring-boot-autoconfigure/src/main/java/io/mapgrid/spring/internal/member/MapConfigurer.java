@@ -57,6 +57,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.readBackupData(), to::readBackupData);
         set(map.timeToLive(), to::timeToLive);
         set(map.maxIdle(), to::maxIdle);
+        set(map.refreshAfter(), to::refreshAfter);
         set(map.inMemoryFormat(), to::inMemoryFormat);
         set(map.statisticsEnabled(), to::statisticsEnabled);
         set(map.metadataPolicy(), to::metadataPolicy);

@@ -27,6 +27,8 @@ import org.springframework.boot.convert.DurationUnit;
  *     Bulk, asynchronous and protected reads go to the owner.
  * @param timeToLive How long an entry lives after it was written. 0 is for ever.
  * @param maxIdle How long an entry lives after it was last read or written. 0 is for ever.
+ * @param refreshAfter Age from which a read has an entry loaded again, from the store or by the @Cacheable method,
+ *     while readers get the old value. 0 is never.
  * @param inMemoryFormat How values are held: encoded on the heap, also decoded once a query has read them, or encoded
  *     outside the heap.
  * @param statisticsEnabled Whether calls to the map are counted and timed.
@@ -51,6 +53,7 @@ public record MapProperties(
         @Nullable Boolean readBackupData,
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive,
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle,
+        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration refreshAfter,
         @Nullable InMemoryFormat inMemoryFormat,
         @Nullable Boolean statisticsEnabled,
         @Nullable MetadataPolicy metadataPolicy,
