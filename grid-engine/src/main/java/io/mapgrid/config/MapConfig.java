@@ -1,6 +1,7 @@
 package io.mapgrid.config;
 
 import io.mapgrid.query.IndexConfig;
+import io.mapgrid.query.ValueExtractor;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -33,6 +34,7 @@ public final class MapConfig {
     private final @Nullable NearCacheConfig nearCache;
     private final @Nullable JournalConfig journal;
     private final List<IndexConfig> indexes;
+    private final Map<String, ValueExtractor<?, ?>> attributes;
     private final Map<String, QueryCacheConfig> queryCaches;
     private final SplitBrainConfig splitBrain;
     private final @Nullable MapStoreConfig mapStore;
@@ -55,6 +57,7 @@ public final class MapConfig {
         this.nearCache = builder.nearCache.build(key + ".near-cache");
         this.journal = builder.journal.build(key + ".journal");
         this.indexes = builder.indexes;
+        this.attributes = builder.buildAttributes(key + ".attributes");
         this.queryCaches = builder.buildQueryCaches(key + ".query-caches");
         this.splitBrain = new SplitBrainConfig(builder.splitBrain, key + ".split-brain");
         this.mapStore = builder.mapStore.build(key + ".map-store", classLoader, builder.needsStore);
@@ -90,6 +93,7 @@ public final class MapConfig {
         this.nearCache = template.nearCache;
         this.journal = template.journal;
         this.indexes = template.indexes;
+        this.attributes = template.attributes;
         this.queryCaches = template.queryCaches;
         this.splitBrain = template.splitBrain;
         this.mapStore = template.mapStore;
@@ -198,6 +202,11 @@ public final class MapConfig {
         return indexes;
     }
 
+    /** The extractors of custom attributes, by the names that this member's queries use for them. */
+    public Map<String, ValueExtractor<?, ?>> attributes() {
+        return attributes;
+    }
+
     /** The query caches, by name. A member fills one when {@code getQueryCache} first asks for it there. */
     public Map<String, QueryCacheConfig> queryCaches() {
         return queryCaches;
@@ -223,7 +232,8 @@ public final class MapConfig {
                 + ", metadataPolicy=" + metadataPolicy
                 + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
                 + ", eviction=" + eviction + ", nearCache=" + nearCache + ", journal=" + journal
-                + ", indexes=" + indexes + ", queryCaches=" + queryCaches + ", splitBrain=" + splitBrain + ", mapStore="
+                + ", attributes=" + attributes.keySet() + ", indexes=" + indexes + ", queryCaches=" + queryCaches
+                + ", splitBrain=" + splitBrain + ", mapStore="
                 + mapStore + "]";
     }
 
@@ -243,6 +253,7 @@ public final class MapConfig {
         private boolean naturalEventTypes;
         private boolean transactionAware;
         private List<IndexConfig> indexes = List.of();
+        private final Map<String, ValueExtractor<?, ?>> attributes = new LinkedHashMap<>();
         private final EvictionConfig.Builder eviction = new EvictionConfig.Builder();
         private final NearCacheConfig.Builder nearCache = new NearCacheConfig.Builder();
         private final JournalConfig.Builder journal = new JournalConfig.Builder();
@@ -338,6 +349,12 @@ public final class MapConfig {
             return indexes(longer);
         }
 
+        /** Adds to {@link MapConfig#attributes()}, or replaces the one of that name. */
+        public Builder attribute(String name, ValueExtractor<?, ?> extractor) {
+            attributes.put(Objects.requireNonNull(name, "name"), Objects.requireNonNull(extractor, "extractor"));
+            return this;
+        }
+
         /** Changes {@link MapConfig#eviction()}. */
         public Builder eviction(Consumer<EvictionConfig.Builder> settings) {
             settings.accept(eviction);
@@ -378,6 +395,18 @@ public final class MapConfig {
         /** Marks all that was set so far as inherited: store settings among it do not call for a store. */
         void inherited() {
             needsStore = false;
+        }
+
+        private Map<String, ValueExtractor<?, ?>> buildAttributes(String key) {
+            for (String name : attributes.keySet()) {
+                if (!name.matches("[\\p{L}\\p{N}][\\p{L}\\p{N}_-]*") || name.equals("this")) {
+                    throw Checks.refusal(
+                            Checks.element(key, name),
+                            "needs another name: one of letters, digits, '_' and '-' that starts with a letter or a"
+                                    + " digit and is not 'this'");
+                }
+            }
+            return Collections.unmodifiableMap(new LinkedHashMap<>(attributes));
         }
 
         private Map<String, QueryCacheConfig> buildQueryCaches(String key) {

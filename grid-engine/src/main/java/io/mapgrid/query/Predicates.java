@@ -26,9 +26,13 @@ import org.jspecify.annotations.Nullable;
  * if one element does. {@code __key} is the key and {@code this} the value. An attribute that a value's class lacks
  * fails the query with a {@link io.mapgrid.QueryException}.
  *
- * <p>Numbers compare by value across types, and an enum compares as its name. Text that is compared with a number, a
- * boolean, a UUID or a time is read as one. A null attribute equals only null and is neither less nor greater than
- * anything; {@link #not} and {@link #notEqual} match it.
+ * <p>Numbers compare by value across types, and an enum compares as its name. An operand is converted to the attribute's
+ * type: text is parsed, a number stands for epoch milliseconds beside a time, and anything is its text beside a
+ * {@code String}. An operand that cannot be converted fails the query. The exception is text, a number or a boolean in
+ * JSON or in a {@code Map}, which is merely unequal to an operand that does not fit it.
+ *
+ * <p>A null attribute equals only null and is neither less nor greater than anything; {@link #not} and
+ * {@link #notEqual} match it.
  */
 public final class Predicates {
 
@@ -175,7 +179,10 @@ public final class Predicates {
         return new Paging<>(predicate == null ? alwaysTrue() : predicate, comparator, pageSize);
     }
 
-    /** Runs the target only in the partition that holds the key. It cannot be part of another predicate. */
+    /**
+     * Runs the target only in the partition that holds the key, which also holds each {@link io.mapgrid.PartitionAware}
+     * key that has it as its partition key. Other entries share that partition. It cannot be part of another predicate.
+     */
     public static <K, V> Predicate<K, V> partitionPredicate(Object partitionKey, Predicate<K, V> target) {
         return multiPartitionPredicate(Set.of(partitionKey), target);
     }

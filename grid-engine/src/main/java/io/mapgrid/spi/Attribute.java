@@ -43,14 +43,16 @@ public final class Attribute {
      * <p>A name is the caller's text. Use it to look up a column or a field, and never put it into a statement as it is.
      */
     public List<Object> steps() {
-        return path.steps().stream().map(Attribute::plain).toList();
+        return path.steps().stream()
+                .map(step -> step.equals(ANY) ? ANY : plain(step))
+                .toList();
     }
 
     private static Object plain(AttributePath.Step step) {
         if (step instanceof AttributePath.Name named) {
             return named.name();
         }
-        return step instanceof AttributePath.Position position ? position.index() : ANY;
+        return step instanceof AttributePath.Position position ? position.index() : step;
     }
 
     @Override

@@ -47,7 +47,7 @@ public interface AttributeTranslator<F> {
     }
 
     /**
-     * The rows whose attribute is text, the whole of which fits a LIKE pattern. Values of other kinds do not match.
+     * The rows whose attribute is text, the whole of which fits a LIKE pattern. Leave other kinds to the grid.
      *
      * <p>The pattern comes parsed, so escapes and the rules of case are already applied. For example, {@code a_%1} is
      * {@code [["a", ""], ["1"]]}, and if case is ignored it is {@code [["aA", ""], ["1"]]}.
@@ -66,7 +66,7 @@ public interface AttributeTranslator<F> {
      * condition, as for a regular expression. It suits an attribute with few possible values, such as an enum or a
      * boolean: try each of them, and select those that pass.
      *
-     * @param test takes a value as an entry would hold it
+     * @param test takes a value as an entry would hold it. Let a {@link io.mapgrid.QueryException} that it throws pass.
      */
     default @Nullable Bounds<F> matching(Predicate<Object> test) {
         return null;

@@ -43,12 +43,12 @@ import org.jspecify.annotations.Nullable;
 public interface Literal {
 
     /**
-     * This literal as it compares with values of a class. A literal that the caller gave as a {@code String} is parsed:
-     * as {@code true} or {@code false}, a decimal, a UUID, or an ISO 8601 time.
+     * This literal as it compares with values of a class, converted as {@link io.mapgrid.query.Predicates} describes.
      *
-     * @param type the class of the stored values, which may be primitive or {@code Number}. Where an attribute holds
-     *     values of several kinds, ask once for each kind.
-     * @return null if the literal is not of that kind. Then no such value is equal to it, less than it or greater.
+     * @param type the class of the stored values, which may be primitive or {@code Number}. For an enum, give its own
+     *     class. Where an attribute holds values of several kinds, ask once for each kind.
+     * @return null if it has no one form of that kind. Then leave those values to the grid, as rows that possibly match
+     *     and do not certainly: the grid converts the literal for each of them, or fails the query.
      */
     @Nullable
     Object as(Class<?> type);

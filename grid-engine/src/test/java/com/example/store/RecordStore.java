@@ -15,6 +15,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Map.Entry;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -60,7 +61,7 @@ class RecordStore extends MapStoreAdapter<Object, Object>
     @Override
     public AttributeTranslator<Predicate<Entry<Object, Object>>> translator(Attribute attribute) {
         Function<Entry<Object, Object>, Object> reader = reader(attribute);
-        return reader == null ? null : new Column(reader);
+        return reader == null ? null : new Column(reader, rows);
     }
 
     @Override
@@ -133,7 +134,7 @@ class RecordStore extends MapStoreAdapter<Object, Object>
         }
     }
 
-    private record Column(Function<Entry<Object, Object>, Object> reader)
+    private record Column(Function<Entry<Object, Object>, Object> reader, Map<Object, Object> rows)
             implements AttributeTranslator<Predicate<Entry<Object, Object>>> {
 
         @Override
@@ -143,17 +144,23 @@ class RecordStore extends MapStoreAdapter<Object, Object>
 
         @Override
         public Bounds<Predicate<Entry<Object, Object>>> in(List<Literal> literals) {
-            return where(value -> literals.stream().anyMatch(literal -> compares(value, literal, sign -> sign == 0)));
+            return where(
+                    value -> literals.stream().allMatch(literal -> fits(value, literal)),
+                    value -> literals.stream().anyMatch(literal -> compares(value, literal, sign -> sign == 0)));
         }
 
         @Override
         public Bounds<Predicate<Entry<Object, Object>>> lessThan(Literal literal, boolean inclusive) {
-            return where(value -> compares(value, literal, sign -> inclusive ? sign <= 0 : sign < 0));
+            return where(
+                    value -> fits(value, literal),
+                    value -> compares(value, literal, sign -> inclusive ? sign <= 0 : sign < 0));
         }
 
         @Override
         public Bounds<Predicate<Entry<Object, Object>>> greaterThan(Literal literal, boolean inclusive) {
-            return where(value -> compares(value, literal, sign -> inclusive ? sign >= 0 : sign > 0));
+            return where(
+                    value -> fits(value, literal),
+                    value -> compares(value, literal, sign -> inclusive ? sign >= 0 : sign > 0));
         }
 
         @Override
@@ -163,7 +170,8 @@ class RecordStore extends MapStoreAdapter<Object, Object>
                             .map(segment -> segment.stream().map(Column::regex).collect(joining()))
                             .collect(joining(".*")),
                     Pattern.DOTALL);
-            return where(value -> isText(value) && pattern.matcher(text(value)).matches());
+            return where(
+                    RecordStore::isText, value -> pattern.matcher(text(value)).matches());
         }
 
         private static String regex(String item) {
@@ -174,8 +182,16 @@ class RecordStore extends MapStoreAdapter<Object, Object>
                             .collect(joining("", "[", "]"));
         }
 
-        private Bounds<Predicate<Entry<Object, Object>>> where(Predicate<Object> test) {
-            return Bounds.exactly(row -> reader.apply(row) != null && test.test(reader.apply(row)));
+        private Bounds<Predicate<Entry<Object, Object>>> where(Predicate<Object> fits, Predicate<Object> test) {
+            boolean allFit = rows.entrySet().stream()
+                    .map(reader)
+                    .filter(Objects::nonNull)
+                    .allMatch(fits);
+            return allFit ? Bounds.exactly(row -> reader.apply(row) != null && test.test(reader.apply(row))) : null;
+        }
+
+        private static boolean fits(Object value, Literal literal) {
+            return literal.as(value.getClass()) != null;
         }
 
         private static boolean compares(Object value, Literal literal, IntPredicate sign) {
@@ -184,7 +200,7 @@ class RecordStore extends MapStoreAdapter<Object, Object>
                     && text.codePoints().anyMatch(point -> point == 0 || (point >= 0xD800 && point <= 0xDFFF))) {
                 throw new IllegalArgumentException("The grid passed text that a database would refuse");
             }
-            return other != null && sign.test(compare(value, other));
+            return sign.test(compare(value, other));
         }
     }
 

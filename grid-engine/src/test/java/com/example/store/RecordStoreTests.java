@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
+import io.mapgrid.internal.query.Condition;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.spi.Attribute;
 import io.mapgrid.spi.AttributeTranslator;
@@ -49,8 +50,11 @@ class RecordStoreTests {
                 return new AttributeTranslator<>() {
                     @Override
                     public Bounds<Predicate<Entry<Object, Object>>> in(List<Literal> literals) {
-                        var matches = exact.in(literals).possible();
-                        return new Bounds<>(matches.or(exact.isNull().possible()), or(List.of()));
+                        var matches = exact.in(literals);
+                        return matches == null
+                                ? null
+                                : new Bounds<>(
+                                        matches.possible().or(exact.isNull().possible()), or(List.of()));
                     }
                 };
             }
@@ -116,7 +120,17 @@ class RecordStoreTests {
             int selective = 0;
             for (int round = 0; round < ROUNDS; round++) {
                 Query query = random.query(UnaryOperator.identity());
-                long matches = fromMemory.count(query.predicate());
+                long matches;
+                try {
+                    matches = fromMemory.count(query.predicate());
+                } catch (QueryException operandDoesNotFit) {
+                    // Beside tests of other attributes, the store may settle every row without the one that fails.
+                    if (query.predicate() instanceof Condition.OnAttribute) {
+                        assertThatExceptionOfType(QueryException.class)
+                                .isThrownBy(() -> fromStore.count(query.predicate()));
+                    }
+                    continue;
+                }
 
                 assertThat(fromStore.select(query)).as("%s", query).isEqualTo(fromMemory.select(query));
                 assertThat(fromStore.count(query.predicate())).as("%s", query).isEqualTo(matches);

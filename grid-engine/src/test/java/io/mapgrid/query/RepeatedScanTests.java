@@ -163,11 +163,11 @@ class RepeatedScanTests {
     @Test
     void longTextsAndLargeNumbersAreFoundAgain() {
         try (TestCluster cluster = alone(InMemoryFormat.BINARY)) {
-            GridMap<Integer, Object> map = filled(cluster, id -> Long.MAX_VALUE - id);
-            map.set(0, "x".repeat(1000));
+            GridMap<Integer, Object> map = filled(cluster, id -> Map.of("n", Long.MAX_VALUE - id));
+            map.set(0, Map.of("n", "x".repeat(1000)));
             for (int scan = 0; scan < 3; scan++) {
-                assertThat(map.keySet(equal("this", Long.MAX_VALUE - 9))).containsExactly(9);
-                assertThat(map.keySet(Predicates.like("this", "x%"))).containsExactly(0);
+                assertThat(map.keySet(equal("n", Long.MAX_VALUE - 9))).containsExactly(9);
+                assertThat(map.keySet(Predicates.like("n", "x%"))).containsExactly(0);
             }
         }
     }

@@ -1,8 +1,11 @@
 package io.mapgrid.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.mapgrid.QueryException;
 import io.mapgrid.internal.query.AttributePath;
+import io.mapgrid.internal.query.Condition;
 import io.mapgrid.internal.query.Filter;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
@@ -10,6 +13,7 @@ import io.mapgrid.spi.Query;
 import io.mapgrid.spi.Query.Order;
 import io.mapgrid.spi.Queryable;
 import java.math.BigDecimal;
+import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -140,12 +144,24 @@ public final class RandomQueries {
         int selective = 0;
         for (int round = 0; round < rounds; round++) {
             Query query = query(spelling);
-            List<Object> matching = entries.entrySet().stream()
-                    .filter(Filter.of(query.predicate())::test)
-                    .sorted(comparator(query.order()))
-                    .map(Map.Entry::getKey)
-                    .toList();
             String what = "seed " + seed + ", round " + round + ": " + query;
+            List<Object> matching;
+            try {
+                matching = entries.entrySet().stream()
+                        .filter(Filter.of(query.predicate())::test)
+                        .sorted(comparator(query.order()))
+                        .map(Map.Entry::getKey)
+                        .toList();
+            } catch (QueryException operandDoesNotFit) {
+                // Beside other tests, a store may settle every row without the one that fails.
+                if (query.predicate() instanceof Condition.OnAttribute) {
+                    assertThatThrownBy(() -> store.count(query.predicate()), "%s", what)
+                            .isInstanceOf(QueryException.class);
+                    assertThatThrownBy(() -> store.count(Predicates.not(query.predicate())), "%s", what)
+                            .isInstanceOf(QueryException.class);
+                }
+                continue;
+            }
 
             assertThat(store.select(query).stream()
                             .<Object>map(Map.Entry::getKey)
@@ -209,9 +225,13 @@ public final class RandomQueries {
         Object operand = switch (random.nextInt(12) == 0 ? pick(ATTRIBUTES) : component) {
             case "name", "code" -> random.nextInt(20) == 0 ? pick(List.of("a\0", "\ud83d")) : text();
             case "active" -> random.nextBoolean();
-            case "size" -> pick(List.<Object>of(Size.SMALL, Size.LARGE, "MEDIUM", "medium", "M"));
+            case "size" -> pick(List.<Object>of(Size.SMALL, Size.LARGE, "MEDIUM", "medium", "M", "Size.LARGE"));
             case "token" -> token();
-            case "seenAt" -> random.nextInt(20) == 0 ? Instant.MIN : beside(moment());
+            case "seenAt" ->
+                random.nextInt(20) == 0
+                        ? Instant.MIN
+                        : pick(List.of(
+                                beside(moment()), beside(moment()), Timestamp.from(moment()), moment().toEpochMilli()));
             case "dueOn" -> random.nextInt(20) == 0 ? LocalDate.MAX : day();
             case "madeAt" -> LocalDateTime.ofInstant(beside(moment()), ZoneOffset.UTC);
             default -> pick(NUMBERS);

@@ -152,10 +152,7 @@ final class QueriedColumn implements AttributeTranslator<Clause> {
             return null;
         }
         Object operand = literal.as(type);
-        if (operand == null) {
-            return exactly(Clause.NEVER);
-        }
-        Floor floor = floor(literal, operand);
+        Floor floor = operand == null ? null : floor(literal, operand);
         return floor == null
                 ? null
                 : exactly(Clause.of(sql + " " + (floor.isOperand() ? operator : floorOperator) + " ?", floor.value()));
@@ -165,14 +162,12 @@ final class QueriedColumn implements AttributeTranslator<Clause> {
         List<Parameter> values = new ArrayList<>();
         for (Literal literal : literals) {
             Object operand = literal.as(type);
-            if (operand != null) {
-                Floor floor = floor(literal, operand);
-                if (floor == null) {
-                    return null;
-                }
-                if (floor.isOperand()) {
-                    values.add(floor.value());
-                }
+            Floor floor = operand == null ? null : floor(literal, operand);
+            if (floor == null) {
+                return null;
+            }
+            if (floor.isOperand()) {
+                values.add(floor.value());
             }
         }
         boolean uuidAsText = type == UUID.class && binding.sqlType().carrier() == String.class;

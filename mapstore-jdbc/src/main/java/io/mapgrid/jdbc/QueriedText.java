@@ -52,7 +52,7 @@ final class QueriedText {
         }
         return literal.as(String.class) instanceof String operand
                 ? Clause.of(ordered(text) + " " + operator + " " + ordered("?"), string(operand))
-                : Clause.NEVER;
+                : null;
     }
 
     @Nullable
@@ -63,11 +63,15 @@ final class QueriedText {
     }
 
     /** The collation's own equality finds at least the same rows, and can use an index. */
+    @Nullable
     Bounds<Clause> in(List<Literal> literals) {
         List<String> texts = literals.stream()
                 .map(literal -> (String) literal.as(String.class))
                 .filter(Objects::nonNull)
                 .toList();
+        if (texts.size() < literals.size()) {
+            return null;
+        }
         List<Parameter> values = texts.stream().map(QueriedText::string).toList();
         // A column whose character set lacks one of the operand's characters makes the statement fail.
         boolean encodable = (text != null && dialect != Dialect.MYSQL)

@@ -125,7 +125,11 @@ enum StoredType {
         BsonArray points = new BsonArray();
         List<BsonDocument> matches = new ArrayList<>();
         for (Literal literal : literals) {
-            Object operand = coerce(literal);
+            Object given = read(field, literal);
+            if (given == null) {
+                return null;
+            }
+            Object operand = coerce(given);
             if (operand == null) {
                 continue;
             }
@@ -169,9 +173,7 @@ enum StoredType {
 
     @Nullable
     BsonDocument like(QueriedField field, List<List<String>> segments) {
-        if (javaType != String.class) {
-            return Match.NEVER;
-        }
+
         String regex = this == TEXT ? LikeRegex.of(segments) : null;
         return regex == null ? null : new BsonDocument(field.name(), new BsonRegularExpression(regex, "s"));
     }
@@ -180,17 +182,19 @@ enum StoredType {
         if (this == IDENTIFIER || this == HEX_TEXT) {
             return null;
         }
-        Object operand = coerce(literal);
-        if (operand == null) {
-            return Match.NEVER;
-        }
-        Span span = span(field, literal, operand);
+        Object given = read(field, literal);
+        Object operand = given == null ? null : coerce(given);
+        Span span = operand == null ? null : span(field, literal, operand);
         return span == null ? null : filter.apply(span);
     }
 
-    /** Null for an operand that no value of this type equals or is ordered with. */
-    private @Nullable Object coerce(Literal literal) {
-        Object operand = literal.as(javaType);
+    private @Nullable Object read(QueriedField field, Literal literal) {
+        Class<?> declared = field.type();
+        return literal.as(declared != null && declared.isEnum() ? declared : javaType);
+    }
+
+    /** Null for an operand that no value of this type equals. */
+    private @Nullable Object coerce(Object operand) {
         if (this == HEX_TEXT) {
             return operand instanceof String text && IdMapping.isObjectIdText(text) ? new ObjectId(text) : null;
         }

@@ -59,7 +59,7 @@ public final class Bytes implements Comparable<Bytes> {
         return length == array.length ? this : of(toArray());
     }
 
-    /** No JVM or release may change it: it decides a key's partition and its place in an iteration. */
+    /** No JVM or release may change it: it decides a key's place in an iteration, and its {@link #partitionHash}. */
     @Override
     public int hashCode() {
         int known = hash;
@@ -68,6 +68,11 @@ public final class Bytes implements Comparable<Bytes> {
             hash = known;
         }
         return known;
+    }
+
+    /** Of a key: what decides its partition. It needs no class, so every member can tell. */
+    public int partitionHash() {
+        return PartitionedKeys.isOne(this) ? PartitionedKeys.hashOf(this) : hashCode();
     }
 
     private int computeHash() {

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.codec;
 
 import io.mapgrid.GridSerializationException;
+import io.mapgrid.PartitionAware;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.Serializer;
 import io.mapgrid.query.JsonValue;
@@ -27,6 +28,8 @@ public final class Codec {
     private final boolean hasSerializers;
     private final Set<Class<?>> provenSerializers = ConcurrentHashMap.newKeySet();
     private final Set<Class<?>> provenInKeys = ConcurrentHashMap.newKeySet();
+    private final Set<Class<?>> provenPartitionAware = ConcurrentHashMap.newKeySet();
+    private volatile Runnable partitionAwareCheck = () -> {};
     private volatile @Nullable ObjectGraphs graphs;
 
     public Codec(GridConfig config) {
@@ -59,8 +62,17 @@ public final class Codec {
         return Immutability.holds(value);
     }
 
+    /** Sets what runs before a key that chooses its partition is encoded. It may refuse the key by throwing. */
+    public void beforePartitionAwareKey(Runnable check) {
+        partitionAwareCheck = check;
+    }
+
     /** The canonical form: equal keys have equal bytes. */
     public Bytes encodeKey(Object key) {
+        return encodeKey(key, 1);
+    }
+
+    private Bytes encodeKey(Object key, int depth) {
         Objects.requireNonNull(key, "key");
         Bytes bytes;
         if (key instanceof String text && Scalar.isWellFormed(text)) {
@@ -74,9 +86,47 @@ public final class Codec {
             } catch (RuntimeException | LinkageError | StackOverflowError e) {
                 throw explain("Cannot write a " + key.getClass().getName() + " as a key", e);
             }
+            if (key instanceof PartitionAware<?>) {
+                bytes = partitioned(key, bytes, depth);
+            }
         }
         limits.checkKeySize(bytes.length());
         return bytes;
+    }
+
+    private Bytes partitioned(Object key, Bytes plain, int depth) {
+        Object partitionKey = partitionKeyOf(key);
+        if (partitionKey == null) {
+            return plain;
+        }
+        limits.checkNesting(depth);
+        Bytes bytes = PartitionedKeys.of(encodeKey(partitionKey, depth + 1).partitionHash(), plain);
+        if (!provenPartitionAware.contains(key.getClass())) {
+            decodeKey(bytes);
+            provenPartitionAware.add(key.getClass());
+        }
+        partitionAwareCheck.run();
+        return bytes;
+    }
+
+    /** Null if the whole key decides its partition. */
+    private static @Nullable Object partitionKeyOf(Object key) {
+        Object partitionKey = key instanceof PartitionAware<?> aware ? aware.getPartitionKey() : null;
+        return key.equals(partitionKey) ? null : partitionKey;
+    }
+
+    /** A key that would now be encoded otherwise could be listed, but never found or removed. */
+    private void checkPartition(Object key, Bytes bytes) {
+        Object partitionKey = partitionKeyOf(key);
+        boolean same = partitionKey == null
+                ? !PartitionedKeys.isOne(bytes)
+                : PartitionedKeys.isOne(bytes) && encodeKey(partitionKey).partitionHash() == bytes.partitionHash();
+        if (!same) {
+            throw new GridSerializationException("A key of " + key.getClass().getName()
+                    + " reads back with another partition key than it was written with. getPartitionKey must depend"
+                    + " only on the key's fields that are not transient, and a class must not start or cease to be"
+                    + " PartitionAware while a map holds its keys");
+        }
     }
 
     public <T> T decodeKey(Bytes bytes) {
@@ -84,8 +134,12 @@ public final class Codec {
             if (tagOf(bytes) == Tag.WHOLE_STRING) {
                 return (T) Scalar.wholeString(bytes);
             }
-            In in = new In(bytes);
-            return (T) finish(new KeyReader(in, allowed.extended(), limits).read(), in);
+            In in = new In(PartitionedKeys.plain(bytes));
+            Object key = finish(new KeyReader(in, allowed.extended(), limits).read(), in);
+            if (PartitionedKeys.isOne(bytes) || key instanceof PartitionAware<?>) {
+                checkPartition(key, bytes);
+            }
+            return (T) key;
         } catch (ReflectiveOperationException | RuntimeException | LinkageError | StackOverflowError e) {
             throw explain("Cannot read the key", e);
         }

@@ -23,6 +23,9 @@ final class Tag {
     /** As {@link #FIELDS}, then the transient fields that count, then a collection's elements or null. */
     static final int FIELDS_AND_MORE = 0x4C;
 
+    /** A whole key that chooses its partition: four bytes of its partition key's hash, and then the key. */
+    static final int PARTITION_AWARE = 0x4D;
+
     /** A value written by one of the application's serializers. */
     static final int CUSTOM = 0x60;
 

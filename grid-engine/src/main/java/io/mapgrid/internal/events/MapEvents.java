@@ -13,7 +13,6 @@ import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.query.Conditions;
-import io.mapgrid.internal.query.Filter;
 import io.mapgrid.internal.shard.ChangeObserver;
 import io.mapgrid.internal.shard.MapPart;
 import io.mapgrid.internal.shard.MetricSink;
@@ -95,7 +94,8 @@ public final class MapEvents implements ChangeObserver, MapPart {
         if (predicate != null) {
             Conditions.checkLimits(Conditions.of(predicate), limits);
         }
-        return new ListenerAdapter(source, listener, predicate == null ? null : Filter.of(predicate), includeValue);
+        return new ListenerAdapter(
+                source, listener, predicate == null ? null : map.extractors().filter(predicate), includeValue);
     }
 
     public Subscription subscription(

@@ -60,7 +60,7 @@ public final class MapIndexes {
 
         this.map = map;
         this.definitions = map.definition().settings().indexes().stream()
-                .map(IndexDefinition::new)
+                .map(index -> new IndexDefinition(index, map.extractors()))
                 .toList();
     }
 
@@ -99,7 +99,7 @@ public final class MapIndexes {
                     .map(index -> known.stream()
                             .filter(built -> built.config().equals(index))
                             .findAny()
-                            .orElseGet(() -> new IndexDefinition(index)))
+                            .orElseGet(() -> new IndexDefinition(index, map.extractors())))
                     .toList();
             if (!definitions.equals(known)) {
                 hurry();

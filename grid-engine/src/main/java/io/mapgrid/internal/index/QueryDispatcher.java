@@ -251,7 +251,8 @@ public final class QueryDispatcher {
     private Search searchFor(IndexedMap map, QueryRequest request) {
         return new Search(
                 new ConditionForm(node.codec()).decode(request.condition()),
-                map.indexes().definitions());
+                map.indexes().definitions(),
+                map.map().extractors());
     }
 
     private Bytes answer(

@@ -63,7 +63,7 @@ final class QueryExecution {
     }
 
     Bytes run() {
-        MatchCollector own = new MatchCollector(request, node.codec(), budget);
+        MatchCollector own = newCollector();
         long expected = (long) searchNext(own) * partitions.length;
         List<Share> shares = new ArrayList<>();
         while (shares.size() + 1 < Math.min(MOST_THREADS, expected / ENTRIES_PER_THREAD)) {
@@ -84,6 +84,10 @@ final class QueryExecution {
                         request.sequenced() ? QueryResponse.pack(shards.sequences()) : Bytes.EMPTY,
                         map.map().hooks().backing().hasMore())
                 .toBytes();
+    }
+
+    private MatchCollector newCollector() {
+        return new MatchCollector(request, node.codec(), map.map().extractors(), budget);
     }
 
     private Part searchRest(MatchCollector collector) {
@@ -142,8 +146,7 @@ final class QueryExecution {
         public void run() {
             if (!started.getAndSet(true)) {
                 try {
-                    part.complete(
-                            work.runInterruptibly(() -> searchRest(new MatchCollector(request, node.codec(), budget))));
+                    part.complete(work.runInterruptibly(() -> searchRest(newCollector())));
                 } catch (Throwable e) {
                     part.completeExceptionally(e);
                 }

@@ -57,6 +57,8 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
 
     /** Release 0.1 can read no command with a higher number. */
     private static final int LAST_OLD_COMMAND = 17;
+    /** In the registry from the first use of a key that chooses its partition. That release would look for it elsewhere. */
+    private static final String PARTITION_AWARE = "partition-aware-keys";
 
     private enum Finding {
         STORE,
@@ -75,6 +77,7 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
     private final StatsCollector stats;
     private final Node node;
     private final Map<Subject, CompletableFuture<Finding>> findings = new ConcurrentHashMap<>();
+    private volatile boolean notedPartitionAware;
 
     OldReleaseGuard(
             GridConfig config,
@@ -89,6 +92,7 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
         this.definitions = definitions;
         this.stores = stores;
         this.stats = stats;
+        node.codec().beforePartitionAwareKey(this::checkPartitionAwareKey);
         maps.attach(map -> map.hooks().add(this));
         maps.attach(map -> map.hooks().add(new MapPart() {
             @Override
@@ -99,6 +103,18 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
                 }
             }
         }));
+    }
+
+    private void checkPartitionAwareKey() {
+        if (!node.term().oldRelease().isEmpty()) {
+            throw new GridException("A PartitionAware key cannot be used while the cluster has a member of MapGrid 0.1."
+                    + " Upgrade every member first");
+        }
+        if (!notedPartitionAware) {
+            node.registry().publish(PARTITION_AWARE, Bytes.EMPTY);
+            notedPartitionAware = true;
+            node.flush();
+        }
     }
 
     void noteLane(ShardedMap map) {
@@ -165,6 +181,11 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
 
     /** See {@link Host#examine}. */
     CompletableFuture<Optional<String>> examine(UUID newcomer, List<Lane> lanes) {
+        if (node.registry().get(PARTITION_AWARE) != null) {
+            return CompletableFuture.completedFuture(Optional.of(
+                    "its maps have been given PartitionAware keys, which a member of MapGrid 0.1 cannot place. Stop"
+                            + " every member before you go back to that release"));
+        }
         Agreement agreement = definitions.agreement();
         Set<String> names = new TreeSet<>(agreement.namesWithStores());
         for (ShardedMap map : maps.all()) {

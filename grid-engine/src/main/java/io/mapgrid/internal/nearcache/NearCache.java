@@ -325,7 +325,7 @@ public final class NearCache {
     }
 
     private int partitionOf(Bytes key) {
-        return Math.floorMod(key.hashCode(), series.length);
+        return Math.floorMod(key.partitionHash(), series.length);
     }
 
     private static long end(long start, long span) {

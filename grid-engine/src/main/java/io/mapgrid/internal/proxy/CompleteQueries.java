@@ -3,7 +3,6 @@ package io.mapgrid.internal.proxy;
 import io.mapgrid.QueryException;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.query.Condition;
-import io.mapgrid.internal.query.Conditions;
 import io.mapgrid.internal.query.MatchCollector;
 import io.mapgrid.internal.query.QueryRequest;
 import io.mapgrid.internal.query.QueryRequest.Want;
@@ -41,7 +40,7 @@ final class CompleteQueries {
     }
 
     <K, V> List<Map.Entry<K, V>> select(Query query) {
-        Condition condition = Conditions.of(query.predicate());
+        Condition condition = map.extractors().resolve(query.predicate());
         long offset = query.offset();
         long end = offset + Math.min(query.limit(), Long.MAX_VALUE - offset);
         Window window = new Window(query.order(), null, null, null, end);
@@ -62,7 +61,7 @@ final class CompleteQueries {
     }
 
     long count(Predicate<?, ?> predicate) {
-        Condition condition = Conditions.of(predicate);
+        Condition condition = map.extractors().resolve(predicate);
         List<QueryResponse> found =
                 askIfComplete(QueryRequest.of(Want.COUNT, queries.encode(condition), null, 0, null));
         if (found != null) {
@@ -100,7 +99,7 @@ final class CompleteQueries {
                     + map + ".map-store");
         }
 
-        Queryable<K, V> queryable = StoreQueries.of(own, queries.resultLimit());
+        Queryable<K, V> queryable = StoreQueries.of(own, queries.resultLimit(), map.extractors());
         if (queryable == null) {
             throw new QueryException("Map '" + map + "' may hold only some rows of its store, as "
                     + Objects.requireNonNullElse(

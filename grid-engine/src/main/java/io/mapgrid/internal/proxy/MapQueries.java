@@ -11,11 +11,13 @@ import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.index.QueryDispatcher;
 import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.query.AttributeAggregator;
 import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.Condition;
 import io.mapgrid.internal.query.ConditionForm;
 import io.mapgrid.internal.query.Conditions;
+import io.mapgrid.internal.query.Extractors;
 import io.mapgrid.internal.query.MatchCollector;
 import io.mapgrid.internal.query.Paging;
 import io.mapgrid.internal.query.PartitionScope;
@@ -41,6 +43,7 @@ import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
@@ -129,6 +132,11 @@ final class MapQueries {
     /** Passes on the keys that match, a batch at a time, with what each entry must still match when its turn comes. */
     <K, V> void forEachKeyBatch(Predicate<K, V> predicate, BiConsumer<List<K>, Predicate<K, V>> action) {
         Target target = unpaged(predicate, "removeAll or executeOnEntries");
+        Conditions.checkLimits(target.condition(), limits);
+        if (!node.term().oldRelease().isEmpty() && Extractors.areNeededBy(target.condition())) {
+            throw new QueryException("removeAll and executeOnEntries cannot use the extractors of grid.maps." + map
+                    + ".attributes while the cluster has a member of MapGrid 0.1. Nothing was changed");
+        }
         Predicate<K, V> filter = (Predicate<K, V>) (Predicate<?, ?>) target.condition();
         askWithoutLimit(target.condition(), target.partitions(), Want.KEYS, false, found -> {
             List<K> keys = new ArrayList<>();
@@ -142,8 +150,9 @@ final class MapQueries {
     <K, V, R> @Nullable R aggregate(
             Aggregator<? super Map.Entry<K, V>, R> aggregator, @Nullable Predicate<K, V> predicate) {
         Target target = unpaged(predicate == null ? Conditions.ALL : predicate, "aggregate");
-        Bytes function = codec.encodeFunction(aggregator);
-        Aggregator<?, R> total = codec.decodeFunction(function);
+        Bytes given = codec.encodeFunction(aggregator);
+        Aggregator<?, R> total = codec.decodeFunction(given);
+        Bytes function = (Object) total instanceof AttributeAggregator builtIn ? resolved(builtIn) : given;
         return withDeadline(() -> {
             QueryResponse.forEachItem(ask(target, Want.AGGREGATE, function), in -> {
                 CancellableWork.checkCurrent();
@@ -154,8 +163,14 @@ final class MapQueries {
         });
     }
 
-    <K, V, R> Collection<R> project(
-            Projection<? super Map.Entry<K, V>, R> projection, @Nullable Predicate<K, V> predicate) {
+    private Bytes resolved(AttributeAggregator copy) {
+        copy.resolve(map.extractors());
+        return codec.encodeFunction(copy);
+    }
+
+    <K, V, R> Collection<R> project(Projection<? super Map.Entry<K, V>, R> given, @Nullable Predicate<K, V> predicate) {
+        Projection<?, R> projection =
+                AttributeProjection.resolve(Objects.requireNonNull(given, "projection"), map.extractors());
         Target target = target(predicate == null ? Conditions.ALL : predicate, allPartitions);
         List<R> results = new ArrayList<>();
         Paging<Object, Object> paging = target.paging();
@@ -264,10 +279,10 @@ final class MapQueries {
         return dispatcher.newWork(map, CancellableWork.deadlineAfter(limits.callTimeout()));
     }
 
-    /** An owner may lack a class or a field that this member has, as in a deploy. Then it sends its entries as they are. */
+    /** An owner may lack a class, a field or an extractor that this member has, as in a deploy. Then it sends its entries as they are. */
     private List<QueryResponse> answerHere(int[] partitions, QueryRequest request) {
-        Search search = new Search(new ConditionForm(codec).decode(request.condition()), List.of());
-        MatchCollector collector = new MatchCollector(request, codec, new MatchCollector.Budget());
+        Search search = new Search(new ConditionForm(codec).decode(request.condition()), List.of(), map.extractors());
+        MatchCollector collector = new MatchCollector(request, codec, map.extractors(), new MatchCollector.Budget());
         QueryRequest everything = QueryRequest.sequenced(Want.ENTRIES, encode(Conditions.ALL), Long.MAX_VALUE, false);
         long[] sequences = new long[allPartitions.length];
         boolean lacksRows = false;
@@ -305,7 +320,7 @@ final class MapQueries {
                 paging = (Paging<Object, Object>) pages;
                 rest = pages.target();
             } else {
-                return new Target(Conditions.of(rest), partitions, paging);
+                return new Target(map.extractors().resolve(rest), partitions, paging);
             }
         }
     }

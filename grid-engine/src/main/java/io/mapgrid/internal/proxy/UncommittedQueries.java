@@ -34,7 +34,7 @@ final class UncommittedQueries<K, V> implements Queryable<K, V> {
                 found.add(entry);
             }
         }
-        Filter filter = Filter.of(query.predicate());
+        Filter filter = keys.map.extractors().filter(query.predicate());
         written.forEach((key, value) -> {
             if (value != null && filter.test(entry(key, value))) {
                 found.add(entry(key, value));
@@ -46,7 +46,7 @@ final class UncommittedQueries<K, V> implements Queryable<K, V> {
     @Override
     public long count(Predicate<?, ?> predicate) {
         long count = committed.count(predicate);
-        Filter filter = Filter.of(predicate);
+        Filter filter = keys.map.extractors().filter(predicate);
         for (Map.Entry<Bytes, @Nullable Bytes> write : written.entrySet()) {
             Bytes key = write.getKey();
             count += matches(filter, key, write.getValue()) - matches(filter, key, keys.read(key));

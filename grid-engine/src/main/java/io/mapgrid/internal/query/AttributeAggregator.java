@@ -27,17 +27,28 @@ public abstract class AttributeAggregator implements Aggregator<Object, Object> 
         BIG_DECIMAL
     }
 
-    private final String attribute;
+    private String attribute;
     private transient @Nullable AttributePath path;
 
     private AttributeAggregator(String attribute) {
         this.attribute = AttributePath.parse(attribute).toString();
     }
 
+    /** On a copy of the caller's: makes the attribute mean what it does on this member. */
+    public void resolve(Extractors extractors) {
+        attribute = extractors.resolve(attribute);
+        bind(extractors);
+    }
+
+    /** On a copy that another member may have resolved. */
+    void bind(Extractors extractors) {
+        path = extractors.path(attribute);
+    }
+
     @Override
     public void accumulate(Object input) {
         if (path == null) {
-            path = AttributePath.parse(attribute);
+            path = Extractors.NONE.path(attribute);
         }
         Map.Entry<?, ?> entry = (Map.Entry<?, ?>) input;
         if (path.isMultiValued()) {

@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
+import io.mapgrid.query.JsonValue;
 import io.mapgrid.spi.Query.Order;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +26,7 @@ final class AttributeOrder {
             Object value = paths.get(i).read(entry);
             if (value != null) {
                 value = Kind.of(value).canonical(value);
-                if (!(value instanceof Comparable<?>)) {
+                if (!(value instanceof Comparable<?> || value instanceof JsonValue)) {
                     throw new QueryException("Cannot sort by '" + paths.get(i) + "': "
                             + value.getClass().getName()
                             + " is not Comparable; give a comparator or another attribute");

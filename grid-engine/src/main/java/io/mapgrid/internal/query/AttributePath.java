@@ -1,16 +1,18 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.GridException;
 import io.mapgrid.QueryException;
 import io.mapgrid.query.JsonValue;
+import io.mapgrid.query.ValueExtractor;
 import java.lang.reflect.Array;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +22,7 @@ public final class AttributePath {
     private static final String KEY = "__key";
     private static final String VALUE = "this";
     private static final int LONGEST = 200;
+    private static final String BRACKETS = "brackets hold a position or 'any', or the argument of an extractor";
 
     public sealed interface Step {}
 
@@ -32,19 +35,32 @@ public final class AttributePath {
     /** Each element of a collection or an array, or each value of a map. */
     public record Any() implements Step {}
 
+    /** Other text in brackets after the first name, which is for an extractor. */
+    public record Argument(String text) implements Step {}
+
+    /** Is given the values of an attribute, until it returns true. */
+    interface Visitor {
+        /** @param inDocument whether the value is a member of JSON or of a map, and so has no declared type */
+        boolean visit(@Nullable Object value, boolean inDocument);
+    }
+
     private final boolean onKey;
     private final Step[] steps;
     private final boolean multiValued;
+
+    /** If not null, it stands for the first name and the brackets after it. */
+    private final @Nullable ValueExtractor<Object, Object> extractor;
 
     /** For each step the accessor used last, which nearly always fits the next entry. A race costs one look-up. */
     private final @Nullable Accessor[] recent;
 
     private boolean computed;
 
-    private AttributePath(boolean onKey, List<Step> steps) {
+    private AttributePath(boolean onKey, List<Step> steps, @Nullable ValueExtractor<Object, Object> extractor) {
+        this.extractor = extractor;
         this.onKey = onKey;
         this.steps = steps.toArray(new Step[0]);
-        this.multiValued = steps.contains(new Any());
+        this.multiValued = extractor != null || steps.contains(new Any());
         this.recent = new Accessor[steps.size()];
     }
 
@@ -68,7 +84,46 @@ public final class AttributePath {
         if (onKey || steps.get(0).equals(new Name(VALUE))) {
             steps.remove(0);
         }
-        return new AttributePath(onKey, steps);
+        for (int i = 0; i < steps.size(); i++) {
+            if (steps.get(i) instanceof Argument argument && !(i == 1 && steps.get(0) instanceof Name)) {
+                steps.set(i, positionOf(argument, text));
+            }
+        }
+        return new AttributePath(onKey, steps, null);
+    }
+
+    /** The same path, with an extractor in the place of its {@link #firstName}. */
+    AttributePath through(ValueExtractor<Object, Object> extractor) {
+        return new AttributePath(onKey, steps(), extractor);
+    }
+
+    @Nullable
+    String firstName() {
+        return steps.length > 0 && steps[0] instanceof Name first ? first.name() : null;
+    }
+
+    /** Text that only an extractor can understand, or null. */
+    @Nullable
+    Argument argument() {
+        return steps.length > 1 && steps[1] instanceof Argument argument ? argument : null;
+    }
+
+    /** The same path with no extractor, where brackets must hold a position. */
+    AttributePath withoutExtractor() {
+        Argument argument = argument();
+        if (argument == null) {
+            return this;
+        }
+        List<Step> plain = new ArrayList<>(steps());
+        plain.set(1, positionOf(argument, toString()));
+        return new AttributePath(onKey, plain, null);
+    }
+
+    private static Position positionOf(Argument argument, String path) {
+        if (!argument.text().matches("[0-9]{1,9}")) {
+            throw malformed(path, BRACKETS);
+        }
+        return new Position(Integer.parseInt(argument.text()));
     }
 
     private static int readName(String text, int start, List<Step> steps) {
@@ -88,10 +143,12 @@ public final class AttributePath {
         String inside = end < 0 ? "" : text.substring(start, end);
         if (inside.equalsIgnoreCase("any")) {
             steps.add(new Any());
-        } else if (inside.matches("[0-9]{1,9}")) {
+        } else if (inside.matches("0|[1-9][0-9]{0,8}")) {
             steps.add(new Position(Integer.parseInt(inside)));
+        } else if (!inside.isEmpty() && inside.indexOf('[') < 0) {
+            steps.add(new Argument(inside));
         } else {
-            throw malformed(text, "brackets hold a position or 'any'");
+            throw malformed(text, BRACKETS);
         }
         return end + 1;
     }
@@ -110,6 +167,7 @@ public final class AttributePath {
         return List.of(steps);
     }
 
+    /** Whether an entry may have several values of it, as it may of any extracted attribute. */
     public boolean isMultiValued() {
         return multiValued;
     }
@@ -119,10 +177,12 @@ public final class AttributePath {
         return computed;
     }
 
-    /** The attribute of an entry; for a path with {@code [any]}, a list of all its values. */
+    /** The attribute of an entry; a list of its values if the path has {@code [any]} or an extractor gives several. */
     public @Nullable Object read(Map.Entry<?, ?> entry) {
         if (multiValued) {
-            return readAll(entry);
+            List<@Nullable Object> values = readAll(entry);
+            boolean list = values.size() > 1 || Arrays.asList(steps).contains(new Any());
+            return list ? values : values.isEmpty() ? null : values.get(0);
         }
         Object current = root(entry);
         for (int i = 0; i < steps.length && current != null; i++) {
@@ -131,24 +191,39 @@ public final class AttributePath {
         return present(current);
     }
 
-    /** Every value of the attribute: one, unless the path has {@code [any]}. */
+    /** Every value of the attribute: one, unless the path is {@linkplain #isMultiValued multi-valued}. */
     List<@Nullable Object> readAll(Map.Entry<?, ?> entry) {
         List<@Nullable Object> values = new ArrayList<>();
-        collect(root(entry), 0, values);
+        visit(entry, false, (value, inDocument) -> !values.add(value));
         return values;
     }
 
-    boolean anyMatches(Map.Entry<?, ?> entry, Predicate<@Nullable Object> test) {
-        if (!multiValued) {
-            return test.test(read(entry));
+    /** Whether the test holds for a value. Each collection on the way that has no elements counts as one null. */
+    boolean anyMatches(Map.Entry<?, ?> entry, Visitor test) {
+        return visit(entry, true, test);
+    }
+
+    private boolean visit(Map.Entry<?, ?> entry, boolean emptyIsNull, Visitor visitor) {
+        if (extractor == null) {
+            return walk(root(entry), 0, false, emptyIsNull, visitor);
         }
-        List<@Nullable Object> values = readAll(entry);
-        for (Object value : values) {
-            if (test.test(value)) {
-                return true;
-            }
+        String argument = steps.length > 1 ? bracketed(steps[1]) : null;
+        List<@Nullable Object> extracted = new ArrayList<>(1);
+        try {
+            extractor.extract(onKey ? entry.getKey() : entry.getValue(), argument, extracted::add);
+        } catch (GridException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            throw new QueryException("The extractor of '" + this + "' failed: " + e, e);
         }
-        return values.isEmpty() && test.test(null);
+        return walkEach(extracted, argument == null ? 1 : 2, false, emptyIsNull, visitor);
+    }
+
+    private static @Nullable String bracketed(Step step) {
+        if (step instanceof Position position) {
+            return String.valueOf(position.index());
+        }
+        return step instanceof Argument argument ? argument.text() : step instanceof Any ? "any" : null;
     }
 
     /** The error that a value of this class deserves, as far as declared types tell; null if there is none. */
@@ -156,7 +231,7 @@ public final class AttributePath {
     QueryException mismatchWith(Class<?> valueClass) {
         Class<?> type = valueClass;
         for (Step step : steps) {
-            if (onKey || !(step instanceof Name named) || isOpenEnded(type)) {
+            if (onKey || extractor != null || !(step instanceof Name named) || isOpenEnded(type)) {
                 return null;
             }
             Accessor accessor = Accessor.find(type, named.name());
@@ -171,6 +246,17 @@ public final class AttributePath {
         return null;
     }
 
+    /** Whether the attribute is sure to be no member of a document, in values of this class or of an unknown one. */
+    boolean isDeclaredIn(@Nullable Class<?> valueClass) {
+        return steps.length == 0
+                || (steps.length == 1
+                        && !onKey
+                        && valueClass != null
+                        && steps[0] instanceof Name named
+                        && !isOpenEnded(valueClass)
+                        && Accessor.find(valueClass, named.name()) != null);
+    }
+
     private static boolean isOpenEnded(Class<?> type) {
         return type == JsonValue.class || type == Optional.class || Map.class.isAssignableFrom(type);
     }
@@ -182,18 +268,37 @@ public final class AttributePath {
         return steps.length > 0 && entry instanceof Candidate candidate ? candidate.content() : entry.getValue();
     }
 
-    private void collect(@Nullable Object start, int from, List<@Nullable Object> values) {
+    private boolean walk(
+            @Nullable Object start, int from, boolean startInDocument, boolean emptyIsNull, Visitor visitor) {
         Object current = start;
+        boolean inDocument = startInDocument;
         for (int i = from; i < steps.length; i++) {
-            if (steps[i] instanceof Any) {
-                for (Object element : elements(open(current))) {
-                    collect(element, i + 1, values);
-                }
-                return;
+            Accessor accessor = recent[i];
+            if (current != null && accessor != null && accessor.owner() == current.getClass()) {
+                current = accessor.read(current);
+                inDocument = false;
+                continue;
             }
-            current = current == null ? null : take(i, current);
+            Object opened = open(current);
+            inDocument = opened instanceof Json.Node
+                    || opened instanceof Map<?, ?>
+                    || (inDocument && !(steps[i] instanceof Name));
+            if (steps[i] instanceof Any) {
+                return walkEach(elements(opened), i + 1, inDocument, emptyIsNull, visitor);
+            }
+            current = opened == null ? null : take(i, opened);
         }
-        values.add(present(current));
+        return visitor.visit(present(current), inDocument);
+    }
+
+    private boolean walkEach(
+            Collection<?> elements, int from, boolean inDocument, boolean emptyIsNull, Visitor visitor) {
+        for (Object element : elements) {
+            if (walk(element, from, inDocument, emptyIsNull, visitor)) {
+                return true;
+            }
+        }
+        return emptyIsNull && elements.isEmpty() && visitor.visit(null, inDocument);
     }
 
     private @Nullable Object take(int step, Object holder) {
@@ -214,6 +319,9 @@ public final class AttributePath {
                             .filter(Objects::nonNull)
                             .findFirst()
                             .orElse(null);
+        }
+        if (steps[step] instanceof Argument) {
+            throw malformed(toString(), BRACKETS);
         }
         String name = ((Name) steps[step]).name();
         if (opened instanceof Json.Node node) {
@@ -287,7 +395,7 @@ public final class AttributePath {
             if (step instanceof Name named) {
                 text.append(text.isEmpty() ? "" : ".").append(named.name());
             } else {
-                text.append(step instanceof Position position ? "[" + position.index() + "]" : "[any]");
+                text.append('[').append(bracketed(step)).append(']');
             }
         }
         return text.toString();

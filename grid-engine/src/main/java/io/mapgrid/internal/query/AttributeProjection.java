@@ -20,6 +20,26 @@ public final class AttributeProjection implements Projection<Object, Object> {
         this.asArray = asArray;
     }
 
+    /** If the projection is a built-in one, a copy whose attributes mean what they do on this member. */
+    @SuppressWarnings("unchecked")
+    public static <I, O> Projection<I, O> resolve(Projection<I, O> projection, Extractors extractors) {
+        if (!((Object) projection instanceof AttributeProjection builtIn)) {
+            return projection;
+        }
+        AttributeProjection copy = new AttributeProjection(builtIn.attributes, builtIn.asArray);
+        copy.attributes.replaceAll(extractors::resolve);
+        copy.bind(extractors);
+        return (Projection<I, O>) (Projection<?, ?>) copy;
+    }
+
+    /** On a copy that another member may have resolved. */
+    List<AttributePath> bind(Extractors extractors) {
+        List<AttributePath> bound =
+                List.copyOf(attributes.stream().map(extractors::path).toList());
+        paths = bound;
+        return bound;
+    }
+
     public boolean isIdentity() {
         return attributes.isEmpty();
     }
@@ -31,8 +51,7 @@ public final class AttributeProjection implements Projection<Object, Object> {
         }
         List<AttributePath> known = paths;
         if (known == null) {
-            known = List.copyOf(attributes.stream().map(AttributePath::parse).toList());
-            paths = known;
+            known = bind(Extractors.NONE);
         }
         Map.Entry<?, ?> entry = (Map.Entry<?, ?>) input;
         if (!asArray) {

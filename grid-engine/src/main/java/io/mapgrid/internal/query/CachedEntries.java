@@ -16,11 +16,13 @@ import org.jspecify.annotations.Nullable;
 public final class CachedEntries {
 
     private final Codec codec;
+    private final Extractors extractors;
     private final List<Map<Bytes, Bytes>> byPartition;
     private IndexSet indexes = new IndexSet(List.of());
     private volatile int size;
 
-    public CachedEntries(Codec codec, int partitions) {
+    public CachedEntries(Codec codec, Extractors extractors, int partitions) {
+        this.extractors = extractors;
         this.codec = codec;
         this.byPartition = Stream.<Map<Bytes, Bytes>>generate(ConcurrentHashMap::new)
                 .limit(partitions)
@@ -63,7 +65,7 @@ public final class CachedEntries {
         IndexDefinition.checkName(config, indexes.definitions());
         if (indexes.definitions().stream().noneMatch(index -> index.config().equals(config))) {
             List<IndexDefinition> definitions = new ArrayList<>(indexes.definitions());
-            definitions.add(new IndexDefinition(config));
+            definitions.add(new IndexDefinition(config, extractors));
             IndexSet rebuilt = new IndexSet(definitions);
             all().forEach(entry -> rebuilt.put(entry.keyBytes(), entry));
             indexes = rebuilt;
@@ -75,7 +77,7 @@ public final class CachedEntries {
         Search search;
         List<Candidate> candidates = new ArrayList<>();
         synchronized (this) {
-            search = new Search(condition, indexes.definitions());
+            search = new Search(condition, indexes.definitions(), extractors);
             Collection<Bytes> proposed = indexes.propose(search);
             if (proposed == null) {
                 candidates = all();
@@ -95,6 +97,6 @@ public final class CachedEntries {
     }
 
     private Map<Bytes, Bytes> partitionOf(Bytes key) {
-        return byPartition.get(Math.floorMod(key.hashCode(), byPartition.size()));
+        return byPartition.get(Math.floorMod(key.partitionHash(), byPartition.size()));
     }
 }

@@ -18,6 +18,7 @@ final class Column {
 
     private final AttributePath path;
     private final int capacity;
+    private final AttributeTypes types = new AttributeTypes();
 
     /** Rows whose attribute is not kept, so that only the entry itself can tell. */
     private final BitSet unknown = new BitSet(0);
@@ -30,22 +31,29 @@ final class Column {
     private Map<Object, Object> distinct = new HashMap<>();
 
     Column(String attribute, int capacity) {
-        this.path = AttributePath.parse(attribute);
+        this.path = Extractors.NONE.path(attribute);
         this.capacity = capacity;
     }
 
     void set(int row, Map.Entry<?, ?> entry) {
-        Object form;
         try {
-            Object value = path.read(entry);
-            form = value == null ? null : Kind.of(value).canonical(value);
+            path.anyMatches(entry, (value, inDocument) -> {
+                keep(row, value, inDocument);
+                return true;
+            });
         } catch (RuntimeException | LinkageError | StackOverflowError leftToQueries) {
+            unknown.set(row);
+        }
+    }
+
+    private void keep(int row, @Nullable Object value, boolean inDocument) {
+        Object form = value == null ? null : Kind.of(value).canonical(value);
+        if (path.hasComputed() || (form != null && !isWorthKeeping(form))) {
             unknown.set(row);
             return;
         }
-        if (path.hasComputed() || (form != null && !isWorthKeeping(form))) {
-            unknown.set(row);
-        } else if (form instanceof Number number && isExactAsDouble(number)) {
+        types.note(value, inDocument);
+        if (form instanceof Number number && isExactAsDouble(number)) {
             numbers = numbers.length == 0 ? new double[capacity] : numbers;
             numbers[row] = number.doubleValue();
             numeric.set(row);
@@ -66,6 +74,11 @@ final class Column {
 
     void finish() {
         distinct = Map.of();
+    }
+
+    /** Whether the canonical values are all that the test needs. */
+    boolean canAnswer(Condition.OnAttribute leaf) {
+        return types.needNoConversion(leaf);
     }
 
     BitSet unknown() {

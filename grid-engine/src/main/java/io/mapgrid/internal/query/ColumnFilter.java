@@ -48,17 +48,24 @@ public final class ColumnFilter {
         return whole.fitsAll(valueClasses);
     }
 
+    boolean canRunOn(Map<String, Column> columns) {
+        return whole.leaves().stream()
+                .allMatch(leaf ->
+                        Objects.requireNonNull(columns.get(leaf.attribute())).canAnswer(leaf));
+    }
+
     BitSet select(Map<String, Column> columns, int rows) {
         return Objects.requireNonNull(root).select(columns, rows);
     }
 
     private @Nullable Selector compile(Condition condition) {
         if (condition instanceof OnAttribute leaf) {
-            if (AttributePath.parse(leaf.attribute()).isMultiValued()) {
+            if (Extractors.isExtracted(leaf.attribute())
+                    || AttributePath.parse(leaf.attribute()).isMultiValued()) {
                 return null;
             }
             attributes.add(leaf.attribute());
-            Predicate<@Nullable Object> test = Filter.valueTest(leaf);
+            Predicate<@Nullable Object> test = ValueTests.of(leaf, false);
             return (columns, rows) ->
                     Objects.requireNonNull(columns.get(leaf.attribute())).select(test, rows);
         }

@@ -71,7 +71,7 @@ public final class Columns {
      * The columns must include the filter's attributes.
      */
     public @Nullable List<Bytes> propose(ColumnFilter filter) {
-        if (!filter.fitsAll(valueClasses)) {
+        if (!filter.fitsAll(valueClasses) || !filter.canRunOn(byAttribute)) {
             return null;
         }
         BitSet proposed;

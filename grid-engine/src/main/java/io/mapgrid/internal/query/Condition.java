@@ -25,6 +25,11 @@ public sealed interface Condition extends Predicate<Object, Object> {
     sealed interface OnAttribute extends Condition {
         /** The path, as {@link AttributePath#toString()} spells it. */
         String attribute();
+
+        /** What the attribute is compared with. A pattern is no operand. */
+        default List<Object> operands() {
+            return List.of();
+        }
     }
 
     enum Operator {
@@ -51,13 +56,23 @@ public sealed interface Condition extends Predicate<Object, Object> {
 
     record IsNull(@Override String attribute) implements OnAttribute {}
 
-    record Compare(@Override String attribute, Operator operator, Object operand) implements OnAttribute {}
+    record Compare(@Override String attribute, Operator operator, Object operand) implements OnAttribute {
+        @Override
+        public List<Object> operands() {
+            return List.of(operand);
+        }
+    }
 
     /** Both ends are included. */
-    record Between(@Override String attribute, Object from, Object to) implements OnAttribute {}
+    record Between(@Override String attribute, Object from, Object to) implements OnAttribute {
+        @Override
+        public List<Object> operands() {
+            return List.of(from, to);
+        }
+    }
 
     /** Matches nothing if there are no operands. */
-    record In(@Override String attribute, List<Object> operands) implements OnAttribute {}
+    record In(@Override String attribute, @Override List<Object> operands) implements OnAttribute {}
 
     /** In the pattern, % is any text, _ is one code point, and a backslash is followed by a literal %, _ or backslash. */
     record Like(@Override String attribute, String pattern, boolean ignoreCase) implements OnAttribute {}

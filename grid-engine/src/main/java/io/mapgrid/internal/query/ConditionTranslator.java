@@ -1,5 +1,6 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.QueryException;
 import io.mapgrid.internal.query.Condition.Between;
 import io.mapgrid.internal.query.Condition.Compare;
 import io.mapgrid.internal.query.Condition.In;
@@ -14,17 +15,24 @@ import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.spi.QueryableStore.Bounds;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a condition into a store's filters, by reducing it to the few tests that an {@link AttributeTranslator} has. */
 final class ConditionTranslator<F> {
 
-    private record Given(Object operand) implements Literal {
+    /** @param declared whether the attribute is sure to have a declared type, so that {@link Conversions} apply */
+    private record Given(Object operand, boolean declared) implements Literal {
 
         @Override
         public @Nullable Object as(Class<?> type) {
-            return Kind.ofType(type).coerce(operand);
+            Object form = Conversions.convert(operand, type);
+            boolean certain = declared
+                    || type.isEnum()
+                    || Objects.equals(form, Kind.ofType(type).coerce(operand));
+            return certain && form != null && isSendable(form) ? form : null;
         }
 
         @Override
@@ -85,6 +93,9 @@ final class ConditionTranslator<F> {
 
     private Bounds<F> boundsOfTest(OnAttribute test) {
         String path = test.attribute();
+        if (Extractors.isExtracted(path) || AttributePath.parse(path).argument() != null) {
+            return unknown();
+        }
         Attribute attribute = Attribute.parse(path);
         // Before the rewriting, which does not hold for an attribute with many values.
         if (attribute.steps().contains(Attribute.ANY) || !isSendable(path)) {
@@ -102,25 +113,37 @@ final class ConditionTranslator<F> {
         if (translator == null) {
             return unknown();
         }
-        Bounds<F> bounds = ask(translator, test);
+        boolean declared = AttributePath.parse(path).isDeclaredIn(store.valueType());
+        Bounds<F> bounds = ask(translator, test, declared);
         if (bounds == null && !(test instanceof IsNull)) {
-            bounds = translator.matching(Filter.valueTest(test));
+            try {
+                bounds = translator.matching(matcher(test, declared));
+            } catch (QueryException leftToTheRowsThatMeetIt) {
+                return unknown();
+            }
         }
         return bounds == null ? unknown() : bounds;
     }
 
-    private @Nullable Bounds<F> ask(AttributeTranslator<F> translator, OnAttribute test) {
+    private static Predicate<Object> matcher(OnAttribute test, boolean declared) {
+        AttributePath.Visitor visitor = ValueTests.of(test);
+        return value -> visitor.visit(value, !declared);
+    }
+
+    private @Nullable Bounds<F> ask(AttributeTranslator<F> translator, OnAttribute test, boolean declared) {
         if (test instanceof IsNull) {
             return translator.isNull();
         }
         if (test instanceof In in && in.operands().stream().allMatch(ConditionTranslator::isSendable)) {
-            return translator.in(in.operands().stream().<Literal>map(Given::new).toList());
+            return translator.in(in.operands().stream()
+                    .<Literal>map(operand -> new Given(operand, declared))
+                    .toList());
         }
         if (test instanceof Like like && isSendable(like.pattern())) {
             return translator.like(new LikePattern(like.pattern(), like.ignoreCase()).segments());
         }
         if (test instanceof Compare compare && isSendable(compare.operand())) {
-            Literal literal = new Given(compare.operand());
+            Literal literal = new Given(compare.operand(), declared);
             return switch (compare.operator()) {
                 case EQUAL -> translator.in(List.of(literal));
                 case LESS -> translator.lessThan(literal, false);

@@ -2,26 +2,18 @@ package io.mapgrid.internal.query;
 
 import io.mapgrid.QueryException;
 import io.mapgrid.internal.query.Condition.And;
-import io.mapgrid.internal.query.Condition.Between;
-import io.mapgrid.internal.query.Condition.Compare;
 import io.mapgrid.internal.query.Condition.Constant;
 import io.mapgrid.internal.query.Condition.Custom;
-import io.mapgrid.internal.query.Condition.In;
 import io.mapgrid.internal.query.Condition.InstanceOf;
-import io.mapgrid.internal.query.Condition.Like;
 import io.mapgrid.internal.query.Condition.Not;
 import io.mapgrid.internal.query.Condition.OnAttribute;
 import io.mapgrid.internal.query.Condition.Or;
-import io.mapgrid.internal.query.Condition.Regex;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A predicate made ready for many entries: paths are resolved, operands converted and patterns compiled once. */
@@ -32,6 +24,8 @@ public final class Filter {
     }
 
     private final List<AttributePath> valuePaths = new ArrayList<>();
+    private final List<OnAttribute> leaves = new ArrayList<>();
+    private final Extractors extractors;
     private final Test root;
 
     /** Whether the predicate may itself keep a class away from the attributes that it lacks. */
@@ -40,18 +34,29 @@ public final class Filter {
     /** The class last found to have all attributes. A race only repeats the check. */
     private @Nullable Class<?> checked;
 
-    private Filter(Condition condition) {
+    private Filter(Condition condition, Extractors extractors) {
+        this.extractors = extractors;
         this.root = compile(condition);
         if (guarded) {
             valuePaths.clear();
         }
     }
 
-    /** A filter that several threads may use at once. */
+    /** A filter for entries that belong to no map. */
     public static Filter of(io.mapgrid.query.Predicate<?, ?> predicate) {
+        return of(predicate, Extractors.NONE);
+    }
+
+    /**
+     * A filter that several threads may use at once.
+     *
+     * @param predicate as {@link Extractors#resolve(io.mapgrid.query.Predicate)} gave it on the member that it comes from
+     * @throws QueryException if it needs an extractor that is not among these
+     */
+    public static Filter of(io.mapgrid.query.Predicate<?, ?> predicate, Extractors extractors) {
         Condition condition = Conditions.of(predicate);
         Conditions.checkNesting(condition, Conditions.DEEPEST);
-        return new Filter(condition);
+        return new Filter(condition, extractors);
     }
 
     /** @throws QueryException if the entry lacks an attribute */
@@ -69,6 +74,11 @@ public final class Filter {
     /** Whether it may look at an entry's value, and not only at its key. */
     public boolean readsValues() {
         return guarded || !valuePaths.isEmpty();
+    }
+
+    /** Its tests of attributes. */
+    List<OnAttribute> leaves() {
+        return leaves;
     }
 
     /** If not, a scan reports an unknown attribute, which a short cut that finds nothing would hide. */
@@ -98,11 +108,12 @@ public final class Filter {
 
     private Test compile(Condition condition) {
         if (condition instanceof OnAttribute leaf) {
-            AttributePath path = AttributePath.parse(leaf.attribute());
+            AttributePath path = extractors.path(leaf.attribute());
+            leaves.add(leaf);
             if (!path.isOnKey()) {
                 valuePaths.add(path);
             }
-            Predicate<@Nullable Object> test = valueTest(leaf);
+            AttributePath.Visitor test = ValueTests.of(leaf);
             return entry -> path.anyMatches(entry, test);
         }
         if (condition instanceof And || condition instanceof Or) {
@@ -150,64 +161,5 @@ public final class Filter {
                 && (type.getName().equals(name)
                         || isSubtype(type.getSuperclass(), name)
                         || Arrays.stream(type.getInterfaces()).anyMatch(parent -> isSubtype(parent, name)));
-    }
-
-    static Predicate<@Nullable Object> valueTest(OnAttribute leaf) {
-        if (leaf instanceof Compare compare) {
-            Operand operand = new Operand(compare.operand());
-            return switch (compare.operator()) {
-                case EQUAL -> operand::isEqualTo;
-                case NOT_EQUAL -> value -> !operand.isEqualTo(value);
-                case LESS -> value -> operand.placeOf(value) == -1;
-                case LESS_OR_EQUAL -> value -> isAtMost(operand.placeOf(value));
-                case GREATER -> value -> operand.placeOf(value) == 1;
-                case GREATER_OR_EQUAL -> value -> operand.placeOf(value) >= 0;
-            };
-        }
-        if (leaf instanceof Between between) {
-            Operand from = new Operand(between.from());
-            Operand to = new Operand(between.to());
-            return value -> from.placeOf(value) >= 0 && isAtMost(to.placeOf(value));
-        }
-        if (leaf instanceof In in) {
-            return membership(in.operands());
-        }
-        if (leaf instanceof Like like) {
-            return onText(new LikePattern(like.pattern(), like.ignoreCase())::matches);
-        }
-        if (leaf instanceof Regex regex) {
-            return onText(new BoundedRegex(regex.pattern())::matches);
-        }
-        return Objects::isNull;
-    }
-
-    private static boolean isAtMost(int place) {
-        return place == -1 || place == 0;
-    }
-
-    private static Predicate<@Nullable Object> onText(Predicate<String> test) {
-        return value -> value != null && Kind.of(value) == Kind.TEXT && test.test((String) Kind.TEXT.canonical(value));
-    }
-
-    private static Predicate<@Nullable Object> membership(List<Object> operands) {
-        Map<Kind, Set<Object>> byKind = new ConcurrentHashMap<>();
-        return value -> {
-            if (value == null) {
-                return false;
-            }
-            if (value.getClass().isArray()) {
-                return operands.stream().anyMatch(operand -> Objects.deepEquals(operand, value));
-            }
-            Kind kind = Kind.of(value);
-            Set<Object> members = byKind.get(kind);
-            if (members == null) {
-                members = operands.stream()
-                        .map(kind::coerce)
-                        .filter(Objects::nonNull)
-                        .collect(Collectors.toSet());
-                byKind.put(kind, members);
-            }
-            return members.contains(kind.canonical(value));
-        };
     }
 }

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.internal.query.Condition.OnAttribute;
 import io.mapgrid.internal.query.IndexSet.Row;
 import io.mapgrid.internal.query.Plan.Bound;
 import io.mapgrid.internal.query.Plan.Lookup;
@@ -14,6 +15,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One index of an {@link IndexSet}. Not thread-safe. */
@@ -30,14 +32,34 @@ final class Index {
     /** For each attribute, a bit for each kind it has had: those are the kinds that an operand must be read as. */
     private final int[] kinds;
 
+    private final AttributeTypes[] types;
+
     /** Rows whose attributes could not be read. Every look-up proposes them, and then fails or not as a scan would. */
     private final Set<Row> unreadable = new HashSet<>();
 
     Index(IndexDefinition definition) {
         this.definition = definition;
         this.kinds = new int[definition.attributes().size()];
+        this.types = Stream.generate(AttributeTypes::new).limit(kinds.length).toArray(AttributeTypes[]::new);
         this.order = definition.isComposite() ? IndexKeys::compareComposite : IndexKeys::compare;
         this.rowsByKey = definition.isSorted() ? new TreeMap<>(order) : new HashMap<>();
+    }
+
+    /** What to {@link #add} the entry under. */
+    @Nullable
+    Object keysOf(Map.Entry<?, ?> entry) {
+        return definition.keysOf(entry, types);
+    }
+
+    /** If not, a scan reports an operand that does not fit, which a look-up that finds nothing would hide. */
+    boolean suits(Filter filter) {
+        for (OnAttribute leaf : filter.leaves()) {
+            int column = definition.attributes().indexOf(leaf.attribute());
+            if (column >= 0 && !types[column].suit(leaf)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     void add(@Nullable Object keys, Row row) {
@@ -86,7 +108,7 @@ final class Index {
         }
         Range range = lookup.range();
         if (range == null && !definition.isComposite()) {
-            for (Object key : lookup.equalities().get(0).keys(kinds[0])) {
+            for (Object key : lookup.equalities().get(0).keys(kinds[0], types[0])) {
                 if (!hits.add(rowsByKey.get(key))) {
                     return false;
                 }
@@ -102,7 +124,7 @@ final class Index {
             return hits.add(rowsByKey.get(prefix));
         }
         if (column < lookup.equalities().size()) {
-            for (Object key : lookup.equalities().get(column).keys(kinds[column])) {
+            for (Object key : lookup.equalities().get(column).keys(kinds[column], types[column])) {
                 if (!descend(lookup, append(prefix, key), hits)) {
                     return false;
                 }
@@ -122,8 +144,8 @@ final class Index {
     }
 
     private boolean addRange(List<Object> prefix, Range range, Kind kind, Hits hits) {
-        Object from = key(range.from(), kind, IndexKeys.below(kind));
-        Object to = key(range.to(), kind, IndexKeys.above(kind));
+        Object from = key(range.from(), kind, types[prefix.size()], IndexKeys.below(kind));
+        Object to = key(range.to(), kind, types[prefix.size()], IndexKeys.above(kind));
         if (from == null || to == null || (range.textOnly() && kind != Kind.TEXT)) {
             return true;
         }
@@ -139,12 +161,15 @@ final class Index {
     }
 
     /** Where a bound lies among the keys of a kind, or null if no value of that kind can satisfy it. */
-    private static @Nullable Object key(@Nullable Bound bound, Kind kind, Object edge) {
+    private static @Nullable Object key(@Nullable Bound bound, Kind kind, AttributeTypes types, Object edge) {
         if (bound == null) {
             return edge;
         }
-        Object form = bound.operand().as(kind);
-        return form != null && kind == Kind.OTHER ? edge : form;
+        Set<Object> forms = types.formsOf(bound.operand(), kind);
+        if (forms.isEmpty()) {
+            return null;
+        }
+        return kind == Kind.OTHER || forms.size() > 1 ? edge : forms.iterator().next();
     }
 
     private boolean addBetween(Object from, boolean withFrom, Object to, boolean withTo, Hits hits) {

@@ -1,9 +1,9 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.QueryException;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -24,10 +24,17 @@ public final class IndexDefinition {
     private final List<String> attributes;
     private final LongAdder queries = new LongAdder();
 
-    public IndexDefinition(IndexConfig config) {
+    public IndexDefinition(IndexConfig config, Extractors extractors) {
         this.config = config;
-        this.paths = config.getAttributes().stream().map(AttributePath::parse).toList();
-        this.attributes = paths.stream().map(AttributePath::toString).toList();
+        this.attributes = config.getAttributes().stream()
+                .map(attribute ->
+                        extractors.resolve(AttributePath.parse(attribute).toString()))
+                .toList();
+        // An argument for an extractor that this member lacks fails each reading, and not the map.
+        this.paths = attributes.stream()
+                .map(attribute ->
+                        Extractors.isExtracted(attribute) ? extractors.path(attribute) : AttributePath.parse(attribute))
+                .toList();
     }
 
     /** @throws IllegalArgumentException if another index has the same name */
@@ -65,14 +72,14 @@ public final class IndexDefinition {
     }
 
     boolean isMultiValued() {
-        return paths.get(0).isMultiValued();
+        return !isComposite() && paths.get(0).isMultiValued();
     }
 
     /** The entry's {@linkplain IndexKeys index key}, or for {@code [any]} a set of them; null if it cannot be read. */
     @Nullable
-    Object keysOf(Map.Entry<?, ?> entry) {
+    Object keysOf(Map.Entry<?, ?> entry, AttributeTypes[] types) {
         try {
-            return read(entry);
+            return read(entry, types);
         } catch (RuntimeException | LinkageError | StackOverflowError e) {
             if (!warned.getAndSet(true)) {
                 log.warn(
@@ -84,17 +91,22 @@ public final class IndexDefinition {
         }
     }
 
-    private Object read(Map.Entry<?, ?> entry) {
-        if (isComposite()) {
-            List<Object> columns = new ArrayList<>(paths.size());
-            paths.forEach(path -> columns.add(IndexKeys.of(path.read(entry))));
-            return List.copyOf(columns);
+    private Object read(Map.Entry<?, ?> entry, AttributeTypes[] types) {
+        List<Object> keys = new ArrayList<>(paths.size());
+        for (int column = 0; column < paths.size(); column++) {
+            AttributeTypes seen = types[column];
+            paths.get(column).anyMatches(entry, (value, inDocument) -> {
+                seen.note(value, inDocument);
+                keys.add(IndexKeys.of(value));
+                return false;
+            });
         }
-        if (!isMultiValued()) {
-            return IndexKeys.of(paths.get(0).read(entry));
+        if (isMultiValued()) {
+            return Set.copyOf(keys);
         }
-        Set<Object> keys = new HashSet<>();
-        paths.get(0).readAll(entry).forEach(value -> keys.add(IndexKeys.of(value)));
-        return keys.isEmpty() ? Set.of(IndexKeys.NULL) : Set.copyOf(keys);
+        if (keys.size() > paths.size()) {
+            throw new QueryException("an extractor gave several values, and a composite index takes one");
+        }
+        return isComposite() ? List.copyOf(keys) : keys.get(0);
     }
 }

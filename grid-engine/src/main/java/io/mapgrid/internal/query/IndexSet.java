@@ -3,6 +3,7 @@ package io.mapgrid.internal.query;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.query.JsonValue;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -111,7 +112,7 @@ public final class IndexSet {
         largestSize = Math.max(largestSize, ++size);
         valueClasses.merge(row.valueClass, 1, Integer::sum);
         for (int i = 0; i < indexes.length; i++) {
-            row.indexKeys[i] = definitions.get(i).keysOf(entry);
+            row.indexKeys[i] = indexes[i].keysOf(entry);
             indexes[i].add(row.indexKeys[i], row);
         }
     }
@@ -152,7 +153,7 @@ public final class IndexSet {
     }
 
     private int partitionOf(Bytes key) {
-        return Math.floorMod(key.hashCode(), rowsByPartition.size());
+        return Math.floorMod(key.partitionHash(), rowsByPartition.size());
     }
 
     private void unfile(Row row) {
@@ -175,7 +176,8 @@ public final class IndexSet {
         if (damaged
                 || search.plan == null
                 || !search.indexes.equals(definitions)
-                || !search.filter.fitsAll(valueClasses.keySet())) {
+                || !search.filter.fitsAll(valueClasses.keySet())
+                || !Arrays.stream(indexes).allMatch(index -> index.suits(search.filter))) {
             return null;
         }
         long rows = 0;

@@ -82,6 +82,9 @@ enum Kind {
         if (given == this) {
             return canonical(operand);
         }
+        if (this == INSTANT || this == DATE || this == DATE_TIME || this == TIME) {
+            return Times.read(operand, this);
+        }
         return operand instanceof String text ? parse(text) : null;
     }
 
@@ -127,12 +130,8 @@ enum Kind {
                 case BOOLEAN -> parseBoolean(text);
                 case NUMBER -> Numbers.parse(text);
                 case IDENTIFIER -> text.length() == UUID_LENGTH ? UUID.fromString(text) : null;
-                case INSTANT -> OffsetDateTime.parse(text.replace(' ', 'T')).toInstant();
-                case DATE -> LocalDate.parse(text);
-                case DATE_TIME -> LocalDateTime.parse(text.replace(' ', 'T'));
-                case TIME -> LocalTime.parse(text);
                 case DURATION -> Duration.parse(text);
-                case TEXT, OTHER -> null;
+                default -> null;
             };
         } catch (DateTimeException | IllegalArgumentException doesNotFit) {
             return null;

@@ -54,12 +54,17 @@ public final class MatchCollector {
     private final @Nullable Object function;
     private long count;
 
-    public MatchCollector(QueryRequest inquiry, Codec codec, Budget budget) {
+    public MatchCollector(QueryRequest inquiry, Codec codec, Extractors extractors, Budget budget) {
         this.inquiry = inquiry;
         this.codec = codec;
         this.budget = budget;
         this.ranking = inquiry.window() == null ? null : inquiry.window().newRanking(codec);
         this.function = inquiry.function() == null ? null : codec.decodeFunction(inquiry.function());
+        if (function instanceof AttributeAggregator aggregator) {
+            aggregator.bind(extractors);
+        } else if (function instanceof AttributeProjection projection) {
+            projection.bind(extractors);
+        }
     }
 
     public void add(Candidate match) {

@@ -13,25 +13,48 @@ final class Operand {
     private static final int KINDS = Kind.values().length;
     private static final Object NO_FIT = new Object();
 
-    private final Object given;
+    private record Converted(Class<?> type, Object form) {}
 
-    // Both are filled without a lock: the forms are immutable, and a race only computes one twice.
+    private final String attribute;
+    private final Object given;
+    private final boolean converting;
+
+    // These are filled without a lock: the forms are immutable, and a race only computes one twice.
     private final @Nullable Object[] forms = new Object[KINDS];
+    private @Nullable Converted recent;
     private @Nullable BigDecimal decimal;
 
-    Operand(Object given) {
+    /** @param converting whether {@link Conversions} apply, so that a value which it does not fit is an error */
+    Operand(String attribute, Object given, boolean converting) {
+        this.attribute = attribute;
         this.given = given;
+        this.converting = converting;
     }
 
-    /** The canonical form in that kind, or null if there is none. */
-    @Nullable
-    Object as(Kind kind) {
+    /** The canonical form that compares with this value, or null if there is none. */
+    private @Nullable Object formBeside(Object value, Kind kind) {
         Object form = forms[kind.ordinal()];
         if (form == null) {
             form = Objects.requireNonNullElse(kind.coerce(given), NO_FIT);
             forms[kind.ordinal()] = form;
         }
+        if (converting && (form == NO_FIT || value instanceof Enum<?>)) {
+            return convertedTo(Conversions.typeOf(value));
+        }
         return form == NO_FIT ? null : form;
+    }
+
+    private Object convertedTo(Class<?> type) {
+        Converted known = recent;
+        if (known == null || known.type() != type) {
+            Object form = Conversions.convert(given, type);
+            if (form == null) {
+                throw Conversions.misfit(attribute, given, type);
+            }
+            known = new Converted(type, form);
+            recent = known;
+        }
+        return known.form();
     }
 
     boolean isEqualTo(@Nullable Object value) {
@@ -42,9 +65,10 @@ final class Operand {
             return placeOf(value) == 0;
         }
         Kind kind = Kind.of(value);
+        Object form = formBeside(value, kind);
         return kind == Kind.OTHER
-                ? Objects.deepEquals(value, given)
-                : kind.canonical(value).equals(as(kind));
+                ? Objects.deepEquals(value, form)
+                : kind.canonical(value).equals(form);
     }
 
     /** -1, 0 or 1 as the value is less than, level with or greater than this operand; or {@link #UNORDERED}. */
@@ -53,8 +77,11 @@ final class Operand {
             return UNORDERED;
         }
         Kind kind = Kind.of(value);
-        Object form = as(kind);
+        Object form = formBeside(value, kind);
         if (form == null || (kind == Kind.OTHER && !Kind.areComparable(value, form))) {
+            if (converting) {
+                throw Conversions.misfit(attribute, given, value.getClass());
+            }
             return UNORDERED;
         }
         if (value instanceof BigDecimal exact) {

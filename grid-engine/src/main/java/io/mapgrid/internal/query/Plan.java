@@ -31,17 +31,17 @@ sealed interface Plan {
         }
     }
 
-    record Bound(Operand operand, boolean included) {}
+    record Bound(Object operand, boolean included) {}
 
     record Range(@Nullable Bound from, @Nullable Bound to, boolean textOnly) {}
 
     /** The attribute equals one of some operands, or is null. */
     final class Equality {
 
-        private final List<Operand> operands;
+        private final List<Object> operands;
         private final boolean isNull;
 
-        private Equality(List<Operand> operands, boolean isNull) {
+        private Equality(List<Object> operands, boolean isNull) {
             this.operands = operands;
             this.isNull = isNull;
         }
@@ -51,22 +51,19 @@ sealed interface Plan {
         }
 
         static Equality withAnyOf(List<Object> operands) {
-            return new Equality(operands.stream().map(Operand::new).toList(), false);
+            return new Equality(operands, false);
         }
 
         /** The distinct index keys to try where the attribute has had these kinds. */
-        List<Object> keys(int kinds) {
+        List<Object> keys(int kinds, AttributeTypes types) {
             if (isNull) {
                 return List.of(IndexKeys.NULL);
             }
             Set<Object> keys = new LinkedHashSet<>();
             for (Kind kind : Kind.values()) {
                 if ((kinds & (1 << kind.ordinal())) != 0) {
-                    for (Operand operand : operands) {
-                        Object form = operand.as(kind);
-                        if (form != null) {
-                            keys.add(IndexKeys.of(form));
-                        }
+                    for (Object operand : operands) {
+                        types.formsOf(operand, kind).forEach(form -> keys.add(IndexKeys.of(form)));
                     }
                 }
             }

@@ -140,6 +140,6 @@ final class Planner {
     }
 
     private static Bound bound(Object operand, boolean included) {
-        return new Bound(new Operand(operand), included);
+        return new Bound(operand, included);
     }
 }

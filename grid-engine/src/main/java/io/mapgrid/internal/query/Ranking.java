@@ -1,6 +1,7 @@
 package io.mapgrid.internal.query;
 
 import io.mapgrid.internal.partition.CancellableWork;
+import io.mapgrid.query.JsonValue;
 import io.mapgrid.spi.Query.Order;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -83,6 +84,9 @@ public final class Ranking {
         int order = kind.compareTo(Kind.of(right));
         if (order != 0) {
             return order;
+        }
+        if (left instanceof JsonValue a && right instanceof JsonValue b) {
+            return Kind.TEXT.compare(a.getValue(), b.getValue());
         }
         if (kind == Kind.OTHER && !Kind.areComparable(left, right)) {
             return left.getClass().getName().compareTo(right.getClass().getName());

@@ -16,8 +16,8 @@ public final class Search {
     private final Condition condition;
     private final Set<IndexDefinition> used = ConcurrentHashMap.newKeySet(2);
 
-    public Search(Condition condition, List<IndexDefinition> indexes) {
-        this.filter = Filter.of(condition);
+    public Search(Condition condition, List<IndexDefinition> indexes, Extractors extractors) {
+        this.filter = Filter.of(condition, extractors);
         this.condition = condition;
         this.indexes = indexes;
         this.plan = indexes.isEmpty() ? null : Planner.plan(condition, indexes);

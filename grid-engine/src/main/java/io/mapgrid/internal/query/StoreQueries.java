@@ -28,12 +28,14 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
     private final QueryableStore<K, V, F> store;
     private final ConditionTranslator<F> translator;
     private final long mostHeld;
+    private final Extractors extractors;
 
     public StoreQueries(QueryableStore<K, V, F> store) {
-        this(store, Long.MAX_VALUE);
+        this(store, Long.MAX_VALUE, Extractors.NONE);
     }
 
-    private StoreQueries(QueryableStore<K, V, F> store, long mostHeld) {
+    private StoreQueries(QueryableStore<K, V, F> store, long mostHeld, Extractors extractors) {
+        this.extractors = extractors;
         this.mostHeld = mostHeld;
         this.store = store;
         this.translator = new ConditionTranslator<>(store);
@@ -45,15 +47,15 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
      * @param mostHeld how many rows may be held for sorting
      */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
-    public static <K, V> @Nullable Queryable<K, V> of(Object store, long mostHeld) {
+    public static <K, V> @Nullable Queryable<K, V> of(Object store, long mostHeld, Extractors extractors) {
         return store instanceof QueryableStore<?, ?, ?>
-                ? new StoreQueries<>((QueryableStore<K, V, ?>) store, mostHeld)
+                ? new StoreQueries<>((QueryableStore<K, V, ?>) store, mostHeld, extractors)
                 : null;
     }
 
     @Override
     public List<Map.Entry<K, V>> select(Query query) {
-        Condition condition = Conditions.of(query.predicate());
+        Condition condition = extractors.resolve(query.predicate());
         Filter filter = filter(condition);
         Bounds<F> bounds = translator.translate(condition);
         long offset = query.offset();
@@ -79,7 +81,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
 
     @Override
     public long count(Predicate<?, ?> predicate) {
-        Condition condition = Conditions.of(predicate);
+        Condition condition = extractors.resolve(predicate);
         Filter filter = filter(condition);
         Bounds<F> bounds = translator.translate(condition);
         long certain = store.count(bounds.certain());
@@ -107,7 +109,7 @@ public final class StoreQueries<K, V, F> implements Queryable<K, V> {
 
     /** An unknown attribute is an error also when the rest of the condition leaves no row to try it on. */
     private Filter filter(Condition condition) {
-        Filter filter = Filter.of(condition);
+        Filter filter = Filter.of(condition, extractors);
         Class<?> valueType = store.valueType();
         QueryException mismatch =
                 valueType != null && Modifier.isFinal(valueType.getModifiers()) ? filter.mismatchWith(valueType) : null;

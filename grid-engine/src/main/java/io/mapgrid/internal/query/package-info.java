@@ -10,16 +10,18 @@
  *   <li><b>Logic has two values.</b> {@code Not} is the exact complement, so it matches where the attribute is null.
  *   <li><b>Null</b> matches {@code IsNull} and {@code NOT_EQUAL}, and nothing else. No operand is null. A path through
  *       a null, an empty {@code Optional}, a missing member of a map or of JSON, or a position past the end is null.
- *   <li><b>{@code [any]}</b> matches if one element does, also for {@code NOT_EQUAL}. No elements count as one null.
- *   <li><b>Values have a {@link io.mapgrid.internal.query.Kind}</b> and compare only within it. A text operand is read
- *       as the attribute's kind, which is how SQL literals, all of them text, get their type. An operand that does not
- *       fit is unequal and neither less nor greater.
+ *   <li><b>{@code [any]}</b> matches if one element does, also for {@code NOT_EQUAL}. Each collection with no elements
+ *       counts as one null.
+ *   <li><b>Values have a {@link io.mapgrid.internal.query.Kind}</b> and compare only within it. An operand is converted
+ *       to the value's class, which is how SQL literals, all of them text, get their type. One that cannot be is an
+ *       error. But text, numbers, booleans and containers in JSON or in a map may differ in kind from entry to entry: an
+ *       operand that does not fit one of those is unequal and neither less nor greater.
  *   <li><b>Numbers</b> compare by value across types. A float or double with a fraction stands for the decimal that it
  *       prints as, so {@code 0.1f}, {@code 0.1} and {@code new BigDecimal("0.10")} are equal. NaN equals itself and is
  *       greater than every other number.
  *   <li><b>Text</b> is case-sensitive and ordered by code point. Characters are text, and an <b>enum</b> is the text of
  *       its name, in order too. Ignoring case means lower-casing each code point, in no locale.
- *   <li><b>{@code Like} and {@code Regex}</b> match the whole of a text, and no other kind.
+ *   <li><b>{@code Like} and {@code Regex}</b> match the whole of a text. They do not fit any other kind.
  *   <li>False is less than true. UUIDs are ordered as their text. {@code Date}, {@code OffsetDateTime} and
  *       {@code ZonedDateTime} are their instant. Any other type uses its own {@code equals} and {@code compareTo}.
  *   <li><b>Sorting</b> uses the same order, with null least unless told otherwise. Ties keep a fixed order by key.

@@ -6,10 +6,11 @@ import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.event.MapListener;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.query.AttributeAggregator;
+import io.mapgrid.internal.query.AttributeProjection;
 import io.mapgrid.internal.query.CachedEntries;
 import io.mapgrid.internal.query.Condition;
 import io.mapgrid.internal.query.Conditions;
-import io.mapgrid.internal.query.Filter;
 import io.mapgrid.internal.query.MatchCollector;
 import io.mapgrid.query.Aggregator;
 import io.mapgrid.query.IndexConfig;
@@ -113,7 +114,9 @@ final class LocalQueryCache<K, V> implements QueryCache<K, V> {
     @Override
     public Set<K> keySet(Predicate<K, V> predicate) {
         Stream<? extends Map.Entry<?, ?>> found =
-                Filter.of(predicate).readsValues() ? find(predicate) : entries.find(checked(predicate)).stream();
+                feed.extractors().filter(predicate).readsValues()
+                        ? find(predicate)
+                        : entries.find(checked(predicate)).stream();
         return found.map(entry -> (K) entry.getKey()).collect(Collectors.toUnmodifiableSet());
     }
 
@@ -142,6 +145,9 @@ final class LocalQueryCache<K, V> implements QueryCache<K, V> {
         Bytes function = codec.encodeFunction(aggregator);
         Aggregator<? super Map.Entry<K, V>, R> part = codec.decodeFunction(function);
         Aggregator<?, R> total = codec.decodeFunction(function);
+        if ((Object) part instanceof AttributeAggregator builtIn) {
+            builtIn.resolve(feed.extractors());
+        }
         find(predicate).forEach(part::accumulate);
         part.onAccumulationFinished();
         total.combine(part);
@@ -151,7 +157,8 @@ final class LocalQueryCache<K, V> implements QueryCache<K, V> {
 
     @Override
     public <R> Collection<R> project(Projection<? super Map.Entry<K, V>, R> projection, Predicate<K, V> predicate) {
-        return find(predicate).<R>map(projection::transform).toList();
+        Projection<? super Map.Entry<K, V>, R> resolved = AttributeProjection.resolve(projection, feed.extractors());
+        return find(predicate).<R>map(resolved::transform).toList();
     }
 
     @Override
@@ -210,7 +217,7 @@ final class LocalQueryCache<K, V> implements QueryCache<K, V> {
     }
 
     private Condition checked(Predicate<K, V> predicate) {
-        Condition condition = Conditions.of(predicate);
+        Condition condition = feed.extractors().resolve(predicate);
         Conditions.checkLimits(condition, limits);
         return condition;
     }

@@ -57,7 +57,7 @@ public final class MapQueryCaches {
             return known;
         }
         QueryCacheConfig config = map.config().queryCaches().get(name);
-        Condition condition = Conditions.of(predicate);
+        Condition condition = map.extractors().resolve(predicate);
         Conditions.checkLimits(condition, limits);
         QueryCacheFeed feed = new QueryCacheFeed(map, name, condition, includeValue, source, node, lifecycle);
         LocalQueryCache<?, ?> cache = new LocalQueryCache<>(name, feed, this, source, node.codec(), limits);

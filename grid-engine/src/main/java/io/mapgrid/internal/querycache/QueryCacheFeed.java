@@ -9,6 +9,7 @@ import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.query.CachedEntries;
 import io.mapgrid.internal.query.Candidate;
 import io.mapgrid.internal.query.Condition;
+import io.mapgrid.internal.query.Extractors;
 import io.mapgrid.internal.query.Filter;
 import io.mapgrid.internal.query.QueryRequest.Want;
 import io.mapgrid.internal.query.QueryResponse;
@@ -69,15 +70,19 @@ final class QueryCacheFeed implements QueryCacheSource.Follower {
         this.map = map;
         this.name = name;
         this.condition = condition;
-        this.filter = Filter.of(condition);
+        this.filter = Filter.of(condition, map.extractors());
         this.includeValue = includeValue;
-        this.entries = new CachedEntries(node.codec(), map.partitions().length);
+        this.entries = new CachedEntries(node.codec(), map.extractors(), map.partitions().length);
         this.readUpTo = new long[map.partitions().length];
     }
 
     /** Without values, each key maps to no bytes. */
     CachedEntries entries() {
         return entries;
+    }
+
+    Extractors extractors() {
+        return map.extractors();
     }
 
     Condition condition() {
@@ -192,7 +197,9 @@ final class QueryCacheFeed implements QueryCacheSource.Follower {
 
     UUID addListener(
             MapListener listener, @Nullable Predicate<?, ?> predicate, @Nullable Bytes key, boolean withValues) {
-        if (!includeValue && predicate != null && Filter.of(predicate).readsValues()) {
+        if (!includeValue
+                && predicate != null
+                && map.extractors().filter(predicate).readsValues()) {
             throw new IllegalArgumentException(
                     "Query cache '" + name + "' holds no values, so a listener's predicate can test only __key");
         }

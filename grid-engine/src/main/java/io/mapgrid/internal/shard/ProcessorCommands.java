@@ -3,7 +3,9 @@ package io.mapgrid.internal.shard;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.GridException;
+import io.mapgrid.GridSerializationException;
 import io.mapgrid.OutcomeUnknownException;
+import io.mapgrid.QueryException;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
@@ -16,6 +18,7 @@ import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Result;
+import io.mapgrid.internal.query.Filter;
 import io.mapgrid.internal.shard.MapCommand.Execute;
 import io.mapgrid.internal.storage.Entry;
 import io.mapgrid.query.Predicate;
@@ -151,7 +154,7 @@ public final class ProcessorCommands {
         boolean callerCan = !node.isSelf(caller) && !node.term().oldRelease().contains(caller);
         Processed processed;
         try {
-            processed = run(node.codec(), command, old, locked, callerCan);
+            processed = run(node.codec(), map, command, old, locked, callerCan);
         } catch (UnreadableException e) {
             if (!callerCan) {
                 throw e.reason();
@@ -180,7 +183,9 @@ public final class ProcessorCommands {
                             map,
                             List.of(command.key()),
                             () -> watched(
-                                    newWork(map, command), null, () -> run(node.codec(), command, old, locked, false)))
+                                    newWork(map, command),
+                                    null,
+                                    () -> run(node.codec(), map, command, old, locked, false)))
                     .toBytes();
         } catch (UnreadableException e) {
             throw e.reason();
@@ -189,7 +194,8 @@ public final class ProcessorCommands {
 
     /** Decodes everything before it runs any of the user's code. */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
-    private Processed run(Codec codec, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
+    private Processed run(
+            Codec codec, ShardedMap map, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
         ProcessedEntry entry = new ProcessedEntry(
                 WholeDecoding.key(codec, command.key()),
                 old == null ? null : WholeDecoding.value(codec, old, whole),
@@ -197,7 +203,7 @@ public final class ProcessorCommands {
                 command.readOnly());
         Object filter = command.filter() == null ? null : WholeDecoding.function(codec, command.filter(), whole);
         Object processor = WholeDecoding.function(codec, command.processor(), whole);
-        if (filter != null && !((Predicate<Object, Object>) filter).apply(entry)) {
+        if (filter != null && !compiled((Predicate<?, ?>) filter, map).test(entry)) {
             return new Processed(Result.NO, false, null, Lifetime.UNCHANGED);
         }
         Object returned = ((EntryProcessor<Object, Object, Object>) injector.inject(processor)).process(entry);
@@ -206,5 +212,14 @@ public final class ProcessorCommands {
         boolean changed = entry.isChanged() && (value != null || old != null);
         return new Processed(
                 result, changed, changed && value != null ? codec.encodeValue(value) : null, entry.lifetime());
+    }
+
+    /** The caller has the extractors that its filter needs. */
+    private static Filter compiled(Predicate<?, ?> filter, ShardedMap map) {
+        try {
+            return Filter.of(filter, map.extractors());
+        } catch (QueryException e) {
+            throw new UnreadableException(new GridSerializationException(String.valueOf(e.getMessage()), e));
+        }
     }
 }

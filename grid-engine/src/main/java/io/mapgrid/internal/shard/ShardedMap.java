@@ -11,6 +11,7 @@ import io.mapgrid.internal.definition.DefinitionInForce;
 import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.Partition;
+import io.mapgrid.internal.query.Extractors;
 import io.mapgrid.internal.storage.Entry;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -35,6 +36,7 @@ public final class ShardedMap {
     private final String name;
     private final Bytes id;
     private final MapConfig config;
+    private final Extractors extractors;
     private final MapDefinition declared;
     private final MapPartitions placement;
     private final Clock clock;
@@ -69,6 +71,7 @@ public final class ShardedMap {
         this.name = name;
         this.id = idOf(name);
         this.config = config;
+        this.extractors = new Extractors(config.attributes());
         this.declared = declared;
         this.definition = definition;
         this.announced = definition;
@@ -82,7 +85,7 @@ public final class ShardedMap {
 
     public Partition partitionOf(Bytes key) {
         Partition[] partitions = partitions();
-        return partitions[Math.floorMod(key.hashCode(), partitions.length)];
+        return partitions[Math.floorMod(key.partitionHash(), partitions.length)];
     }
 
     /** Under the partition's monitor: the map's shard in this member's complete copy, if it has one. */
@@ -281,6 +284,11 @@ public final class ShardedMap {
     /** This member's own settings, for what each member decides for itself. */
     public MapConfig config() {
         return config;
+    }
+
+    /** This member's own too. */
+    public Extractors extractors() {
+        return extractors;
     }
 
     /** What those settings propose to the cluster. */

@@ -108,7 +108,7 @@ class FilterTests {
         assertThat(matches(sql("this = 1970-01-01T01:00+01:00"), Instant.EPOCH)).isTrue();
         assertThat(matches(equal("this", Instant.EPOCH), Instant.EPOCH.atZone(ZoneOffset.ofHours(3))))
                 .isTrue();
-        assertThat(matches(sql("this < abc OR this >= abc"), 1)).isFalse();
+        assertThat(matches(sql("n < abc OR n >= abc"), Map.of("n", 1))).isFalse();
     }
 
     @Test
@@ -134,6 +134,8 @@ class FilterTests {
                 "lines[0].sizes[1] = 9",
                 "lines[any].sizes[any] > 8",
                 "lines[1].sizes[any] IS NULL",
+                "lines[any].sizes[any] IS NULL",
+                "lines[00].product = tea",
                 "lines[7].product IS NULL",
                 "note = rush",
                 "extras.floor = 2",

@@ -145,7 +145,7 @@ class IndexAgreementTests {
     }
 
     private static Collection<Bytes> propose(IndexSet set, Predicate<?, ?> predicate) {
-        return set.propose(new Search(Conditions.of(predicate), set.definitions()));
+        return set.propose(new Search(Conditions.of(predicate), set.definitions(), Extractors.NONE));
     }
 
     private static IndexSet single(IndexType type) {
@@ -154,15 +154,16 @@ class IndexAgreementTests {
 
     private static IndexSet composite(IndexType type) {
         List<IndexConfig> configs = new ArrayList<>();
-        for (String second : List.of("number", "text", "mixed")) {
+        for (String second : List.of("number", "text", "extras.mixed")) {
             configs.add(new IndexConfig(type, "colour", second));
         }
-        configs.add(new IndexConfig(type, "mixed", "text", "number"));
+        configs.add(new IndexConfig(type, "extras.mixed", "text", "number"));
         return indexes(configs.stream());
     }
 
     private static IndexSet indexes(Stream<IndexConfig> configs) {
-        return new IndexSet(configs.map(IndexDefinition::new).toList());
+        return new IndexSet(configs.map(config -> new IndexDefinition(config, Extractors.NONE))
+                .toList());
     }
 
     private static Bytes key(int id) {

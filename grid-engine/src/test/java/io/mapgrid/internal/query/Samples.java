@@ -4,12 +4,16 @@ import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Date;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
 
@@ -29,9 +33,12 @@ public final class Samples {
         }
     }
 
-    public record Thing(Object number, String text, Colour colour, Object mixed, List<Object> many) {}
+    /** The members of {@code extras} have no declared type, so any operand may meet them. */
+    public record Thing(
+            Object number, String text, Colour colour, Object time, UUID token, Map<String, Object> extras) {}
 
-    public static final List<String> ATTRIBUTES = List.of("number", "text", "colour", "mixed", "many[any]");
+    public static final List<String> ATTRIBUTES =
+            List.of("number", "text", "colour", "time", "token", "extras.mixed", "extras.many[any]");
 
     private static final List<Object> NUMBERS = List.of(
             0,
@@ -87,6 +94,12 @@ public final class Samples {
             Date.from(Instant.EPOCH),
             new Version(1),
             new Version(2));
+    private static final List<Object> TIMES = List.of(
+            Instant.EPOCH,
+            Date.from(Instant.EPOCH),
+            new Timestamp(5),
+            Instant.ofEpochMilli(9).atZone(ZoneOffset.UTC));
+    private static final List<UUID> TOKENS = List.of(new UUID(-1, 1), new UUID(1, 1), new UUID(1, 2));
     private static final List<String> PATTERNS =
             List.of("a%", "ab", "a_", "%b%", "a\\%", "1%", "1", "R%", "a\uFFFF%", "😀%", "%");
 
@@ -103,10 +116,18 @@ public final class Samples {
     public Thing thing() {
         List<Object> many = new ArrayList<>();
         for (int i = below(4); i > 0; i--) {
-            many.add(orNull(anything()));
+            many.add(orNull(plain()));
         }
+        Map<String, Object> extras = new HashMap<>();
+        extras.put("mixed", orNull(plain()));
+        extras.put("many", orNull(many));
         return new Thing(
-                orNull(pick(NUMBERS)), orNull(pick(TEXTS)), orNull(colour()), orNull(anything()), orNull(many));
+                orNull(pick(NUMBERS)),
+                orNull(pick(TEXTS)),
+                orNull(colour()),
+                orNull(pick(TIMES)),
+                orNull(pick(TOKENS)),
+                extras);
     }
 
     public <K> Predicate<K, Thing> predicate(int depth) {
@@ -122,7 +143,7 @@ public final class Samples {
     private <K> Predicate<K, Thing> leaf(String attribute) {
         Comparable<?> a = operand(attribute);
         Comparable<?> b = operand(attribute);
-        return switch (below(11)) {
+        return switch (below(List.of("number", "time", "token").contains(attribute) ? 9 : 11)) {
             case 0, 1 -> Predicates.equal(attribute, orNull(a));
             case 2 -> Predicates.notEqual(attribute, orNull(a));
             case 3 -> Predicates.lessThan(attribute, a);
@@ -138,12 +159,18 @@ public final class Samples {
 
     private Comparable<?> operand(String attribute) {
         return (Comparable<?>)
-                switch (below(4) == 0 ? "" : attribute) {
-                    case "number" -> pick(NUMBERS);
-                    case "text" -> pick(TEXTS);
-                    case "colour" -> colour();
+                switch (attribute) {
+                    case "number" -> below(4) == 0 ? pick(NUMBERS).toString() : pick(NUMBERS);
+                    case "text" -> below(4) == 0 ? anything() : pick(TEXTS);
+                    case "colour" -> pick(List.of(colour(), colour(), "Colour." + colour(), pick(TEXTS)));
+                    case "time" -> pick(List.of(pick(TIMES), below(10), new Timestamp(below(10)).toString()));
+                    case "token" -> below(2) == 0 ? pick(TOKENS) : pick(TOKENS).toString();
                     default -> anything();
                 };
+    }
+
+    private Object plain() {
+        return pick(List.of(pick(NUMBERS), pick(TEXTS), below(2) == 0, new Version(below(3))));
     }
 
     private Object anything() {

@@ -79,7 +79,7 @@ class SqlParserTests {
             title NOT 'x'         | 11 | expected BETWEEN
             pages > NULL          | 7  | Null has no order
             title REGEX '('       | 13 | Not a regular expression
-            tags[x] = 1           | 1  | is not an attribute
+            tags[] = 1            | 1  | is not an attribute
             pages = ?             | 9  | no value was given
             pages = 1; inPrint    | 10 | unexpected ';'
             """)
@@ -145,7 +145,14 @@ class SqlParserTests {
                         .as("%s", text)
                         .isEqualTo(BOOKS.size());
             } catch (QueryException e) {
-                assertThat(e.getMessage()).as("%s", text).containsAnyOf("has no attribute", "needs a collection");
+                assertThat(e.getMessage())
+                        .as("%s", text)
+                        .containsAnyOf(
+                                "has no attribute",
+                                "needs a collection",
+                                "cannot be compared",
+                                "only to text",
+                                "brackets hold");
             }
         }
         assertThat(parsed).isGreaterThan(500);

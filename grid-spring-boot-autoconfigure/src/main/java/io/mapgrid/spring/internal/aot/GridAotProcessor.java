@@ -79,7 +79,8 @@ final class GridAotProcessor implements BeanFactoryInitializationAotProcessor {
         // Only what names code is read: a secret or an address need not be known at the build.
         GridSettings settings = new GridSettings(
                 beans.getBean(ConfigurableEnvironment.class),
-                key -> !key.matches(".*(class-name|\\.type|key-type|comparator|merge-policy|allowed-packages.*)"));
+                key -> !key.matches(
+                        ".*(class-name|\\.type|key-type|comparator|merge-policy|allowed-packages.*|\\.attributes[.\\[].*)"));
         for (String name : settings.values()) {
             for (String each : StringUtils.tokenizeToStringArray(name, ", ")) {
                 if (CLASS_NAME.matcher(each).matches() && ClassUtils.isPresent(each, loader)) {

@@ -144,14 +144,20 @@ final class ConfigNode {
     private static Map<String, ConfigNode> byName(List<ConfigNode> nodes) {
         Map<String, ConfigNode> named = new LinkedHashMap<>();
         for (ConfigNode node : nodes) {
-            boolean keyed = !node.source.xml() && !node.name.equals(ITEM);
-            String name = keyed ? node.expand(node.name) : node.required("name").text();
+            String name = node.isKey()
+                    ? node.expand(node.name)
+                    : node.required("name").text();
             if (name.isEmpty() || name.contains("[") || name.contains("]")) {
                 throw node.invalid("needs a name that is not empty and has no square brackets.");
             }
             named.merge(name, node, ConfigNode::with);
         }
         return named;
+    }
+
+    /** Whether it is a YAML key, which may be a name of the user's choosing. */
+    boolean isKey() {
+        return !source.xml() && !name.equals(ITEM);
     }
 
     boolean hasText() {

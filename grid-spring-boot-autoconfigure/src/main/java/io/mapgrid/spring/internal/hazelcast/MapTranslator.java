@@ -34,6 +34,9 @@ final class MapTranslator {
         map.child("merge-policy").ifPresent(node -> mergePolicy(prefix + "split-brain.merge-policy", node));
         map.child("near-cache").ifPresent(node -> nearCache(prefix + "near-cache.", node));
         out.enabled(map, "event-journal").ifPresent(node -> journal(prefix + "journal.", node));
+        map.child("attributes").ifPresent(list -> attributes(prefix, list));
+        map.child("partition-strategy").ifPresent(strategy -> PartitionStrategies.translate(strategy, out));
+        map.child("partition-attributes").ifPresent(list -> PartitionStrategies.refuseAttributes(list, out));
         boolean indexed = indexes(prefix, map);
         map.child("query-caches")
                 .ifPresent(caches -> caches.entries()
@@ -52,7 +55,6 @@ final class MapTranslator {
                                 + " map store or a listener. Then remove it from the file."));
         out.finish(
                 map,
-                "attributes",
                 "cache-deserialized-values",
                 "cache-value",
                 "entry-listeners",
@@ -60,9 +62,7 @@ final class MapTranslator {
                 "merkle-tree",
                 "min-eviction-check-millis",
                 "optimize-queries",
-                "partition-attributes",
                 "partition-lost-listeners",
-                "partition-strategy",
                 "storage-type",
                 "user-code-namespace");
     }
@@ -109,6 +109,23 @@ final class MapTranslator {
         numbers(prefix, journal, "capacity");
         seconds(prefix, journal, "time-to-live");
         out.finish(journal);
+    }
+
+    /** A member's XML has the name as an element's text, Spring XML as an XML attribute, and YAML as a key. */
+    private void attributes(String prefix, ConfigNode list) {
+        for (ConfigNode attribute : list.children()) {
+            String name = attribute.hasText()
+                    ? attribute.text()
+                    : attribute.isKey()
+                            ? attribute.name()
+                            : attribute.required("name").text();
+            if (name.isEmpty() || name.contains("[") || name.contains("]")) {
+                throw attribute.invalid("needs a name that is not empty and has no square brackets.");
+            }
+            ConfigNode extractor = attribute.required("extractor-class-name", "extractor");
+            out.set(prefix + "attributes[" + name + "]", extractor.text(), extractor);
+            out.finish(attribute);
+        }
     }
 
     private boolean indexes(String prefix, ConfigNode owner) {

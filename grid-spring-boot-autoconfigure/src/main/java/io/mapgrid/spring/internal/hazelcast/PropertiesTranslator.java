@@ -46,6 +46,8 @@ final class PropertiesTranslator {
         });
         get("hazelcast.query.max.local.partition.limit.for.precheck")
                 .ifPresent(node -> out.ignore(node, "the result size limit needs no pre-check"));
+        get("hazelcast.partitioning.strategy.class")
+                .ifPresent(strategy -> PartitionStrategies.translate(strategy, out));
         untranslated.values().forEach(node -> out.ignore(node, "nothing here uses this property"));
     }
 

@@ -93,7 +93,12 @@ final class TranslatedConfig {
             if (List.of(harmless).stream().noneMatch(child::is)) {
                 List<String> known = new ArrayList<>(section.asked());
                 known.addAll(List.of(harmless));
-                refuse(child, "is not a Hazelcast setting that MapGrid knows." + suggestion(child.name(), known));
+                refuse(
+                        child,
+                        Sections.placeOf(child)
+                                .map(place -> "is in the wrong section. It belongs directly in " + place + ".")
+                                .orElseGet(() -> "is not a Hazelcast setting that MapGrid knows."
+                                        + suggestion(child.name(), known)));
             } else if (child.all("enabled").stream().noneMatch(TranslatedConfig::isFalse)) {
                 ignored.add(child.describe());
             }

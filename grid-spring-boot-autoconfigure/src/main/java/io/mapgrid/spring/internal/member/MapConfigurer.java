@@ -17,6 +17,7 @@ import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.query.ValueExtractor;
 import io.mapgrid.spring.internal.properties.GridSettings;
 import io.mapgrid.spring.internal.properties.MapProperties;
 import io.mapgrid.spring.internal.properties.Spelling;
@@ -64,6 +65,12 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.naturalEventTypes(), to::naturalEventTypes);
         set(map.transactionAware(), to::transactionAware);
         set(map.indexes(), indexes -> to.indexes(indexes(key, indexes)));
+        set(
+                map.attributes(),
+                attributes -> attributes.forEach((attribute, extractor) -> to.attribute(
+                        attribute,
+                        beans.beanOrInstance(
+                                key + ".attributes." + attribute, extractor, ValueExtractor.class, List.of()))));
         set(
                 map.queryCaches(),
                 caches -> caches.forEach((cacheName, from) -> to.queryCache(

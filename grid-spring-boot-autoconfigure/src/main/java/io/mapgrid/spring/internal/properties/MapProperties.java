@@ -39,6 +39,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param transactionAware Whether writes inside a Spring transaction wait for its commit, and are discarded if it
  *     rolls back.
  * @param indexes Indexes that the map starts with. The list replaces an inherited one.
+ * @param attributes Custom attributes for queries, by name: the bean name or class name of each one's ValueExtractor.
  * @param queryCaches Live local copies of the entries that match a predicate, by name.
  * @param eviction How large the map may grow.
  * @param nearCache The member's own copies of entries that others hold.
@@ -60,6 +61,7 @@ public record MapProperties(
         @Nullable Boolean naturalEventTypes,
         @Nullable Boolean transactionAware,
         @Nullable List<Index> indexes,
+        @Nullable Map<String, String> attributes,
         @Nullable Map<String, QueryCache> queryCaches,
         @Nullable Eviction eviction,
         @Nullable NearCache nearCache,

@@ -242,4 +242,43 @@ class HazelcastSettingsTests extends ImportFixture {
 
         assertRefused(file).hasMessageContaining("function-class-name");
     }
+
+    @Test
+    void aMisplacedSettingIsToldWhereItBelongs() {
+        assertRefused(join("<interfaces enabled='true'><interface>127.0.0.1</interface></interfaces>"))
+                .hasMessageContaining("belongs directly in 'network'")
+                .hasMessageNotContaining("nearest");
+        assertRefused(map("<write-delay-seconds>5</write-delay-seconds>")).hasMessageContaining("a map's 'map-store'");
+        assertRefused(xml("<backup-count>2</backup-count>")).hasMessageContaining("in a 'map'");
+    }
+
+    @Test
+    void extractorsAreImportedInEachForm() {
+        var expected = entry("grid.maps[m].attributes[netPrice]", "com.acme.Net");
+
+        assertThat(
+                        imported(
+                                map(
+                                        "<attributes><attribute extractor-class-name='com.acme.Net'>netPrice</attribute></attributes>")))
+                .containsOnly(expected);
+        assertThat(imported(map("<attributes><attribute name='netPrice' extractor='com.acme.Net'/></attributes>")))
+                .containsOnly(expected);
+        assertThat(imported(yaml("map: {m: {attributes: {netPrice: {extractor-class-name: com.acme.Net}}}}")))
+                .containsOnly(expected);
+        assertRefused(map("<attributes><attribute>netPrice</attribute></attributes>"))
+                .hasMessageContaining("extractor-class-name");
+    }
+
+    @Test
+    void aPartitionStrategyIsTheDefaultOneOrIsRefused() {
+        String strategy =
+                "<partition-strategy>com.hazelcast.partition.strategy.%sPartitioningStrategy</partition-strategy>";
+
+        assertThat(imported(map(strategy.formatted("Default")))).containsOnlyKeys("grid.maps[m].statistics-enabled");
+        assertRefused(map(strategy.formatted("String"))).hasMessageContainingAll("PartitionAware", "'@'");
+        assertRefused(map("<partition-attributes><attribute>customer</attribute></partition-attributes>"))
+                .hasMessageContaining("PartitionAware");
+        assertRefused(map(""), "hazelcast.partitioning.strategy.class=com.acme.ByRegion")
+                .hasMessageContainingAll("com.acme.ByRegion", "PartitionAware");
+    }
 }
