@@ -31,6 +31,7 @@ class ArchitectureTest {
             List.of(
                     "events",
                     "eviction",
+                    "expiry",
                     "index",
                     "interceptor",
                     "journal",

@@ -10,19 +10,29 @@ import io.mapgrid.ReadOnly;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.event.EntryEvent;
 import io.mapgrid.event.MapListener;
+import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.partition.Call;
 import io.mapgrid.internal.proxy.AsyncMap;
 import io.mapgrid.internal.proxy.MapProxy;
 import io.mapgrid.internal.shard.Lifetime;
+import io.mapgrid.journal.EventJournal;
+import io.mapgrid.journal.JournalEvent;
 import io.mapgrid.query.Predicate;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -103,12 +113,54 @@ public final class ReactiveGridMap<K, V> {
      * comes exactly once, also while partitions move.
      */
     public Flux<Map.Entry<K, V>> entries() {
-        return Flux.defer(() -> {
-            AsyncMap.Cursor<K, V> cursor = async.cursor();
-            return ReactiveGridMap.<Iterable<Map.Entry<K, V>>>lazily(cursor::next)
-                    .repeat(() -> !cursor.isFinished())
-                    .concatMapIterable(page -> page, 1);
-        });
+        return walk(async::entries);
+    }
+
+    /** The keys of {@link #entries()}, without fetching the values. */
+    public Flux<K> keys() {
+        return walk(async::keys);
+    }
+
+    /** The values of {@link #entries()}. */
+    public Flux<V> values() {
+        return entries().map(Map.Entry::getValue);
+    }
+
+    /** Whether any entry in memory has this value. It looks through them all. */
+    public Mono<Boolean> containsValue(V value) {
+        return fromWorker(() -> map.containsValue(value));
+    }
+
+    /** The keys in memory, at once. There may be at most {@code grid.limits.query-result-size}. */
+    public Mono<Set<K>> readAllKeySet() {
+        return fromWorker(map::keySet);
+    }
+
+    /** As {@link #readAllKeySet()}, for the values. */
+    public Mono<Collection<V>> readAllValues() {
+        return fromWorker(map::values);
+    }
+
+    /** As {@link #readAllKeySet()}, for the entries. */
+    public Mono<Set<Map.Entry<K, V>>> readAllEntrySet() {
+        return fromWorker(map::entrySet);
+    }
+
+    /** As {@link #readAllEntrySet()}, as a map that cannot be changed. */
+    public Mono<Map<K, V>> readAllMap() {
+        return readAllEntrySet()
+                .map(entries ->
+                        entries.stream().collect(Collectors.toUnmodifiableMap(Map.Entry::getKey, Map.Entry::getValue)));
+    }
+
+    /** See {@link GridMap#loadAll(boolean)}. */
+    public Mono<Void> loadAll(boolean replaceExistingValues) {
+        return onWorker(() -> map.loadAll(replaceExistingValues));
+    }
+
+    /** See {@link GridMap#loadAll(Set, boolean)}. */
+    public Mono<Void> loadAll(Set<K> keys, boolean replaceExistingValues) {
+        return onWorker(() -> map.loadAll(keys, replaceExistingValues));
     }
 
     /** Sets the value, and emits the one before. */
@@ -191,6 +243,47 @@ public final class ReactiveGridMap<K, V> {
         return writing(() -> async.computeIfAbsent(key, new Lifetime(millis(ttl), Lifetime.DEFAULT), function));
     }
 
+    /**
+     * Sets the value to the function's result, and emits that. A result of null removes the entry. The function runs once,
+     * on a worker and under the key's lock.
+     */
+    public Mono<V> compute(K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+        return writing(() -> {
+            requireNonNull(function, "function");
+            return async.compute(key, old -> function.apply(key, old));
+        });
+    }
+
+    /** As {@link #compute}, but a key that has no value is left alone. */
+    public Mono<V> computeIfPresent(K key, BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
+        return writing(() -> {
+            requireNonNull(function, "function");
+            return async.compute(key, old -> old == null ? null : function.apply(key, old));
+        });
+    }
+
+    /** As {@link #compute}, with a function of the old value and the given one. A key that has none gets the given one. */
+    public Mono<V> merge(K key, V value, BiFunction<? super V, ? super V, ? extends @Nullable V> function) {
+        return writing(() -> {
+            requireNonNull(value, "value");
+            requireNonNull(function, "function");
+            return async.compute(key, old -> old == null ? value : function.apply(old, value));
+        });
+    }
+
+    /**
+     * Adds to a numeric value atomically, and emits the sum. The value keeps its type. A key that has none gets the delta
+     * as it is, so give that the type of the map's values. A sum that a whole-number type cannot hold signals {@link
+     * ArithmeticException} and changes nothing.
+     */
+    @SuppressWarnings("unchecked") // The map's types are the user's word.
+    public Mono<V> addAndGet(K key, Number delta) {
+        return writing(() -> {
+            requireNonNull(delta, "delta");
+            return async.compute(key, old -> (V) Sums.add(old, delta, Text.printable(getName())));
+        });
+    }
+
     /** Sets the value if the key has one, which it then emits. */
     public Mono<V> replace(K key, V value) {
         return writing(() -> async.replace(key, value));
@@ -216,9 +309,66 @@ public final class ReactiveGridMap<K, V> {
         return writing(() -> async.delete(key));
     }
 
+    /** As {@link #fastRemoveAll}. */
+    @SafeVarargs
+    public final Mono<Long> fastRemove(K first, K second, K... more) {
+        List<K> keys = new ArrayList<>();
+        keys.add(first);
+        keys.add(second);
+        for (K key : more) {
+            keys.add(key);
+        }
+        return fastRemoveAll(keys);
+    }
+
+    /** Removes the entries, and emits how many the map's memory had. It is not atomic: after an error, some may be gone. */
+    public Mono<Long> fastRemoveAll(Collection<K> keys) {
+        return writing(() -> async.deleteAll(keys));
+    }
+
+    /**
+     * Runs the work under the key's lock, as its {@linkplain ReactiveKeyLock#asHolder holder}, and releases the lock when
+     * the work completes, fails or is cancelled. It may be nested. If the lock was lost meanwhile, it signals {@link
+     * IllegalMonitorStateException} in place of the work's result.
+     */
+    public <T> Mono<T> withLock(K key, Mono<T> work) {
+        return Mono.defer(() -> LockMonos.around(map.asyncLocks(), key, requireNonNull(work, "work")));
+    }
+
+    /** Emits the key's lock once it is free. Cancelling before then ends the wait; afterwards you must unlock it. */
+    public Mono<ReactiveKeyLock> lock(K key) {
+        return LockMonos.acquire(map.asyncLocks(), key, Call.FOR_EVER, 0);
+    }
+
+    /** As {@link #lock(Object)}, for a lock that ends by itself after the lease, which must be positive. */
+    public Mono<ReactiveKeyLock> lock(K key, Duration lease) {
+        return Mono.defer(() -> LockMonos.acquire(map.asyncLocks(), key, Call.FOR_EVER, positive(lease, "lease")));
+    }
+
+    /** As {@link #lock(Object)}, but empty if the key is still locked after the wait. */
+    public Mono<ReactiveKeyLock> tryLock(K key, Duration wait) {
+        return Mono.defer(() -> LockMonos.acquire(map.asyncLocks(), key, Math.max(0, millis(wait)), 0));
+    }
+
+    /** As {@link #tryLock(Object, Duration)}, with a lease. */
+    public Mono<ReactiveKeyLock> tryLock(K key, Duration wait, Duration lease) {
+        return Mono.defer(
+                () -> LockMonos.acquire(map.asyncLocks(), key, Math.max(0, millis(wait)), positive(lease, "lease")));
+    }
+
+    /** Whether anyone holds the key's lock. */
+    public Mono<Boolean> isLocked(K key) {
+        return lazily(() -> map.asyncLocks().isLocked(key));
+    }
+
+    /** Releases the key's lock whoever holds it, and emits whether anyone did. */
+    public Mono<Boolean> forceUnlock(K key) {
+        return lazily(() -> map.asyncLocks().forceUnlock(key));
+    }
+
     /** Runs the processor on the key's owner, and emits its result. */
     public <R> Mono<R> executeOnKey(K key, EntryProcessor<K, V, R> processor) {
-        Mono<R> call = lazily(() -> async.process(key, processor));
+        Mono<R> call = asHolder(() -> async.process(key, processor));
         return processor instanceof ReadOnly ? call : outsideTransactions(call);
     }
 
@@ -267,6 +417,31 @@ public final class ReactiveGridMap<K, V> {
         return lazily(() -> async.timeLeft(key));
     }
 
+    /**
+     * Has every entry expire once this time has passed, in place of any such deadline that the map had. That happens once,
+     * and what is written afterwards stays. Entries leave memory only: a store keeps its rows and gets its pending writes.
+     *
+     * @param timeToLive must be positive
+     */
+    public Mono<Void> expire(Duration timeToLive) {
+        return writing(() -> map.expiry().expireIn(positive(timeToLive, "timeToLive")));
+    }
+
+    /** As {@link #expire(Duration)}, for a time on this member's clock. One that has passed expires the entries now. */
+    public Mono<Void> expire(Instant time) {
+        return writing(() -> map.expiry().expireAt(requireNonNull(time, "time")));
+    }
+
+    /** Takes back {@link #expire(Duration)}, and emits whether the map had a deadline. */
+    public Mono<Boolean> clearExpire() {
+        return writing(() -> map.expiry().cancel());
+    }
+
+    /** The milliseconds until the whole map expires, or -1 if it has no deadline. */
+    public Mono<Long> remainTimeToLive() {
+        return lazily(() -> map.expiry().timeLeft());
+    }
+
     /** See {@link GridMap#setMaxSize(int)}. */
     public Mono<Void> setMaxSize(int maxSize) {
         return onWorker(() -> map.setMaxSize(maxSize));
@@ -279,12 +454,12 @@ public final class ReactiveGridMap<K, V> {
 
     /** See {@link GridMap#trySetMaxSize(int)}. */
     public Mono<Boolean> trySetMaxSize(int maxSize) {
-        return lazily(() -> async.onWorker(() -> map.trySetMaxSize(maxSize)));
+        return fromWorker(() -> map.trySetMaxSize(maxSize));
     }
 
     /** See {@link GridMap#trySetMaxSize(int, EvictionPolicy)}. */
     public Mono<Boolean> trySetMaxSize(int maxSize, EvictionPolicy policy) {
-        return lazily(() -> async.onWorker(() -> map.trySetMaxSize(maxSize, policy)));
+        return fromWorker(() -> map.trySetMaxSize(maxSize, policy));
     }
 
     /**
@@ -333,8 +508,42 @@ public final class ReactiveGridMap<K, V> {
         return Flux.defer(() -> EventFlux.of(async, requireNonNull(key, "key"), null));
     }
 
+    /** See {@link EventJournal#currentPosition()}. */
+    public Mono<String> currentJournalPosition() {
+        return lazily(() -> map.journal().position(false));
+    }
+
+    /** See {@link EventJournal#oldestPosition()}. */
+    public Mono<String> oldestJournalPosition() {
+        return lazily(() -> map.journal().position(true));
+    }
+
+    /**
+     * The events of the map's {@link EventJournal} that follow a position, fetched as they are requested. It never
+     * completes. It signals {@link io.mapgrid.journal.JournalGapException} rather than leave out a change, and {@link
+     * io.mapgrid.GridClosedException} when the member closes.
+     */
+    public Flux<JournalEvent<K, V>> journal(String position) {
+        return JournalFlux.of(map.journal(), position);
+    }
+
+    private static <T> Flux<T> walk(Supplier<AsyncMap.Cursor<T>> start) {
+        return Flux.defer(() -> {
+            AsyncMap.Cursor<T> cursor = start.get();
+            return ReactiveGridMap.<Iterable<T>>lazily(cursor::next)
+                    .repeat(() -> !cursor.isFinished())
+                    .concatMapIterable(page -> page, 1);
+        });
+    }
+
+    /** Makes the call with the locks that the subscriber holds. */
+    private static <T> Mono<T> asHolder(Supplier<? extends CompletableFuture<? extends @Nullable T>> call) {
+        return Mono.deferContextual(
+                context -> lazily(() -> HeldLocks.in(context).start(call)));
+    }
+
     private <T> Mono<T> writing(Supplier<? extends CompletableFuture<? extends @Nullable T>> call) {
-        return outsideTransactions(lazily(call));
+        return outsideTransactions(asHolder(call));
     }
 
     private <T> Mono<T> outsideTransactions(Mono<T> write) {
@@ -344,6 +553,10 @@ public final class ReactiveGridMap<K, V> {
                     map.checkReactiveWrite(key -> context.getOrDefault(key, null));
                     return write;
                 });
+    }
+
+    private <T> Mono<T> fromWorker(Supplier<T> call) {
+        return lazily(() -> async.onWorker(call));
     }
 
     private Mono<Void> onWorker(Runnable call) {
@@ -357,6 +570,13 @@ public final class ReactiveGridMap<K, V> {
     /** The future is not cancelled with the subscriber, since a call of several steps must reach its end. */
     private static <T> Mono<T> lazily(Supplier<? extends CompletableFuture<? extends @Nullable T>> call) {
         return Mono.fromFuture(call, true);
+    }
+
+    private static long positive(Duration time, String name) {
+        if (requireNonNull(time, name).isNegative() || time.isZero()) {
+            throw new IllegalArgumentException(name + " must be positive, but is " + time);
+        }
+        return millis(time);
     }
 
     private static long millis(Duration time) {

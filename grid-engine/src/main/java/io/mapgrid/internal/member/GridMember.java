@@ -17,6 +17,7 @@ import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.definition.MapDefinitions;
 import io.mapgrid.internal.events.EventService;
 import io.mapgrid.internal.eviction.EvictionService;
+import io.mapgrid.internal.expiry.MapExpiryService;
 import io.mapgrid.internal.index.IndexService;
 import io.mapgrid.internal.interceptor.InterceptorService;
 import io.mapgrid.internal.journal.JournalService;
@@ -110,6 +111,7 @@ public final class GridMember implements Grid {
         IndexService indexes = new IndexService(node, maps, lifecycle, limits, watchdog);
         InterceptorService interceptors = new InterceptorService(node, maps, completions, injector);
         JournalService journals = new JournalService(node, maps, wire, calls, lifecycle);
+        MapExpiryService expiries = new MapExpiryService(node, maps, wire, calls);
         MergeService merges = new MergeService(node, maps, wire, calls, retried, stores.records());
         this.moves = new LaneMoveService(
                 node,
@@ -133,6 +135,7 @@ public final class GridMember implements Grid {
                 events,
                 indexes,
                 journals,
+                expiries,
                 watchdog,
                 pools,
                 new DestroyedMaps(maps));
@@ -151,6 +154,7 @@ public final class GridMember implements Grid {
                 events,
                 indexes,
                 journals,
+                expiries,
                 interceptors);
         this.host = new MapHost(
                 maps,

@@ -16,6 +16,7 @@ import io.mapgrid.internal.partition.Calls.Admission;
 import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.proxy.KeyLocks.Update;
 import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.internal.shard.MapCommand.Count;
 import io.mapgrid.internal.shard.MapCommand.Expire;
@@ -54,12 +55,12 @@ public final class AsyncMap<K, V> {
     private static final int MOST_WORKERS = 128;
 
     /** A walk over the entries. It holds nothing on other members, so it may be abandoned. */
-    public interface Cursor<K, V> {
+    public interface Cursor<T> {
 
         boolean isFinished();
 
         /** The next entries, perhaps none, each decoded as it is reached. One call at a time. */
-        CompletableFuture<Iterable<Map.Entry<K, V>>> next();
+        CompletableFuture<Iterable<T>> next();
     }
 
     /** A listener, which can be removed by its id even before every member knows of it. */
@@ -192,8 +193,19 @@ public final class AsyncMap<K, V> {
                         (int) Math.min(Integer.MAX_VALUE, Count.entriesIn(calls.checked(results)))));
     }
 
-    public Cursor<K, V> cursor() {
-        PageIterator pages = new PageIterator(map, calls.allPartitions(), PAGE, PARTITIONS_AT_A_TIME, true, calls);
+    public Cursor<Map.Entry<K, V>> entries() {
+        return cursor(
+                true,
+                entry -> Map.entry(
+                        node.codec().<K>decodeKey(entry.getKey()), node.codec().<V>decodeValue(entry.getValue())));
+    }
+
+    public Cursor<K> keys() {
+        return cursor(false, entry -> node.codec().<K>decodeKey(entry.getKey()));
+    }
+
+    private <T> Cursor<T> cursor(boolean values, Function<Map.Entry<Bytes, Bytes>, T> decoder) {
+        PageIterator pages = new PageIterator(map, calls.allPartitions(), PAGE, PARTITIONS_AT_A_TIME, values, calls);
         return new Cursor<>() {
             @Override
             public boolean isFinished() {
@@ -201,17 +213,11 @@ public final class AsyncMap<K, V> {
             }
 
             @Override
-            public CompletableFuture<Iterable<Map.Entry<K, V>>> next() {
-                return loaded().thenCompose(nothing -> pages.fetchAsync()).thenApply(page -> decoding(page));
+            public CompletableFuture<Iterable<T>> next() {
+                return loaded().thenCompose(nothing -> pages.fetchAsync())
+                        .thenApply(page -> () -> page.stream().map(decoder).iterator());
             }
         };
-    }
-
-    private Iterable<Map.Entry<K, V>> decoding(List<Map.Entry<Bytes, Bytes>> page) {
-        return () -> page.stream()
-                .map(entry -> Map.entry(
-                        node.codec().<K>decodeKey(entry.getKey()), node.codec().<V>decodeValue(entry.getValue())))
-                .iterator();
     }
 
     public CompletableFuture<@Nullable V> put(K key, V value, Lifetime lifetime) {
@@ -287,13 +293,34 @@ public final class AsyncMap<K, V> {
             K key, Lifetime lifetime, Function<? super K, ? extends @Nullable V> function) {
         Objects.requireNonNull(function, "function");
         AsyncComputation<V> computation = new AsyncComputation<>(
-                map, writes, locks, calls.key(key), lifetime, () -> function.apply(key), calls, workers);
+                map,
+                writes,
+                locks,
+                calls.key(key),
+                lifetime,
+                old -> old != null ? Update.keep() : Update.to(function.apply(key)),
+                calls,
+                workers);
         // With a store, the lock's own read is the one load of a miss.
         if (map.hasStore()) {
             return computation.start(admission);
         }
         return get(key).<@Nullable V>thenCompose(present ->
                 present != null ? CompletableFuture.completedFuture(present) : computation.start(admission));
+    }
+
+    /** Sets the value to the function's result, or with null removes it. It runs as in {@link #computeIfAbsent}. */
+    public CompletableFuture<@Nullable V> compute(K key, Function<@Nullable V, ? extends @Nullable V> function) {
+        return new AsyncComputation<V>(
+                        map,
+                        writes,
+                        locks,
+                        calls.key(key),
+                        Lifetime.UNCHANGED,
+                        old -> Update.to(function.apply(old)),
+                        calls,
+                        workers)
+                .start(admission);
     }
 
     /** Gives the entries a new lifetime, from now, and says how many got it. */
@@ -316,6 +343,20 @@ public final class AsyncMap<K, V> {
     /** Removes the entry without loading it, and says whether memory had it. */
     public CompletableFuture<Boolean> delete(K key) {
         return endsWith(WriteOutcome.WAS_PRESENT, writes.remove(key, WriteOptions.NONE));
+    }
+
+    /** As {@link #delete}, and says how many of them memory had. */
+    public CompletableFuture<Long> deleteAll(Collection<K> keys) {
+        return window.run(
+                keys.stream().map(key -> writes.remove(key, WriteOptions.NONE)).toList(),
+                Write::size,
+                some -> writes.submitAll(
+                        some,
+                        admission,
+                        results -> results.stream()
+                                .filter(WriteOutcome.WAS_PRESENT::is)
+                                .count()),
+                counts -> counts.stream().mapToLong(Long::longValue).sum());
     }
 
     /** Drops the entry from memory, and says whether there was one. Waits for the key's lock. */
@@ -386,10 +427,7 @@ public final class AsyncMap<K, V> {
 
     private CompletableFuture<Void> writeAll(List<Write> commands) {
         return window.run(
-                        commands,
-                        Write::size,
-                        some -> writes.submitAll(some, admission).thenApply(nothing -> true),
-                        all -> true)
+                        commands, Write::size, some -> writes.submitAll(some, admission, results -> true), all -> true)
                 .thenAccept(done -> {});
     }
 

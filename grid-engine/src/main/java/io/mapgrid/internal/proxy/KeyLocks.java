@@ -17,9 +17,11 @@ import io.mapgrid.internal.shard.WriteOutcome;
 import io.mapgrid.internal.stats.MapCounters;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One map's locks on the caller's side: which thread holds what and how often, and the functions that run under one. */
@@ -40,6 +42,7 @@ final class KeyLocks {
     private final MapCounters counters;
     private final RetriedCommands retried;
     private final Map<Holder, Hold> holds = new ConcurrentHashMap<>();
+    private final Map<Long, CompletableFuture<Boolean>> lastFunctions = new ConcurrentHashMap<>();
 
     KeyLocks(ShardedMap map, MapCalls calls, MapCounters counters, RetriedCommands retried) {
         this.calls = calls;
@@ -63,6 +66,33 @@ final class KeyLocks {
     /** A number for a hold that belongs to no thread. */
     static long newHolder() {
         return HOLDERS.incrementAndGet();
+    }
+
+    /** Lends such a hold to this thread, while it starts calls that wait for nothing. */
+    <T> T asHolder(Bytes key, long holder, Supplier<T> start) {
+        Holder me = me(key);
+        Hold own = holds.put(me, new Hold(holder, 0, 1, Long.MAX_VALUE));
+        try {
+            return start.get();
+        } finally {
+            if (own == null) {
+                holds.remove(me);
+            } else {
+                holds.put(me, own);
+            }
+        }
+    }
+
+    /** Starts an asynchronous function after the earlier ones of the same hold, which the lock does not keep apart. */
+    <T extends @Nullable Object> CompletableFuture<T> inTurn(long holder, Supplier<CompletableFuture<T>> function) {
+        CompletableFuture<Boolean> ended = new CompletableFuture<>();
+        CompletableFuture<Boolean> earlier = lastFunctions.put(holder, ended);
+        return (earlier != null ? earlier : CompletableFuture.completedFuture(true))
+                .<T>thenCompose(turn -> function.get())
+                .whenComplete((result, failure) -> {
+                    lastFunctions.remove(holder, ended);
+                    ended.complete(true);
+                });
     }
 
     void lock(Bytes key, long lease) {

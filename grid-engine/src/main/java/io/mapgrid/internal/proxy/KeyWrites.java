@@ -170,11 +170,12 @@ final class KeyWrites {
         countAll(writes, start);
     }
 
-    CompletableFuture<Void> submitAll(List<Write> writes, Calls.Admission admission) {
+    <T> CompletableFuture<T> submitAll(
+            List<Write> writes, Calls.Admission admission, Function<List<Result>, T> reader) {
         long start = counters.start();
         return calls.submitAll(writes, admission, results -> {
             countAll(writes, start);
-            return null;
+            return reader.apply(results);
         });
     }
 

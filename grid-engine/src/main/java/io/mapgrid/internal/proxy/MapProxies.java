@@ -6,6 +6,7 @@ import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.events.EventService;
 import io.mapgrid.internal.events.MapEvents;
 import io.mapgrid.internal.eviction.EvictionService;
+import io.mapgrid.internal.expiry.MapExpiryService;
 import io.mapgrid.internal.index.IndexService;
 import io.mapgrid.internal.interceptor.InterceptorService;
 import io.mapgrid.internal.interceptor.MapInterceptors;
@@ -58,6 +59,7 @@ public final class MapProxies {
     private final EventService events;
     private final IndexService indexes;
     private final JournalService journals;
+    private final MapExpiryService expiries;
     private final InterceptorService interceptors;
     private final PerMap<Holder> holders;
     private volatile @Nullable TransactionBinding transactions;
@@ -76,6 +78,7 @@ public final class MapProxies {
             EventService events,
             IndexService indexes,
             JournalService journals,
+            MapExpiryService expiries,
             InterceptorService interceptors) {
         this.node = node;
         this.lifecycle = lifecycle;
@@ -90,6 +93,7 @@ public final class MapProxies {
         this.events = events;
         this.indexes = indexes;
         this.journals = journals;
+        this.expiries = expiries;
         this.interceptors = interceptors;
         this.holders = directory.attach(map -> map.hooks().add(new Holder()));
     }
@@ -149,6 +153,8 @@ public final class MapProxies {
                 new MapQueryCaches(map, source, node, lifecycle, limits),
                 indexes.of(map).indexes(),
                 journals.readerOf(map),
+                expiries.of(map),
+                new AsyncLocks(map, locks, mapCalls, node),
                 store,
                 mapEvents,
                 chain,

@@ -17,6 +17,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.events.MapEvents;
 import io.mapgrid.internal.eviction.RuntimeLimits;
+import io.mapgrid.internal.expiry.MapExpiry;
 import io.mapgrid.internal.index.MapIndexes;
 import io.mapgrid.internal.interceptor.MapInterceptors;
 import io.mapgrid.internal.journal.JournalReader;
@@ -67,6 +68,8 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     private final MapQueryCaches queryCaches;
     private final MapIndexes indexes;
     private final JournalReader<K, V> journal;
+    private final MapExpiry expiry;
+    private final AsyncLocks asyncLocks;
     private final StoredMap store;
     private final MapEvents events;
     private final MapInterceptors interceptors;
@@ -92,6 +95,8 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
             MapQueryCaches queryCaches,
             MapIndexes indexes,
             JournalReader<K, V> journal,
+            MapExpiry expiry,
+            AsyncLocks asyncLocks,
             StoredMap store,
             MapEvents events,
             MapInterceptors interceptors,
@@ -113,6 +118,8 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
         this.queryCaches = queryCaches;
         this.indexes = indexes;
         this.journal = journal;
+        this.expiry = expiry;
+        this.asyncLocks = asyncLocks;
         this.store = store;
         this.events = events;
         this.interceptors = interceptors;
@@ -139,6 +146,8 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
         this.queryCaches = other.queryCaches;
         this.indexes = other.indexes;
         this.journal = other.journal;
+        this.expiry = other.expiry;
+        this.asyncLocks = other.asyncLocks;
         this.store = other.store;
         this.events = other.events;
         this.interceptors = other.interceptors;
@@ -164,6 +173,14 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
 
     public AsyncMap<K, V> nonBlocking() {
         return nonBlocking;
+    }
+
+    public AsyncLocks asyncLocks() {
+        return asyncLocks;
+    }
+
+    public MapExpiry expiry() {
+        return expiry;
     }
 
     /** Tells the cluster that this map is a cache: unless it has a store, it is emptied when a split heals. */
