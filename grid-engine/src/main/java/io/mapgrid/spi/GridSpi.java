@@ -87,6 +87,22 @@ public interface GridSpi {
     void observeCalls(CallObserver observer);
 
     /**
+     * Encodes an object as a map encodes a value, with the same allowed types and limits. An integration can so keep the
+     * parts of one entry apart, and a member that lacks the class of one part still reads the others. An exception is encoded
+     * as one that an entry processor throws: its class need not be allowed, and a field that is not allowed becomes null.
+     *
+     * @throws io.mapgrid.GridSerializationException if a map would refuse the value
+     */
+    byte[] serialize(Object value);
+
+    /**
+     * Decodes what {@link #serialize} returned on any member.
+     *
+     * @throws io.mapgrid.GridSerializationException if this member cannot read it, as when it lacks a class
+     */
+    Object deserialize(byte[] bytes);
+
+    /**
      * Opens a map as {@link Grid#getMap} does, and so may wait for its initial load. It also tells the cluster that the
      * map is a cache: unless the map has a store, <b>it is emptied when a network split heals</b>, since either side may
      * have missed an eviction.

@@ -2,12 +2,16 @@ package io.mapgrid.spi;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.mapgrid.Grid;
+import io.mapgrid.GridSerializationException;
 import io.mapgrid.testing.TestCluster;
 import java.lang.reflect.Proxy;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class GridSpiTests {
@@ -23,6 +27,22 @@ class GridSpiTests {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> GridSpi.of(wrapper))
                 .withMessageContaining(wrapper.getClass().getName());
+    }
+
+    @Test
+    void serializesWhatAMapWouldAndAnyException() {
+        try (TestCluster cluster = TestCluster.of(1)) {
+            GridSpi spi = GridSpi.of(cluster.member(0));
+
+            assertThat(spi.deserialize(spi.serialize(List.of("a", 1)))).isEqualTo(List.of("a", 1));
+            assertThat(spi.deserialize(spi.serialize(""))).isEqualTo("");
+            assertThat((Throwable) spi.deserialize(spi.serialize(new SQLException("down"))))
+                    .isInstanceOf(SQLException.class)
+                    .hasMessage("down");
+            assertThatThrownBy(() -> spi.serialize(Thread.currentThread()))
+                    .isInstanceOf(GridSerializationException.class);
+            assertThatThrownBy(() -> spi.deserialize(new byte[0])).isInstanceOf(GridSerializationException.class);
+        }
     }
 
     @Test

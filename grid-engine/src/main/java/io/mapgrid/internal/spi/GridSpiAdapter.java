@@ -83,6 +83,16 @@ public final class GridSpiAdapter implements GridSpi {
     }
 
     @Override
+    public byte[] serialize(Object value) {
+        return StandaloneValues.encode(member.node().codec(), value);
+    }
+
+    @Override
+    public Object deserialize(byte[] bytes) {
+        return StandaloneValues.decode(member.node().codec(), bytes);
+    }
+
+    @Override
     public <K, V> CacheMap<K, V> openCache(String map) {
         MapProxy<K, V> opened = member.<K, V>getMap(map).direct();
         opened.markAsCache();
