@@ -24,6 +24,7 @@
     <module>grid-spring-boot-autoconfigure</module>
     <module>grid-spring-boot-starter</module>
     <module>grid-spring-boot-starter-test</module>
+    <module>grid-spring-session</module>
     <module>mapgrid-bom</module>
     <module>value-type-tests</module>
     <module>sample-app</module>
@@ -81,6 +82,11 @@
       <dependency>
         <groupId>io.mapgrid</groupId>
         <artifactId>grid-spring-boot-autoconfigure</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.mapgrid</groupId>
+        <artifactId>grid-spring-session</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

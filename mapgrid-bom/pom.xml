@@ -42,6 +42,11 @@
       </dependency>
       <dependency>
         <groupId>io.mapgrid</groupId>
+        <artifactId>grid-spring-session</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.mapgrid</groupId>
         <artifactId>grid-spring-boot-starter</artifactId>
         <version>${project.version}</version>
       </dependency>
