@@ -29,6 +29,14 @@
       <artifactId>mapstore-jdbc</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.mapgrid</groupId>
+      <artifactId>grid-spring-session</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-security</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.data</groupId>
       <artifactId>spring-data-commons</artifactId>
     </dependency>

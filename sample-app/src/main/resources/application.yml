@@ -4,6 +4,11 @@ spring:
   mvc:
     problemdetails:
       enabled: true
+  security:
+    # For the account page alone.
+    user:
+      name: guest
+      password: guest
 
 server:
   address: 127.0.0.1

@@ -68,7 +68,7 @@ class DashboardIT {
     private void showsAHealthyClusterAtWork() throws IOException {
         eventually(() -> {
             assertThat(browser.texts("#state, .member .pill")).hasSize(4).containsOnly("Healthy");
-            assertThat(browser.texts(NAMES)).containsExactly("orders", "products", "quotes");
+            assertThat(browser.texts(NAMES)).containsExactly("orders", "products", "quotes", "spring-sessions");
             assertThat(browser.texts(".reading b")).hasSize(4).allMatch(reading -> reading.matches("[1-9].*"));
             assertThat((String) browser.run("return document.querySelector('#throughput .stroke')?.getAttribute('d')"))
                     .matches("M[^L]*(L[^L]*){" + READINGS + ",}");
@@ -78,7 +78,7 @@ class DashboardIT {
 
     private void sortsAndFiltersMaps() {
         browser.click("#maps th:first-child button");
-        assertThat(browser.texts(NAMES)).containsExactly("quotes", "products", "orders");
+        assertThat(browser.texts(NAMES)).containsExactly("spring-sessions", "quotes", "products", "orders");
         browser.click("#maps th:nth-child(2) button");
         assertThat(browser.texts("#maps td:nth-child(2)"))
                 .map(entries -> -Long.parseLong(entries.replace(",", "")))
