@@ -1,6 +1,6 @@
 package io.mapgrid;
 
-/** A copy of an entry and of what the grid knows about it. Times are milliseconds since the epoch. */
+/** A copy of an entry and of what the grid knows about it. Times are milliseconds since the epoch, and stay the same from one view to the next unless the entry is used or moves to another member. */
 public interface EntryView<K, V> {
 
     /** The entry's key. */
@@ -24,9 +24,7 @@ public interface EntryView<K, V> {
     /** When the entry was last read or written. */
     long getLastAccessTime();
 
-    /**
-     * Always -1, since the grid does not keep when an entry was stored. It is here so that code that calls it compiles.
-     */
+    /** When the map's store last took a value of this entry, or 0 if it has taken none. A load does not count. */
     long getLastStoredTime();
 
     /** When the entry was last written. */

@@ -57,7 +57,7 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     /**
      * Drops the map's entries, locks, listeners and interceptors on every member. Pending changes are still written,
-     * and nothing is deleted from the store. The name can be used again, for a new map.
+     * and nothing is deleted from the store. A store with a life cycle is told after the last of them. The name can be used again, for a new map.
      */
     void destroy();
 
@@ -201,6 +201,8 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
      * Removes the entries in memory, except those taken with {@link #lock(Object) lock}, and deletes them from the
      * store. Rows that are only in the store stay there. It waits for a function that is running on a key, and with
      * write-behind it does a {@link #flush}.
+     *
+     * <p>It does not start the initial load, but it waits for one that has started, and then deletes those rows too.
      */
     @Override
     void clear();
@@ -382,6 +384,8 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
      * Releases one hold of the key's lock.
      *
      * @throws IllegalMonitorStateException if the calling thread does not hold it
+     * @throws SplitBrainProtectionException if fewer members are in reach than the map's locks need. The thread has then
+     *     given up its hold, and the lock is released once there are enough.
      */
     void unlock(K key);
 
@@ -417,7 +421,7 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     /**
      * Loads the keys that {@code loadAllKeys} gives, through {@code loadAll}, and returns when they are in memory. A
-     * load never replaces a write that is newer than itself.
+     * load never replaces a write that is newer than itself. Unless it is to replace values, it stops when the map is full.
      *
      * @param replaceExistingValues whether keys that are in memory are loaded too
      */
@@ -451,7 +455,7 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     /**
      * Iterates the entries in memory, holding about {@code fetchSize} at a time. An entry that stays in the map
-     * meanwhile is returned exactly once, also while partitions move.
+     * meanwhile is returned exactly once, also while partitions move. The iterator's {@code remove} does a {@link #delete}.
      */
     Iterator<Map.Entry<K, V>> iterator(int fetchSize);
 
@@ -562,7 +566,7 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
      */
     UUID addLocalEntryListener(MapListener listener, Predicate<K, V> predicate, @Nullable K key, boolean includeValue);
 
-    /** Removes a listener that was added on this member, and says whether there was one with that id. */
+    /** Removes a listener, whichever member it was added on, and says whether there was one with that id. */
     boolean removeEntryListener(UUID id);
 
     /**

@@ -5,7 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sees, changes or vetoes the reads and writes of a map. Writes are intercepted on the key's owner, and reads on the
- * caller.
+ * caller. The value that an {@link EntryProcessor} is given passes {@link #interceptGet} on the owner. A row that
+ * {@link GridMap#loadAll} fetches counts as a write; one that a miss or the initial load fetches does not.
  *
  * <p>Interceptors run in the order in which they were added, each on the result of the one before. An exception from an
  * {@code intercept} method fails the call and changes nothing.

@@ -8,13 +8,19 @@ import static io.mapgrid.behaviour.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 
+import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
+import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.spi.GridSpi;
+import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -120,5 +126,63 @@ class DestroyTests {
                 Duration.ofSeconds(1),
                 () -> assertThat(CLUSTER.members())
                         .allMatch(member -> ((GridMember) member).maps().find(map) == null));
+    }
+
+    /** Counts how many members have it open, and refuses writes while none has. */
+    private static final class CountedStore extends RecordingStore implements MapLoaderLifecycleSupport {
+
+        final AtomicInteger open = new AtomicInteger();
+
+        CountedStore() {
+            before(call -> assertThat(open).hasPositiveValue());
+        }
+
+        @Override
+        public void init(Grid grid, Properties properties, String mapName) {
+            open.incrementAndGet();
+        }
+
+        @Override
+        public void destroy() {
+            open.decrementAndGet();
+        }
+    }
+
+    @Test
+    void theStoreOfADestroyedMapIsClosedAfterItsLastWriteAndOpenedAtTheNextUse() {
+        CountedStore store = new CountedStore();
+        GridMap<Integer, String> stored = CLUSTER.member(0).getMap(STORES.register("stored", store));
+        stored.setAll(entries(50, "pending"));
+        assertThat(stored.size()).isEqualTo(50);
+
+        stored.destroy();
+        assertThat(store.open).hasValue(3);
+        CLUSTER.advance(Duration.ofHours(1));
+        eventually().untilAsserted(() -> assertThat(store.open).hasValue(0));
+        assertThat(store.rows).isEqualTo(entries(50, "pending"));
+
+        assertThat(stored.getAll(store.rows.keySet())).hasSize(50);
+        assertThat(store.open).hasValue(3);
+    }
+
+    @Test
+    void aStoreThatAnotherMapUsesStaysOpen() {
+        CountedStore shared = new CountedStore();
+        CountedStore own = new CountedStore();
+        try (Grid grid = Grid.start(GridConfig.builder()
+                .map("shared-*", config -> config.mapStore(store -> store.implementation(shared)))
+                .map("own", config -> config.mapStore(store -> store.implementation(own)))
+                .build())) {
+            List.of("shared-1", "shared-2", "own")
+                    .forEach(each -> assertThat(grid.getMap(each).size()).isZero());
+
+            grid.getMap("shared-1").destroy();
+            grid.getMap("own").destroy();
+
+            assertThat(shared.open).hasValue(2);
+            assertThat(own.open).hasValue(0);
+        }
+        assertThat(shared.open).hasValue(0);
+        assertThat(own.open).hasValue(0);
     }
 }

@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapInterceptor;
+import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;
 import java.util.List;
 import java.util.Map;
@@ -168,5 +169,19 @@ class InterceptorTests {
             later.set(1, "-");
             assertThat(later.get(1)).isEqualTo("-b");
         }
+    }
+
+    @Test
+    void aProcessorIsGivenTheInterceptedValueOfAnEntryThatMatchesAsItIsHeld() {
+        map.putAll(entries(3, "v"));
+        String id = map.addInterceptor(new Mask());
+
+        assertThat(elsewhere.<String>executeOnKey(1, Map.Entry::getValue)).isEqualTo("***");
+        assertThat(elsewhere.<String>executeOnEntries(Map.Entry::getValue, Predicates.equal("this", "v2")))
+                .isEqualTo(Map.of(2, "***"));
+        elsewhere.removeAll(Predicates.equal("this", "v0"));
+
+        map.removeInterceptor(id);
+        assertThat(map.values()).containsExactlyInAnyOrder("v1", "v2");
     }
 }

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.config.InMemoryFormat;
+import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -111,6 +112,38 @@ class IterationTests {
 
             assertThat(seen.stream().sorted())
                     .isEqualTo(IntStream.range(0, 1000).boxed().toList());
+        }
+    }
+
+    @Test
+    void anIteratorRemovesTheEntryThatItGaveLast() {
+        map.putAll(entries(100, "v"));
+        Iterator<Map.Entry<Integer, String>> iterator = map.iterator(7);
+        assertThatThrownBy(iterator::remove).isInstanceOf(IllegalStateException.class);
+
+        while (iterator.hasNext()) {
+            if (iterator.next().getKey() >= 10) {
+                iterator.remove();
+                assertThatThrownBy(iterator::remove).isInstanceOf(IllegalStateException.class);
+            }
+        }
+
+        assertThat(map.entrySet()).isEqualTo(entries(10, "v").entrySet());
+    }
+
+    @Test
+    void localValuesAreThoseOfTheLocalKeys() {
+        map.putAll(entries(100, "v"));
+        for (Grid member : CLUSTER.members()) {
+            GridMap<Integer, String> own = member.getMap(name);
+            List<String> expected =
+                    own.localKeySet().stream().map(key -> "v" + key).toList();
+
+            assertThat(own.localValues()).isNotEmpty().containsExactlyInAnyOrderElementsOf(expected);
+            assertThat(own.localValues(Predicates.like("this", "v1%")))
+                    .containsExactlyInAnyOrderElementsOf(expected.stream()
+                            .filter(value -> value.startsWith("v1"))
+                            .toList());
         }
     }
 }

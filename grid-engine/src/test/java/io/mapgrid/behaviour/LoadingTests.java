@@ -13,8 +13,11 @@ import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
+import io.mapgrid.MapInterceptor;
+import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InitialMode;
+import io.mapgrid.config.MaxSizePolicy;
 import io.mapgrid.store.MapLoaderLifecycleSupport;
 import io.mapgrid.store.MapStoreFactory;
 import io.mapgrid.testing.TestCluster;
@@ -30,6 +33,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -48,6 +52,15 @@ class LoadingTests {
                         "default",
                         map -> map.mapStore(store -> store.factory(STORES).loadBatchSize(40)))
                 .map("eager-*", map -> map.mapStore(store -> store.initialMode(InitialMode.EAGER)))
+                .map(
+                        "small-*",
+                        map -> map.eviction(
+                                limit -> limit.policy(EvictionPolicy.LRU).size(50)))
+                .map(
+                        "light-*",
+                        map -> map.eviction(limit -> limit.policy(EvictionPolicy.LRU)
+                                .maxSizePolicy(MaxSizePolicy.USED_HEAP_SIZE)
+                                .size(1)))
                 .map("quorum-*", map -> map.mapStore(store -> store.initialMinimumClusterSize(2)));
     }
 
@@ -310,5 +323,121 @@ class LoadingTests {
             assertThat(joined.getMap("table").entrySet())
                     .isEqualTo(entries(500, "row").entrySet());
         }
+    }
+
+    private int keysFetched() {
+        return store.calls("loadAll").stream()
+                .mapToInt(call -> call.keys().size())
+                .sum();
+    }
+
+    @Test
+    void theFirstLoadStopsWhenTheMapIsFullButAReloadLeavesNoStaleValue() {
+        fillTable(1000);
+        Cursor cursor = new Cursor(1000, key -> {});
+        store.offerKeys(() -> cursor);
+        GridMap<Integer, String> map = newMap("small");
+
+        assertThat(map.size()).isBetween(100, 150);
+        assertThat(keysFetched()).isEqualTo(150);
+        assertThat(cursor.closed).isTrue();
+
+        assertThat(map.get(999)).isEqualTo("row999");
+        store.rows.put(999, "changed");
+        store.offerKeys(
+                IntStream.range(0, 1000).map(i -> i < 999 ? i % 10 : i).boxed().toList());
+        map.loadAll(true);
+        assertThat(map.get(999)).isEqualTo("changed");
+    }
+
+    @Test
+    void theFirstLoadStopsAtALimitInBytes() {
+        store.rows.putAll(entries(2000, "x".repeat(10_000)));
+        store.offerKeys(store.rows.keySet());
+
+        assertThat(newMap("light").size()).isPositive();
+
+        assertThat(keysFetched()).isLessThan(500);
+    }
+
+    @Test
+    void aMissDuringTheFirstLoadCostsItNoRow() {
+        Gate batch = Gate.counter();
+        RecordingStore onlyInBatches = new RecordingStore() {
+            @Override
+            public String load(Integer key) {
+                gate.pass();
+                return null;
+            }
+
+            @Override
+            public Iterable<Integer> loadAllKeys() {
+                // Keys 1 and 2 are being loaded by now, for a read and for a write.
+                eventually().until(() -> gate.arrivals() == 2);
+                return List.of(1, 2, 3);
+            }
+        };
+        onlyInBatches.rows.putAll(entries(4, "row"));
+        onlyInBatches.afterReading(call -> batch.pass());
+        try (TestCluster cluster = TestCluster.of(1, LoadingTests::configure)) {
+            GridMap<Integer, String> map = cluster.member(0).getMap(STORES.register("lazy", onlyInBatches));
+            map.getAsync(1);
+            map.removeAsync(2);
+            batch.awaitArrival();
+            gate.open();
+
+            assertThat(map.keySet()).containsExactlyInAnyOrder(1, 2, 3);
+        }
+    }
+
+    @Test
+    void emptyingAMapDoesNotStartItsFirstLoad() {
+        fillTable(1000);
+        GridMap<Integer, String> map = newMap("lazy");
+
+        map.clear();
+        map.evictAll();
+        CLUSTER.member(1).getMap(map.getName()).clear();
+
+        assertThat(store.calls()).isEmpty();
+        assertThat(map.size()).isEqualTo(1000);
+        map.evict(1);
+        map.clear();
+        assertThat(store.rows).containsOnlyKeys(1);
+    }
+
+    record Marking(Gate after) implements MapInterceptor {
+        @Override
+        public Object interceptPut(Object oldValue, Object newValue) {
+            if (newValue.equals("bad")) {
+                throw new IllegalArgumentException("vetoed");
+            }
+            return newValue + " over " + oldValue;
+        }
+
+        @Override
+        public void afterPut(Object value) {
+            after.pass();
+        }
+    }
+
+    @Test
+    void rowsOfLoadAllAreInterceptedAndThoseOfTheFirstLoadOrAMissAreNot() {
+        fillTable(2);
+        store.rows.putAll(Map.of(2, "row2", 3, "row3", 4, "bad"));
+        GridMap<Integer, String> map = newMap("lazy");
+        Gate after = Gate.counter();
+        map.addInterceptor(new Marking(after));
+        assertThat(map.values()).containsExactlyInAnyOrder("row0", "row1");
+        assertThat(map.get(2)).isEqualTo("row2");
+
+        map.loadAll(Set.of(3), false);
+        map.loadAll(true);
+        assertThatThrownBy(() -> map.loadAll(Set.of(4), true)).hasMessage("vetoed");
+
+        assertThat(map.values())
+                .containsExactlyInAnyOrder("row0 over row0", "row1 over row1", "row2", "row3 over null");
+        eventually().until(() -> after.arrivals() == 3);
+        assertThat(store.writes()).isEmpty();
     }
 }

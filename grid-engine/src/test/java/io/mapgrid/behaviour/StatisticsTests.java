@@ -15,20 +15,37 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.LocalMapStats;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.config.InMemoryFormat;
+import io.mapgrid.query.Predicates;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(value = 120, threadMode = SEPARATE_THREAD)
 class StatisticsTests {
+
+    private static final Stores STORES = new Stores();
 
     @AutoClose
     private static final TestCluster CLUSTER = TestCluster.of(
             3,
             grid -> grid.map("quiet-*", map -> map.statisticsEnabled(false))
+                    .map("through-*", map -> map.mapStore(store -> store.factory(STORES)))
+                    .map(
+                            "behind-*",
+                            map -> map.mapStore(store -> store.factory(STORES).writeDelay(Duration.ofDays(100))))
+                    .map(
+                            "native-*",
+                            map -> map.inMemoryFormat(InMemoryFormat.NATIVE)
+                                    .timeToLive(Duration.ofDays(100))
+                                    .mapStore(store -> store.factory(STORES).writeDelay(Duration.ofDays(100))))
                     .map("copies-*", map -> map.backupCount(1).asyncBackupCount(1)));
 
     private static GridMap<Integer, String> newMap(String kind) {
@@ -128,5 +145,72 @@ class StatisticsTests {
         eventually()
                 .untilAsserted(() -> assertThat(total(CLUSTER, map.getName(), LocalMapStats::getBackupEntryCount))
                         .isEqualTo(200));
+    }
+
+    @Test
+    void viewsOfAnUnusedEntryHaveTheSameTimesOnEveryMember() {
+        GridMap<Integer, String> map = newMap("plain");
+        map.set(1, "a", 5, HOURS);
+
+        assertThat(IntStream.range(0, 600)
+                        .mapToObj(
+                                i -> CLUSTER.member(i % 3).getMap(map.getName()).getEntryView(1))
+                        .map(view -> List.of(
+                                view.getCreationTime(),
+                                view.getLastUpdateTime(),
+                                view.getLastAccessTime(),
+                                view.getExpirationTime()))
+                        .distinct())
+                .hasSize(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"through", "behind", "native"})
+    void theStoredTimeIsThatOfTheStoresLastWriteAlsoAfterAMigrationAndACrash(String kind) {
+        RecordingStore store = new RecordingStore();
+        store.rows.put(-1, "row");
+        GridMap<Integer, String> map = CLUSTER.member(0).getMap(STORES.register(kind, store));
+        long slack = MINUTES.toMillis(2);
+        boolean behind = !kind.equals("through");
+        assertThat(map.get(-1)).isEqualTo("row");
+        assertThat(map.getEntryView(-1).getLastStoredTime()).isZero();
+
+        map.setAll(entries(30, "v"));
+        assertThat(map.getEntryView(1).getLastStoredTime() == 0).isEqualTo(behind);
+        CLUSTER.advance(Duration.ofHours(1));
+        Grid passing = CLUSTER.addMember();
+        CLUSTER.awaitSafe();
+        map.flush();
+        CLUSTER.advance(Duration.ofHours(1));
+        map.putTransient(1, "not for the store", -1, HOURS);
+        CLUSTER.crash(passing);
+        CLUSTER.awaitSafe();
+
+        for (int key = 0; key < 30; key++) {
+            EntryView<Integer, String> view = map.getEntryView(key);
+            assertThat(view.getLastStoredTime() - view.getCreationTime())
+                    .isCloseTo(behind ? HOURS.toMillis(1) : 0, within(slack));
+            assertThat(map.get(key)).isEqualTo(key == 1 ? "not for the store" : "v" + key);
+        }
+    }
+
+    @Test
+    void eachCallOnTheWholeMapCountsAsOneOtherOperation() {
+        GridMap<Integer, String> map = newMap("counted");
+        List<Supplier<Object>> calls = List.of(
+                map::size,
+                map::isEmpty,
+                map::keySet,
+                map::values,
+                map::entrySet,
+                map::localKeySet,
+                map::localValues,
+                map::iterator,
+                () -> map.containsValue("a"),
+                () -> map.values(Predicates.alwaysTrue()));
+        for (int i = 0; i < calls.size(); i++) {
+            assertThat(calls.get(i).get()).isNotNull();
+            assertThat(map.getLocalMapStats().getOtherOperationCount()).isEqualTo(i + 1);
+        }
     }
 }

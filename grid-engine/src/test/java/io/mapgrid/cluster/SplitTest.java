@@ -27,6 +27,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -152,6 +153,28 @@ class SplitTest {
             assertThat(succeeds(() -> few.set(1, "a"))).isTrue();
             assertThat(succeeds(() -> few.lock(1))).isFalse();
             assertThat(cluster.member(1).getMap("m").tryLock(1)).isTrue();
+        }
+    }
+
+    @Test
+    void unlockingIsRefusedBelowTheLocksMinimumAndMadeUpForAboveIt() {
+        try (TestCluster cluster = cluster(2, map -> map.splitBrain(rule -> rule.lockMinimumClusterSize(2)))) {
+            GridMap<Integer, String> map = cluster.member(0).getMap("m");
+            map.lock(1);
+            map.lock(2);
+            cluster.crash(cluster.member(1));
+            cluster.awaitSafe();
+
+            assertThat(succeeds(() -> map.unlock(1))).isFalse();
+            assertThat(succeeds(() -> map.forceUnlock(2))).isFalse();
+            assertThat(map.tryPut(1, "a", 0, TimeUnit.SECONDS)).isFalse();
+            assertThat(map.computeIfPresent(3, (key, value) -> value)).isNull();
+            assertThat(map.tryPut(3, "a", 0, TimeUnit.SECONDS)).isTrue();
+
+            cluster.addMember();
+            cluster.awaitSafe();
+            map.unlock(2);
+            assertThat(map.tryPut(1, "a", 30, TimeUnit.SECONDS)).isTrue();
         }
     }
 

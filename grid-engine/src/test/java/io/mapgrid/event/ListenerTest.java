@@ -202,8 +202,12 @@ class ListenerTest {
         UUID id = listening("removal").addEntryListener(removed, key, true);
         listening("removal").addEntryListener(kept, key, false);
 
-        assertThat(writing("removal").removeEntryListener(id)).isFalse();
-        assertThat(listening("removal").removeEntryListener(id)).isTrue();
+        assertThat(writing("another map").removeEntryListener(id)).isFalse();
+        assertThat(writing("removal").removePartitionLostListener(id)).isFalse();
+        assertThat(writing("removal")
+                        .removePartitionLostListener(listening("removal").addPartitionLostListener(event -> {})))
+                .isTrue();
+        assertThat(writing("removal").removeEntryListener(id)).isTrue();
         assertThat(listening("removal").removeEntryListener(id)).isFalse();
         writing("removal").set(key, "a");
 

@@ -32,6 +32,11 @@ final class TestClock implements Clock {
         return system.wallTime() + advanced.get();
     }
 
+    @Override
+    public long toWallTime(long time) {
+        return system.toWallTime(time - origin);
+    }
+
     synchronized void setPaused(boolean paused) {
         this.paused = paused;
         notifyAll();

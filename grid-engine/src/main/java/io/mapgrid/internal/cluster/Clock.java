@@ -15,19 +15,6 @@ public interface Clock {
     }
 
     static Clock system() {
-        long start = System.nanoTime();
-        // Starting from the wall time keeps moments before this member's start positive.
-        long origin = System.currentTimeMillis();
-        return new Clock() {
-            @Override
-            public long now() {
-                return origin + (System.nanoTime() - start) / 1_000_000;
-            }
-
-            @Override
-            public long wallTime() {
-                return System.currentTimeMillis();
-            }
-        };
+        return new SystemClock();
     }
 }

@@ -4,6 +4,7 @@ import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Term;
@@ -44,6 +45,14 @@ public final class EventService implements Feature {
         node.peers().listen(EventSender.NOTICE, (sender, body) -> {
             In in = new In(body);
             receiverOf(in).onNotice(sender, in);
+        });
+        node.peers().respond(MapEvents.REMOVE, (sender, body) -> {
+            In in = new In(body);
+            ShardedMap map = directory.find(in.readString());
+            boolean removed =
+                    map != null && maps.of(map).removeHere(in.readEnum(MapEvents.ListenerKind.values()), in.readUuid());
+            return CompletableFuture.completedFuture(
+                    new Out().writeBoolean(removed).toBytes());
         });
         node.peers().respond(EventSender.COUNT, (sender, body) -> {
             In in = new In(body);

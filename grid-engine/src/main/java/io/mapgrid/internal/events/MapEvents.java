@@ -7,10 +7,13 @@ import io.mapgrid.event.MapListener;
 import io.mapgrid.event.MapPartitionLostEvent;
 import io.mapgrid.event.MapPartitionLostListener;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.In;
+import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.events.Recipient.Loss;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.partition.Peers;
 import io.mapgrid.internal.partition.Term;
 import io.mapgrid.internal.query.Conditions;
 import io.mapgrid.internal.shard.ChangeObserver;
@@ -20,6 +23,7 @@ import io.mapgrid.internal.shard.ObservedChange;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.query.Predicate;
 import io.mapgrid.spi.Metric;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -30,6 +34,14 @@ import org.jspecify.annotations.Nullable;
 
 /** One map's listeners on this member, and this member's part in telling the others'. */
 public final class MapEvents implements ChangeObserver, MapPart {
+
+    /** On the wire by position. */
+    public enum ListenerKind {
+        ENTRY,
+        PARTITION_LOST
+    }
+
+    static final String REMOVE = "remove-listener";
 
     private final ShardedMap map;
     private final Node node;
@@ -76,6 +88,39 @@ public final class MapEvents implements ChangeObserver, MapPart {
 
     public boolean remove(UUID id) {
         return subscriptions.remove(id);
+    }
+
+    /** Asks the other members if this one has no such listener. Those of release 0.1 cannot be asked. */
+    public boolean removeAnywhere(ListenerKind kind, UUID id) {
+        if (removeHere(kind, id)) {
+            return true;
+        }
+        if (lifecycle.isClosing()) {
+            return false;
+        }
+        Term term = node.term();
+        Bytes question =
+                new Out().writeString(map.name()).writeEnum(kind).writeUuid(id).toBytes();
+        List<CompletableFuture<Bytes>> answers = term.members().stream()
+                .map(Member::id)
+                .filter(member -> !node.isSelf(member) && !term.oldRelease().contains(member))
+                .map(member -> node.peers().ask(member, REMOVE, question))
+                .toList();
+        node.flush();
+        for (CompletableFuture<Bytes> answer : answers) {
+            try {
+                if (new In(Futures.join(answer)).readBoolean()) {
+                    return true;
+                }
+            } catch (Peers.MemberLeftException withItsListeners) {
+                // There is nothing left to remove.
+            }
+        }
+        return false;
+    }
+
+    boolean removeHere(ListenerKind kind, UUID id) {
+        return kind == ListenerKind.ENTRY ? remove(id) : removePartitionLost(id);
     }
 
     /**
@@ -136,7 +181,7 @@ public final class MapEvents implements ChangeObserver, MapPart {
         return id;
     }
 
-    public boolean removePartitionLost(UUID id) {
+    private boolean removePartitionLost(UUID id) {
         Mailbox<MapPartitionLostEvent> mailbox = lossListeners.remove(id);
         if (mailbox != null) {
             mailbox.close();

@@ -200,6 +200,23 @@ final class MapEviction
     }
 
     @Override
+    public long entryLimit() {
+        Evictor current = evictor;
+        return current == null || !evicts(current.rule())
+                ? Long.MAX_VALUE
+                : current.rule().limit().mostEntries(evictions.dataMembers(), map.partitions().length);
+    }
+
+    @Override
+    public boolean isOutOfRoom(ShardOwner owner) {
+        Evictor current = evictor;
+        return current != null
+                && ((entryLimit() == Long.MAX_VALUE
+                                && current.isOver(owner.shard().partition().index(), 0))
+                        || (nativeEvictor() != null && evictions.freeNativeMemory() < 0));
+    }
+
+    @Override
     public void apply(Shard shard, MapChange change, long sequence) {
         evictions.heapGuard().changed();
     }

@@ -206,17 +206,32 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
         EntryEventType type = change.type();
         if (type == EntryEventType.ADDED || type == EntryEventType.UPDATED || type == EntryEventType.REMOVED) {
             List<InterceptorLink> links = chain;
-            completions.execute(() -> afterWrite(links, change));
+            completions.execute(() -> afterWrite(links, change.oldValue(), change.value()));
         }
     }
 
-    private void afterWrite(List<InterceptorLink> links, ObservedChange change) {
+    @Override
+    public @Nullable Bytes beforeProcessing(@Nullable Bytes value) {
+        Bytes result = value;
+        for (InterceptorLink link : chain) {
+            result = link.run(Step.GET, null, result);
+        }
+        return result;
+    }
+
+    @Override
+    public void afterLoad(Bytes value) {
+        List<InterceptorLink> links = chain;
+        completions.execute(() -> afterWrite(links, null, value));
+    }
+
+    private void afterWrite(List<InterceptorLink> links, @Nullable Bytes old, @Nullable Bytes value) {
         try {
             for (InterceptorLink link : links) {
-                if (change.value() != null) {
-                    link.run(Step.AFTER_PUT, null, change.value());
+                if (value != null) {
+                    link.run(Step.AFTER_PUT, null, value);
                 } else {
-                    link.run(Step.AFTER_REMOVE, null, change.oldValue());
+                    link.run(Step.AFTER_REMOVE, null, old);
                 }
             }
         } catch (RuntimeException e) {

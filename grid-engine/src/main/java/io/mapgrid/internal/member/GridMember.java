@@ -96,7 +96,7 @@ public final class GridMember implements Grid {
         WorkWatchdog watchdog = new WorkWatchdog();
         Injector injector = new Injector(this, container);
         ExecutorPools pools = new ExecutorPools(config, node);
-        ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits, injector);
+        ProcessorCommands processors = new ProcessorCommands(node, maps, wire, watchdog, limits, injector, pools);
         Completions completions = new Completions(node.workers());
         RetriedCommands retried = new RetriedCommands(node);
         PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits, observers));

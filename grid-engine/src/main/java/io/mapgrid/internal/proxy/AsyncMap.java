@@ -188,6 +188,7 @@ public final class AsyncMap<K, V> {
     }
 
     public CompletableFuture<Integer> size() {
+        counters.other();
         return loaded().thenCompose(nothing -> calls.forUser(
                 calls.startEach(calls.allPartitions(), partition -> new Count(map.id())), () -> {}, results ->
                         (int) Math.min(Integer.MAX_VALUE, Count.entriesIn(calls.checked(results)))));

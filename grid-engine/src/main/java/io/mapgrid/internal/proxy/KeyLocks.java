@@ -166,8 +166,8 @@ final class KeyLocks {
     }
 
     void forceUnlock(Bytes key) {
-        forget(key);
         calls.call(new Unlock(map.id(), key, 0, false));
+        forget(key);
     }
 
     boolean isLocked(Bytes key) {

@@ -9,10 +9,10 @@ import io.mapgrid.internal.nearcache.NearCacheReads;
 import io.mapgrid.internal.partition.Calls.Admission;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Result;
-import io.mapgrid.internal.shard.EntrySnapshot;
 import io.mapgrid.internal.shard.MapCommand.Get;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.WireEntry;
+import io.mapgrid.internal.shard.WireEntryView;
 import io.mapgrid.internal.stats.MapCounters;
 import io.mapgrid.spi.CacheMap.Hit;
 import java.util.ArrayList;
@@ -164,14 +164,10 @@ final class KeyReads<K, V> {
     EntryView<K, V> view(K key) {
         counters.other();
         Bytes encoded = calls.key(key);
-        Bytes image =
+        long askedAt = map.clock().wallTime();
+        Bytes view =
                 calls.call(new Get(map.id(), encoded, Get.Want.VIEW, false)).value();
-        if (image == null) {
-            return null;
-        }
-        WireEntry read = WireEntry.read(new In(image));
-        return EntrySnapshot.of(
-                read.toEntry(encoded, read.version(), map.clock().now()), node.codec(), map.clock());
+        return view == null ? null : WireEntryView.read(encoded, view, askedAt, node.codec(), map.clock());
     }
 
     private List<Get> gets(List<K> keys) {

@@ -3,6 +3,7 @@ package io.mapgrid.internal.proxy;
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.LockLostException;
 import io.mapgrid.MapStoreException;
+import io.mapgrid.Offloadable;
 import io.mapgrid.ReadOnly;
 import io.mapgrid.internal.call.CallTimer;
 import io.mapgrid.internal.call.MapCalls;
@@ -98,7 +99,16 @@ final class KeyWrites {
                 processor instanceof ReadOnly,
                 false,
                 locks.holder(encoded),
-                null);
+                null,
+                executorOf(processor));
+    }
+
+    private static @Nullable String executorOf(EntryProcessor<?, ?, ?> processor) {
+        if (!(processor instanceof Offloadable offloadable)) {
+            return null;
+        }
+        String name = Objects.requireNonNull(offloadable.getExecutorName(), "getExecutorName() returned null");
+        return name.equals(Offloadable.NO_OFFLOADING) ? null : name;
     }
 
     List<Execute> processAll(
@@ -106,10 +116,11 @@ final class KeyWrites {
         Bytes function = function(processor);
         Bytes predicate = filter == null ? null : function(filter);
         boolean readOnly = processor instanceof ReadOnly;
+        String executor = executorOf(processor);
         return keys.stream()
                 .map(calls::key)
-                .map(key ->
-                        new Execute(map.id(), key, function, predicate, readOnly, true, locks.holder(key), deadline))
+                .map(key -> new Execute(
+                        map.id(), key, function, predicate, readOnly, true, locks.holder(key), deadline, executor))
                 .toList();
     }
 

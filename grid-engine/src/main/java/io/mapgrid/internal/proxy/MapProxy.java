@@ -16,6 +16,7 @@ import io.mapgrid.internal.call.MapCalls;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.events.MapEvents;
+import io.mapgrid.internal.events.MapEvents.ListenerKind;
 import io.mapgrid.internal.eviction.RuntimeLimits;
 import io.mapgrid.internal.expiry.MapExpiry;
 import io.mapgrid.internal.index.MapIndexes;
@@ -203,6 +204,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
     public void destroy() {
         whole.dropAll();
         directory.forget(map);
+        store.retireStore();
     }
 
     @Override
@@ -544,7 +546,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
 
     @Override
     public Iterator<Map.Entry<K, V>> iterator(int fetchSize) {
-        return whole.iterator(fetchSize);
+        return whole.iterator(fetchSize, this::delete);
     }
 
     @Override
@@ -680,7 +682,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
 
     @Override
     public boolean removeEntryListener(UUID id) {
-        return events.remove(requireNonNull(id, "id"));
+        return events.removeAnywhere(ListenerKind.ENTRY, requireNonNull(id, "id"));
     }
 
     @Override
@@ -696,7 +698,7 @@ public sealed class MapProxy<K, V> implements GridMap<K, V>, Queryable<K, V> per
 
     @Override
     public boolean removePartitionLostListener(UUID id) {
-        return events.removePartitionLost(requireNonNull(id, "id"));
+        return events.removeAnywhere(ListenerKind.PARTITION_LOST, requireNonNull(id, "id"));
     }
 
     @Override

@@ -33,8 +33,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** The calls that concern every entry, on the caller's side. Each waits for the first load. */
+/** The calls that concern every entry, on the caller's side. Each waits for the first load; those that empty the map do not start it. */
 final class WholeMap<K, V> {
 
     private static final int PAGE = 512;
@@ -72,11 +73,13 @@ final class WholeMap<K, V> {
     }
 
     long size() {
+        counters.other();
         return Count.entriesIn(calls.callEach(loadedPartitions(), partition -> new Count(map.id())));
     }
 
     boolean containsValue(Object value) {
         Bytes encoded = calls.value(value);
+        counters.other();
         for (PageIterator pages = pages(loadedPartitions(), true); pages.hasNext(); ) {
             Bytes held = pages.next().getValue();
             if (held.equals(encoded) || Objects.deepEquals(value, calls.decode(held))) {
@@ -106,12 +109,15 @@ final class WholeMap<K, V> {
         return Collections.unmodifiableSet(collect(loadedPartitions(), true, new HashSet<>(), this::entryOf));
     }
 
-    Iterator<Map.Entry<K, V>> iterator(int fetchSize) {
+    Iterator<Map.Entry<K, V>> iterator(int fetchSize, Consumer<K> remover) {
         if (fetchSize <= 0) {
             throw new IllegalArgumentException("fetchSize must be positive, but is " + fetchSize);
         }
         PageIterator pages = new PageIterator(map, loadedPartitions(), fetchSize, ITERATOR_WIDTH, true, calls);
+        counters.other();
         return new Iterator<>() {
+            private @Nullable Bytes last;
+
             @Override
             public boolean hasNext() {
                 return pages.hasNext();
@@ -119,15 +125,30 @@ final class WholeMap<K, V> {
 
             @Override
             public Map.Entry<K, V> next() {
-                return entryOf(pages.next());
+                Map.Entry<Bytes, Bytes> entry = pages.next();
+                last = entry.getKey();
+                return entryOf(entry);
+            }
+
+            @Override
+            public void remove() {
+                if (last == null) {
+                    throw new IllegalStateException("Each remove() needs a next() before it");
+                }
+                remover.accept(node.codec().decodeKey(last));
+                last = null;
             }
         };
     }
 
     /** Passes on every key, a batch at a time. */
     void forEachKeyBatch(Consumer<List<Bytes>> action) {
+        forEachKeyBatch(loadedPartitions(), action);
+    }
+
+    private void forEachKeyBatch(int[] partitions, Consumer<List<Bytes>> action) {
         List<Bytes> batch = new ArrayList<>();
-        for (PageIterator pages = pages(loadedPartitions(), false); pages.hasNext(); ) {
+        for (PageIterator pages = pages(partitions, false); pages.hasNext(); ) {
             batch.add(pages.next().getKey());
             if (batch.size() == CLEAR_BATCH || !pages.hasNext()) {
                 action.accept(List.copyOf(batch));
@@ -138,16 +159,26 @@ final class WholeMap<K, V> {
 
     void clear() {
         UserCode.refuse(map, "clear");
-        calls.prepare(true);
+        if (!store.isLoadToCome()) {
+            calls.prepare(true);
+        }
+
+        boolean loaded = awaitStartedLoad();
         if (!store.takesWrites()) {
-            wiped(
-                    EntryEventType.CLEAR_ALL,
-                    () -> dropFromMemory(loadedPartitions(), new Clear(map.id(), false, false)));
+            wiped(EntryEventType.CLEAR_ALL, () -> dropFromMemory(new Clear(map.id(), false, false)));
             return;
         }
         wiped(EntryEventType.CLEAR_ALL, () -> {
             AtomicLong removed = new AtomicLong();
-            forEachKeyBatch(keys -> removed.addAndGet(deleteFromStore(keys)));
+            Consumer<List<Bytes>> delete = keys -> removed.addAndGet(deleteFromStore(keys));
+            if (loaded) {
+                forEachKeyBatch(delete);
+            } else {
+                // The first deletion starts the load, whose rows must stay.
+                List<List<Bytes>> batches = new ArrayList<>();
+                forEachKeyBatch(calls.allPartitions(), batches::add);
+                batches.forEach(delete);
+            }
             deleteFromStore(store.keysOnlyPending());
             return removed.get();
         });
@@ -155,12 +186,24 @@ final class WholeMap<K, V> {
 
     void evictAll() {
         UserCode.refuse(map, "evictAll");
-        wiped(EntryEventType.EVICT_ALL, () -> dropFromMemory(loadedPartitions(), new Clear(map.id(), false, true)));
+        awaitStartedLoad();
+        wiped(EntryEventType.EVICT_ALL, () -> dropFromMemory(new Clear(map.id(), false, true)));
+    }
+
+    /** Nothing is loaded only to be dropped. False if the first load is still to start. */
+    private boolean awaitStartedLoad() {
+        if (store.isLoadToCome()) {
+            // Made on the caller's thread, as for any other call.
+            store.ownStore();
+            return false;
+        }
+        store.awaitLoaded();
+        return true;
     }
 
     void dropAll() {
         UserCode.refuse(map, "destroy");
-        dropFromMemory(calls.allPartitions(), new Clear(map.id(), true, false));
+        dropFromMemory(new Clear(map.id(), true, false));
     }
 
     private void wiped(EntryEventType how, LongSupplier wipe) {
@@ -180,8 +223,8 @@ final class WholeMap<K, V> {
         return removed;
     }
 
-    private long dropFromMemory(int[] partitions, Clear clear) {
-        List<Result> results = calls.callEach(partitions, partition -> clear);
+    private long dropFromMemory(Clear clear) {
+        List<Result> results = calls.callEach(calls.allPartitions(), partition -> clear);
         return Count.entriesIn(results)
                 + removeQuietly(MapCalls.keysIn(results), WriteOptions.of(WriteOption.MEMORY_ONLY));
     }
@@ -207,6 +250,7 @@ final class WholeMap<K, V> {
 
     private <T, C extends Collection<T>> C collect(
             int[] partitions, boolean values, C into, Function<Map.Entry<Bytes, Bytes>, T> reader) {
+        counters.other();
         int limit = limits.queryResultSize();
         long expected = Count.entriesIn(calls.callEach(partitions, partition -> new Count(map.id())));
         PageIterator pages = pages(partitions, values);

@@ -15,11 +15,16 @@ public final class EntrySnapshot<K, V> implements EntryView<K, V> {
     private final long toWallTime;
 
     public EntrySnapshot(K key, V value, Entry entry, Clock clock) {
+        this(key, value, entry, clock.now(), clock.toWallTime(0));
+    }
+
+    /** @param toWallTime what to add to the entry's times, and to {@code now} */
+    EntrySnapshot(K key, V value, Entry entry, long now, long toWallTime) {
         this.key = key;
         this.value = value;
         this.entry = entry;
-        this.now = clock.now();
-        this.toWallTime = clock.wallTime() - now;
+        this.now = now;
+        this.toWallTime = toWallTime;
     }
 
     /** Decodes the entry, so never under a partition's monitor. */
@@ -64,7 +69,7 @@ public final class EntrySnapshot<K, V> implements EntryView<K, V> {
 
     @Override
     public long getLastStoredTime() {
-        return -1;
+        return entry.storedAt() <= 0 ? 0 : entry.storedAt() + toWallTime;
     }
 
     @Override

@@ -37,7 +37,11 @@ public interface MapChange extends Change {
 
     static void addReaders(MapWire wire) {
         wire.addChange(
-                0, (map, in) -> Written.read(map, in).pendingFor(readStores(in)).marked(readMark(in)));
+                0,
+                (map, in) -> Written.read(map, in)
+                        .pendingFor(readStores(in))
+                        .marked(readMark(in))
+                        .readStoredTime(in));
         wire.addChange(1, (map, in) -> {
             Bytes key = in.readBytes();
             return in.hasMore() ? Arrival.read(map, in) : new Touched(map, key);
@@ -176,12 +180,21 @@ public interface MapChange extends Change {
         @Override
         public void writeTo(Out out) {
             MapChange.super.writeTo(out);
-            if (!stores.isEmpty() || mark != null) {
+            long storedAgo = image == null ? WireEntry.NEVER_STORED : image.storedAgo();
+            boolean stored = storedAgo != WireEntry.NEVER_STORED;
+            if (!stores.isEmpty() || mark != null || stored) {
                 writeStores(stores, out);
             }
-            if (mark != null) {
+            if (mark != null || stored) {
                 out.writeBytes(mark);
             }
+            if (stored) {
+                out.writeLong(storedAgo);
+            }
+        }
+
+        private Written readStoredTime(In in) {
+            return image != null && in.hasMore() ? with(image.withStoredAgo(in.readLong())) : this;
         }
 
         private static WireEntry.Origin origin(int number) {

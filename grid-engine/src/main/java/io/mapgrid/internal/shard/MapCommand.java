@@ -76,7 +76,8 @@ public interface MapCommand extends Command {
                         in.readBoolean(),
                         in.readBoolean(),
                         in.readLong(),
-                        Deadline.readIfPresent(in)));
+                        in.hasMore() && in.readBoolean() ? Deadline.readIfPresent(in) : null,
+                        in.hasMore() ? in.readString() : null));
         wire.addCommand(9, (map, in) -> new Count(map));
         wire.addCommand(10, (map, in) -> new Page(map, in.readLong(), in.readInt(), in.readBoolean()));
         wire.addCommand(11, (map, in) -> new Clear(map, in.readBoolean(), in.hasMore() && in.readBoolean()));
@@ -259,9 +260,10 @@ public interface MapCommand extends Command {
      */
     record Unlock(Bytes map, Bytes key, long holder, boolean keep) implements Keyed {
 
+        /** A function's lock needed no such minimum. */
         @Override
         public int quorum(Protection protection) {
-            return 0;
+            return holder < 0 ? 0 : protection.lockMinimumClusterSize();
         }
 
         @Override
@@ -280,6 +282,7 @@ public interface MapCommand extends Command {
      *
      * @param filter if not null, a predicate that the entry must be there for and still match
      * @param deadline that of the bulk call which it is a part of, if any
+     * @param executor the name that the processor gives, if it is to be offloaded
      */
     record Execute(
             Bytes map,
@@ -289,7 +292,8 @@ public interface MapCommand extends Command {
             boolean readOnly,
             boolean ignoresLock,
             long holder,
-            @Nullable Deadline deadline)
+            @Nullable Deadline deadline,
+            @Nullable String executor)
             implements Keyed {
         /** Whether it is one of many of a call, also if that comes from release 0.1. */
         boolean isBulk() {
@@ -318,8 +322,12 @@ public interface MapCommand extends Command {
                     .writeBoolean(readOnly)
                     .writeBoolean(ignoresLock)
                     .writeLong(holder);
+            out.writeBoolean(deadline != null);
             if (deadline != null) {
                 deadline.writeTo(out);
+            }
+            if (executor != null) {
+                out.writeString(executor);
             }
         }
     }

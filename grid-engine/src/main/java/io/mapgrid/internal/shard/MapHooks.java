@@ -43,6 +43,12 @@ public final class MapHooks {
         /** Why a loaded value may only be handed to its readers, and must then leave memory again, if that is so. */
         @Nullable
         GridException refusalToKeep(ShardOwner owner);
+
+        /** From any thread: the most entries that the map can have in the whole cluster, as far as its limit counts entries. */
+        long entryLimit();
+
+        /** Whether the map has passed a limit that counts bytes, so that more entries would only evict others. */
+        boolean isOutOfRoom(ShardOwner owner);
     }
 
     /** Changes or vetoes a value on its way in. */
@@ -52,6 +58,13 @@ public final class MapHooks {
         /** On a worker: the value to write or, for a removal, the one to report as removed. */
         @Nullable
         Bytes beforeWrite(@Nullable Bytes old, @Nullable Bytes value);
+
+        /** On a worker: the value that a processor is given. */
+        @Nullable
+        Bytes beforeProcessing(@Nullable Bytes value);
+
+        /** A row that passed {@link #beforeWrite} is now in memory. Only queues. */
+        void afterLoad(Bytes value);
     }
 
     /** What lies behind the map's memory. */
@@ -185,7 +198,7 @@ public final class MapHooks {
         return Objects.requireNonNull(admission);
     }
 
-    WriteFilter writeFilter() {
+    public WriteFilter writeFilter() {
         return Objects.requireNonNull(writeFilter);
     }
 

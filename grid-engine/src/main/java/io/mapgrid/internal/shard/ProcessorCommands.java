@@ -4,6 +4,7 @@ import io.mapgrid.CallTimeoutException;
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.GridException;
 import io.mapgrid.GridSerializationException;
+import io.mapgrid.Offloadable;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.QueryException;
 import io.mapgrid.config.LimitsConfig;
@@ -23,12 +24,15 @@ import io.mapgrid.internal.shard.MapCommand.Execute;
 import io.mapgrid.internal.storage.Entry;
 import io.mapgrid.query.Predicate;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs an entry processor once, on a worker of the owner, with its key claimed. The backups get what came of it. If the
+ * Runs an entry processor once, on a worker of the owner, with its key claimed, unless it is both read-only and offloadable. The backups get what came of it. If the
  * owner lacks a class or a field of the processor or the entry, the caller's member runs it for the owner.
  *
  * <p>A processor that has not ended by its deadline is interrupted, and changes nothing.
@@ -60,15 +64,23 @@ public final class ProcessorCommands {
     private final WorkWatchdog watchdog;
     private final LimitsConfig limits;
     private final Injector injector;
+    private final ExecutorPools pools;
 
     public ProcessorCommands(
-            Node node, MapDirectory maps, MapWire wire, WorkWatchdog watchdog, LimitsConfig limits, Injector injector) {
+            Node node,
+            MapDirectory maps,
+            MapWire wire,
+            WorkWatchdog watchdog,
+            LimitsConfig limits,
+            Injector injector,
+            ExecutorPools pools) {
         this.node = node;
         this.maps = maps;
         this.wire = wire;
         this.watchdog = watchdog;
         this.limits = limits;
         this.injector = injector;
+        this.pools = pools;
         node.remoteWork().handle(TOPIC, (sender, request) -> answer(request));
     }
 
@@ -100,30 +112,44 @@ public final class ProcessorCommands {
         UUID caller = invocation.id().caller();
         CancellableWork work = newWork(map, command);
 
-        owner.offload(
-                invocation,
-                key,
-                () -> watched(
-                        work,
-                        command.isBulk() ? caller : null,
-                        () -> runAnywhere(map, caller, command, old == null ? null : old.value(), locked)),
-                processed -> {
-                    if (processed.changed()) {
-                        WritePath.run(
+        Callable<Processed> task = () -> watched(
+                work,
+                command.isBulk() ? caller : null,
+                () -> runAnywhere(map, caller, command, old == null ? null : old.value(), locked));
+        if (command.readOnly() && command.executor() != null) {
+            long restsOn = owner.shard().changedAt();
+            owner.offloadRead(
+                    invocation,
+                    threadsFor(map, command),
+                    task,
+                    processed -> invocation.reply(processed.result(), restsOn));
+            return;
+        }
+        owner.offload(invocation, key, threadsFor(map, command), task, processed -> {
+            if (processed.changed()) {
+                WritePath.run(
+                        owner,
+                        invocation,
+                        Mutation.of(
                                 owner,
-                                invocation,
-                                Mutation.of(
-                                        owner,
-                                        key,
-                                        old,
-                                        processed.value(),
-                                        processed.lifetime(),
-                                        WriteOptions.NONE,
-                                        processed.result()));
-                    } else {
-                        invocation.reply(processed.result(), owner.shard().changedAt());
-                    }
-                });
+                                key,
+                                old,
+                                processed.value(),
+                                processed.lifetime(),
+                                WriteOptions.NONE,
+                                processed.result()));
+            } else {
+                invocation.reply(processed.result(), owner.shard().changedAt());
+            }
+        });
+    }
+
+    /** A bulk call would overrun a named executor's queue part of the way through. */
+    private Executor threadsFor(ShardedMap map, Execute command) {
+        String name = command.executor();
+        return name == null || name.equals(Offloadable.OFFLOADABLE_EXECUTOR) || command.isBulk()
+                ? map.workers()
+                : task -> pools.execute(name, task);
     }
 
     /** A call for one key may have waited for the key's lock without limit, so its time starts here. */
@@ -152,14 +178,16 @@ public final class ProcessorCommands {
     private Processed runAnywhere(ShardedMap map, UUID caller, Execute command, @Nullable Bytes old, boolean locked) {
 
         boolean callerCan = !node.isSelf(caller) && !node.term().oldRelease().contains(caller);
+        Bytes shown = map.hooks().writeFilter().beforeProcessing(old);
         Processed processed;
         try {
-            processed = run(node.codec(), map, command, old, locked, callerCan);
+            processed = run(node.codec(), map, command, old, shown, locked, callerCan);
         } catch (UnreadableException e) {
             if (!callerCan) {
                 throw e.reason();
             }
-            Out request = new Out(command.size()).writeBytes(old).writeBoolean(locked);
+            Out request =
+                    new Out(command.size()).writeBytes(old).writeBytes(shown).writeBoolean(locked);
             command.writeTo(request);
             processed = Processed.of(node.remoteWork().call(caller, TOPIC, request.toBytes()));
         }
@@ -175,6 +203,7 @@ public final class ProcessorCommands {
     private Bytes answer(Bytes request) throws Exception {
         In in = new In(request);
         Bytes old = in.readNullableBytes();
+        Bytes shown = in.readNullableBytes();
         boolean locked = in.readBoolean();
         Execute command = (Execute) wire.readCommand(in);
         ShardedMap map = maps.get(command.map());
@@ -185,25 +214,38 @@ public final class ProcessorCommands {
                             () -> watched(
                                     newWork(map, command),
                                     null,
-                                    () -> run(node.codec(), map, command, old, locked, false)))
+                                    () -> run(node.codec(), map, command, old, shown, locked, false)))
                     .toBytes();
         } catch (UnreadableException e) {
             throw e.reason();
         }
     }
 
-    /** Decodes everything before it runs any of the user's code. */
+    /**
+     * Decodes everything before it runs any of the user's code.
+     *
+     * @param shown the value as the map's interceptors give it to the processor; the filter, like a query, sees {@code old}
+     */
     @SuppressWarnings("unchecked") // The map's types are the user's word.
     private Processed run(
-            Codec codec, ShardedMap map, Execute command, @Nullable Bytes old, boolean locked, boolean whole) {
+            Codec codec,
+            ShardedMap map,
+            Execute command,
+            @Nullable Bytes old,
+            @Nullable Bytes shown,
+            boolean locked,
+            boolean whole) {
         ProcessedEntry entry = new ProcessedEntry(
                 WholeDecoding.key(codec, command.key()),
-                old == null ? null : WholeDecoding.value(codec, old, whole),
+                shown == null ? null : WholeDecoding.value(codec, shown, whole),
                 locked,
                 command.readOnly());
         Object filter = command.filter() == null ? null : WholeDecoding.function(codec, command.filter(), whole);
         Object processor = WholeDecoding.function(codec, command.processor(), whole);
-        if (filter != null && !compiled((Predicate<?, ?>) filter, map).test(entry)) {
+        Map.Entry<Object, Object> held = filter == null || old == null || old.equals(shown)
+                ? entry
+                : Map.entry(entry.getKey(), WholeDecoding.value(codec, old, whole));
+        if (filter != null && !compiled((Predicate<?, ?>) filter, map).test(held)) {
             return new Processed(Result.NO, false, null, Lifetime.UNCHANGED);
         }
         Object returned = ((EntryProcessor<Object, Object, Object>) injector.inject(processor)).process(entry);

@@ -49,7 +49,7 @@ final class ReadCommands {
                         .hooks()
                         .copySource()
                         .copyOf(owner, get, invocation.id().caller(), entry, now)
-                : answer(want, entry, now);
+                : answer(shard, want, entry, now);
         // A read that has prolonged its entry waits until the backups know, or a failover could expire it early.
         boolean changed = shard.changedAt() != changedBefore;
         invocation.reply(result, entry == null || changed ? shard.changedAt() : Shard.sequenceOf(entry));
@@ -73,17 +73,14 @@ final class ReadCommands {
         return entry;
     }
 
-    private static Result answer(Get.Want want, @Nullable Entry entry, long now) {
+    private static Result answer(Shard shard, Get.Want want, @Nullable Entry entry, long now) {
         if (entry == null) {
             return Result.NO;
         }
         return switch (want) {
             case VALUE, COPY, WATCHED_COPY -> Result.yes(entry.value());
-            case IMAGE, VIEW -> {
-                Out out = new Out(entry.value().length() + 48);
-                WireEntry.of(entry, now).writeTo(out);
-                yield Result.yes(out.toBytes());
-            }
+            case IMAGE, VIEW ->
+                Result.yes(WireEntryView.write(entry, now, shard.map().clock()));
             case PRESENCE, TOUCH, LOCK -> Result.YES;
         };
     }
@@ -98,7 +95,7 @@ final class ReadCommands {
             Entry entry = shard.entries().get(get.key());
             boolean absent = entry == null || shard.isExpired(entry, now);
             boolean needsStore = absent && shard.map().hasStore() && get.want() != Get.Want.VIEW;
-            return needsStore ? null : answer(get.want(), absent ? null : entry, now);
+            return needsStore ? null : answer(shard, get.want(), absent ? null : entry, now);
         }
         if (command instanceof Count) {
             int expired = shard.entries()

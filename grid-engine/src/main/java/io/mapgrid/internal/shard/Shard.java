@@ -83,6 +83,7 @@ public final class Shard {
                 && (owner == null
                         || (owner.keyQueues().isIdle()
                                 && !owner.keyQueues().hasWaiting()
+                                && !owner.hasOffloadedReads()
                                 && owner.ownership().isCommitted(changedAt)));
     }
 
@@ -215,7 +216,7 @@ public final class Shard {
             Entry entry = image.in(settings)
                     .toEntry(key, version, now)
                     .following(settings.timeToLive(), settings.maxIdle(), now);
-            entries.put(entry);
+            entries.put(written.isPending() ? entry.toBeStored() : entry);
             idles |= entry.maxIdle() > 0;
             if (owner == null && entry.maxIdle() > 0) {
                 entries.touch(key, now - image.accessedAgo() + idleStep(entry.maxIdle()));

@@ -17,6 +17,8 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +37,7 @@ public final class ShardOwner {
     private final KeyQueues keyQueues = new KeyQueues(this);
 
     private final List<CompletableFuture<Boolean>> commits = new ArrayList<>(0);
+    private final List<Invocation> offloadedReads = new ArrayList<>(0);
     private long dueAt = Long.MAX_VALUE;
     private boolean newTerm;
     private volatile boolean ended;
@@ -110,12 +113,41 @@ public final class ShardOwner {
     /** Claims the key, runs {@code work} on a worker, and then {@code next} under the monitor, or fails the invocation. */
     public <T> void offload(Invocation invocation, Bytes key, Callable<T> work, Consumer<T> next) {
 
+        offload(invocation, key, map.workers(), work, next);
+    }
+
+    <T> void offload(Invocation invocation, Bytes key, Executor threads, Callable<T> work, Consumer<T> next) {
         invocation.suspend(null);
         keyQueues.claim(key);
-        map.workers().execute(() -> {
+        runOn(threads, invocation, List.of(key), work, next, ending -> keyQueues.release(key, ending));
+    }
+
+    /** As {@link #offload}, for work that changes nothing and so claims no key. The next owner may repeat it. */
+    <T> void offloadRead(Invocation invocation, Executor threads, Callable<T> work, Consumer<T> next) {
+        invocation.suspend(null);
+        offloadedReads.add(invocation);
+        runOn(threads, invocation, List.of(), work, next, ending -> {
+            offloadedReads.remove(invocation);
+            ending.run();
+        });
+    }
+
+    boolean hasOffloadedReads() {
+        return !offloadedReads.isEmpty();
+    }
+
+    /** @param onReturn is given the ending to run, under the monitor */
+    private <T> void runOn(
+            Executor threads,
+            Invocation invocation,
+            List<Bytes> keys,
+            Callable<T> work,
+            Consumer<T> next,
+            Consumer<Runnable> onReturn) {
+        Runnable task = () -> {
             Runnable ending;
             try {
-                T result = UserCode.call(map, List.of(key), work);
+                T result = UserCode.call(map, keys, work);
                 ending = () -> {
                     try {
                         next.accept(result);
@@ -128,9 +160,14 @@ public final class ShardOwner {
                 ending = () -> invocation.reply(failure, shard.changedAt());
             }
             Runnable then = ending;
-            resume(() -> keyQueues.release(key, then), () -> {});
+            resume(() -> onReturn.accept(then), () -> {});
             node.flush();
-        });
+        };
+        try {
+            threads.execute(task);
+        } catch (RejectedExecutionException full) {
+            onReturn.accept(() -> invocation.fail(full));
+        }
     }
 
     /** The key's entry, unless it has expired; then it is removed on the way, if the key is not in use. */
@@ -206,6 +243,7 @@ public final class ShardOwner {
         ended = true;
         if (partitionStays) {
             keyQueues.rejectAll();
+            offloadedReads.forEach(Invocation::reject);
         }
         map.hooks().ownerListeners.forEach(listener -> listener.lost(this));
         shard.states().forEach(state -> state.ownerEnded(partitionStays));

@@ -174,7 +174,8 @@ public final class ShardedMap {
                 maxIdle >= 0 ? maxIdle : settings.maxIdle(),
                 old == null ? 0 : old.hits(),
                 WireEntry.Origin.of(timeToLive >= 0),
-                WireEntry.Origin.of(maxIdle >= 0));
+                WireEntry.Origin.of(maxIdle >= 0),
+                old == null || old.storedAt() <= 0 ? WireEntry.NEVER_STORED : WireEntry.storedAgo(old, clock.now()));
     }
 
     /** Negative if the key is to have none of its own. */

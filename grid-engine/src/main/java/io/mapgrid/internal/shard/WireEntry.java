@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param version as {@link Shard#versionOf}; 0 for the version of the change that carries it
  * @param timeToLiveOf where that lifetime came from; only a {@link MapChange.Written} carries it, in its flags
+ * @param storedAgo {@link #NEVER_STORED} if no store has taken a value of the key; it follows what release 0.1 reads
  */
 public record WireEntry(
         Bytes value,
@@ -23,7 +24,10 @@ public record WireEntry(
         long maxIdle,
         int hits,
         Origin timeToLiveOf,
-        Origin maxIdleOf) {
+        Origin maxIdleOf,
+        long storedAgo) {
+
+    static final long NEVER_STORED = -1;
 
     /** Whose a lifetime is. On the wire by position. */
     enum Origin {
@@ -52,7 +56,12 @@ public record WireEntry(
                 entry.maxIdle(),
                 entry.hits(),
                 Origin.of(entry.ownTimeToLive()),
-                Origin.of(entry.ownMaxIdle()));
+                Origin.of(entry.ownMaxIdle()),
+                storedAgo(entry, now));
+    }
+
+    static long storedAgo(@Nullable Entry entry, long now) {
+        return entry == null || entry.storedAt() <= 0 ? NEVER_STORED : Math.max(0, now - entry.storedAt());
     }
 
     public WireEntry with(Bytes other) {
@@ -66,7 +75,8 @@ public record WireEntry(
                 maxIdle,
                 hits,
                 timeToLiveOf,
-                maxIdleOf);
+                maxIdleOf,
+                storedAgo);
     }
 
     /** As it will be that much later. */
@@ -81,13 +91,39 @@ public record WireEntry(
                 maxIdle,
                 hits,
                 timeToLiveOf,
-                maxIdleOf);
+                maxIdleOf,
+                storedAgo);
+    }
+
+    public WireEntry withStoredAgo(long millis) {
+        return new WireEntry(
+                value,
+                version,
+                createdAgo,
+                updatedAgo,
+                accessedAgo,
+                timeToLive,
+                maxIdle,
+                hits,
+                timeToLiveOf,
+                maxIdleOf,
+                millis);
     }
 
     /** With the version of the change that will carry it. */
     public WireEntry renewed() {
         return new WireEntry(
-                value, 0, createdAgo, updatedAgo, accessedAgo, timeToLive, maxIdle, hits, timeToLiveOf, maxIdleOf);
+                value,
+                0,
+                createdAgo,
+                updatedAgo,
+                accessedAgo,
+                timeToLive,
+                maxIdle,
+                hits,
+                timeToLiveOf,
+                maxIdleOf,
+                storedAgo);
     }
 
     WireEntry from(Origin timeToLiveOrigin, Origin maxIdleOrigin) {
@@ -101,7 +137,8 @@ public record WireEntry(
                 maxIdle,
                 hits,
                 timeToLiveOrigin,
-                maxIdleOrigin);
+                maxIdleOrigin,
+                storedAgo);
     }
 
     /** A lifetime of unknown origin is taken to be the map's if it equals the map's. */
@@ -123,7 +160,8 @@ public record WireEntry(
                 maxIdle,
                 hits,
                 timeToLiveOf != Origin.MAP,
-                maxIdleOf != Origin.MAP);
+                maxIdleOf != Origin.MAP,
+                storedAgo == NEVER_STORED ? 0 : Math.max(1, now - storedAgo));
     }
 
     public void writeTo(Out out) {
@@ -146,7 +184,8 @@ public record WireEntry(
                 in.readLong(),
                 in.readInt(),
                 Origin.UNKNOWN,
-                Origin.UNKNOWN);
+                Origin.UNKNOWN,
+                NEVER_STORED);
     }
 
     public static void writeNullable(@Nullable WireEntry image, Out out) {

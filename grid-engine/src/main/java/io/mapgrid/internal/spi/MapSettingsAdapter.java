@@ -59,6 +59,7 @@ record MapSettingsAdapter(MapDefinition definition) implements EffectiveMapSetti
         values.put("async-backup-count", definition.asyncBackupCount());
         values.put("time-to-live", timeToLive());
         values.put("max-idle", maxIdle());
+        values.put("reset-expiry-on-update", definition.resetExpiryOnUpdate());
         values.put("refresh-after", refreshAfter());
         values.put("in-memory-format", inMemoryFormat());
         values.put("indexes", indexes());

@@ -14,6 +14,7 @@ import io.mapgrid.internal.codec.Bytes;
  * @param hits how often it was read
  * @param ownTimeToLive whether the key was given its time to live, which otherwise follows the map's setting
  * @param ownMaxIdle the same for its max-idle time
+ * @param storedAt when the store last took a value of the key; not positive if it has taken none
  */
 public record Entry(
         Bytes key,
@@ -26,9 +27,62 @@ public record Entry(
         long maxIdle,
         int hits,
         boolean ownTimeToLive,
-        boolean ownMaxIdle) {
+        boolean ownMaxIdle,
+        long storedAt) {
 
     public static final long NEVER = Long.MAX_VALUE;
+
+    /** A {@link #storedAt} for which the record keeps room, as the store is about to take the value. */
+    private static final long TO_BE_STORED = -1;
+
+    /** One that no store has taken. */
+    public Entry(
+            Bytes key,
+            Bytes value,
+            long version,
+            long createdAt,
+            long updatedAt,
+            long accessedAt,
+            long timeToLive,
+            long maxIdle,
+            int hits,
+            boolean ownTimeToLive,
+            boolean ownMaxIdle) {
+        this(
+                key,
+                value,
+                version,
+                createdAt,
+                updatedAt,
+                accessedAt,
+                timeToLive,
+                maxIdle,
+                hits,
+                ownTimeToLive,
+                ownMaxIdle,
+                0);
+    }
+
+    /** Such that {@link EntryTable#markStored} will not have to copy it. */
+    public Entry toBeStored() {
+        return storedAt == 0 ? withStoredAt(TO_BE_STORED) : this;
+    }
+
+    Entry withStoredAt(long time) {
+        return new Entry(
+                key,
+                value,
+                version,
+                createdAt,
+                updatedAt,
+                accessedAt,
+                timeToLive,
+                maxIdle,
+                hits,
+                ownTimeToLive,
+                ownMaxIdle,
+                time);
+    }
 
     /** The first moment at which the entry is gone, or {@link #NEVER}. */
     public long expiresAt() {
@@ -55,7 +109,8 @@ public record Entry(
                         idles,
                         hits,
                         ownTimeToLive,
-                        ownMaxIdle);
+                        ownMaxIdle,
+                        storedAt);
     }
 
     private static long end(long start, long span) {

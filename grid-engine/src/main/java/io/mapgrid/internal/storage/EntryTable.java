@@ -108,6 +108,21 @@ public final class EntryTable {
         count();
     }
 
+    /** Notes when the store took a value of the key. That is no use of the entry. */
+    public void markStored(Bytes key, long time) {
+        int slot = find(key);
+        if (slot == NONE) {
+            return;
+        }
+        byte[] header = header(slot);
+        if (RecordLayout.setStoredAt(header, time)) {
+            records.saveHeader(slot, header);
+        } else {
+            records.replace(slot, RecordLayout.encode(entry(slot).withStoredAt(time)));
+            count();
+        }
+    }
+
     public boolean remove(Bytes key) {
         int slot = find(key);
         if (slot == NONE) {

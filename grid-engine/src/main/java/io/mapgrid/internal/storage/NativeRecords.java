@@ -27,7 +27,7 @@ final class NativeRecords implements Records {
 
     @Override
     public void saveHeader(int slot, byte[] loaded) {
-        memory.overwriteStart(addresses[slot], loaded, RecordLayout.FIXED_HEADER);
+        memory.overwriteStart(addresses[slot], loaded, RecordLayout.changingBytes(loaded));
     }
 
     @Override

@@ -9,27 +9,30 @@ import java.nio.ByteOrder;
  * An entry as one run of bytes, the same on and off the heap.
  *
  * <pre>
- * version 8 | created 6 | updated 6 | accessed 6 | hits 4 | key length and flags 4 | [ttl 8] | [max-idle 8] | key | value
+ * version 8 | created 6 | updated 6 | accessed 6 | hits 4 | key length and flags 4 |
+ * [stored 8] | [ttl 8] | [max-idle 8] | key | value
  * </pre>
  *
- * <p>Only the access time and the hits ever change, so ranges of the key and the value may be handed out. Six bytes of
- * milliseconds last until the year 6429. A lifetime that is the key's own has its bits inverted.
+ * <p>Only the access time, the hits and the stored time ever change, so ranges of the key and the value may be handed out. Six bytes of
+ * milliseconds last until the year 6429. A lifetime that is the key's own has its bits inverted. The flag for
+ * the stored time is the sign bit of the hits.
  */
 final class RecordLayout {
 
     static final int FIXED_HEADER = 34;
-    static final int LONGEST_HEADER = FIXED_HEADER + 2 * Long.BYTES;
+    static final int LONGEST_HEADER = FIXED_HEADER + 3 * Long.BYTES;
 
     private static final int VERSION = 0;
     private static final int CREATED = 8;
     private static final int UPDATED = 14;
     private static final int ACCESSED = 20;
     private static final int HITS = 26;
-    private static final int SHAPE = 30;
-
-    private static final int HAS_TIME_TO_LIVE = 1;
-    private static final int HAS_MAX_IDLE = 2;
-    private static final int FLAG_BITS = 2;
+    private static final int STORED = FIXED_HEADER;
+    private static final int HITS_BITS = 31;
+    private static final int HAS_STORED = 1;
+    private static final int HAS_TIME_TO_LIVE = 2;
+    private static final int HAS_MAX_IDLE = 4;
+    private static final int FLAG_BITS = 3;
     private static final long LATEST_TIME = (1L << 47) - 1;
 
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
@@ -42,7 +45,8 @@ final class RecordLayout {
         Bytes value = entry.value();
         long timeToLive = entry.ownTimeToLive() ? ~entry.timeToLive() : entry.timeToLive();
         long maxIdle = entry.ownMaxIdle() ? ~entry.maxIdle() : entry.maxIdle();
-        int shape = key.length() << FLAG_BITS
+        long shape = (long) key.length() << FLAG_BITS
+                | (entry.storedAt() != 0 ? HAS_STORED : 0)
                 | (timeToLive != 0 ? HAS_TIME_TO_LIVE : 0)
                 | (maxIdle != 0 ? HAS_MAX_IDLE : 0);
         int keyAt = keyOffset(shape);
@@ -51,10 +55,12 @@ final class RecordLayout {
         setTime(record, CREATED, entry.createdAt());
         setTime(record, UPDATED, entry.updatedAt());
         setTime(record, ACCESSED, entry.accessedAt());
-        INTS.set(record, HITS, entry.hits());
-        INTS.set(record, SHAPE, shape);
+        LONGS.set(record, HITS, shape << HITS_BITS | (entry.hits() & Integer.MAX_VALUE));
+        if (entry.storedAt() != 0) {
+            LONGS.set(record, STORED, entry.storedAt());
+        }
         if (timeToLive != 0) {
-            LONGS.set(record, FIXED_HEADER, timeToLive);
+            LONGS.set(record, changingBytes(shape), timeToLive);
         }
         if (maxIdle != 0) {
             LONGS.set(record, keyAt - Long.BYTES, maxIdle);
@@ -78,8 +84,8 @@ final class RecordLayout {
     }
 
     private static Entry withHeaderOf(byte[] header, Bytes key, Bytes value) {
-        int shape = shape(header);
-        long timeToLive = (shape & HAS_TIME_TO_LIVE) == 0 ? 0 : (long) LONGS.get(header, FIXED_HEADER);
+        long shape = shape(header);
+        long timeToLive = (shape & HAS_TIME_TO_LIVE) == 0 ? 0 : (long) LONGS.get(header, changingBytes(shape));
         long maxIdle = (shape & HAS_MAX_IDLE) == 0 ? 0 : (long) LONGS.get(header, keyOffset(shape) - Long.BYTES);
         return new Entry(
                 key,
@@ -92,12 +98,13 @@ final class RecordLayout {
                 Math.max(maxIdle, ~maxIdle),
                 hits(header),
                 timeToLive < 0,
-                maxIdle < 0);
+                maxIdle < 0,
+                (shape & HAS_STORED) == 0 ? 0 : (long) LONGS.get(header, STORED));
     }
 
     static Bytes key(byte[] record) {
-        int shape = shape(record);
-        return Bytes.of(record, keyOffset(shape), shape >>> FLAG_BITS);
+        long shape = shape(record);
+        return Bytes.of(record, keyOffset(shape), (int) (shape >>> FLAG_BITS));
     }
 
     static Bytes value(byte[] record) {
@@ -106,8 +113,8 @@ final class RecordLayout {
     }
 
     static int valueOffset(byte[] header) {
-        int shape = shape(header);
-        return keyOffset(shape) + (shape >>> FLAG_BITS);
+        long shape = shape(header);
+        return keyOffset(shape) + (int) (shape >>> FLAG_BITS);
     }
 
     /** Needs no more of the record than the longest header and the length of {@code key}. */
@@ -126,22 +133,40 @@ final class RecordLayout {
     }
 
     static int hits(byte[] header) {
-        return (int) INTS.get(header, HITS);
+        return (int) INTS.get(header, HITS) & Integer.MAX_VALUE;
     }
 
     static void countHit(byte[] header) {
-        int hits = hits(header);
-        if (hits < Integer.MAX_VALUE) {
-            INTS.set(header, HITS, hits + 1);
+        if (hits(header) < Integer.MAX_VALUE) {
+            INTS.set(header, HITS, (int) INTS.get(header, HITS) + 1);
         }
     }
 
-    private static int shape(byte[] header) {
-        return (int) INTS.get(header, SHAPE);
+    /** False if the record has no room for it. */
+    static boolean setStoredAt(byte[] header, long time) {
+        boolean hasRoom = (shape(header) & HAS_STORED) != 0;
+        if (hasRoom) {
+            LONGS.set(header, STORED, time);
+        }
+        return hasRoom;
     }
 
-    private static int keyOffset(int shape) {
-        return FIXED_HEADER + Integer.bitCount(shape & (HAS_TIME_TO_LIVE | HAS_MAX_IDLE)) * Long.BYTES;
+    /** The length of the record's start, in which lies all that ever changes. */
+    static int changingBytes(byte[] header) {
+        return changingBytes(shape(header));
+    }
+
+    private static int changingBytes(long shape) {
+        return FIXED_HEADER + (int) (shape & HAS_STORED) * Long.BYTES;
+    }
+
+    /** The key's length and the flags. */
+    private static long shape(byte[] header) {
+        return (long) LONGS.get(header, HITS) >>> HITS_BITS;
+    }
+
+    private static int keyOffset(long shape) {
+        return FIXED_HEADER + Long.bitCount(shape & (HAS_STORED | HAS_TIME_TO_LIVE | HAS_MAX_IDLE)) * Long.BYTES;
     }
 
     // A time is the upper six bytes of a long whose lower two belong to the field before it.

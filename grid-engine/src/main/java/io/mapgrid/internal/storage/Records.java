@@ -9,7 +9,7 @@ sealed interface Records permits HeapRecords, NativeRecords {
     /** At least the record's first {@code length} bytes, or all of it if it is shorter. */
     byte[] loadStart(int slot, int length);
 
-    /** Keeps the changes made to the fixed header of an array that was loaded from this slot. */
+    /** Keeps the changes made to the header of an array that was loaded from this slot. */
     void saveHeader(int slot, byte[] loaded);
 
     /** Fills an empty slot. The array is no longer the caller's. */

@@ -35,6 +35,19 @@ public record SizeLimit(MaxSizePolicy measure, int size) {
         return size > 0 && measure == MaxSizePolicy.CLUSTER_WIDE;
     }
 
+    /** In the whole cluster; {@link Long#MAX_VALUE} unless it counts entries. */
+    public long mostEntries(int members, int partitions) {
+        if (size == 0) {
+            return Long.MAX_VALUE;
+        }
+        return switch (measure) {
+            case PER_NODE -> (long) size * members;
+            case PER_PARTITION -> (long) size * partitions;
+            case CLUSTER_WIDE -> size;
+            default -> Long.MAX_VALUE;
+        };
+    }
+
     /** Where room must be made after a write to this partition. */
     int scopeOf(int partition) {
         return measure == MaxSizePolicy.PER_PARTITION ? partition : Evictor.ALL;

@@ -107,6 +107,10 @@ final class InitialLoad {
         return stage != Stage.NONE;
     }
 
+    boolean isToCome() {
+        return map.hasStore() && stage() == Stage.NONE && map.clock().now() >= beginAgainAt;
+    }
+
     private Stage stage() {
         Stage known = stage;
         Long source = loadedFrom;
@@ -139,7 +143,7 @@ final class InitialLoad {
 
     /** Has the load start, unless it has. Does not wait. */
     void begin() {
-        if (map.hasStore() && stage() == Stage.NONE && map.clock().now() >= beginAgainAt) {
+        if (isToCome()) {
             beginAgainAt = map.clock().now() + PAUSE_AFTER_FAILURE;
             ask();
         }
@@ -294,7 +298,7 @@ final class InitialLoad {
             awaitMembers();
             do {
                 lostDuringRun = false;
-                loadHere(false);
+                coverage.during(() -> loadNamedKeys(false, false));
             } while (lostDuringRun);
             long source = Objects.requireNonNull(map.declared().store()).id();
             Futures.join(registry.publish(
@@ -343,11 +347,17 @@ final class InitialLoad {
     }
 
     void loadHere(boolean replace) {
-        coverage.during(() -> loadNamedKeys(replace));
+        coverage.during(() -> loadNamedKeys(replace, true));
     }
 
-    private boolean loadNamedKeys(boolean replace) {
+    /**
+     * Says whether it loaded all that the store has. It stops when the map is full, unless it is to replace values: any key
+     * that is still to come may be in memory.
+     */
+    private boolean loadNamedKeys(boolean replace, boolean intercepted) {
+        AtomicBoolean full = new AtomicBoolean();
         AtomicBoolean named = new AtomicBoolean();
+        AtomicBoolean stopped = new AtomicBoolean();
         LocalStore store = stores.own();
         if (store == null) {
             throw stores.noProvider();
@@ -355,7 +365,9 @@ final class InitialLoad {
         List<Load> batch = new ArrayList<>();
         long[] keysAndLogTime = {0, map.clock().now() + LOG_INTERVAL};
         Runnable send = () -> {
-            calls.callAll(batch);
+            if (calls.callAll(batch).stream().anyMatch(Load::foundMapFull)) {
+                full.set(true);
+            }
             progress.addAndGet(batch.size());
             keysAndLogTime[0] += batch.size();
             batch.clear();
@@ -369,13 +381,21 @@ final class InitialLoad {
                 map,
                 List.of(),
                 () -> named.set(store.forEachKey(key -> {
-                    batch.add(new Load(map.id(), key, replace));
+                    if (!replace
+                            && (full.get()
+                                    || keysAndLogTime[0] + batch.size()
+                                            >= map.hooks().admission().entryLimit())) {
+                        stopped.set(true);
+                        return false;
+                    }
+                    batch.add(new Load(map.id(), key, replace, intercepted));
                     if (batch.size() == batchSize) {
                         send.run();
                     }
+                    return true;
                 })));
         send.run();
-        log.info("Loaded map '{}': {} keys", map, keysAndLogTime[0]);
-        return named.get();
+        log.info("Loaded map '{}': {} keys{}", map, keysAndLogTime[0], stopped.get() ? ", which fill it" : "");
+        return named.get() && !stopped.get();
     }
 }

@@ -30,6 +30,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,6 +47,9 @@ public final class LocalStore implements StoreCalls {
     private final ReentrantLock opening = new ReentrantLock();
     private final StoreCallMeter meter;
     private volatile @Nullable MapLoader<Object, Object> loader;
+
+    /** Whether {@link #loader} has been closed with its map, or is about to be. Written under {@link #opening}. */
+    private volatile boolean retired;
 
     LocalStore(String map, MapStoreConfig config, Codec codec, Grid grid, Duration callTimeout, Observers observers) {
         this.meter = new StoreCallMeter(map, callTimeout, observers);
@@ -69,7 +73,7 @@ public final class LocalStore implements StoreCalls {
     @SuppressWarnings("unchecked") // The map's types are the user's word.
     public MapLoader<Object, Object> open() {
         MapLoader<Object, Object> opened = loader;
-        if (opened != null) {
+        if (opened != null && !retired) {
             return opened;
         }
         if (isOpeningOnThisThread()) {
@@ -78,7 +82,7 @@ public final class LocalStore implements StoreCalls {
         opening.lock();
         try {
             opened = loader;
-            if (opened == null) {
+            if (opened == null || retired) {
                 opened = (MapLoader<Object, Object>) config.factory().newMapStore(map, config.properties());
                 if (opened == null) {
                     throw new GridConfigurationException(
@@ -88,6 +92,7 @@ public final class LocalStore implements StoreCalls {
                     lifecycle.init(grid, config.properties(), map);
                 }
                 loader = opened;
+                retired = false;
             }
             return opened;
         } finally {
@@ -124,8 +129,8 @@ public final class LocalStore implements StoreCalls {
         return rows;
     }
 
-    /** Streams the store's keys, and closes what they came from. False if the store does not name its keys. */
-    public boolean forEachKey(Consumer<Bytes> action) {
+    /** Streams the store's keys while the action says yes, and closes what they came from. False if the store does not name its keys. */
+    public boolean forEachKey(Predicate<Bytes> action) {
         Iterable<Object> keys = meter.load("loadAllKeys", 0, () -> open().loadAllKeys());
         if (keys == null) {
             return false;
@@ -138,8 +143,11 @@ public final class LocalStore implements StoreCalls {
                 while (iterator.hasNext()) {
                     Object key = Objects.requireNonNull(iterator.next(), "loadAllKeys gave a null key");
                     reading.leave();
-                    action.accept(codec.encodeKey(key));
+                    boolean more = action.test(codec.encodeKey(key));
                     reading.reenter();
+                    if (!more) {
+                        break;
+                    }
                 }
             }
         } catch (Exception e) {
@@ -184,7 +192,7 @@ public final class LocalStore implements StoreCalls {
 
     /** Whether {@link #validate(Object, Object)} has something to check, and would not wait for the store to be made. */
     boolean validatesAtOnce() {
-        return loader instanceof ValidatingStore;
+        return !retired && loader instanceof ValidatingStore;
     }
 
     @SuppressWarnings("unchecked") // The map's types are the user's word.
@@ -248,10 +256,43 @@ public final class LocalStore implements StoreCalls {
     }
 
     boolean needsClosing() {
-        return loader instanceof MapLoaderLifecycleSupport;
+        return !retired && loader instanceof MapLoaderLifecycleSupport;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    boolean sharesItsObjectWith(LocalStore other) {
+        return other != this && other.needsClosing() && other.loader == loader;
+    }
+
+    /** Closes the store such that the next call makes it anew. False if a call is running, and it must be tried again. */
+    boolean retire() {
+        if (!opening.tryLock()) {
+            return false;
+        }
+        try {
+            if (!needsClosing()) {
+                return true;
+            }
+            // A call enters the meter before it reads this, so either it is seen here or it waits for the lock.
+            retired = true;
+            if (meter.hasRunningCalls()) {
+                retired = false;
+                return false;
+            }
+            destroyLoader();
+            return true;
+        } finally {
+            opening.unlock();
+        }
     }
 
     public void close() {
+        if (!retired) {
+            destroyLoader();
+        }
+    }
+
+    private void destroyLoader() {
         if (loader instanceof MapLoaderLifecycleSupport lifecycle) {
             try {
                 lifecycle.destroy();

@@ -10,6 +10,7 @@ import io.mapgrid.internal.store.ShardLoads.Loading;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Makes one map's loads on workers, alone or in batches across its shards. */
 final class RowLoader {
@@ -31,8 +32,8 @@ final class RowLoader {
     }
 
     /** Only queues, so it may be called under a partition's monitor. */
-    void load(Loading loading, boolean batched) {
-        if (batched) {
+    void load(Loading loading) {
+        if (loading.batched) {
             batches.add(loading);
         } else {
             executor.execute(() -> fetch(loading), refusal -> fail(loading, refusal));
@@ -56,8 +57,27 @@ final class RowLoader {
             node.flush();
             return;
         }
-        loading.loads.land(loading, row.orElse(null), null);
+        land(loading, row.orElse(null));
         node.flush();
+    }
+
+    private void land(Loading loading, @Nullable Row row) {
+        Row kept = row;
+        if (row != null && loading.intercepted) {
+            try {
+                kept = UserCode.call(
+                        map,
+                        List.of(loading.key),
+                        () -> new Row(
+                                row.key(),
+                                map.hooks().writeFilter().beforeWrite(loading.replaced, row.value()),
+                                row.expiresAt()));
+            } catch (Throwable veto) {
+                fail(loading, veto);
+                return;
+            }
+        }
+        loading.loads.land(loading, kept, null);
     }
 
     private void fail(Loading loading, Throwable thrown) {
@@ -81,7 +101,7 @@ final class RowLoader {
                 coverage.dropped();
                 fetch(loading);
             } else {
-                loading.loads.land(loading, row, null);
+                land(loading, row);
             }
         }
     }

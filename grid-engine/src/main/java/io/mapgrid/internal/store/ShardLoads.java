@@ -47,6 +47,15 @@ final class ShardLoads {
         /** The store named the key as failed in a batch. That fails those who need its value, but no load of many. */
         volatile boolean unreadable;
 
+        /** Whether the store is asked through {@code loadAll}. */
+        boolean batched;
+
+        /** Whether the row passes the map's interceptors, which are told that it replaces {@link #replaced}. */
+        boolean intercepted;
+
+        @Nullable
+        Bytes replaced;
+
         Loading(ShardLoads loads, Bytes key, @Nullable Trace trace) {
             this.trace = trace;
             this.loads = loads;
@@ -97,7 +106,7 @@ final class ShardLoads {
         if (!owner.keyQueues().isFree(invocation, key)) {
             return;
         }
-        if (load.replace() && StoredShard.pendingWrite(owner.shard(), key) == null) {
+        if ((load.replace() || owner.live(key) == null) && StoredShard.pendingWrite(owner.shard(), key) == null) {
             await(invocation, key, true);
         } else if (isSettled(invocation, key, true)) {
             invocation.reply(Result.YES, owner.shard().changedAt());
@@ -128,7 +137,15 @@ final class ShardLoads {
             loading = new Loading(this, key, invocation.trace());
             inFlight.put(key, loading);
             unanswered.add(loading);
-            loader.load(loading, batched);
+            loading.batched = batched;
+            if (invocation.command() instanceof Load load
+                    && load.intercepted()
+                    && owner.map().hooks().writeFilter().isActive()) {
+                Entry old = owner.live(key);
+                loading.intercepted = true;
+                loading.replaced = old == null ? null : old.value();
+            }
+            loader.load(loading);
         }
         if (invocation.command().writes()) {
             loading.writer = invocation;
@@ -158,6 +175,9 @@ final class ShardLoads {
                         ? owner.map().hooks().admission().refusalToKeep(owner)
                         : null;
                 install(row, true);
+                if (loading.intercepted) {
+                    owner.map().hooks().writeFilter().afterLoad(row.value());
+                }
             } else {
                 failure = owner.failure(refusal);
             }
@@ -168,14 +188,18 @@ final class ShardLoads {
         }
         Result failed = failure;
         Result refused = notKept == null ? null : owner.failure(notKept);
+        boolean full = row != null && owner.map().hooks().admission().isOutOfRoom(owner);
         Consumer<Invocation> wake = invocation -> {
-            if (failed != null && !(loading.unreadable && invocation.command() instanceof Load)) {
+            if (row == null && !loading.batched && invocation.command() instanceof Load) {
+                // It joined a read's load. A store may give its rows through loadAll alone.
+                owner.rerun(invocation);
+            } else if (failed != null && !(loading.unreadable && invocation.command() instanceof Load)) {
                 invocation.reply(failed, 0);
             } else if (refused != null
                     && (invocation.command() instanceof Load || ((MapCommand) invocation.command()).isCallersWrite())) {
                 invocation.reply(refused, 0);
             } else if (invocation.command() instanceof Load) {
-                answerAfterEviction(invocation, key);
+                answerAfterEviction(invocation, key, Result.of(!full));
             } else {
                 owner.rerun(invocation);
             }
@@ -208,13 +232,13 @@ final class ShardLoads {
     }
 
     /** A batch of rows is evicted down to the limit only once all have landed, and a loader must not see it before. */
-    private void answerAfterEviction(Invocation invocation, Bytes key) {
+    private void answerAfterEviction(Invocation invocation, Bytes key, Result result) {
         Loading landed = new Loading(this, key, null);
         landed.waiting.add(invocation);
         unanswered.add(landed);
         Runnable answer = () -> {
             unanswered.remove(landed);
-            invocation.reply(Result.YES, owner.shard().changedAt());
+            invocation.reply(result, owner.shard().changedAt());
         };
         loader.afterwards(() -> owner.resume(answer, () -> {}));
     }

@@ -57,7 +57,7 @@ final class ShardStoreRecords implements StoreRecords {
 
     @Override
     public MapCommand.Keyed load(ShardedMap map, Bytes key) {
-        return new StoreCommand.Load(map.id(), key, false);
+        return new StoreCommand.Load(map.id(), key, false, false);
     }
 
     @Override

@@ -104,6 +104,10 @@ final class StoreCallMeter {
         return failing;
     }
 
+    boolean hasRunningCalls() {
+        return !running.isEmpty();
+    }
+
     void forgetFailure() {
         failing = false;
     }

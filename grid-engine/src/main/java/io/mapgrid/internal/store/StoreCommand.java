@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 interface StoreCommand extends MapCommand {
 
     static void addReaders(MapWire wire) {
-        wire.addCommand(6, (map, in) -> new Load(map, in.readBytes(), in.readBoolean()));
+        wire.addCommand(
+                6, (map, in) -> new Load(map, in.readBytes(), in.readBoolean(), in.hasMore() && in.readBoolean()));
         wire.addCommand(8, (map, in) -> new Rewrite(map, in.readBytes()));
         wire.addCommand(12, (map, in) -> new Flush(map, in.readLong()));
         wire.addCommand(13, (map, in) -> new UnstoredKeys(map));
@@ -25,8 +26,16 @@ interface StoreCommand extends MapCommand {
                         map, in.readBytes(), in.readLong(), in.readEnum(SettleRefused.Action.values())));
     }
 
-    /** Loads a key as part of a batch. */
-    record Load(Bytes map, Bytes key, boolean replace) implements StoreCommand, Keyed {
+    /**
+     * Loads a key as part of a batch. The result is no if the map has used up the memory that it may take.
+     *
+     * @param intercepted whether a user asked for it, so that the row passes the map's interceptors as a write does
+     */
+    record Load(Bytes map, Bytes key, boolean replace, boolean intercepted) implements StoreCommand, Keyed {
+
+        static boolean foundMapFull(Result result) {
+            return !result.isYes();
+        }
 
         @Override
         public boolean mayChangeEntry() {
@@ -45,7 +54,7 @@ interface StoreCommand extends MapCommand {
 
         @Override
         public void writeFields(Out out) {
-            out.writeBoolean(replace);
+            out.writeBoolean(replace).writeBoolean(intercepted);
         }
     }
 

@@ -101,6 +101,7 @@ public final class StoreService implements Feature {
                             config.limits(),
                             stores,
                             executor,
+                            this::isShared,
                             backlogs -> newWriter(map, stores, executor, backlogs)));
         });
         directory.attach(map -> map.hooks().add(new WriterRegistration(maps.of(map))));
@@ -122,6 +123,12 @@ public final class StoreService implements Feature {
             maps.of(in.readBytes()).initialLoad().loadHere(in.readBoolean());
             return Bytes.EMPTY;
         });
+    }
+
+    private boolean isShared(LocalStore store) {
+        return maps.all()
+                .map(map -> map.stores().own())
+                .anyMatch(other -> other != null && store.sharesItsObjectWith(other));
     }
 
     private WriteBehind newWriter(

@@ -32,6 +32,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** One map's store as the rest of the member uses it. Every map has one, since any may get a store in a deploy. */
@@ -49,6 +50,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     private final StoredShards shards;
     private final Coverage coverage;
     private final InitialLoad initialLoad;
+    private final @Nullable StoreRetirement retirement;
 
     /** Makes the feature's parts of the map, and plugs them in. */
     StoredMap(
@@ -60,6 +62,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
             LimitsConfig limits,
             MapStores stores,
             StoreExecutor executor,
+            Predicate<LocalStore> isShared,
             Function<WriteBehind.Backlogs, WriteBehind> writers) {
         this.map = map;
         this.node = node;
@@ -72,6 +75,8 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         this.writer = new LazyWriter(() -> writers.apply(new ShardBacklogs(map, node, oldRelease)));
         this.coverage = new Coverage(map, node);
         this.initialLoad = new InitialLoad(map, node, calls, stores, coverage, lifecycle, limits);
+        LocalStore own = stores.own();
+        this.retirement = own == null ? null : new StoreRetirement(own, node, this::holdsPendingWrites, isShared);
         RowLoader loader = new RowLoader(map, node, stores, executor, coverage);
         WriteThrough writeThrough = new WriteThrough(map, node, stores, executor);
         this.shards = map.hooks()
@@ -113,6 +118,11 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         return initialLoad.hasBegun();
     }
 
+    /** Whether the map has a store, and as far as this member knows nothing has started its first load. */
+    public boolean isLoadToCome() {
+        return initialLoad.isToCome();
+    }
+
     public void loadAll(boolean replace) {
         checkStore();
         initialLoad.await();
@@ -122,7 +132,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     public void loadAll(Collection<?> keys, boolean replace) {
         checkStore();
         calls.callAll(keys.stream()
-                .map(key -> new Load(map.id(), calls.key(key), replace))
+                .map(key -> new Load(map.id(), calls.key(key), replace, true))
                 .toList());
     }
 
@@ -240,7 +250,7 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
 
     /** The command that replaces an entry by its row, which release 0.1 knows too. */
     public MapCommand.Keyed reloadOf(Bytes key) {
-        return new Load(map.id(), key, true);
+        return new Load(map.id(), key, true, false);
     }
 
     public Coverage coverage() {
@@ -250,6 +260,9 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     /** Opens the store on the caller's thread, which unlike a worker may be in the middle of starting an application. */
     @Override
     public void starting(boolean mayBlock) {
+        if (retirement != null) {
+            retirement.mapUsed();
+        }
         if (mayBlock) {
             ownStore();
         }
@@ -289,9 +302,19 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
     @Override
     public void destroyed() {
         coverage.forget();
+        if (retirement != null) {
+            retirement.mapDestroyed();
+        }
     }
 
-    /** A store with a life cycle is closed when the member stops, since other maps may have the same object. */
+    /** On the thread that has destroyed the map: closes this member's store now, if nothing stands in the way. */
+    public void retireStore() {
+        if (retirement != null) {
+            retirement.attempt();
+        }
+    }
+
+    /** A store that is still open must be closed some day. */
     @Override
     public boolean keepsMap() {
         LocalStore own = stores.own();
@@ -341,6 +364,9 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
 
     void tick() {
         coverage.tick();
+        if (retirement != null) {
+            retirement.tick();
+        }
         executor.tick();
         LocalStore own = stores.own();
         if (own != null) {

@@ -97,6 +97,7 @@ final class StoredShard implements ShardState {
         } else if (change instanceof Disputed disputed) {
             openDisputes().add(disputed.key(), disputed.row());
         } else if (change instanceof Stored stored) {
+            stored.confirmations().forEach(confirmed -> shard.entries().markStored(confirmed.key(), now));
             if (pending != null) {
                 stored.confirmations()
                         .forEach(confirmed -> pending().confirm(confirmed.key(), confirmed.version(), now));

@@ -208,7 +208,7 @@ final class WriteThrough {
                 // The row has been told when it expires, and the entry must not outlive it.
                 image = image.after(owner.now() - startedAt);
             }
-            Written written = intended.with(image);
+            Written written = intended.with(image == null ? null : image.withStoredAgo(0));
             end(
                     () -> {
                         // A store that is new, is out of reach or has a stranded write of the key gets it behind.
