@@ -1,9 +1,20 @@
 package io.mapgrid.config;
 
 import io.mapgrid.GridConfigurationException;
+import io.mapgrid.event.EntryAddedListener;
+import io.mapgrid.event.EntryEvictedListener;
+import io.mapgrid.event.EntryExpiredListener;
+import io.mapgrid.event.EntryLoadedListener;
+import io.mapgrid.event.EntryMergedListener;
+import io.mapgrid.event.EntryRemovedListener;
+import io.mapgrid.event.EntryUpdatedListener;
+import io.mapgrid.event.MapClearedListener;
+import io.mapgrid.event.MapEvictedListener;
+import io.mapgrid.event.MapListener;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The checks that settings share. Each failure names the setting by its key. */
@@ -61,5 +72,24 @@ final class Checks {
     /** A constant as it is written in a configuration file. */
     static String spelled(Enum<?> constant) {
         return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    static void hearsEvents(String setting, MapListener listener) {
+        if (Stream.of(
+                        EntryAddedListener.class,
+                        EntryUpdatedListener.class,
+                        EntryRemovedListener.class,
+                        EntryEvictedListener.class,
+                        EntryExpiredListener.class,
+                        EntryLoadedListener.class,
+                        EntryMergedListener.class,
+                        MapClearedListener.class,
+                        MapEvictedListener.class)
+                .noneMatch(kind -> kind.isInstance(listener))) {
+            throw refusal(
+                    setting,
+                    "is a " + listener.getClass().getName()
+                            + ", which implements none of MapListener's sub-interfaces, such as EntryAddedListener");
+        }
     }
 }

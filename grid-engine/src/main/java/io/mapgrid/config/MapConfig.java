@@ -34,6 +34,7 @@ public final class MapConfig {
     private final @Nullable NearCacheConfig nearCache;
     private final @Nullable JournalConfig journal;
     private final List<IndexConfig> indexes;
+    private final List<EntryListenerConfig> entryListeners;
     private final Map<String, ValueExtractor<?, ?>> attributes;
     private final Map<String, QueryCacheConfig> queryCaches;
     private final SplitBrainConfig splitBrain;
@@ -57,6 +58,7 @@ public final class MapConfig {
         this.nearCache = builder.nearCache.build(key + ".near-cache");
         this.journal = builder.journal.build(key + ".journal");
         this.indexes = builder.indexes;
+        this.entryListeners = builder.entryListeners;
         this.attributes = builder.buildAttributes(key + ".attributes");
         this.queryCaches = builder.buildQueryCaches(key + ".query-caches");
         this.splitBrain = new SplitBrainConfig(builder.splitBrain, key + ".split-brain");
@@ -71,6 +73,10 @@ public final class MapConfig {
         }
         Checks.zeroOrPositive(key + ".time-to-live", timeToLive);
         Checks.zeroOrPositive(key + ".max-idle", maxIdle);
+        for (int i = 0; i < entryListeners.size(); i++) {
+            Checks.hearsEvents(
+                    key + ".entry-listeners[" + i + "]", entryListeners.get(i).listener());
+        }
         Checks.zeroOrPositive(key + ".refresh-after", refreshAfter);
     }
 
@@ -93,6 +99,7 @@ public final class MapConfig {
         this.nearCache = template.nearCache;
         this.journal = template.journal;
         this.indexes = template.indexes;
+        this.entryListeners = template.entryListeners;
         this.attributes = template.attributes;
         this.queryCaches = template.queryCaches;
         this.splitBrain = template.splitBrain;
@@ -202,6 +209,11 @@ public final class MapConfig {
         return indexes;
     }
 
+    /** The listeners that this member adds to the map. */
+    public List<EntryListenerConfig> entryListeners() {
+        return entryListeners;
+    }
+
     /** The extractors of custom attributes, by the names that this member's queries use for them. */
     public Map<String, ValueExtractor<?, ?>> attributes() {
         return attributes;
@@ -232,7 +244,8 @@ public final class MapConfig {
                 + ", metadataPolicy=" + metadataPolicy
                 + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
                 + ", eviction=" + eviction + ", nearCache=" + nearCache + ", journal=" + journal
-                + ", attributes=" + attributes.keySet() + ", indexes=" + indexes + ", queryCaches=" + queryCaches
+                + ", attributes=" + attributes.keySet() + ", indexes=" + indexes + ", entryListeners="
+                + entryListeners.size() + ", queryCaches=" + queryCaches
                 + ", splitBrain=" + splitBrain + ", mapStore="
                 + mapStore + "]";
     }
@@ -253,6 +266,7 @@ public final class MapConfig {
         private boolean naturalEventTypes;
         private boolean transactionAware;
         private List<IndexConfig> indexes = List.of();
+        private List<EntryListenerConfig> entryListeners = List.of();
         private final Map<String, ValueExtractor<?, ?>> attributes = new LinkedHashMap<>();
         private final EvictionConfig.Builder eviction = new EvictionConfig.Builder();
         private final NearCacheConfig.Builder nearCache = new NearCacheConfig.Builder();
@@ -347,6 +361,19 @@ public final class MapConfig {
             List<IndexConfig> longer = new ArrayList<>(indexes);
             longer.add(index);
             return indexes(longer);
+        }
+
+        /** Sets {@link MapConfig#entryListeners()}. */
+        public Builder entryListeners(List<EntryListenerConfig> entryListeners) {
+            this.entryListeners = List.copyOf(entryListeners);
+            return this;
+        }
+
+        /** Adds to {@link MapConfig#entryListeners()}. */
+        public Builder entryListener(EntryListenerConfig entryListener) {
+            List<EntryListenerConfig> longer = new ArrayList<>(entryListeners);
+            longer.add(entryListener);
+            return entryListeners(longer);
         }
 
         /** Adds to {@link MapConfig#attributes()}, or replaces the one of that name. */

@@ -5,6 +5,7 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.names.NamePattern;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Term;
@@ -27,6 +28,11 @@ public final class EventService implements Feature {
 
     private final Node node;
     private final PerMap<MapEvents> maps;
+    private final PerMap<DeclaredListeners> declared;
+    private final MapDirectory directory;
+
+    /** The maps that the settings name, and give listeners. */
+    private final List<String> listenedTo;
 
     /** Apart from the workers, so that listeners that block cannot hold up stores and processors. */
     private final Workers threads;
@@ -41,6 +47,14 @@ public final class EventService implements Feature {
         this.maps = directory.attach(map -> map.hooks()
                 .add(new MapEvents(
                         map, threads.bounded(THREADS_OF_A_MAP), this::memberWith, node, lifecycle, config.limits())));
+        this.directory = directory;
+        this.listenedTo = config.declaredMaps().stream()
+                .filter(name -> !NamePattern.isPattern(name)
+                        && !name.equals("default")
+                        && !config.map(name).entryListeners().isEmpty())
+                .toList();
+        this.declared = directory.attach(
+                map -> new DeclaredListeners(map, maps.of(map), node, listenedTo.contains(map.name())));
         maps.watch(KIND, MapEvents::interestChanged);
         node.peers().listen(EventSender.NOTICE, (sender, body) -> {
             In in = new In(body);
@@ -59,6 +73,15 @@ public final class EventService implements Feature {
             receiverOf(in).onCount(sender, in);
             return CompletableFuture.completedFuture(Bytes.EMPTY);
         });
+    }
+
+    /** Once the member has joined: returns when the others know of its listeners to the maps that its settings name. */
+    public void announceDeclared() {
+        List<DeclaredListeners> all = listenedTo.stream()
+                .map(name -> declared.of(directory.get(name)))
+                .toList();
+        all.forEach(DeclaredListeners::check);
+        all.forEach(DeclaredListeners::awaitAnnounced);
     }
 
     public MapEvents of(ShardedMap map) {
@@ -81,6 +104,7 @@ public final class EventService implements Feature {
             checkAt = now + CHECK_EVERY;
             threads.tick();
             maps.all().forEach(MapEvents::check);
+            declared.all().forEach(DeclaredListeners::check);
         }
     }
 

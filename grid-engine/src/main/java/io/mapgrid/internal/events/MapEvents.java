@@ -1,6 +1,7 @@
 package io.mapgrid.internal.events;
 
 import io.mapgrid.Member;
+import io.mapgrid.config.EntryListenerConfig;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.event.MapListener;
@@ -84,6 +85,18 @@ public final class MapEvents implements ChangeObserver, MapPart {
             boolean local) {
         ListenerAdapter listening = listening(listener, predicate, includeValue);
         return Futures.join(subscribe(subscription(listening, Loss.TOLERATED, key, listening.interest(), local)));
+    }
+
+    /** While the map is being made: the listener hears this member's own changes from the first. */
+    void declare(EntryListenerConfig config) {
+        ListenerAdapter listening = listening(config.listener(), null, config.includeValue());
+        subscriptions.declare(subscription(listening, Loss.TOLERATED, null, listening.interest(), config.local()));
+        map.addObserver(this);
+    }
+
+    /** Completes when every member knows of the declared listeners. */
+    CompletableFuture<Void> announce() {
+        return subscriptions.announce();
     }
 
     public boolean remove(UUID id) {
@@ -264,7 +277,7 @@ public final class MapEvents implements ChangeObserver, MapPart {
 
     @Override
     public boolean keepsMap() {
-        return !subscriptions.isEmpty() || !lossListeners.isEmpty();
+        return subscriptions.hasUndeclared() || !lossListeners.isEmpty();
     }
 
     void endAll() {

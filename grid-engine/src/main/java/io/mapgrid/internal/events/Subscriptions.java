@@ -28,6 +28,7 @@ public final class Subscriptions {
     private final List<Subscription> ofAnyKey = new CopyOnWriteArrayList<>();
     private final Map<Bytes, List<Subscription>> byKey = new ConcurrentHashMap<>();
     private final Map<Integer, Set<Subscription>> bySlice = new HashMap<>();
+    private final Set<UUID> declared = ConcurrentHashMap.newKeySet();
     private volatile boolean closed;
 
     public Subscriptions(UUID self, Publisher publisher) {
@@ -37,6 +38,21 @@ public final class Subscriptions {
 
     /** Completes when every member knows of it. */
     public synchronized CompletableFuture<Void> add(Subscription subscription) {
+        return publish(remember(subscription));
+    }
+
+    /** Adds one to every key that outlasts the map's destruction. The other members learn of it by {@link #announce}. */
+    synchronized void declare(Subscription subscription) {
+        declared.add(subscription.id());
+        remember(subscription);
+    }
+
+    synchronized CompletableFuture<Void> announce() {
+        return publish(Interests.sliceOf(null));
+    }
+
+    /** Returns the slice that it is in. */
+    private int remember(Subscription subscription) {
         Bytes key = subscription.key();
         int slice = Interests.sliceOf(key);
         byId.put(subscription.id(), subscription);
@@ -45,7 +61,7 @@ public final class Subscriptions {
         if (closed) {
             subscription.mailbox().end();
         }
-        return publish(slice);
+        return slice;
     }
 
     /** Says whether it was there. Does not wait for the other members, whose notices now find nobody. */
@@ -59,16 +75,19 @@ public final class Subscriptions {
         return true;
     }
 
-    /** The map was destroyed, and with it what the registry held. Listeners end; followers start afresh. */
+    /** The map was destroyed, and with it what the registry held. Listeners end, unless declared; followers start afresh. */
     public synchronized void destroyed() {
         for (Subscription subscription : byId.values()) {
-            if (!subscription.follows()) {
+            if (!subscription.follows() && !declared.contains(subscription.id())) {
                 forget(subscription);
                 subscription.mailbox().end();
             }
         }
         bySlice.values().removeIf(Set::isEmpty);
-        CompletableFuture.allOf(bySlice.keySet().stream().map(this::publish).toArray(CompletableFuture<?>[]::new))
+        CompletableFuture.allOf(bySlice.entrySet().stream()
+                        .filter(slice -> slice.getValue().stream().anyMatch(Subscription::follows))
+                        .map(slice -> publish(slice.getKey()))
+                        .toArray(CompletableFuture<?>[]::new))
                 .whenComplete((nothing, failure) -> mayHaveMissed());
     }
 
@@ -79,6 +98,10 @@ public final class Subscriptions {
 
     public boolean isEmpty() {
         return byId.isEmpty();
+    }
+
+    boolean hasUndeclared() {
+        return byId.size() > declared.size();
     }
 
     /** @param ownedHere whether this member owns the partition that changed */

@@ -69,6 +69,7 @@ public final class GridMember implements Grid {
     private final StatsCollector stats;
     private final StoreService stores;
     private final EvictionService evictions;
+    private final EventService events;
     private final LaneMoveService moves;
     private final OldReleaseGuard oldRelease;
     private final MapProxies proxies;
@@ -107,7 +108,7 @@ public final class GridMember implements Grid {
         this.refreshes = new RefreshService(node, maps, calls, map -> new StoreRows(map, stores.of(map)), limits);
         NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
         this.evictions = new EvictionService(node, maps, tables, lifecycle, limits);
-        EventService events = new EventService(config, node, maps, lifecycle);
+        this.events = new EventService(config, node, maps, lifecycle);
         IndexService indexes = new IndexService(node, maps, lifecycle, limits, watchdog);
         InterceptorService interceptors = new InterceptorService(node, maps, completions, injector);
         JournalService journals = new JournalService(node, maps, wire, calls, lifecycle);
@@ -196,6 +197,7 @@ public final class GridMember implements Grid {
                 member.oldRelease.checkAtJoin();
                 member.node.endProbation();
             }
+            member.events.announceDeclared();
         } catch (RuntimeException | Error e) {
             member.halt();
             throw e;

@@ -1,9 +1,11 @@
 package io.mapgrid.spring.internal.hazelcast;
 
+import io.mapgrid.event.MapListener;
 import io.mapgrid.spring.internal.properties.HazelcastSpellings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.springframework.util.ClassUtils;
 
 /** The settings of one map section. */
 final class MapTranslator {
@@ -38,6 +40,7 @@ final class MapTranslator {
         map.child("partition-strategy").ifPresent(strategy -> PartitionStrategies.translate(strategy, out));
         map.child("partition-attributes").ifPresent(list -> PartitionStrategies.refuseAttributes(list, out));
         boolean indexed = indexes(prefix, map);
+        map.child("entry-listeners").ifPresent(list -> listeners(prefix, list));
         map.child("query-caches")
                 .ifPresent(caches -> caches.entries()
                         .forEach((name, cache) -> queryCache(prefix + "query-caches[" + name + "].", cache)));
@@ -57,7 +60,6 @@ final class MapTranslator {
                 map,
                 "cache-deserialized-values",
                 "cache-value",
-                "entry-listeners",
                 "eviction-delay-seconds",
                 "merkle-tree",
                 "min-eviction-check-millis",
@@ -65,6 +67,32 @@ final class MapTranslator {
                 "partition-lost-listeners",
                 "storage-type",
                 "user-code-namespace");
+    }
+
+    private void listeners(String prefix, ConfigNode list) {
+        int count = 0;
+        for (ConfigNode listener : list.items("entry-listener")) {
+            Optional<ConfigNode> bean = listener.child("implementation");
+            ConfigNode name = bean.orElseGet(() -> listener.hasText() ? listener : listener.required("class-name"));
+            if (bean.isEmpty() && !isListener(name.text())) {
+                out.ignore(listener, "its class is not on the class path, or is no io.mapgrid.event.MapListener");
+                continue;
+            }
+            String key = prefix + "entry-listeners[" + count++ + "].";
+            out.set(key + (bean.isPresent() ? "bean" : "class-name"), name.text(), name);
+            flags(key, listener, "include-value", "local");
+            out.finish(listener, "class-name");
+        }
+        out.finish(list);
+    }
+
+    /** An application may have left its listeners behind and kept its file. */
+    private static boolean isListener(String className) {
+        try {
+            return MapListener.class.isAssignableFrom(ClassUtils.forName(className, null));
+        } catch (ClassNotFoundException | LinkageError missing) {
+            return false;
+        }
     }
 
     private void mergePolicy(String key, ConfigNode policy) {

@@ -45,6 +45,7 @@ public final class GridLifecycle implements SmartInitializingSingleton, SmartLif
     public void afterSingletonsInstantiated() {
         Isolation isolation = Isolation.of(context);
         if (!Mocks.isMock(grid) && (isolation == null || isolation.purpose() != Isolation.Purpose.TRAINING_RUN)) {
+            LateListener.verify(config);
             stores.verify(config);
         }
     }

@@ -5,6 +5,7 @@ import static io.mapgrid.spring.internal.member.OptionalProperties.set;
 import io.mapgrid.MapEvictionPolicyComparator;
 import io.mapgrid.MergePolicy;
 import io.mapgrid.QueryException;
+import io.mapgrid.config.EntryListenerConfig;
 import io.mapgrid.config.EvictionConfig;
 import io.mapgrid.config.JournalConfig;
 import io.mapgrid.config.MapConfig;
@@ -58,6 +59,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.readBackupData(), to::readBackupData);
         set(map.timeToLive(), to::timeToLive);
         set(map.maxIdle(), to::maxIdle);
+        set(map.resetExpiryOnUpdate(), to::resetExpiryOnUpdate);
         set(map.refreshAfter(), to::refreshAfter);
         set(map.inMemoryFormat(), to::inMemoryFormat);
         set(map.statisticsEnabled(), to::statisticsEnabled);
@@ -75,11 +77,24 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
                 map.queryCaches(),
                 caches -> caches.forEach((cacheName, from) -> to.queryCache(
                         cacheName, cache -> queryCache(GridSettings.keyOf(name, cacheName), from, cache))));
+        set(map.entryListeners(), listeners -> to.entryListeners(entryListeners(listeners)));
         set(map.eviction(), from -> to.eviction(eviction -> eviction(from, eviction)));
         set(map.splitBrain(), from -> to.splitBrain(splitBrain -> splitBrain(from, splitBrain)));
         set(map.mapStore(), from -> to.mapStore(store -> store(from, store)));
         set(map.nearCache(), from -> to.nearCache(nearCache -> nearCache(from, nearCache)));
         set(map.journal(), from -> to.journal(journal -> journal(from, journal)));
+    }
+
+    private List<EntryListenerConfig> entryListeners(List<MapProperties.EntryListener> from) {
+        List<EntryListenerConfig> listeners = new ArrayList<>();
+        for (MapProperties.EntryListener listener : from) {
+            listeners.add(new EntryListenerConfig(
+                    LateListener.of(
+                            key + ".entry-listeners[" + listeners.size() + "]", listener, beans, stores.startUp()),
+                    Objects.requireNonNullElse(listener.includeValue(), true),
+                    Objects.requireNonNullElse(listener.local(), false)));
+        }
+        return listeners;
     }
 
     private void eviction(MapProperties.Eviction from, EvictionConfig.Builder to) {

@@ -174,6 +174,10 @@ public final class Stores implements DisposableBean {
         factory.registerDependentBean(beanName, GridLifecycle.GRID_BEAN);
     }
 
+    BeanCreationBarrier startUp() {
+        return startUp;
+    }
+
     Set<String> beansInUse() {
         return beansInUse;
     }

@@ -29,6 +29,8 @@ import org.springframework.boot.convert.DurationUnit;
  * @param maxIdle How long an entry lives after it was last read or written. 0 is for ever.
  * @param refreshAfter Age from which a read has an entry loaded again, from the store or by the @Cacheable method,
  *     while readers get the old value. 0 is never.
+ * @param resetExpiryOnUpdate Whether a write that gives no lifetime returns its entry to the map's time-to-live and
+ *     max-idle. If not, the entry keeps a lifetime that an earlier write gave it.
  * @param inMemoryFormat How values are held: encoded on the heap, also decoded once a query has read them, or encoded
  *     outside the heap.
  * @param statisticsEnabled Whether calls to the map are counted and timed.
@@ -41,6 +43,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param indexes Indexes that the map starts with. The list replaces an inherited one.
  * @param attributes Custom attributes for queries, by name: the bean name or class name of each one's ValueExtractor.
  * @param queryCaches Live local copies of the entries that match a predicate, by name.
+ * @param entryListeners Listeners that each member adds to the map. The list replaces an inherited one.
  * @param eviction How large the map may grow.
  * @param nearCache The member's own copies of entries that others hold.
  * @param journal The log of the map's latest changes.
@@ -55,6 +58,7 @@ public record MapProperties(
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive,
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxIdle,
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration refreshAfter,
+        @Nullable Boolean resetExpiryOnUpdate,
         @Nullable InMemoryFormat inMemoryFormat,
         @Nullable Boolean statisticsEnabled,
         @Nullable MetadataPolicy metadataPolicy,
@@ -63,6 +67,7 @@ public record MapProperties(
         @Nullable List<Index> indexes,
         @Nullable Map<String, String> attributes,
         @Nullable Map<String, QueryCache> queryCaches,
+        @Nullable List<EntryListener> entryListeners,
         @Nullable Eviction eviction,
         @Nullable NearCache nearCache,
         @Nullable Journal journal,
@@ -134,6 +139,20 @@ public record MapProperties(
             @Nullable IndexType type,
             @Nullable List<String> attributes,
             @Nullable String name) {}
+
+    /**
+     * One listener.
+     *
+     * @param bean Name of a bean that is a MapListener.
+     * @param className Class of a MapListener to make, with its dependencies injected, in place of a bean.
+     * @param includeValue Whether events carry values as well as keys.
+     * @param local Whether it hears only of the keys that its member owns.
+     */
+    public record EntryListener(
+            @Nullable String bean,
+            @Nullable String className,
+            @Nullable Boolean includeValue,
+            @Nullable Boolean local) {}
 
     /**
      * One query cache.

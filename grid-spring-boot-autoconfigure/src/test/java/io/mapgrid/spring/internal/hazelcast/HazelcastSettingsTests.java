@@ -3,6 +3,8 @@ package io.mapgrid.spring.internal.hazelcast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
+import io.mapgrid.event.EntryAdapter;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -280,5 +282,37 @@ class HazelcastSettingsTests extends ImportFixture {
                 .hasMessageContaining("PartitionAware");
         assertRefused(map(""), "hazelcast.partitioning.strategy.class=com.acme.ByRegion")
                 .hasMessageContainingAll("com.acme.ByRegion", "PartitionAware");
+    }
+
+    @Test
+    void listenersAreImportedUnlessTheirClassIsNoneOfOurs() {
+        String adapter = EntryAdapter.class.getName();
+        String key = "grid.maps[orders].entry-listeners";
+        Map<String, String> expected = Map.of(
+                key + "[0].class-name",
+                adapter,
+                key + "[0].include-value",
+                "false",
+                key + "[0].local",
+                "true",
+                key + "[1].bean",
+                "audit");
+
+        assertThat(imported(xml("""
+                <map name="orders"><entry-listeners>
+                  <entry-listener include-value="true">com.example.Gone</entry-listener>
+                  <entry-listener include-value="false" local="true">%s</entry-listener>
+                  <entry-listener implementation="audit"/>
+                </entry-listeners></map>""".formatted(adapter))))
+                .containsAllEntriesOf(expected)
+                .doesNotContainValue("com.example.Gone");
+        assertThat(imported(yaml("""
+                map:
+                  orders:
+                    entry-listeners:
+                      - class-name: %s
+                        include-value: false
+                        local: true
+                      - implementation: audit""".formatted(adapter)))).containsAllEntriesOf(expected);
     }
 }
