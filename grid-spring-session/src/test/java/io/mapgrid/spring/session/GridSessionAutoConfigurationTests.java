@@ -82,6 +82,8 @@ class GridSessionAutoConfigurationTests {
                         "grid.maps.default.backup-count=2",
                         "grid.maps.default.time-to-live=1s",
                         "grid.maps.default.max-idle=1s",
+                        "grid.maps.default.refresh-after=500ms",
+                        "grid.maps.default.journal.capacity=1000",
                         "grid.maps.default.read-backup-data=true",
                         "grid.maps.default.transaction-aware=true",
                         "grid.maps.default.near-cache.max-size=10",
@@ -94,6 +96,8 @@ class GridSessionAutoConfigurationTests {
                     assertThat(map.eviction().policy()).isEqualTo(EvictionPolicy.NONE);
                     assertThat(map.timeToLive()).isEqualTo(Duration.ZERO);
                     assertThat(map.nearCache()).isNull();
+                    assertThat(map.journal()).isNull();
+                    assertThat(map.refreshAfter()).isZero();
                 });
     }
 

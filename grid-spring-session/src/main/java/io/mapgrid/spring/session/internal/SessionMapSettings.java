@@ -1,5 +1,7 @@
 package io.mapgrid.spring.session.internal;
 
+import static java.util.Map.entry;
+
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.GridConfig;
@@ -24,20 +26,25 @@ import org.springframework.core.env.Environment;
 final class SessionMapSettings implements GridConfigCustomizer, Ordered {
 
     /** By property. */
-    private static final Map<String, Consumer<MapConfig.Builder>> DEFAULTS = Map.of(
-            "time-to-live", map -> map.timeToLive(Duration.ZERO),
-            "max-idle", map -> map.maxIdle(Duration.ZERO),
-            "read-backup-data", map -> map.readBackupData(false),
-            "transaction-aware", map -> map.transactionAware(false),
-            "near-cache", map -> map.nearCache(cache -> cache.enabled(false)),
-            "map-store", map -> map.mapStore(store -> store.enabled(false)),
-            "indexes", map -> map.indexes(List.of()),
-            "split-brain.merge-policy", map -> map.splitBrain(split -> split.mergePolicy(new SessionMergePolicy())),
-            "eviction",
+    private static final Map<String, Consumer<MapConfig.Builder>> DEFAULTS = Map.ofEntries(
+            entry("time-to-live", map -> map.timeToLive(Duration.ZERO)),
+            entry("max-idle", map -> map.maxIdle(Duration.ZERO)),
+            entry("refresh-after", map -> map.refreshAfter(Duration.ZERO)),
+            entry("read-backup-data", map -> map.readBackupData(false)),
+            entry("transaction-aware", map -> map.transactionAware(false)),
+            entry("near-cache", map -> map.nearCache(cache -> cache.enabled(false))),
+            entry("journal", map -> map.journal(journal -> journal.enabled(false))),
+            entry("map-store", map -> map.mapStore(store -> store.enabled(false))),
+            entry("indexes", map -> map.indexes(List.of())),
+            entry(
+                    "split-brain.merge-policy",
+                    map -> map.splitBrain(split -> split.mergePolicy(new SessionMergePolicy()))),
+            entry(
+                    "eviction",
                     map -> map.eviction(eviction -> eviction.policy(EvictionPolicy.NONE)
                             .comparator(null)
                             .maxSizePolicy(MaxSizePolicy.PER_NODE)
-                            .size(0)));
+                            .size(0))));
 
     /** Flash attributes, and the errors of a form that they carry over a redirect. */
     private static final List<String> SPRING_MVC_TYPES = List.of(
