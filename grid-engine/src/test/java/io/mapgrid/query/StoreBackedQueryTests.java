@@ -12,13 +12,11 @@ import io.mapgrid.GridMap;
 import io.mapgrid.QueryException;
 import io.mapgrid.config.EvictionPolicy;
 import io.mapgrid.config.MapConfig;
-import io.mapgrid.spi.Attribute;
-import io.mapgrid.spi.AttributeTranslator;
 import io.mapgrid.spi.Query;
 import io.mapgrid.spi.Queryable;
-import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.store.MapStoreAdapter;
 import io.mapgrid.testing.TestCluster;
+import io.mapgrid.testing.UntranslatingStore;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -50,28 +48,7 @@ class StoreBackedQueryTests {
         }
     }
 
-    /** Translates nothing, so its only filters are those for all rows and for none. */
-    private static final class QueryableRows extends Rows implements QueryableStore<Integer, Product, Boolean> {
-        @Override
-        public AttributeTranslator<Boolean> translator(Attribute attribute) {
-            return null;
-        }
-
-        @Override
-        public Boolean and(List<Boolean> filters) {
-            return !filters.contains(false);
-        }
-
-        @Override
-        public Boolean or(List<Boolean> filters) {
-            return filters.contains(true);
-        }
-
-        @Override
-        public Boolean not(Boolean filter) {
-            return !filter;
-        }
-
+    private static final class QueryableRows extends Rows implements UntranslatingStore<Integer, Product> {
         @Override
         public Stream<Map.Entry<Integer, Product>> rows(Boolean all, List<Query.Order> order, long offset, int limit) {
             return rows.entrySet().stream()

@@ -1,9 +1,6 @@
 package io.mapgrid.testing;
 
-import io.mapgrid.spi.Attribute;
-import io.mapgrid.spi.AttributeTranslator;
 import io.mapgrid.spi.Query;
-import io.mapgrid.spi.QueryableStore;
 import io.mapgrid.store.MapStoreAdapter;
 import java.util.List;
 import java.util.Map;
@@ -12,7 +9,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** A table that makes up its rows as they are read, and translates no condition. Each value is its key. */
-public final class EndlessStore extends MapStoreAdapter<Long, Long> implements QueryableStore<Long, Long, Boolean> {
+public final class EndlessStore extends MapStoreAdapter<Long, Long> implements UntranslatingStore<Long, Long> {
 
     private final long size;
     private final AtomicInteger openStreams = new AtomicInteger();
@@ -23,26 +20,6 @@ public final class EndlessStore extends MapStoreAdapter<Long, Long> implements Q
 
     public int openStreams() {
         return openStreams.get();
-    }
-
-    @Override
-    public AttributeTranslator<Boolean> translator(Attribute attribute) {
-        return null;
-    }
-
-    @Override
-    public Boolean and(List<Boolean> filters) {
-        return !filters.contains(false);
-    }
-
-    @Override
-    public Boolean or(List<Boolean> filters) {
-        return filters.contains(true);
-    }
-
-    @Override
-    public Boolean not(Boolean filter) {
-        return !filter;
     }
 
     @Override

@@ -16,11 +16,11 @@ final class CacheShedding {
 
     /** One cache's heap on this member. */
     static final class Size {
-        final MapEviction cache;
+        final HeapAdmission cache;
         long owned;
         long held;
 
-        Size(MapEviction cache) {
+        Size(HeapAdmission cache) {
             this.cache = cache;
         }
     }
@@ -34,14 +34,14 @@ final class CacheShedding {
     private final List<Size> sizes;
 
     /** Measures the caches among the maps. With no monitor held. */
-    CacheShedding(Node node, Stream<MapEviction> maps) {
+    CacheShedding(Node node, Stream<HeapAdmission> maps) {
         this.node = node;
         this.sizes = maps.filter(map -> map.map().isCache())
                 .map(CacheShedding::measure)
                 .toList();
     }
 
-    private static Size measure(MapEviction cache) {
+    private static Size measure(HeapAdmission cache) {
         Size size = new Size(cache);
         cache.map().forEachShard(shard -> {
             long bytes = shard.entries().heapBytes();
@@ -98,7 +98,7 @@ final class CacheShedding {
     }
 
     /** Under the monitor. Returns the bytes that it freed. */
-    static long evict(MapEviction cache, ShardOwner owner, long bytes) {
+    static long evict(HeapAdmission cache, ShardOwner owner, long bytes) {
         EntryTable entries = owner.shard().entries();
         long before = entries.heapBytes();
         for (int i = 0; i < MOST_AT_A_VISIT && before - entries.heapBytes() < bytes; i++) {

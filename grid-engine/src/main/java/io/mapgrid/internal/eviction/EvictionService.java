@@ -11,13 +11,12 @@ import io.mapgrid.internal.shard.MapDirectory;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.storage.EntryTables;
 import io.mapgrid.internal.storage.Evictor;
-import io.mapgrid.internal.storage.FreeHeap;
+import io.mapgrid.internal.storage.LiveHeap;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
 
 /** The member's part in keeping maps within their limits: what they share, which is its heap and its native memory. */
 public final class EvictionService implements Feature {
@@ -37,16 +36,18 @@ public final class EvictionService implements Feature {
     private final AtomicBoolean returningToCap = new AtomicBoolean();
 
     private volatile int dataMembers = 1;
-    private volatile List<MapEviction> limitedByFreeHeap = List.of();
-    private volatile @Nullable FreeHeap freeHeap;
+    private volatile boolean readsCollections;
     private long tickAt;
 
     public EvictionService(
             Node node, MapDirectory directory, EntryTables tables, Lifecycle lifecycle, LimitsConfig limits) {
         this.node = node;
         this.tables = tables;
-        this.maps = directory.attach(map -> map.hooks().add(new MapEviction(map, this, node, tables)));
-        this.heapGuard = new HeapGuard(node, maps::all, limits);
+        PerMap<HeapAdmission> admissions =
+                directory.attach(map -> map.hooks().add(new HeapAdmission(map, node, heapGuard())));
+        this.heapGuard = new HeapGuard(node, admissions::all, limits);
+        this.maps =
+                directory.attach(map -> map.hooks().add(new MapEviction(map, this, admissions.of(map), node, tables)));
         this.runtimeLimits = new RuntimeLimits(node, maps, lifecycle);
         node.peers().listen(ClusterCount.TOPIC, (sender, notice) -> {
             In in = new In(notice);
@@ -67,40 +68,20 @@ public final class EvictionService implements Feature {
         }
         tickAt = now + TICK;
         heapGuard.tick();
-        List<MapEviction> limited = new ArrayList<>();
         for (MapEviction map : maps.all().toList()) {
-            map.tick(now);
-            if (map.limit().measuresFreeHeap()) {
-                limited.add(map);
+            if (!readsCollections && map.limit().measuresFreeHeap()) {
+                // Until then the estimate counts garbage, as long as the heap is nearly empty.
+                LiveHeap.ofJvm().measureNow();
+                readsCollections = true;
             }
-        }
-        limitedByFreeHeap = limited;
-        if (!limited.isEmpty()) {
-            measureHeap();
+            map.tick(now);
         }
         returnToCapAfterwards();
     }
 
-    private void measureHeap() {
-        FreeHeap gauge = freeHeap;
-        if (gauge == null) {
-            freeHeap = new FreeHeap(this::bytesLimitedByFreeHeap);
-        } else {
-            gauge.measure();
-        }
-    }
-
-    private long bytesLimitedByFreeHeap() {
-        long bytes = 0;
-        for (MapEviction map : limitedByFreeHeap) {
-            bytes += map.bytesHeld();
-        }
-        return bytes;
-    }
-
+    /** Unlimited until the first tick has measured it. */
     long freeHeap() {
-        FreeHeap gauge = freeHeap;
-        return gauge == null ? Long.MAX_VALUE : gauge.bytes();
+        return readsCollections ? LiveHeap.ofJvm().free() : Long.MAX_VALUE;
     }
 
     /** Whether evicting all that may be evicted would leave this much native memory free. */

@@ -37,7 +37,7 @@ public final class HeapGuard {
     private static final long LOG_INTERVAL_NANOS = 60_000_000_000L;
 
     private final Node node;
-    private final Supplier<Stream<MapEviction>> maps;
+    private final Supplier<Stream<HeapAdmission>> maps;
     private final int percentage;
     private final long longestWait;
     private final LiveHeap heap = LiveHeap.ofJvm();
@@ -64,7 +64,7 @@ public final class HeapGuard {
     private volatile long fullAt = System.nanoTime() - REMEMBERED_NANOS;
     private volatile long loggedAt = System.nanoTime() - LOG_INTERVAL_NANOS;
 
-    HeapGuard(Node node, Supplier<Stream<MapEviction>> maps, LimitsConfig limits) {
+    HeapGuard(Node node, Supplier<Stream<HeapAdmission>> maps, LimitsConfig limits) {
         this.node = node;
         this.maps = maps;
         this.percentage = limits.heapPercentage();

@@ -10,20 +10,15 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.definition.DefinitionInForce;
 import io.mapgrid.internal.definition.EvictionDefinition;
-import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Partition;
-import io.mapgrid.internal.shard.MapChange;
 import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.MapHooks;
 import io.mapgrid.internal.shard.MapPart;
-import io.mapgrid.internal.shard.MetricSink;
 import io.mapgrid.internal.shard.Mutation;
-import io.mapgrid.internal.shard.Shard;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
-import io.mapgrid.internal.shard.WriteOption;
 import io.mapgrid.internal.shard.WritePath;
 import io.mapgrid.internal.storage.Entry;
 import io.mapgrid.internal.storage.EntryTable;
@@ -31,12 +26,8 @@ import io.mapgrid.internal.storage.EntryTables;
 import io.mapgrid.internal.storage.Evictor;
 import io.mapgrid.internal.storage.OwnedShards;
 import io.mapgrid.internal.storage.SizeLimit;
-import io.mapgrid.spi.Metric;
-import java.util.List;
-import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -47,22 +38,16 @@ import org.jspecify.annotations.Nullable;
  * answer. A write waits for its room first in two cases: when the heap or native memory is full, since it may have to be refused,
  * and when a user's comparator must run on a worker, which writers would otherwise outrun.
  */
-final class MapEviction
-        implements MapHooks.WriteAdmission,
-                MapHooks.ChangeApplier,
-                MapHooks.OwnerListener,
-                MapHooks.CallListener,
-                MapPart {
+final class MapEviction implements MapHooks.WriteAdmission, MapHooks.OwnerListener, MapHooks.CallListener, MapPart {
 
     private final ShardedMap map;
     private final Node node;
     private final EntryTables tables;
     private final EvictionService evictions;
 
+    private final HeapAdmission heap;
     private final ClusterCount clusterCount;
     private final AtomicBoolean trimming = new AtomicBoolean();
-    private final AtomicLong refusedForHeap = new AtomicLong();
-    private final AtomicLong shed = new AtomicLong();
 
     /** Null until the map has a policy, so that other maps pay nothing. */
     private volatile @Nullable Evictor evictor;
@@ -74,7 +59,8 @@ final class MapEviction
     /** The limit that was set at run time, if one was. Guarded by this. */
     private RuntimeLimits.@Nullable Setting setting;
 
-    MapEviction(ShardedMap map, EvictionService evictions, Node node, EntryTables tables) {
+    MapEviction(ShardedMap map, EvictionService evictions, HeapAdmission heap, Node node, EntryTables tables) {
+        this.heap = heap;
         this.node = node;
         this.tables = tables;
 
@@ -122,7 +108,7 @@ final class MapEviction
 
     @Override
     public boolean admit(ShardOwner owner, Invocation invocation, Mutation mutation, Bytes value) {
-        if (!hasHeapFor(owner, invocation, mutation, value)) {
+        if (!heap.hasHeapFor(owner, invocation, mutation, value)) {
             return false;
         }
         Evictor current = evictor;
@@ -156,47 +142,9 @@ final class MapEviction
         return true;
     }
 
-    /** If it is not known yet, the write waits, and is then run again or refused. */
-    private boolean hasHeapFor(ShardOwner owner, Invocation invocation, Mutation mutation, Bytes value) {
-        Entry old = mutation.old();
-        long entry = old == null
-                ? mutation.key().length() + value.length()
-                : value.length() - old.value().length();
-        boolean pends = map.definition().writesBehind() && !mutation.has(WriteOption.MEMORY_ONLY);
-        long growth = (isNative || map.isCache() ? 0 : entry) + (pends ? value.length() + 1 : 0);
-        HeapGuard guard = evictions.heapGuard();
-        Partition partition = owner.shard().partition();
-        if (growth <= 0
-                || guard.hasRoom(partition, growth)
-                || !((MapCommand) invocation.command()).isCallersWrite()
-                || isReserved()) {
-            return true;
-        }
-        List<UUID> holders = partition.target();
-        owner.offload(invocation, mutation.key(), () -> guard.awaitRoom(holders, growth), room -> {
-            if (!room) {
-                refusedForHeap.incrementAndGet();
-                throw guard.refusal(map, holders);
-            }
-            WritePath.run(owner, invocation, mutation);
-        });
-        return false;
-    }
-
-    /** Integrations keep little in theirs, and may need it to release what they hold. */
-    private boolean isReserved() {
-        return map.name().startsWith(ReservedMaps.PREFIX);
-    }
-
     @Override
     public @Nullable GridException refusalToKeep(ShardOwner owner) {
-        HeapGuard guard = evictions.heapGuard();
-        Partition partition = owner.shard().partition();
-        if (isNative || map.isCache() || guard.pressureOn(partition) != HeapPressure.FULL) {
-            return null;
-        }
-        refusedForHeap.incrementAndGet();
-        return guard.refusal(map, partition.target());
+        return heap.refusalToKeep(owner);
     }
 
     @Override
@@ -214,38 +162,6 @@ final class MapEviction
                 && ((entryLimit() == Long.MAX_VALUE
                                 && current.isOver(owner.shard().partition().index(), 0))
                         || (nativeEvictor() != null && evictions.freeNativeMemory() < 0));
-    }
-
-    @Override
-    public void apply(Shard shard, MapChange change, long sequence) {
-        evictions.heapGuard().changed();
-    }
-
-    /** A cache takes every write, as a refused one would leave a stale value. While the heap is tight, it evicts twice as much. */
-    private void payFor(ShardOwner owner, Bytes key) {
-        Entry entry = owner.shard().entries().get(key);
-        Partition partition = owner.shard().partition();
-        if (entry != null) {
-            long bytes = 2L * (key.length() + entry.value().length());
-            node.afterwards(() -> {
-                synchronized (partition) {
-                    ShardOwner present = map.ownerIn(partition);
-                    if (present != null) {
-                        CacheShedding.evict(this, present, bytes);
-                    }
-                }
-            });
-        }
-    }
-
-    void countShed() {
-        shed.incrementAndGet();
-    }
-
-    @Override
-    public void addMetrics(MetricSink sink) {
-        sink.add(Metric.HEAP_REFUSALS, refusedForHeap.get());
-        sink.add(Metric.HEAP_EVICTIONS, shed.get());
     }
 
     /** Any room that the value needs is made just afterwards. */
@@ -281,10 +197,6 @@ final class MapEviction
         }
         if (isNative) {
             evictions.returnToCapAfterwards();
-        } else if (key != null
-                && map.isCache()
-                && evictions.heapGuard().pressureOn(owner.shard().partition()).isAtLeast(HeapPressure.TIGHT)) {
-            payFor(owner, key);
         }
     }
 
@@ -421,12 +333,6 @@ final class MapEviction
     Evictor nativeEvictor() {
         Evictor current = evictor;
         return isNative && current != null && evicts(current.rule()) ? current : null;
-    }
-
-    /** About how much memory the map takes on this member, backups included. */
-    long bytesHeld() {
-        Evictor current = evictor;
-        return current == null ? 0 : current.ownedBytes() * copies();
     }
 
     private int copies() {

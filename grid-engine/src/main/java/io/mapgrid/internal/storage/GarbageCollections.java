@@ -138,7 +138,7 @@ final class GarbageCollections {
         return collector.contains("Cycles") && !collector.contains("Minor") ? Kind.OLD : Kind.YOUNG;
     }
 
-    static boolean isYoung(MemoryPoolMXBean pool) {
+    private static boolean isYoung(MemoryPoolMXBean pool) {
         String name = pool.getName().toLowerCase(Locale.ROOT);
         return name.contains("eden") || name.contains("survivor") || name.contains("young") || name.contains("nursery");
     }

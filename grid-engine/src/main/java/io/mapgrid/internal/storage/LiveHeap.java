@@ -68,6 +68,12 @@ public final class LiveHeap {
         return counted.get() + restAtMost;
     }
 
+    /** What a full collection would leave free; nothing once the live bytes near the most that the collector can hold. */
+    public long free() {
+        long live = bytes();
+        return live > capacity / 10 * 9 ? 0 : max - live;
+    }
+
     public long max() {
         return max;
     }
