@@ -1,9 +1,11 @@
 package io.mapgrid;
 
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.event.MembershipListener;
 import io.mapgrid.internal.member.GridMember;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
 
 /** One member of a cluster, and the way to its maps. Safe for use by any number of threads. */
 public interface Grid extends AutoCloseable {
@@ -26,6 +28,40 @@ public interface Grid extends AutoCloseable {
      * @throws IllegalArgumentException if the name is blank or has a NUL character
      */
     <K, V> GridMap<K, V> getMap(String name);
+
+    /**
+     * Returns the lock of that name, which is the same lock on every member. It takes no memory while nobody holds it.
+     *
+     * @throws IllegalArgumentException if the name is blank
+     */
+    default GridLock getLock(String name) {
+        throw new UnsupportedOperationException(getClass().getName() + " has no locks");
+    }
+
+    /**
+     * Returns the executor of that name. On each member it has a pool of threads that nothing else uses, with the bounds
+     * of {@code grid.executors.<name>}. It needs no closing.
+     *
+     * @throws IllegalArgumentException if the name is blank
+     */
+    default GridExecutorService getExecutorService(String name) {
+        throw new UnsupportedOperationException(getClass().getName() + " has no executors");
+    }
+
+    /**
+     * Has the listener told of the members that join and leave from now on. Call {@link #members()} afterwards for those
+     * that are already there.
+     *
+     * @return the id with which to remove it
+     */
+    default UUID addMembershipListener(MembershipListener listener) {
+        throw new UnsupportedOperationException(getClass().getName() + " has no membership listeners");
+    }
+
+    /** Ends a listener's events, also those that are waiting for it, and says whether it was there. */
+    default boolean removeMembershipListener(UUID id) {
+        throw new UnsupportedOperationException(getClass().getName() + " has no membership listeners");
+    }
 
     /** The members of the cluster as this one sees it now, itself included. */
     List<Member> members();

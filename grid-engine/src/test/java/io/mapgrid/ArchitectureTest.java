@@ -31,10 +31,13 @@ class ArchitectureTest {
             List.of(
                     "events",
                     "eviction",
+                    "executor",
                     "expiry",
                     "index",
                     "interceptor",
                     "journal",
+                    "lock",
+                    "membership",
                     "merge",
                     "move",
                     "nearcache",

@@ -39,6 +39,7 @@ public final class ClusterConfig {
     private final boolean holdsData;
     private final Duration failureTimeout;
     private final Duration lease;
+    private final int lockInitialClusterSize;
     private final Duration joinTimeout;
     private final Duration shutdownTimeout;
 
@@ -62,6 +63,7 @@ public final class ClusterConfig {
         this.holdsData = builder.holdsData;
         this.failureTimeout = builder.failureTimeout;
         this.lease = builder.lease;
+        this.lockInitialClusterSize = builder.lockInitialClusterSize;
         this.joinTimeout = builder.joinTimeout;
         this.shutdownTimeout = builder.shutdownTimeout;
         checkValues();
@@ -167,6 +169,14 @@ public final class ClusterConfig {
         return lease;
     }
 
+    /**
+     * How many members must have met before a new cluster grants its first lock. 1 by default. A majority of the usual size
+     * keeps a member that starts out of the others' reach from granting locks by itself.
+     */
+    public int lockInitialClusterSize() {
+        return lockInitialClusterSize;
+    }
+
     /** How long a member may take to join. 60 seconds by default. */
     public Duration joinTimeout() {
         return joinTimeout;
@@ -195,6 +205,7 @@ public final class ClusterConfig {
         Checks.between(KEY + "multicast-port", multicastPort, 1, 65_535);
         Checks.positive(KEY + "failure-timeout", failureTimeout);
         Checks.positive(KEY + "lease", lease);
+        Checks.atLeast(KEY + "lock-initial-cluster-size", lockInitialClusterSize, 1);
         Checks.positive(KEY + "join-timeout", joinTimeout);
         Checks.positive(KEY + "shutdown-timeout", shutdownTimeout);
         if (!TABLE.matcher(jdbcTable).matches()) {
@@ -292,6 +303,7 @@ public final class ClusterConfig {
         private boolean holdsData = true;
         private Duration failureTimeout = Duration.ofSeconds(10);
         private Duration lease = Duration.ofSeconds(3);
+        private int lockInitialClusterSize = 1;
         private Duration joinTimeout = Duration.ofSeconds(60);
         private Duration shutdownTimeout = Duration.ofSeconds(30);
 
@@ -402,6 +414,12 @@ public final class ClusterConfig {
         /** Sets {@link ClusterConfig#failureTimeout()}. */
         public Builder failureTimeout(Duration failureTimeout) {
             this.failureTimeout = Objects.requireNonNull(failureTimeout, "failureTimeout");
+            return this;
+        }
+
+        /** Sets {@link ClusterConfig#lockInitialClusterSize()}. */
+        public Builder lockInitialClusterSize(int lockInitialClusterSize) {
+            this.lockInitialClusterSize = lockInitialClusterSize;
             return this;
         }
 

@@ -37,8 +37,8 @@ public interface GridSpi {
      * Starts a member as {@link Grid#start} does, for a container that injects dependencies.
      *
      * @param injector is given each copy of an entry processor, an interceptor or a task before that is used on this
-     *     member. It is called on many threads, perhaps before this method returns, and may block. What it throws fails
-     *     the call that needed the copy.
+     *     member. It is called on many threads, perhaps before this method returns, and may block. If it throws, the copy is
+     *     treated as one whose class this member lacks.
      */
     static Grid start(GridConfig config, Consumer<Object> injector) {
         return GridMember.start(config, Objects.requireNonNull(injector, "injector"));

@@ -11,6 +11,7 @@ final class TestClock implements Clock {
     private final Clock system = Clock.system();
     private final AtomicLong advanced;
     private final long origin = ThreadLocalRandom.current().nextLong(1_000_000_000L);
+    private final AtomicLong setBack = new AtomicLong();
     private volatile boolean paused;
     private volatile BooleanSupplier outOfMemory = () -> false;
 
@@ -29,7 +30,11 @@ final class TestClock implements Clock {
 
     @Override
     public long wallTime() {
-        return system.wallTime() + advanced.get();
+        return system.wallTime() + advanced.get() - setBack.get();
+    }
+
+    void setWallTimeBack(long millis) {
+        setBack.addAndGet(millis);
     }
 
     @Override

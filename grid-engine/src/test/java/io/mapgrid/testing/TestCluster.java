@@ -268,6 +268,11 @@ public final class TestCluster implements AutoCloseable {
         advanced.addAndGet(time.toMillis());
     }
 
+    /** Changes only the time of day, on the members that are running. */
+    public void setWallClocksBack(Duration time) {
+        running.forEach(member -> member.clock().setWallTimeBack(time.toMillis()));
+    }
+
     /** How many messages the simulated network has carried. */
     public long messageCount() {
         return network.messageCount();

@@ -3,6 +3,8 @@ package io.mapgrid.spring;
 import io.mapgrid.Grid;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spring.internal.member.BeanInjector;
 import io.mapgrid.spring.internal.member.DatabaseInitialization;
 import io.mapgrid.spring.internal.member.GridLifecycle;
 import io.mapgrid.spring.internal.member.Isolation;
@@ -73,11 +75,16 @@ public final class GridAutoConfiguration {
         }
     }
 
+    @Bean
+    BeanInjector gridBeanInjector(ConfigurableApplicationContext context) {
+        return new BeanInjector(context.getBeanFactory());
+    }
+
     @Bean(GridLifecycle.GRID_BEAN)
-    Grid grid(ConfigurableApplicationContext context, GridConfig config, GridSettings settings) {
+    Grid grid(ConfigurableApplicationContext context, GridConfig config, GridSettings settings, BeanInjector injector) {
         try {
             Isolation isolation = Isolation.of(context);
-            Grid grid = Grid.start(isolation != null ? isolation.applyTo(config) : config);
+            Grid grid = GridSpi.start(isolation != null ? isolation.applyTo(config) : config, injector::inject);
             log.info("{}", isolation != null ? isolation.summary() : StartupSummary.of(grid, config.cluster()));
             SharedPoolWarning.log(settings, config);
             return grid;

@@ -31,6 +31,7 @@ class ArchitectureTests {
             entry(".actuate", Set.of("", ".internal.actuate")),
             entry(".cache", Set.of("", ".internal.cache", ".internal.properties", ".internal.support")),
             entry(".data", Set.of("", ".internal.data")),
+            entry(".integration", Set.of("")),
             entry("", Set.of(".internal.member", ".internal.properties", ".internal.transaction")),
             entry(".internal.actuate", Set.of()),
             entry(".internal.aot", Set.of(".internal.member", ".internal.properties")),

@@ -3,6 +3,7 @@ package io.mapgrid.internal.definition;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Lane;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -130,6 +131,9 @@ public record Agreement(
     }
 
     Location locationOf(String map) {
+        if (map.equals(ReservedMaps.LOCKS)) {
+            return Location.in(Lane.LOCKS);
+        }
         Location exception = locations.get(map);
         return exception != null ? exception : Location.in(wantedLane(map));
     }

@@ -122,6 +122,9 @@ final class InterceptorLink {
                 .toBytes();
         // The youngest first, which in a deploy is the likeliest to have what this member lacks.
         for (int i = holders.size() - 1; i >= 0; i--) {
+            if (node.isSelf(holders.get(i))) {
+                continue;
+            }
             try {
                 return new In(node.remoteWork().call(holders.get(i), TOPIC, request)).readNullableBytes();
             } catch (Peers.MemberLeftException tryTheNext) {

@@ -1,9 +1,12 @@
 package io.mapgrid.internal.member;
 
 import io.mapgrid.Grid;
+import io.mapgrid.GridExecutorService;
+import io.mapgrid.GridLock;
 import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.LimitsConfig;
+import io.mapgrid.event.MembershipListener;
 import io.mapgrid.internal.call.Completions;
 import io.mapgrid.internal.call.MapCalls;
 import io.mapgrid.internal.call.Observers;
@@ -17,12 +20,18 @@ import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.definition.MapDefinitions;
 import io.mapgrid.internal.events.EventService;
 import io.mapgrid.internal.eviction.EvictionService;
+import io.mapgrid.internal.executor.NamedExecutor;
+import io.mapgrid.internal.executor.TaskRouter;
+import io.mapgrid.internal.executor.TaskRunner;
 import io.mapgrid.internal.expiry.MapExpiryService;
 import io.mapgrid.internal.index.IndexService;
 import io.mapgrid.internal.interceptor.InterceptorService;
 import io.mapgrid.internal.journal.JournalService;
+import io.mapgrid.internal.lock.LockService;
+import io.mapgrid.internal.membership.MembershipService;
 import io.mapgrid.internal.merge.MergeService;
 import io.mapgrid.internal.move.LaneMoveService;
+import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.nearcache.NearCacheService;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
@@ -50,9 +59,11 @@ import io.mapgrid.spi.TransactionBinding;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A member: the one place where the engine's parts are made and joined up. */
@@ -72,6 +83,9 @@ public final class GridMember implements Grid {
     private final EventService events;
     private final LaneMoveService moves;
     private final OldReleaseGuard oldRelease;
+    private final LockService locks;
+    private final MembershipService membership;
+    private final Function<String, GridExecutorService> executors;
     private final MapProxies proxies;
     private final List<Feature> features;
     private final MapHost host;
@@ -122,6 +136,11 @@ public final class GridMember implements Grid {
                 (shard, fork, start) -> merges.offers().offer(shard, fork, true, start),
                 lifecycle,
                 limits);
+        this.locks = new LockService(config, node, maps, wire, retried, lifecycle);
+        this.membership = new MembershipService(config, node);
+        TaskRunner tasks = new TaskRunner(node, pools, injector, limits.callTimeout());
+        TaskRouter router = new TaskRouter(node, maps, definitions);
+        this.executors = name -> new NamedExecutor(name, node, router, completions, lifecycle);
         this.oldRelease = new OldReleaseGuard(config, node, maps, definitions, stores, stats);
         this.features = List.of(
                 stores,
@@ -138,6 +157,8 @@ public final class GridMember implements Grid {
                 journals,
                 expiries,
                 watchdog,
+                membership,
+                tasks,
                 pools,
                 new DestroyedMaps(maps));
 
@@ -167,7 +188,7 @@ public final class GridMember implements Grid {
                 oldRelease,
                 features,
                 node);
-        this.shutdown = new Shutdown(node, config.cluster(), stores.finalWrites(), interceptors);
+        this.shutdown = new Shutdown(node, config.cluster(), stores.finalWrites(), interceptors, tasks);
     }
 
     public static GridMember start(GridConfig config) {
@@ -222,6 +243,9 @@ public final class GridMember implements Grid {
         if (name.isBlank() || name.indexOf('\0') >= 0) {
             throw new IllegalArgumentException("A map's name cannot be blank or contain a NUL character");
         }
+        if (name.equals(ReservedMaps.LOCKS)) {
+            throw new IllegalArgumentException("The name '" + name + "' is taken by Grid.getLock");
+        }
         ShardedMap map = maps.get(name);
         maps.use(map);
         oldRelease.noteLane(map);
@@ -230,6 +254,29 @@ public final class GridMember implements Grid {
 
     private HeapStatus heapStatus() {
         return evictions.heapGuard().status();
+    }
+
+    @Override
+    public GridLock getLock(String name) {
+        lifecycle.checkOpen();
+        return locks.get(name);
+    }
+
+    @Override
+    public GridExecutorService getExecutorService(String name) {
+        lifecycle.checkOpen();
+        return executors.apply(name);
+    }
+
+    @Override
+    public UUID addMembershipListener(MembershipListener listener) {
+        lifecycle.checkOpen();
+        return membership.add(Objects.requireNonNull(listener, "listener"));
+    }
+
+    @Override
+    public boolean removeMembershipListener(UUID id) {
+        return membership.remove(id);
     }
 
     @Override

@@ -107,6 +107,7 @@ final class MapHost implements Host {
     @Override
     public Bytes proposal() {
         return definitions.proposal(maps.all().stream()
+                .filter(map -> !map.lane().equals(Lane.LOCKS))
                 .map(map -> new MemberProposal.MapState(
                         map.name(),
                         map.placement().finishedMove(),

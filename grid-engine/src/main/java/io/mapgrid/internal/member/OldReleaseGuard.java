@@ -186,9 +186,17 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
                     "its maps have been given PartitionAware keys, which a member of MapGrid 0.1 cannot place. Stop"
                             + " every member before you go back to that release"));
         }
+        if (node.lockLane().isInUse()) {
+            return CompletableFuture.completedFuture(
+                    Optional.of(
+                            "its members use Grid.getLock, in which a member of MapGrid 0.1 can take no part: roll that back first"));
+        }
         Agreement agreement = definitions.agreement();
         Set<String> names = new TreeSet<>(agreement.namesWithStores());
         for (ShardedMap map : maps.all()) {
+            if (map.lane().equals(Lane.LOCKS)) {
+                continue;
+            }
             if (map.placement().location().isMoving() || !lanes.contains(map.lane())) {
                 return CompletableFuture.completedFuture(Optional.of(unlike(
                         map.name(),

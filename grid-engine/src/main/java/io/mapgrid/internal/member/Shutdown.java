@@ -4,6 +4,7 @@ import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.executor.TaskRunner;
 import io.mapgrid.internal.interceptor.InterceptorService;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Safety;
@@ -26,11 +27,13 @@ final class Shutdown {
 
     private final FinalWrites writes;
     private final InterceptorService interceptors;
+    private final TaskRunner tasks;
     private final boolean alone;
     private final Node node;
     private final long timeout;
 
-    Shutdown(Node node, ClusterConfig cluster, FinalWrites writes, InterceptorService interceptors) {
+    Shutdown(Node node, ClusterConfig cluster, FinalWrites writes, InterceptorService interceptors, TaskRunner tasks) {
+        this.tasks = tasks;
         this.interceptors = interceptors;
         this.node = node;
         this.writes = writes;
@@ -57,6 +60,8 @@ final class Shutdown {
                     "This member stops before it has handed over all its partitions (grid.cluster.shutdown-timeout): {}",
                     node.safety().unsettled());
         }
+        // After the hand-over, so that a task for a key has an owner to go to, and while tasks can still write.
+        tasks.stop(System.nanoTime() + Math.min(timeout / 4, deadline - reserve - System.nanoTime()));
         // The map has taken no write for such a store since this member began to leave.
         for (ShardedMap map : writes.drainForOthers(deadline - reserve / 2)) {
             log.error(

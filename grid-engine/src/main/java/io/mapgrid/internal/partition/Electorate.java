@@ -38,6 +38,13 @@ record Electorate(long term, List<UUID> voters, boolean confirmed) {
         return List.copyOf(byTerm.values());
     }
 
+    /** Those that still bind once all the members of that term are known to have installed it. */
+    static List<Electorate> confirming(List<Electorate> known, long term) {
+        return binding(known.stream()
+                .map(each -> each.term == term ? new Electorate(term, each.voters, true) : each)
+                .toList());
+    }
+
     void writeTo(Out out) {
         out.writeLong(term).writeList(voters, Wire::writeUuid).writeBoolean(confirmed);
     }

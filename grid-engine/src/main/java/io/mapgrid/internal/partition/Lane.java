@@ -15,6 +15,9 @@ public record Lane(int syncBackups, int asyncBackups, boolean guarded) {
 
     static final int MAX_ID = 127;
 
+    /** That of named locks, with more backups than a map may have. Any majority of up to 15 members has a copy. */
+    public static final Lane LOCKS = new Lane(7, 0, true);
+
     public static Lane of(MapConfig map) {
         SplitBrainConfig rule = map.splitBrain();
         return of(
@@ -41,6 +44,10 @@ public record Lane(int syncBackups, int asyncBackups, boolean guarded) {
 
     public int id() {
         return (guarded ? 64 : 0) | syncBackups << 3 | asyncBackups;
+    }
+
+    boolean isOfLocks() {
+        return syncBackups == LOCKS.syncBackups;
     }
 
     public int copies() {

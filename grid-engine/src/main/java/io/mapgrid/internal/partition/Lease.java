@@ -23,9 +23,17 @@ final class Lease {
     /**
      * @param until for each count of members, less one, until when that many vouch for this one
      * @param majorityUntil until when a majority of the electorate does
+     * @param locksUntil until when a majority of the electorate of {@link LockLane} does
      */
     private record State(
-            long term, boolean quorum, int members, boolean confirmed, long from, long majorityUntil, long[] until) {}
+            long term,
+            boolean quorum,
+            int members,
+            boolean confirmed,
+            long from,
+            long majorityUntil,
+            long locksUntil,
+            long[] until) {}
 
     private static final long LONGEST_INTERVAL = 500;
 
@@ -35,10 +43,14 @@ final class Lease {
     private final Map<UUID, Long> grantedUntil = new HashMap<>();
     private Term term = Term.NONE;
     private @Nullable Electorate electorate;
+    private @Nullable Electorate lockElectorate;
     private boolean frozen = true;
     private long holdOffUntil;
     private long beatAt;
-    private volatile State state = new State(0, false, 0, false, 0, 0, new long[0]);
+    private volatile State state = new State(0, false, 0, false, 0, 0, 0, new long[0]);
+
+    /** As the state's {@code locksUntil}, but it outlasts a freeze. */
+    private volatile long inTouchUntil;
 
     Lease(Node node, Duration duration) {
         this.node = node;
@@ -53,6 +65,16 @@ final class Lease {
                 && now >= current.from
                 && now < current.majorityUntil
                 && now < current.until[members - 1];
+    }
+
+    boolean isHeldForLocks() {
+        State current = state;
+        long now = node.clock().now();
+        return now >= current.from && now < current.locksUntil;
+    }
+
+    boolean isInTouchForLocks() {
+        return node.clock().now() < inTouchUntil;
     }
 
     /** Whether waiting could get such a lease without a new term. */
@@ -75,8 +97,9 @@ final class Lease {
     long freeze(List<UUID> view) {
         frozen = true;
         State last = state;
-        state = new State(last.term, last.quorum, last.members, last.confirmed, 0, 0, new long[0]);
+        state = new State(last.term, last.quorum, last.members, last.confirmed, 0, 0, 0, new long[0]);
         long now = node.clock().now();
+        inTouchUntil = Math.min(inTouchUntil, endOf(now));
         grantedUntil.values().removeIf(until -> until <= now);
         long until = holdOffUntil;
         for (Map.Entry<UUID, Long> grant : grantedUntil.entrySet()) {
@@ -87,11 +110,15 @@ final class Lease {
         return Math.max(0, until - now);
     }
 
-    /** @param voters null if the term has no quorum, or no map is protected */
-    void start(Term started, @Nullable Electorate voters, long holdOff) {
+    /**
+     * @param voters null if the term has no quorum, or no map is protected
+     * @param lockVoters null if the term has no quorum for locks
+     */
+    void start(Term started, @Nullable Electorate voters, @Nullable Electorate lockVoters, long holdOff) {
         long now = node.clock().now();
         term = started;
         electorate = voters;
+        lockElectorate = lockVoters;
         frozen = false;
         holdOffUntil = Math.max(holdOffUntil, now + holdOff);
         vouchedAt.clear();
@@ -121,7 +148,7 @@ final class Lease {
             return;
         }
         long now = node.clock().now();
-        if (electorate != null) {
+        if (electorate != null || lockElectorate != null) {
             grantedUntil.put(member, now + beat.duration());
         }
         node.links().add(member, new Grant(beat.term(), beat.sentAt()));
@@ -148,20 +175,30 @@ final class Lease {
         int members = term.members().size();
         boolean confirmed = vouchedAt.size() >= members;
         long majorityUntil = 0;
-        long[] until = new long[electorate == null || !confirmed ? 0 : members];
-        if (electorate != null && confirmed) {
+        long locksUntil = 0;
+        long[] until = new long[confirmed ? members : 0];
+        if (confirmed) {
             List<Map.Entry<UUID, Long>> latestFirst = new ArrayList<>(vouchedAt.entrySet());
             latestFirst.sort(Map.Entry.<UUID, Long>comparingByValue().reversed());
             Set<UUID> vouching = new HashSet<>();
             for (int i = 0; i < members; i++) {
-                // A tenth is given up for clocks that run at different rates.
-                until[i] = latestFirst.get(i).getValue() + duration * 9 / 10;
+                until[i] = endOf(latestFirst.get(i).getValue());
                 vouching.add(latestFirst.get(i).getKey());
-                if (majorityUntil == 0 && electorate.isCarriedBy(vouching)) {
+                if (majorityUntil == 0 && electorate != null && electorate.isCarriedBy(vouching)) {
                     majorityUntil = until[i];
+                }
+                if (locksUntil == 0 && lockElectorate != null && lockElectorate.isCarriedBy(vouching)) {
+                    locksUntil = until[i];
                 }
             }
         }
-        state = new State(term.number(), electorate != null, members, confirmed, holdOffUntil, majorityUntil, until);
+        state = new State(
+                term.number(), electorate != null, members, confirmed, holdOffUntil, majorityUntil, locksUntil, until);
+        inTouchUntil = Math.max(inTouchUntil, locksUntil);
+    }
+
+    /** A tenth is given up for clocks that run at different rates. */
+    private long endOf(long start) {
+        return start + duration * 9 / 10;
     }
 }

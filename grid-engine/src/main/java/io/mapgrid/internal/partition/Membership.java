@@ -141,11 +141,9 @@ final class Membership {
             }
         }
         long holdOff = node.lease().freeze(current.members());
-        if (node.lease().isConfirmed(term.number())) {
-            electorates = Electorate.binding(electorates.stream()
-                    .map(known ->
-                            known.term() == term.number() ? new Electorate(known.term(), known.voters(), true) : known)
-                    .toList());
+        boolean confirmed = node.lease().isConfirmed(term.number());
+        if (confirmed) {
+            electorates = Electorate.confirming(electorates, term.number());
         }
         List<UUID> lastMembers = term.members().stream().map(Member::id).toList();
         return new Report(
@@ -161,7 +159,8 @@ final class Membership {
                 holdings,
                 custodies,
                 node.registry().items(),
-                node.host().proposal());
+                node.host().proposal(),
+                node.lockLane().report(confirmed ? term.number() : 0));
     }
 
     private void install(PartitionTable table) {
@@ -189,7 +188,9 @@ final class Membership {
                                 .filter(known -> known.term() == next.number())
                                 .findAny()
                                 .orElse(null),
+                        table.locks().electorateOf(next.number()),
                         table.holdOff());
+        node.lockLane().install(next, table.locks());
         node.fills().startTerm(next.number());
         node.host().termAgreed(next);
         node.install(table);
@@ -217,7 +218,7 @@ final class Membership {
             log.warn(
                     "Too few members are in reach for the maps with a split-brain.minimum-cluster-size; they refuse calls");
         }
-        boolean protectsMaps = next.lanes().stream().anyMatch(Lane::guarded);
+        boolean protectsMaps = next.lanes().stream().anyMatch(lane -> lane.guarded() && !lane.isOfLocks());
         if (protectsMaps
                 && table.quorum()
                 && next.members().size() == 2
@@ -230,9 +231,11 @@ final class Membership {
                     config.cluster().name());
         }
         if (!leaving) {
-            next.lost()
-                    .forEach((lane, lost) ->
-                            log.warn("No copy is in reach of {} partition(s) of the maps with {}", lost.size(), lane));
+            next.lost().forEach((lane, lost) -> {
+                if (!lane.isOfLocks()) {
+                    log.warn("No copy is in reach of {} partition(s) of the maps with {}", lost.size(), lane);
+                }
+            });
         }
     }
 
@@ -290,7 +293,8 @@ final class Membership {
             repeatAt = now + REPEAT;
             node.control(view.coordinator(), new Resurvey(promised, false));
         }
-        boolean outdated = (leaving || onProbation) != term.leaving().contains(node.self());
+        boolean outdated = (leaving || onProbation) != term.leaving().contains(node.self())
+                || node.lockLane().needsTerm(term);
         if (outdated && promised == term.number() && now >= repeatAt) {
             repeatAt = now + REPEAT;
             requestTerm(false);

@@ -55,6 +55,7 @@ public final class Node {
     private final RemoteWork remoteWork;
     private final Registry registry;
     private final Lease lease;
+    private final LockLane lockLane;
     private final Fills fills;
     private final Membership membership;
     private final Safety safety;
@@ -89,6 +90,7 @@ public final class Node {
         this.registry = new Registry(this, config.cluster().failureTimeout());
         Releases.markAsCurrent(registry, self);
         this.lease = new Lease(this, config.cluster().lease());
+        this.lockLane = new LockLane(this, config.cluster().lockInitialClusterSize());
         this.fills = new Fills(this);
         this.membership = new Membership(this, config);
         this.safety = new Safety(this);
@@ -500,6 +502,10 @@ public final class Node {
 
     public Registry registry() {
         return registry;
+    }
+
+    public LockLane lockLane() {
+        return lockLane;
     }
 
     public Safety safety() {

@@ -114,7 +114,11 @@ public final class Partition {
     }
 
     boolean mayRun() {
-        return !frozen && (!lane.guarded() || node.lease().isHeldWith(1));
+        return !frozen
+                && (!lane.guarded()
+                        || (lane.isOfLocks()
+                                ? node.lease().isHeldForLocks()
+                                : node.lease().isHeldWith(1)));
     }
 
     synchronized void onRequest(UUID caller, Request request) {
@@ -383,15 +387,18 @@ public final class Partition {
         if (current.state() == Route.State.SERVING) {
             if (leader != null) {
                 status.owned++;
-                status.shortOfCopies += leader.completeCopies() < target.size() ? 1 : 0;
+                status.shortOfCopies += !lane.isOfLocks() && leader.completeCopies() < target.size() ? 1 : 0;
 
             } else if (copy != null) {
                 status.backedUp++;
             }
         }
         status.migrating += isInPlace(term) ? 0 : 1;
-        status.lost += current.state() == Route.State.LOST ? 1 : 0;
-        status.quorum &= current.state() != Route.State.NO_QUORUM;
+        // A member that cannot grant locks still serves its maps, and must stay in service.
+        if (!lane.isOfLocks()) {
+            status.lost += current.state() == Route.State.LOST ? 1 : 0;
+            status.quorum &= current.state() != Route.State.NO_QUORUM;
+        }
     }
 
     synchronized boolean isInPlace(long term) {

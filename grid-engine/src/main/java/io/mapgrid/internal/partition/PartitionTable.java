@@ -32,7 +32,8 @@ record PartitionTable(
         List<Assignment> assignments,
         List<Report.Custody> custodies,
         List<Registry.Item> registry,
-        @Nullable Bytes agreement) {
+        @Nullable Bytes agreement,
+        LockQuorum locks) {
 
     /**
      * Who has a partition now, and who is to have it.
@@ -153,6 +154,7 @@ record PartitionTable(
                 .writeLong(holdOff);
         out.writeList(assignments, Assignment::writeTo).writeList(custodies, Report.Custody::writeTo);
         out.writeList(registry, Registry.Item::writeTo).writeBytes(agreement);
+        locks.writeTo(out);
     }
 
     static PartitionTable read(In in) {
@@ -167,6 +169,7 @@ record PartitionTable(
                 in.readList(Assignment::read),
                 in.readList(Report.Custody::read),
                 in.readList(Registry.Item::read),
-                in.hasMore() ? in.readNullableBytes() : null);
+                in.hasMore() ? in.readNullableBytes() : null,
+                LockQuorum.readIfPresent(in));
     }
 }

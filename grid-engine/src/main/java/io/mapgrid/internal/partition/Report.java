@@ -33,7 +33,8 @@ record Report(
         List<Holding> holdings,
         List<Custody> custodies,
         List<Registry.Item> registry,
-        @Nullable Bytes proposal) {
+        @Nullable Bytes proposal,
+        LockQuorum locks) {
 
     /** A complete copy; see {@link Copy} for the fields. */
     record Holding(int partition, long term, History history, long sequence, long logStart, boolean owner) {
@@ -81,9 +82,8 @@ record Report(
         out.writeList(declaredLanes, Report::writeLane).writeList(servedLanes, Report::writeLane);
         out.writeInt(smallestQuorum).writeList(electorates, Electorate::writeTo).writeLong(holdOff);
         out.writeList(holdings, Holding::writeTo).writeList(custodies, Custody::writeTo);
-        return out.writeList(registry, Registry.Item::writeTo)
-                .writeBytes(proposal)
-                .toBytes();
+        locks.writeTo(out.writeList(registry, Registry.Item::writeTo).writeBytes(proposal));
+        return out.toBytes();
     }
 
     static Report decode(Bytes bytes) {
@@ -101,7 +101,8 @@ record Report(
                 in.readList(Holding::read),
                 in.readList(Custody::read),
                 in.readList(Registry.Item::read),
-                in.hasMore() ? in.readNullableBytes() : null);
+                in.hasMore() ? in.readNullableBytes() : null,
+                LockQuorum.readIfPresent(in));
     }
 
     static void writeMember(Member member, Out out) {

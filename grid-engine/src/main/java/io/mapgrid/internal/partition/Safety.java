@@ -99,7 +99,10 @@ public final class Safety {
     /** Starts a term that gives up the copies and the majority that are out of reach. Returns how many partitions were lost. */
     public int acceptLoss(Duration timeout, boolean evenIfWhole) {
         Status before = status();
-        if (evenIfWhole || before.lost() > 0 || !before.quorum()) {
+        if (evenIfWhole
+                || before.lost() > 0
+                || !before.quorum()
+                || node.lockLane().refuses()) {
             node.onControlThread(node.membership()::acceptLoss);
             await(
                     System.nanoTime() + timeout.toNanos(),

@@ -73,11 +73,13 @@ final class TableDraft {
         boolean carried =
                 !electorates.isEmpty() && electorates.stream().allMatch(electorate -> electorate.isCarriedBy(ids));
         boolean quorum = carried || (founding && ids.size() >= founders);
+        List<UUID> staying = ids.stream().filter(id -> !leaving.contains(id)).toList();
+        List<UUID> voters = staying.isEmpty() ? ids : staying;
         if (quorum && founders > 0) {
-            List<UUID> staying =
-                    ids.stream().filter(id -> !leaving.contains(id)).toList();
-            electorates.add(new Electorate(term, staying.isEmpty() ? ids : staying, false));
+            electorates.add(new Electorate(term, voters, false));
         }
+        LockQuorum locks =
+                LockQuorum.draft(term, reports.stream().map(Report::locks).toList(), ids, voters, acceptLoss);
 
         Set<Lane> served = new HashSet<>(all(Report::servedLanes));
         Negotiation.Conclusion agreed = negotiation.conclude(quorum);
@@ -90,6 +92,9 @@ final class TableDraft {
                 .filter(member -> member.holdsData() && !leaving.contains(member.id()))
                 .toList();
         List<Assignment> assignments = new ArrayList<>();
+        if (lanes.remove(Lane.LOCKS) || locks.inUse()) {
+            assignments.addAll(assignLocks(locks, !ofOldRelease.isEmpty(), heirs));
+        }
         for (Lane lane : lanes) {
             if (lane.guarded() && !used.contains(lane)) {
                 assignments.addAll(rest(lane));
@@ -110,7 +115,25 @@ final class TableDraft {
                 assignments,
                 List.copyOf(custodies.values()),
                 Registry.latest(all(Report::registry)),
-                agreed.agreement());
+                agreed.agreement(),
+                locks);
+    }
+
+    /** Release 0.1 could never run this lane. Beside it the lane goes, unless a member may be holding a lock. */
+    private List<Assignment> assignLocks(LockQuorum locks, boolean besideOldRelease, List<Member> heirs) {
+        if (!besideOldRelease) {
+            return assign(Lane.LOCKS, false, locks.electorateOf(term) != null, false, heirs).stream()
+                    .map(each -> each.state() == Route.State.NO_QUORUM
+                            // With no member named, not even a read is answered.
+                            ? Assignment.idle(each.partition(), each.state(), null)
+                            : each.withLoss(each.state() == Route.State.LOST))
+                    .toList();
+        }
+        if (locks.inUse()) {
+            return rest(Lane.LOCKS);
+        }
+        custodies.keySet().removeIf(partition -> Lane.ofPartition(partition).isOfLocks());
+        return List.of();
     }
 
     /** A guarded lane that no map uses keeps its copies and custodies as they are: it may have no majority to alter them. */

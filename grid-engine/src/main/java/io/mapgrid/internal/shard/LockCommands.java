@@ -74,13 +74,18 @@ final class LockCommands {
         // Also removes an expired entry, which the lock would otherwise bring back.
         Entry entry = owner.live(key);
         long now = owner.now();
-        long token = held != null ? held.token() : owner.shard().positionOf(owner.sequence() + 1);
+        long token = held != null ? held.token() : nextToken(owner);
         long kept = held != null && command.lease() == Lifetime.KEEP ? held.expiresAt() : Entry.NEVER;
         KeyLock lock = new KeyLock(caller, command.holder(), token, command.lease() > 0 ? now + command.lease() : kept);
         invocation.commit(
                 Locked.of(owner.map().id(), key, lock, now),
                 Lock.granted(token, command.reads() && entry != null ? entry.value() : null));
         owner.wakeAt(lock.expiresAt());
+    }
+
+    private static long nextToken(ShardOwner owner) {
+        MapHooks.TokenSource own = owner.map().hooks().tokenSource();
+        return own != null ? own.nextToken(owner.shard()) : owner.shard().positionOf(owner.sequence() + 1);
     }
 
     static void unlock(ShardOwner owner, Invocation invocation, Unlock command) {

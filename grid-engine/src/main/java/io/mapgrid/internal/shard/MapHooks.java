@@ -108,6 +108,11 @@ public final class MapHooks {
         Bytes markOfClear(ShardOwner owner, MapCommand.Clear clear, Set<Bytes> kept);
     }
 
+    /** Chooses the fencing token of a lock that is about to be granted, in place of the change's position. */
+    public interface TokenSource {
+        long nextToken(Shard shard);
+    }
+
     /** Applies what a feature adds to a change, or a change of its own. On every copy. */
     public interface ChangeApplier {
         void apply(Shard shard, MapChange change, long sequence);
@@ -156,6 +161,7 @@ public final class MapHooks {
     private @Nullable CopySource copySource;
     private @Nullable ReadListener readListener;
     private @Nullable Refresher refresher;
+    private @Nullable TokenSource tokenSource;
 
     MapHooks() {}
 
@@ -174,6 +180,7 @@ public final class MapHooks {
         copySource = only(hook, CopySource.class, copySource);
         readListener = only(hook, ReadListener.class, readListener);
         refresher = only(hook, Refresher.class, refresher);
+        tokenSource = only(hook, TokenSource.class, tokenSource);
         return hook;
     }
 
@@ -212,6 +219,11 @@ public final class MapHooks {
 
     CopySource copySource() {
         return Objects.requireNonNull(copySource);
+    }
+
+    @Nullable
+    TokenSource tokenSource() {
+        return tokenSource;
     }
 
     ReadListener readListener() {

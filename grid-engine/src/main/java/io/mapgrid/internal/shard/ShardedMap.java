@@ -84,7 +84,11 @@ public final class ShardedMap {
     }
 
     public Partition partitionOf(Bytes key) {
-        Partition[] partitions = partitions();
+        return partitionAmong(partitions(), key);
+    }
+
+    /** @param partitions those of one lane, by index */
+    public static Partition partitionAmong(Partition[] partitions, Bytes key) {
         return partitions[Math.floorMod(key.partitionHash(), partitions.length)];
     }
 

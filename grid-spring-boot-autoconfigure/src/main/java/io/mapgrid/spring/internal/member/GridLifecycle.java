@@ -52,6 +52,9 @@ public final class GridLifecycle implements SmartInitializingSingleton, SmartLif
 
     @Override
     public void start() {
+        if (!running && !Mocks.isMock(grid)) {
+            grid.addMembershipListener(new MembershipEventPublisher(context));
+        }
         for (String name : config.declaredMaps()) {
             MapStoreConfig store = config.map(name).mapStore();
             boolean isOneMap = !name.contains("*") && !name.equals("default");

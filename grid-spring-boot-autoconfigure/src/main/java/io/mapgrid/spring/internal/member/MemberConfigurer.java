@@ -4,6 +4,7 @@ import static io.mapgrid.spring.internal.member.OptionalProperties.set;
 
 import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.config.Discovery;
+import io.mapgrid.config.ExecutorConfig;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.config.SerializationConfig;
@@ -51,6 +52,7 @@ public final class MemberConfigurer {
         }
         set(from.cluster(), cluster -> config.cluster(to -> cluster(cluster, to)));
         set(from.limits(), limits -> config.limits(to -> limits(limits, to)));
+        set(from.executors(), all -> all.forEach((name, bounds) -> config.executor(name, to -> executor(bounds, to))));
         settings.maps().forEach((name, map) -> config.map(name, new MapConfigurer(name, map, beans, stores)));
         return config.serialization(this::serialization);
     }
@@ -74,6 +76,7 @@ public final class MemberConfigurer {
         set(from.holdsData(), to::holdsData);
         set(from.failureTimeout(), to::failureTimeout);
         set(from.lease(), to::lease);
+        set(from.lockInitialClusterSize(), to::lockInitialClusterSize);
         set(from.joinTimeout(), to::joinTimeout);
         set(from.shutdownTimeout(), to::shutdownTimeout);
         if (from.discovery() == Discovery.JDBC) {
@@ -116,6 +119,11 @@ public final class MemberConfigurer {
         set(from.callsInFlight(), to::callsInFlight);
         set(from.listenerQueueSize(), to::listenerQueueSize);
         set(from.heapPercentage(), to::heapPercentage);
+    }
+
+    private static void executor(GridProperties.Executor from, ExecutorConfig.Builder to) {
+        set(from.poolSize(), to::poolSize);
+        set(from.queueCapacity(), to::queueCapacity);
     }
 
     private static int bytes(String setting, DataSize size) {

@@ -20,6 +20,7 @@ import org.springframework.util.unit.DataSize;
  * @param serialization Which types the member encodes.
  * @param limits Bounds past which the member refuses input.
  * @param cache How maps serve as Spring's caches.
+ * @param executors Bounds of executors, by name. Every executor inherits from the one named default, key by key.
  * @param maps Settings of maps, by name or by pattern with *. Every map inherits from the one named default, key by
  *     key.
  */
@@ -32,6 +33,7 @@ public record GridProperties(
         @Nullable Serialization serialization,
         @Nullable Limits limits,
         @Nullable Cache cache,
+        @Nullable Map<String, Executor> executors,
         @Nullable Map<String, MapProperties> maps) {
 
     /**
@@ -58,6 +60,7 @@ public record GridProperties(
      * @param holdsData Whether the member takes partitions. One that does not can still use every map.
      * @param failureTimeout How long a member may be silent before the others expel it.
      * @param lease How long an owner serves a protected map without hearing from enough members.
+     * @param lockInitialClusterSize How many members must have met before a new cluster grants its first lock.
      * @param joinTimeout How long a member may take to join.
      * @param shutdownTimeout How long a graceful stop may take, to hand over partitions and write pending changes.
      */
@@ -81,6 +84,7 @@ public record GridProperties(
             @Nullable Boolean holdsData,
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration failureTimeout,
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration lease,
+            @Nullable Integer lockInitialClusterSize,
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration joinTimeout,
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration shutdownTimeout) {
 
@@ -129,6 +133,15 @@ public record GridProperties(
             @Nullable Integer callsInFlight,
             @Nullable Integer listenerQueueSize,
             @Nullable Integer heapPercentage) {}
+
+    /**
+     * The {@code grid.executors.<name>.*} keys.
+     *
+     * @param poolSize Most tasks that run at once on one member.
+     * @param queueCapacity Most tasks that wait for a thread on one member.
+     */
+    public record Executor(
+            @Nullable Integer poolSize, @Nullable Integer queueCapacity) {}
 
     /**
      * The {@code grid.cache.*} keys.

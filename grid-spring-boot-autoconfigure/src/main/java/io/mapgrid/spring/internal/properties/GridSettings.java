@@ -26,7 +26,8 @@ public final class GridSettings {
     /** The map that all others inherit from. */
     public static final String DEFAULT_MAP = "default";
 
-    private static final Pattern PLAIN_NAME = Pattern.compile("(?<=\\.maps|\\.query-caches)\\[([A-Za-z0-9-]+)]");
+    private static final Pattern PLAIN_NAME =
+            Pattern.compile("(?<=\\.maps|\\.executors|\\.query-caches)\\[([A-Za-z0-9-]+)]");
 
     private final Map<String, Setting> settings;
     private final GridProperties properties;
