@@ -73,7 +73,8 @@ final class HistoryChecker {
         }
         for (Operation call : calls) {
             Operation hold = byHold.get(call.argument());
-            boolean asHolder = call.kind() == Kind.FENCED_WRITE || (call.kind() == Kind.UNLOCK && call.result() == 1);
+            boolean asHolder = call.kind() == Kind.FENCED_WRITE
+                    || ((call.kind() == Kind.UNLOCK || call.kind() == Kind.STILL_HELD) && call.result() == 1);
             if (asHolder
                     && call.isDone()
                     && hold != null

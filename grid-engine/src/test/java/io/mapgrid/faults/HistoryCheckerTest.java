@@ -27,6 +27,8 @@ class HistoryCheckerTest {
         "increments collide,     INCREMENT 0 0 0 DONE 0 3; INCREMENT 0 0 0 DONE 1 2",
         "two holders,            LOCK 1 0 5 DONE 0 1; LOCK 2 0 6 DONE 2 3; UNLOCK 1 0 1 DONE 4 5",
         "write past the fence,   LOCK 1 0 5 DONE 0 1; LOCK 2 0 6 DONE 2 3; FENCED_WRITE 1 0 0 DONE 4 5",
+        "granted twice,          LOCK 1 0 5 DONE 0 1; LOCK 2 0 6 DONE 2 3; STILL_HELD 1 0 1 DONE 4 5",
+        "one token for two,      LOCK 1 0 5 DONE 0 3; LOCK 2 0 5 DONE 1 2",
         "token falls,            LOCK 1 0 5 DONE 0 1; UNLOCK 1 0 1 DONE 2 3; LOCK 2 0 4 DONE 4 5",
     })
     void findsWhatIsWrong(String name, String history) {
@@ -39,6 +41,7 @@ class HistoryCheckerTest {
         "unknown lands late,  PUT 1 0 0 UNKNOWN 0 1; GET 0 0 0 DONE 2 3; GET 0 0 1 DONE 4 5",
         "unknown never lands, PUT 1 0 0 UNKNOWN 0 1; PUT 2 0 0 DONE 2 3; GET 0 0 2 DONE 4 5",
         "unknown increment,   INCREMENT 0 0 0 DONE 0 1; INCREMENT 0 0 0 UNKNOWN 2 3; GET 0 0 2 DONE 4 5",
+        "holder told of loss, LOCK 1 0 5 DONE 0 1; LOCK 2 0 6 DONE 2 3; STILL_HELD 1 0 0 DONE 4 5",
         "holder fenced off,   LOCK 1 0 5 DONE 0 1; LOCK 2 0 6 DONE 2 3; FENCED_WRITE 1 0 0 REFUSED 4 5; UNLOCK 1 0 0 DONE 6 7",
     })
     void acceptsWhatIsRight(String name, String history) {

@@ -8,7 +8,7 @@ import java.util.stream.Stream;
  *
  * @param argument the value written, or for a hold the number that names it
  * @param expected what a compare-and-set expected
- * @param result the value seen; 1 or 0 for a compare-and-set or an unlock; the token for a lock
+ * @param result the value seen; 1 or 0 for a compare-and-set, an unlock or a holder's question; the token for a lock
  */
 record Operation(
         String map,
@@ -31,6 +31,8 @@ record Operation(
         LOCK,
         /** A write by a lock's holder. */
         FENCED_WRITE,
+        /** A holder asks whether it still is one. */
+        STILL_HELD,
         UNLOCK
     }
 

@@ -3,6 +3,7 @@ package io.mapgrid.faults;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.Grid;
 import io.mapgrid.GridClosedException;
+import io.mapgrid.GridLock;
 import io.mapgrid.GridMap;
 import io.mapgrid.LockLostException;
 import io.mapgrid.MapStoreException;
@@ -80,6 +81,7 @@ final class Workload implements Runnable {
 
     static void configure(
             GridConfig.Builder config, int backups, int minimum, Function<String, MapStore<Integer, Long>> stores) {
+        config.cluster(cluster -> cluster.lockInitialClusterSize(minimum));
         config.map("default", map -> map.backupCount(backups).splitBrain(rule -> rule.minimumClusterSize(minimum)))
                 .map("open-ledger", map -> map.readBackupData(true).splitBrain(rule -> rule.minimumClusterSize(0)))
                 .map("open-*", map -> map.splitBrain(rule -> rule.minimumClusterSize(0)))
@@ -150,6 +152,8 @@ final class Workload implements Runnable {
                 } else if (map.getName().endsWith("ledger")) {
                     long entry = ++lastValue;
                     callAsync(map, (int) entry, Kind.PUT, entry, () -> map.putAsync((int) entry, entry));
+                } else if (map.getName().equals("locks") && key >= KEYS / 2) {
+                    holdNamedLock(map, key % 2 + KEYS);
                 } else if (map.getName().endsWith("locks")) {
                     hold(map, key % 4);
                 } else {
@@ -249,6 +253,26 @@ final class Workload implements Runnable {
             call(map, key, Kind.FENCED_WRITE, hold, 0, () -> map.put(key, hold));
             call(map, key, Kind.UNLOCK, hold, 0, () -> {
                 map.unlock(key);
+                return 1L;
+            });
+        }
+    }
+
+    /** Recorded under a key that the map's own locks do not use. */
+    private void holdNamedLock(GridMap<Integer, Long> map, int key) {
+        GridLock named = member.getLock("lock-" + key);
+        long hold = ++lastValue;
+        Operation lock = call(map, key, Kind.LOCK, hold, 0, () -> {
+            if (!named.tryLock(20, TimeUnit.MILLISECONDS)) {
+                throw new LockLostException("taken");
+            }
+            return named.getFencingToken();
+        });
+        if (lock.isDone()) {
+            LockSupport.parkNanos(random.nextInt(3_000_000));
+            call(map, key, Kind.STILL_HELD, hold, 0, () -> named.isHeldByCurrentThread() ? 1L : 0L);
+            call(map, key, Kind.UNLOCK, hold, 0, () -> {
+                named.unlock();
                 return 1L;
             });
         }
