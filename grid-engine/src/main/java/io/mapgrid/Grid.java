@@ -77,11 +77,11 @@ public interface Grid extends AutoCloseable {
     boolean awaitSafe(Duration timeout);
 
     /**
-     * Makes protected maps serve again with the members and copies that are in reach: a partition with no copy starts
-     * empty, and a lost majority is no longer waited for. The missing members' map settings, such as a store that only
-     * they had, stop counting too. Call it only when those members are known to be dead.
+     * Makes protected maps and named locks serve again with the members and copies that are in reach: a partition
+     * with no copy starts empty, and a lost majority is no longer waited for. The missing members' map settings, such as
+     * a store that only they had, stop counting too. Call it only when those members are known to be dead.
      *
-     * @return how many partitions were given up, which can be 0 if only the majority was lost
+     * @return how many partitions of maps were given up, which can be 0 if only the majority was lost
      * @see PartitionLostException
      */
     int acceptLostPartitions();

@@ -26,11 +26,20 @@ final class ProcessCluster implements AutoCloseable {
     private final Map<Integer, MemberProcess> members = new ConcurrentSkipListMap<>();
     private final List<MemberProcess> launched = new ArrayList<>();
     private final Path logs;
-    private final Database database;
+    private final String databaseUrl;
+
+    /** For maps without stores. */
+    ProcessCluster(String test) throws IOException {
+        this(test, "");
+    }
 
     ProcessCluster(String test, Database database) throws IOException {
+        this(test, database.url());
+    }
+
+    private ProcessCluster(String test, String databaseUrl) throws IOException {
         this.logs = Path.of("target", "logs", test);
-        this.database = database;
+        this.databaseUrl = databaseUrl;
         FileSystemUtils.deleteRecursively(logs);
     }
 
@@ -38,7 +47,7 @@ final class ProcessCluster implements AutoCloseable {
     MemberProcess start(int slot, Build build, Task.Definitions definitions) throws IOException {
         String member = (launched.size() + 1) + "-" + build.name().toLowerCase(Locale.ROOT);
         List<String> addresses = ports.stream().map(port -> "127.0.0.1:" + port).toList();
-        var settings = new MemberMain.Settings(name, ports.get(slot), addresses, database.url(), definitions);
+        var settings = new MemberMain.Settings(name, ports.get(slot), addresses, databaseUrl, definitions);
         MemberProcess process = new MemberProcess(member, build, settings, logs.resolve(member + ".log"));
         launched.add(process);
         try {
