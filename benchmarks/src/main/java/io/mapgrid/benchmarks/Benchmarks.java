@@ -4,6 +4,7 @@ import io.mapgrid.benchmarks.cluster.Growth;
 import io.mapgrid.benchmarks.cluster.Queries;
 import io.mapgrid.benchmarks.cluster.Race;
 import io.mapgrid.benchmarks.cluster.Rebalancing;
+import io.mapgrid.benchmarks.cluster.Refreshing;
 import io.mapgrid.benchmarks.harness.Options;
 import io.mapgrid.benchmarks.local.HeapPerEntry;
 import io.mapgrid.benchmarks.local.HitRate;
@@ -51,6 +52,7 @@ public final class Benchmarks {
                     Queries::run,
                     "products=mapgrid,hazelcast,hazelcast-compact entries=200000 warm-up=10 seconds=1 rounds=3"
                             + " heap=2g"),
+            new Benchmark("refresh", Refreshing::run, "callers=32 method-millis=200 warm-up=3 seconds=10"),
             new Benchmark("start-up", StartUp::run, "rounds=5"),
             new Benchmark(
                     "rebalance", Rebalancing::run, "products=mapgrid,hazelcast entries=1000000 warm-up=4 rounds=3"),

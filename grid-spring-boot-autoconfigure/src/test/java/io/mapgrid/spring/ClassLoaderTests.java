@@ -9,7 +9,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.event.EntryAddedListener;
-import io.mapgrid.spring.internal.cache.GridCache;
+import io.mapgrid.spring.internal.cache.MapCache;
 import io.mapgrid.store.MapStoreAdapter;
 import java.io.IOException;
 import java.net.URL;
@@ -111,7 +111,7 @@ class ClassLoaderTests {
     @Test
     void unreadableEntryIsACountedMissInACacheAndAnErrorInAMap() throws Exception {
         older.getBean(CacheManager.class).getCache("offers").put(1, make(older, "Coupon", "code"));
-        GridCache cache = (GridCache) newer.getBean(CacheManager.class).getCache("offers");
+        MapCache cache = (MapCache) newer.getBean(CacheManager.class).getCache("offers");
 
         assertThatThrownBy(() -> map(newer, "offers").get(1))
                 .isInstanceOf(GridSerializationException.class)

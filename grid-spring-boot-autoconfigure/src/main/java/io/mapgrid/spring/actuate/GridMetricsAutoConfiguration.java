@@ -3,6 +3,7 @@ package io.mapgrid.spring.actuate;
 import io.mapgrid.Grid;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.GridAutoConfiguration;
+import io.mapgrid.spring.internal.actuate.Distributions;
 import io.mapgrid.spring.internal.actuate.GridMeters;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -10,6 +11,7 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
+import org.springframework.core.env.Environment;
 
 /** Publishes the {@code grid.*} meters. */
 @AutoConfiguration(after = GridAutoConfiguration.class)
@@ -20,8 +22,10 @@ public final class GridMetricsAutoConfiguration {
     GridMetricsAutoConfiguration() {}
 
     @Bean
-    MeterBinder gridMeterBinder(Grid grid) {
+    MeterBinder gridMeterBinder(Grid grid, Environment environment) {
         // An application's test may have put a mock in the member's place.
-        return GridSpi.supports(grid) ? new GridMeters(GridSpi.of(grid)) : registry -> {};
+        return GridSpi.supports(grid)
+                ? new GridMeters(GridSpi.of(grid), new Distributions(environment))
+                : registry -> {};
     }
 }

@@ -4,8 +4,10 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.spring.GridAutoConfiguration;
 import io.mapgrid.spring.internal.cache.AsyncResultAdvisor;
+import io.mapgrid.spring.internal.cache.RefreshAdvisor;
 import io.mapgrid.spring.internal.properties.GridProperties;
 import io.mapgrid.spring.internal.properties.GridSettings;
+import java.time.Duration;
 import java.util.Objects;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -68,6 +70,13 @@ public final class GridCacheAutoConfiguration {
     }
 
     @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    @ConditionalOnBean(name = "cacheOperationSource")
+    static RefreshAdvisor gridRefreshAdvisor(@Qualifier("cacheOperationSource") CacheOperationSource operations) {
+        return new RefreshAdvisor(operations);
+    }
+
+    @Bean
     @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
     @Conditional(OnNoCacheType.class)
     GridCacheManager cacheManager(
@@ -75,10 +84,11 @@ public final class GridCacheAutoConfiguration {
             Grid grid,
             CacheProperties cacheProperties,
             ObjectProvider<GridSettings> boundSettings,
+            ObjectProvider<TimeToLiveFunction> timeToLive,
             ObjectProvider<CacheManagerCustomizer<?>> customizers) {
         GridSettings settings = boundSettings.getIfAvailable(() -> new GridSettings(context.getEnvironment()));
-        GridProperties.Cache cache =
-                Objects.requireNonNullElse(settings.properties().cache(), new GridProperties.Cache(null, null));
+        GridProperties.Cache cache = Objects.requireNonNullElse(
+                settings.properties().cache(), new GridProperties.Cache(null, null, null, null));
         boolean transactionAware = Objects.requireNonNullElse(cache.transactionAware(), false);
         if (transactionAware && !ClassUtils.isPresent(TRANSACTIONS, context.getClassLoader())) {
             throw settings.located(new GridConfigurationException(
@@ -92,6 +102,13 @@ public final class GridCacheAutoConfiguration {
         manager.setCacheNames(cacheProperties.getCacheNames());
         manager.setAllowNullValues(Objects.requireNonNullElse(cache.allowNullValues(), true));
         manager.setTransactionAware(transactionAware);
+        timeToLive.ifAvailable(manager::setTimeToLiveFunction);
+        try {
+            manager.setNullTimeToLive(Objects.requireNonNullElse(cache.nullTimeToLive(), Duration.ZERO));
+            manager.setJitterPercentage(Objects.requireNonNullElse(cache.jitterPercentage(), 0));
+        } catch (GridConfigurationException e) {
+            throw settings.located(e);
+        }
         return new CacheManagerCustomizers(customizers.orderedStream().toList()).customize(manager);
     }
 

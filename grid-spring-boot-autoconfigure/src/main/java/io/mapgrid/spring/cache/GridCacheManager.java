@@ -1,14 +1,18 @@
 package io.mapgrid.spring.cache;
 
 import io.mapgrid.Grid;
+import io.mapgrid.GridConfigurationException;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.internal.cache.CacheableView;
-import io.mapgrid.spring.internal.cache.GridCache;
+import io.mapgrid.spring.internal.cache.Lifetimes;
+import io.mapgrid.spring.internal.cache.MapCache;
 import io.mapgrid.spring.internal.support.Mocks;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
@@ -18,14 +22,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
-import org.springframework.cache.concurrent.ConcurrentMapCache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 import org.springframework.util.ClassUtils;
 
 /**
- * Offers each map as the cache of the same name, with that map's settings.
+ * Offers each map as the cache of the same name, with that map's settings. Each is a {@link GridCache}.
  *
  * <p>On a map with a store, a miss reads through and a put of a value writes through, while evicting and clearing drop
  * only what is in memory. The setters apply to caches that are first asked for afterwards, so call them from a
@@ -45,6 +48,9 @@ public final class GridCacheManager implements CacheManager {
     private volatile List<String> fixedNames = List.of();
     private volatile boolean allowNullValues = true;
     private volatile boolean transactionAware;
+    private volatile TimeToLiveFunction timeToLiveFunction = (cache, key, value) -> null;
+    private volatile Duration nullTimeToLive = Duration.ZERO;
+    private volatile int jitterPercentage;
     private volatile Supplier<CacheErrorHandler> errorHandler = SimpleCacheErrorHandler::new;
 
     /**
@@ -77,26 +83,60 @@ public final class GridCacheManager implements CacheManager {
         this.transactionAware = transactionAware;
     }
 
+    /** Gives values a time to live of their own. By default each has its map's. */
+    public void setTimeToLiveFunction(TimeToLiveFunction timeToLiveFunction) {
+        this.timeToLiveFunction = Objects.requireNonNull(timeToLiveFunction, "timeToLiveFunction");
+    }
+
+    /**
+     * How long a cached null lives, if that is less than its map's time to live. With zero, the default, it lives as long as
+     * a value.
+     *
+     * @throws GridConfigurationException if it is negative
+     */
+    public void setNullTimeToLive(Duration nullTimeToLive) {
+        if (nullTimeToLive.isNegative()) {
+            throw new GridConfigurationException(
+                    "grid.cache.null-time-to-live",
+                    "grid.cache.null-time-to-live must not be negative, but is " + nullTimeToLive);
+        }
+        this.nullTimeToLive = nullTimeToLive;
+    }
+
+    /**
+     * Shortens each entry's time to live by a random part of up to this percentage. It is 0 by default.
+     *
+     * @throws GridConfigurationException unless it is between 0 and 100
+     */
+    public void setJitterPercentage(int jitterPercentage) {
+        if (jitterPercentage < 0 || jitterPercentage > 100) {
+            throw new GridConfigurationException(
+                    "grid.cache.jitter-percentage",
+                    "grid.cache.jitter-percentage must be between 0 and 100, but is " + jitterPercentage);
+        }
+        this.jitterPercentage = jitterPercentage;
+    }
+
     void setErrorHandler(Supplier<CacheErrorHandler> errorHandler) {
         this.errorHandler = errorHandler;
     }
 
-    /** See {@link GridCache#writesUnderWay}. Makes no cache. */
+    /** See {@link MapCache#writesUnderWay}. Makes no cache. */
     CompletableFuture<?> writesUnderWay(String name) {
-        return plain(caches.get(name)) instanceof GridCache own ? own.writesUnderWay() : CompletableFuture.allOf();
+        return plain(caches.get(name)) instanceof MapCache own ? own.writesUnderWay() : CompletableFuture.allOf();
     }
 
     /** The {@link CacheableView} of a cache, or the cache itself if it is not this manager's. */
     Cache forCacheable(Cache cache, Class<?> returnType) {
-        if (!cache.equals(caches.get(cache.getName())) || !(plain(cache) instanceof GridCache own)) {
+        if (!cache.equals(caches.get(cache.getName())) || !(plain(cache) instanceof MapCache own)) {
             return cache;
         }
         Cache view = new CacheableView(own, returnType);
-        return cache instanceof GridCache ? view : Transactions.aware(view);
+        return cache instanceof MapCache ? view : Transactions.aware(view);
     }
 
     private @Nullable Cache plain(@Nullable Cache cache) {
-        return cache == null || grid == null || cache instanceof GridCache ? cache : Transactions.target(cache);
+        return cache == null || grid == null || cache instanceof MapCache ? cache : Transactions.target(cache);
     }
 
     /** Shows the observer each cache once: those in use now, and later each new one as it is made. */
@@ -132,9 +172,12 @@ public final class GridCacheManager implements CacheManager {
         if (existing != null) {
             return existing;
         }
-        Cache plain = grid != null
-                ? new GridCache(name, grid, allowNullValues, () -> errorHandler.get())
-                : new ConcurrentMapCache(name, allowNullValues);
+        TimeToLiveFunction function = timeToLiveFunction;
+        Lifetimes lifetimes =
+                new Lifetimes((key, value) -> function.timeToLive(name, key, value), nullTimeToLive, jitterPercentage);
+        GridCache plain = grid != null
+                ? new MemberCache(name, grid, allowNullValues, lifetimes, () -> errorHandler.get())
+                : new MockCache(name, allowNullValues);
         boolean defers = transactionAware
                 || (TRANSACTIONS && grid != null && grid.config().map(name).transactionAware());
         Cache cache = defers ? Transactions.aware(plain) : plain;
@@ -147,7 +190,9 @@ public final class GridCacheManager implements CacheManager {
     private static final class Transactions {
 
         static Cache aware(Cache cache) {
-            return new TransactionAwareCacheDecorator(cache);
+            return cache instanceof GridCache bulk
+                    ? new TransactionAwareGridCache(bulk)
+                    : new TransactionAwareCacheDecorator(cache);
         }
 
         static Cache target(Cache cache) {

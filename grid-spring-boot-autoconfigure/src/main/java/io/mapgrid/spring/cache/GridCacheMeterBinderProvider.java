@@ -1,6 +1,6 @@
 package io.mapgrid.spring.cache;
 
-import io.mapgrid.spring.internal.cache.GridCache;
+import io.mapgrid.spring.internal.cache.MapCache;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
@@ -14,9 +14,9 @@ import org.springframework.boot.cache.metrics.CacheMetricsRegistrar;
 import org.springframework.util.StringUtils;
 
 /** Gives Boot the meters of a grid cache, and has it bind the caches that are first used after start-up as well. */
-final class GridCacheMeterBinderProvider implements CacheMeterBinderProvider<GridCache>, SmartInitializingSingleton {
+final class GridCacheMeterBinderProvider implements CacheMeterBinderProvider<MapCache>, SmartInitializingSingleton {
 
-    private record Binding(MeterRegistry registry, GridCache cache, Tags tags) {}
+    private record Binding(MeterRegistry registry, MapCache cache, Tags tags) {}
 
     private static final String SUFFIX = "cacheManager";
 
@@ -28,7 +28,7 @@ final class GridCacheMeterBinderProvider implements CacheMeterBinderProvider<Gri
     }
 
     @Override
-    public MeterBinder getMeterBinder(GridCache cache, Iterable<Tag> tags) {
+    public MeterBinder getMeterBinder(MapCache cache, Iterable<Tag> tags) {
         return registry -> {
             // A cache that exists at start-up comes by both ways, and Micrometer warns of a meter registered twice.
             if (bound.add(new Binding(registry, cache, Tags.of(tags)))) {

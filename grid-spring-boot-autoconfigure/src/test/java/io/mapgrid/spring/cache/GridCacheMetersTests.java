@@ -3,13 +3,13 @@ package io.mapgrid.spring.cache;
 import io.mapgrid.Grid;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spi.GridSpi;
-import io.mapgrid.spring.internal.cache.GridCache;
+import io.mapgrid.spring.internal.cache.MapCache;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinderCompatibilityKit;
 import org.junit.jupiter.api.AfterEach;
 
-class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<GridCache> {
+class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<MapCache> {
 
     private final Grid grid = Grid.start(GridConfig.defaults());
 
@@ -19,12 +19,12 @@ class GridCacheMetersTests extends CacheMeterBinderCompatibilityKit<GridCache> {
     }
 
     @Override
-    public GridCache createCache() {
-        return new GridCache("mycache", GridSpi.of(grid), true);
+    public MapCache createCache() {
+        return new MapCache("mycache", GridSpi.of(grid), true);
     }
 
     @Override
-    public CacheMeterBinder<GridCache> binder() {
+    public CacheMeterBinder<MapCache> binder() {
         return new GridCacheMeters(cache, Tags.empty());
     }
 

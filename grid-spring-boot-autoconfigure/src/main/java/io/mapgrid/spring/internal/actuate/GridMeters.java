@@ -15,6 +15,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** The cluster's meters, and each map's from the time that this member hears of it until it is destroyed. */
@@ -22,12 +23,19 @@ public final class GridMeters implements MeterBinder {
 
     private final GridSpi member;
     private final CachedStatistics recent;
+    private final Predicate<String> hasPercentiles;
     private final List<Runnable> followers = new CopyOnWriteArrayList<>();
 
     /** Those of each map at the latest count. */
     private volatile Map<String, Set<MapMeters.Feature>> features = Map.of();
 
     public GridMeters(GridSpi member) {
+        this(member, meter -> false);
+    }
+
+    /** @param hasPercentiles whether the latency meter of a name is to have them */
+    public GridMeters(GridSpi member, Predicate<String> hasPercentiles) {
+        this.hasPercentiles = hasPercentiles;
         this.member = member;
         this.recent = new CachedStatistics(this::count, System::nanoTime);
     }
@@ -116,13 +124,17 @@ public final class GridMeters implements MeterBinder {
                 Tags.empty(),
                 () -> recent.get().isHeapFull() ? 1 : 0);
         Map<String, MapMeters> maps = new HashMap<>();
-        Runnable follower = () -> follow(registry, maps);
+        LatencyTimers latencies = new LatencyTimers(registry, hasPercentiles);
+        if (latencies.areWanted()) {
+            member.statistics().watchLatencies(latencies);
+        }
+        Runnable follower = () -> follow(registry, maps, latencies);
         followers.add(follower);
         member.statistics().watchMaps(follower);
     }
 
     /** Counts under the monitor, so that an older count never undoes what a newer one found. */
-    private synchronized void follow(MeterRegistry registry, Map<String, MapMeters> maps) {
+    private synchronized void follow(MeterRegistry registry, Map<String, MapMeters> maps, LatencyTimers latencies) {
         recent.expire();
         Map<String, MapStatistics> present = recent.get().maps();
         for (String name : List.copyOf(maps.keySet())) {
@@ -132,7 +144,7 @@ public final class GridMeters implements MeterBinder {
         }
         present.forEach((name, statistics) -> {
             MapMeters meters = maps.computeIfAbsent(name, unused -> {
-                MapMeters added = new MapMeters(registry, name, recent);
+                MapMeters added = new MapMeters(registry, name, recent, latencies);
                 added.bind(member.config().map(name));
                 return added;
             });

@@ -55,12 +55,14 @@ final class MapMeters {
     private final MeterRegistry registry;
     private final String map;
     private final CachedStatistics recent;
+    private final LatencyTimers latencies;
     private final Tags tags;
     private final List<Meter> bound = new ArrayList<>();
     private final Set<Feature> features = EnumSet.noneOf(Feature.class);
     private final Map<String, List<Meter>> indexes = new HashMap<>();
 
-    MapMeters(MeterRegistry registry, String map, CachedStatistics recent) {
+    MapMeters(MeterRegistry registry, String map, CachedStatistics recent, LatencyTimers latencies) {
+        this.latencies = latencies;
         this.registry = registry;
         this.map = map;
         this.recent = recent;
@@ -110,7 +112,7 @@ final class MapMeters {
         String gets = "Reads that this member answered";
         counter("gets", gets, Metric.HITS, "result", "hit");
         counter("gets", gets, Metric.MISSES, "result", "miss");
-        String calls = "Calls made on this member";
+        String calls = LatencyTimers.OF_CALLS;
         timer("calls", calls, Metric.GETS, Metric.GET_NANOS, "operation", "get");
         timer("calls", calls, Metric.PUTS, Metric.PUT_NANOS, "operation", "put");
         timer("calls", calls, Metric.SETS, Metric.SET_NANOS, "operation", "set");
@@ -137,7 +139,7 @@ final class MapMeters {
     }
 
     private void bindStore() {
-        timer("store.calls", "Calls from this member to the store", Metric.STORE_CALLS, Metric.STORE_NANOS);
+        timer("store.calls", LatencyTimers.OF_STORE_CALLS, Metric.STORE_CALLS, Metric.STORE_NANOS);
         counter("store.failures", "Calls to the store that threw", Metric.STORE_FAILURES);
         String keys = "Keys in calls to the store that succeeded";
         counter("store.keys", keys, Metric.ROWS_LOADED, "operation", "load");
@@ -177,6 +179,7 @@ final class MapMeters {
     void unbind() {
         followIndexes(Set.of());
         bound.forEach(registry::remove);
+        latencies.forget(map);
     }
 
     private List<Meter> bindIndex(String name) {
@@ -225,6 +228,10 @@ final class MapMeters {
     }
 
     private void timer(String name, String description, Metric count, Metric nanos, String... more) {
+        if (latencies.include(count)) {
+            latencies.timer(map, count);
+            return;
+        }
         bound.add(FunctionTimer.builder(
                         PREFIX + name,
                         this,

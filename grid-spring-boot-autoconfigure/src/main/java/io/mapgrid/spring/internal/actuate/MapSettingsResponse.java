@@ -27,6 +27,7 @@ final class MapSettingsResponse {
                 .with("readBackupData", map.readBackupData())
                 .with("timeToLive", inForce.timeToLive().toString())
                 .with("maxIdle", inForce.maxIdle().toString())
+                .with("refreshAfter", inForce.refreshAfter().toString())
                 .with("inMemoryFormat", spelled(inForce.inMemoryFormat()))
                 .with("statisticsEnabled", map.statisticsEnabled())
                 .with("metadataPolicy", spelled(map.metadataPolicy()))

@@ -37,7 +37,7 @@ public final class AsyncResultAdvisor extends StaticMethodMatcherPointcutAdvisor
     private final transient CacheOperationSource operations;
     private final transient Function<String, CompletableFuture<?>> writesUnderWay;
 
-    /** @param writesUnderWay gives {@link GridCache#writesUnderWay} for a cache's name */
+    /** @param writesUnderWay gives {@link MapCache#writesUnderWay} for a cache's name */
     public AsyncResultAdvisor(CacheOperationSource operations, Function<String, CompletableFuture<?>> writesUnderWay) {
         this.operations = operations;
         this.writesUnderWay = writesUnderWay;

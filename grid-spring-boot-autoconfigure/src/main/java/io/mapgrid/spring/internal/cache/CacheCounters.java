@@ -10,6 +10,8 @@ public final class CacheCounters {
     final LongAdder unreadable = new LongAdder();
     final LongAdder puts = new LongAdder();
     final LongAdder removals = new LongAdder();
+    final LongAdder refreshes = new LongAdder();
+    final LongAdder failedRefreshes = new LongAdder();
 
     CacheCounters() {}
 
@@ -36,5 +38,15 @@ public final class CacheCounters {
     /** Keys that callers evicted. */
     public long removals() {
         return removals.sum();
+    }
+
+    /** Entries that a refresh replaced. */
+    public long refreshes() {
+        return refreshes.sum();
+    }
+
+    /** Refreshes whose method or write failed. */
+    public long failedRefreshes() {
+        return failedRefreshes.sum();
     }
 }

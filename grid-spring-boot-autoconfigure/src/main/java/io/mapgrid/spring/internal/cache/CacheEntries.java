@@ -3,9 +3,15 @@ package io.mapgrid.spring.internal.cache;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.spi.CacheMap;
+import io.mapgrid.spi.CacheMap.Hit;
+import io.mapgrid.spi.CacheRefresh;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.internal.support.Futures;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
 
@@ -19,8 +25,12 @@ final class CacheEntries {
 
     private final CacheMap<Object, Object> values;
     private final CachedNulls nulls;
+    private final Lifetimes lifetimes;
+    private final Supplier<Duration> timeToLiveOfMap;
 
-    CacheEntries(GridSpi member, String name) {
+    CacheEntries(GridSpi member, String name, Lifetimes lifetimes) {
+        this.lifetimes = lifetimes;
+        this.timeToLiveOfMap = () -> member.settingsOf(name).timeToLive();
         this.values = member.openCache(name);
         this.nulls = new CachedNulls(member, name);
     }
@@ -30,26 +40,54 @@ final class CacheEntries {
     }
 
     @Nullable
-    Object get(Object key) {
-        Object value = values.map().get(key);
-        return value != null || !nulls.areKeptApart() ? value : Futures.join(nulls.get(key));
+    Hit<Object> get(Object key) {
+        Hit<Object> found = values.lookUp(key);
+        return found != null || !nulls.areKeptApart() ? found : Futures.join(cachedNull(key));
     }
 
-    CompletableFuture<@Nullable Object> getAsync(Object key) {
-        CompletableFuture<@Nullable Object> found = values.get(key);
-        return nulls.areKeptApart() ? found.thenCompose(value -> value != null ? found : nulls.get(key)) : found;
+    CompletableFuture<@Nullable Hit<Object>> getAsync(Object key) {
+        CompletableFuture<@Nullable Hit<Object>> found = values.lookUpAsync(key);
+        return nulls.areKeptApart() ? found.thenCompose(hit -> hit != null ? found : cachedNull(key)) : found;
     }
 
+    /** Null unless the key has a cached null that is kept apart. */
+    CompletableFuture<@Nullable Hit<Object>> cachedNull(Object key) {
+        return nulls.get(key).<@Nullable Hit<Object>>thenApply(found -> found == null ? null : new Hit<>(found, false));
+    }
+
+    CompletableFuture<@Nullable CacheRefresh<Object>> claimRefresh(Object key) {
+        return values.claimRefresh(key);
+    }
+
+    /** The time to live for a value that is about to be written, or null for the map's. */
+    @Nullable
+    Duration timeToLive(Object key, Object value) {
+        return lifetimes.of(key, value, timeToLiveOfMap);
+    }
+
+    /** The entry never keeps the lifetime of its old value, which may have come from another member's settings. */
     void put(Object key, Object value) {
+        Duration timeToLive = timeToLive(key, value);
         if (!nulls.areKeptApart()) {
-            values.map().set(key, value);
+            set(key, value, timeToLive);
         } else if (value instanceof NullValue) {
             Futures.join(values.evict(key));
-            Futures.join(nulls.set(key));
+            Futures.join(nulls.set(key, timeToLive));
         } else {
-            values.map().set(key, value);
+            set(key, value, timeToLive);
             Futures.join(nulls.evict(key));
         }
+    }
+
+    private void set(Object key, Object value, @Nullable Duration timeToLive) {
+        values.map().set(key, value, millis(timeToLive), TimeUnit.MILLISECONDS);
+    }
+
+    /** As {@link GridMap} takes it: negative for the map's, and zero only for ever. */
+    private static long millis(@Nullable Duration timeToLive) {
+        return timeToLive == null
+                ? -1
+                : timeToLive.isZero() ? 0 : Math.max(1, TimeUnit.MILLISECONDS.convert(timeToLive));
     }
 
     /** Whether a put is also a write to a store. */
@@ -66,38 +104,41 @@ final class CacheEntries {
      * taken on this thread, which may hold the key's lock.
      */
     void fill(Object key, Object value) {
+        Duration timeToLive = timeToLive(key, value);
         try {
-            Futures.join(fillIfAbsent(key, value));
+            Futures.join(fillIfAbsent(key, value, timeToLive));
         } catch (GridSerializationException e) {
-            values.map().set(key, value);
+            set(key, value, timeToLive);
         }
     }
 
     CompletableFuture<?> fillAsync(Object key, Object value) {
-        return fillIfAbsent(key, value)
+        Duration timeToLive = timeToLive(key, value);
+        return fillIfAbsent(key, value, timeToLive)
                 .exceptionallyCompose(failure -> Futures.cause(failure) instanceof GridSerializationException
-                        ? values.set(key, value)
+                        ? values.set(key, value, timeToLive)
                         : CompletableFuture.failedFuture(failure));
     }
 
-    private CompletableFuture<Void> fillIfAbsent(Object key, Object value) {
+    private CompletableFuture<Void> fillIfAbsent(Object key, Object value, @Nullable Duration timeToLive) {
         return value instanceof NullValue && nulls.areKeptApart()
-                ? nulls.set(key)
-                : values.putIfAbsent(key, value).thenAccept(existing -> {});
+                ? nulls.set(key, timeToLive)
+                : values.putIfAbsent(key, value, timeToLive).thenAccept(existing -> {});
     }
 
     @Nullable
     Object putIfAbsent(Object key, Object value) {
+        Duration timeToLive = timeToLive(key, value);
         if (!nulls.areKeptApart()) {
-            return values.map().putIfAbsent(key, value);
+            return values.map().putIfAbsent(key, value, millis(timeToLive), TimeUnit.MILLISECONDS);
         }
-        Object existing = get(key);
+        Hit<Object> existing = get(key);
         if (existing != null) {
-            return existing;
+            return existing.value();
         }
         return value instanceof NullValue
-                ? Futures.join(nulls.putIfAbsent(key))
-                : values.map().putIfAbsent(key, value);
+                ? Futures.join(nulls.putIfAbsent(key, timeToLive))
+                : values.map().putIfAbsent(key, value, millis(timeToLive), TimeUnit.MILLISECONDS);
     }
 
     /** Drops the key from memory; a store keeps its row. {@code GridMap.evict} would pass over a locked key. */
@@ -108,6 +149,10 @@ final class CacheEntries {
 
     CompletableFuture<Boolean> evictAsync(Object key) {
         return values.evict(key).thenCombine(nulls.evict(key), Boolean::logicalOr);
+    }
+
+    long evictIf(Predicate<Object> test) {
+        return nulls.evictIf(test) + values.evictIf(test);
     }
 
     void evictAll() {

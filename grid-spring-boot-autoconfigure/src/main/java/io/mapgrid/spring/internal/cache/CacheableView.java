@@ -1,5 +1,7 @@
 package io.mapgrid.spring.internal.cache;
 
+import io.mapgrid.spi.CacheMap.Hit;
+import io.mapgrid.spi.CacheRefresh;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -10,6 +12,8 @@ import org.springframework.cache.Cache;
 /**
  * A cache as one call of a {@code @Cacheable} method sees it. Its puts follow a miss, so nothing is lost or left stale if one
  * is refused. And it says at once that it has missed, where it can, so that Spring calls the method as for a local cache.
+ *
+ * <p>To the one call that is to refresh an entry it reports a miss, and it takes the put that follows for the refresh.
  */
 public final class CacheableView implements Cache {
 
@@ -17,10 +21,12 @@ public final class CacheableView implements Cache {
     private static final Set<String> MAY_MISS_LATE =
             Set.of(CompletableFuture.class.getName(), "reactor.core.publisher.Mono", "reactor.core.publisher.Flux");
 
-    private final GridCache cache;
+    private final MapCache cache;
     private final Class<?> returnType;
+    private volatile @Nullable CacheRefresh<Object> refresh;
+    private volatile boolean hasResult;
 
-    public CacheableView(GridCache cache, Class<?> returnType) {
+    public CacheableView(MapCache cache, Class<?> returnType) {
         this.cache = cache;
         this.returnType = returnType;
     }
@@ -28,15 +34,27 @@ public final class CacheableView implements Cache {
     @Override
     public @Nullable CompletableFuture<?> retrieve(Object key) {
         if (!Threads.mayBlock() && MAY_MISS_LATE.contains(returnType.getName())) {
-            return cache.retrieve(key);
+            CompletableFuture<Boolean> end = RefreshAdvisor.endOfCall();
+            return cache.lookUpAsync(key)
+                    .thenCompose(found -> found == null || !found.mayBeDue()
+                            ? CompletableFuture.<@Nullable ValueWrapper>completedFuture(cache.answer(found))
+                            : cache.refreshes()
+                                    .claim(key)
+                                    .<@Nullable ValueWrapper>thenApply(claimed -> answer(found, claimed, end)));
         }
-        ValueWrapper found = cache.get(key);
+        ValueWrapper found = get(key);
         return found != null ? CompletableFuture.completedFuture(found) : null;
     }
 
     @Override
     public void put(Object key, @Nullable Object value) {
-        cache.putResult(key, value);
+        CacheRefresh<Object> claimed = refresh;
+        hasResult = true;
+        if (claimed == null) {
+            cache.putResult(key, value);
+        } else {
+            cache.putRefreshed(claimed, key, value);
+        }
     }
 
     @Override
@@ -51,7 +69,28 @@ public final class CacheableView implements Cache {
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
-        return cache.get(key);
+        Hit<Object> found = cache.read(key);
+        return found == null || !found.mayBeDue()
+                ? cache.answer(found)
+                : answer(found, cache.refreshes().claimAsync(key).join(), RefreshAdvisor.endOfCall());
+    }
+
+    private @Nullable ValueWrapper answer(
+            Hit<Object> due, @Nullable CacheRefresh<Object> claimed, CompletableFuture<Boolean> end) {
+        if (claimed == null) {
+            return cache.answer(due);
+        }
+        refresh = claimed;
+        end.whenComplete((ended, failure) -> {
+            if (!hasResult && failure != null) {
+                cache.refreshes().failed(claimed, failure);
+            } else if (!hasResult) {
+                // Its caller has cancelled, "unless" has vetoed the result, or the put waits for a commit and still
+                // counts.
+                claimed.fail();
+            }
+        });
+        return cache.answer(null);
     }
 
     @Override

@@ -4,9 +4,8 @@ import io.mapgrid.spi.CacheMap;
 import io.mapgrid.spi.EffectiveMapSettings;
 import io.mapgrid.spi.GridSpi;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
 
@@ -35,10 +34,7 @@ final class CachedNulls {
         CacheMap<Object, Object> nulls = cache();
         CompletableFuture<@Nullable Object> found = nulls.get(key);
         EffectiveMapSettings inForce = member.settingsOf(name);
-        Duration longest = Stream.of(inForce.timeToLive(), inForce.maxIdle())
-                .filter(limit -> !limit.isZero())
-                .min(Comparator.naturalOrder())
-                .orElse(Duration.ZERO);
+        Duration longest = Lifetimes.shorter(inForce.timeToLive(), inForce.maxIdle());
         return found.thenCompose(value -> value == null || longest.isZero()
                 ? found
                 : nulls.timeUntilExpiry(key)
@@ -47,18 +43,27 @@ final class CachedNulls {
                                 : found));
     }
 
-    CompletableFuture<Void> set(Object key) {
+    /** @param own a time to live that counts if it is shorter than the map's */
+    CompletableFuture<Void> set(Object key, @Nullable Duration own) {
         EffectiveMapSettings inForce = member.settingsOf(name);
-        return cache().set(key, NullValue.INSTANCE, inForce.timeToLive(), inForce.maxIdle());
+        return cache().set(key, NullValue.INSTANCE, timeToLive(own, inForce), inForce.maxIdle());
     }
 
-    CompletableFuture<@Nullable Object> putIfAbsent(Object key) {
+    CompletableFuture<@Nullable Object> putIfAbsent(Object key, @Nullable Duration own) {
         EffectiveMapSettings inForce = member.settingsOf(name);
-        return cache().putIfAbsent(key, NullValue.INSTANCE, inForce.timeToLive(), inForce.maxIdle());
+        return cache().putIfAbsent(key, NullValue.INSTANCE, timeToLive(own, inForce), inForce.maxIdle());
     }
 
     CompletableFuture<Boolean> evict(Object key) {
         return mayHoldAny() ? cache().evict(key) : CompletableFuture.completedFuture(false);
+    }
+
+    private static Duration timeToLive(@Nullable Duration own, EffectiveMapSettings inForce) {
+        return own == null ? inForce.timeToLive() : Lifetimes.shorter(own, inForce.timeToLive());
+    }
+
+    long evictIf(Predicate<Object> test) {
+        return mayHoldAny() ? cache().evictIf(test) : 0;
     }
 
     void evictAll() {

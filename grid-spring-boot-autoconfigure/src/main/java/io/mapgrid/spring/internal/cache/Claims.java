@@ -12,9 +12,10 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -54,7 +55,7 @@ final class Claims {
         }
 
         void endAfter(long millis) {
-            end.completeOnTimeout(true, millis, TimeUnit.MILLISECONDS);
+            Delays.completeOnTimeout(end, true, millis);
         }
 
         /** Others are waiting, who should not wait for a load that will not be kept. */
@@ -65,8 +66,7 @@ final class Claims {
         }
 
         private void lookLater(Claim held) {
-            CompletableFuture.delayedExecutor(LONGEST_PAUSE_MILLIS, TimeUnit.MILLISECONDS)
-                    .execute(() -> look(held));
+            Delays.run(LONGEST_PAUSE_MILLIS, () -> look(held));
         }
 
         private void look(Claim held) {
@@ -155,6 +155,37 @@ final class Claims {
         }
     }
 
+    /**
+     * Tells a bulk load whether a key has been evicted since it began. It is a hold in the name of no member, or a share in
+     * somebody's hold, so nobody waits for it. It must be released.
+     */
+    final class Watch {
+
+        private final Object key;
+        private final UUID holder;
+        private final @Nullable UUID token;
+
+        private Watch(Object key, UUID holder, @Nullable UUID token) {
+            this.key = key;
+            this.holder = holder;
+            this.token = token;
+        }
+
+        CompletableFuture<Boolean> stands() {
+            return isSame(() -> holds.get(key));
+        }
+
+        /** Completes with whether it still stood. */
+        CompletableFuture<Boolean> release() {
+            return isSame(() -> holds.process(key, new Release(holder)));
+        }
+
+        private CompletableFuture<Boolean> isSame(Supplier<CompletableFuture<@Nullable Hold>> call) {
+            return Futures.started(call)
+                    .handle((hold, failure) -> hold != null && hold.token().equals(token));
+        }
+    }
+
     private final GridSpi member;
     private final String name;
     private final Function<Object, CompletableFuture<Boolean>> takeBack;
@@ -193,6 +224,18 @@ final class Claims {
         return attempt.claim.<@Nullable Claim>thenApply(claim -> claim);
     }
 
+    /** Never fails: a watch that could not be set up does not stand. */
+    CompletableFuture<Watch> watch(Object key) {
+        UUID nobody = UUID.randomUUID();
+        return Futures.started(() -> holds.process(key, new Take(nobody, null)))
+                .handle((hold, failure) -> new Watch(key, nobody, hold == null ? null : hold.token()));
+    }
+
+    /** Comes before such keys are evicted. */
+    void revokeIf(Predicate<Object> test) {
+        holds.evictIf(test);
+    }
+
     /** Comes before the key is evicted. */
     void revoke(Object key) {
         holds.map().remove(key);
@@ -221,9 +264,7 @@ final class Claims {
                     boolean waitLonger = System.nanoTime() - deadline < 0
                             && member.grid().members().stream().map(Member::id).anyMatch(holder::equals);
                     long next = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
-                    // Not on the JVM's one timer thread, since the caller's method may run next.
-                    CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS)
-                            .execute(() -> take(key, waitLonger ? null : holder, deadline, next, attempt, queued));
+                    Delays.run(pause, () -> take(key, waitLonger ? null : holder, deadline, next, attempt, queued));
                 })
                 .whenComplete((done, failure) -> {
                     if (failure != null && Futures.cause(failure) instanceof ReachedMaxSizeException) {

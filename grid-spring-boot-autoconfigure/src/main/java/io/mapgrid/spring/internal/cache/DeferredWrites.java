@@ -143,7 +143,7 @@ final class DeferredWrites {
     CompletableFuture<?> forAWhile(CompletableFuture<?> writes) {
         return writes.isDone()
                 ? DONE
-                : writes.thenApply(done -> true).completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS);
+                : Delays.completeOnTimeout(writes.thenApply(done -> true), false, patience.toMillis());
     }
 
     /** As {@link #await}, without a thread. */

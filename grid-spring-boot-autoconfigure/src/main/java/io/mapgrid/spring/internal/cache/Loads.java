@@ -1,6 +1,7 @@
 package io.mapgrid.spring.internal.cache;
 
 import io.mapgrid.GridException;
+import io.mapgrid.spi.CacheMap.Hit;
 import io.mapgrid.spring.internal.cache.Claims.Claim;
 import io.mapgrid.spring.internal.support.Futures;
 import java.util.HashSet;
@@ -28,13 +29,13 @@ final class Loads {
     interface Source {
 
         @Nullable
-        Object read(Object key);
+        Hit<Object> read(Object key);
 
-        CompletableFuture<@Nullable Object> readAsync(Object key);
+        CompletableFuture<@Nullable Hit<Object>> readAsync(Object key);
 
         /** Counts a hit, and gives the caller's form of the value. */
         @Nullable
-        Object hit(Object found);
+        Object hit(Hit<Object> found);
 
         Object toStored(@Nullable Object value);
 
@@ -51,6 +52,7 @@ final class Loads {
     private final Source cache;
     private final SingletonSupplier<CacheEntries> entries;
     private final SingletonSupplier<Claims> claims;
+    private final Refreshes refreshes;
     private final CacheCounters counters;
 
     Loads(
@@ -58,7 +60,9 @@ final class Loads {
             Source cache,
             SingletonSupplier<CacheEntries> entries,
             SingletonSupplier<Claims> claims,
+            Refreshes refreshes,
             CacheCounters counters) {
+        this.refreshes = refreshes;
         this.name = name;
         this.cache = cache;
         this.entries = entries;
@@ -68,7 +72,10 @@ final class Loads {
 
     @SuppressWarnings("unchecked")
     <T> @Nullable T get(Object key, Callable<T> loader) {
-        Object found = cache.read(key);
+        Hit<Object> found = cache.read(key);
+        if (found != null && found.mayBeDue()) {
+            return refreshes.get(key, found, loader);
+        }
         if (found == null && LOADING.get().contains(new Load(this, key))) {
             return call(key, loader);
         }
@@ -159,7 +166,7 @@ final class Loads {
             Object key, Supplier<CompletableFuture<T>> loader, CompletableFuture<Boolean> cancelled) {
         return lookUp(key).thenCompose(found -> {
             if (found != null) {
-                return hit(found);
+                return found.mayBeDue() ? refreshes.retrieve(key, found, loader) : hit(found);
             }
             if (Threads.mayBlock() && entries.obtain().holdsLock(key)) {
                 return loadLocked(key, loader);
@@ -185,9 +192,9 @@ final class Loads {
     }
 
     /** Is complete on return, unless this thread must not block. */
-    CompletableFuture<@Nullable Object> lookUp(Object key) {
+    CompletableFuture<@Nullable Hit<Object>> lookUp(Object key) {
         return Threads.mayBlock()
-                ? Futures.<@Nullable Object>started(() -> CompletableFuture.completedFuture(cache.read(key)))
+                ? Futures.<@Nullable Hit<Object>>started(() -> CompletableFuture.completedFuture(cache.read(key)))
                 : CallerContext.resume(cache.readAsync(key));
     }
 
@@ -249,7 +256,7 @@ final class Loads {
     }
 
     @SuppressWarnings("unchecked")
-    private <T> CompletableFuture<T> hit(Object found) {
+    private <T> CompletableFuture<T> hit(Hit<Object> found) {
         return CompletableFuture.completedFuture((T) cache.hit(found));
     }
 }

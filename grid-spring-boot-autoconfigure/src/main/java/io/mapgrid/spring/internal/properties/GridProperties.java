@@ -21,6 +21,7 @@ import org.springframework.util.unit.DataSize;
  * @param limits Bounds past which the member refuses input.
  * @param cache How maps serve as Spring's caches.
  * @param executors Bounds of executors, by name. Every executor inherits from the one named default, key by key.
+ * @param observations What the member reports to Micrometer's ObservationRegistry.
  * @param maps Settings of maps, by name or by pattern with *. Every map inherits from the one named default, key by
  *     key.
  */
@@ -34,6 +35,7 @@ public record GridProperties(
         @Nullable Limits limits,
         @Nullable Cache cache,
         @Nullable Map<String, Executor> executors,
+        @Nullable Observations observations,
         @Nullable Map<String, MapProperties> maps) {
 
     /**
@@ -148,7 +150,20 @@ public record GridProperties(
      *
      * @param allowNullValues Whether a null result is cached. If not, putting one is an error.
      * @param transactionAware Whether a put or an eviction inside a transaction waits for the commit.
+     * @param nullTimeToLive How long a cached null lives, if that is less than its map's time to live. 0 is as long
+     *     as a value.
+     * @param jitterPercentage Most percent by which an entry's time to live is shortened at random, to spread expiry.
      */
     public record Cache(
-            @Nullable Boolean allowNullValues, @Nullable Boolean transactionAware) {}
+            @Nullable Boolean allowNullValues,
+            @Nullable Boolean transactionAware,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration nullTimeToLive,
+            @Nullable Integer jitterPercentage) {}
+
+    /**
+     * The {@code grid.observations.*} keys.
+     *
+     * @param enabled Whether calls to other members and to stores are Micrometer observations, and so traced.
+     */
+    public record Observations(@Nullable Boolean enabled) {}
 }

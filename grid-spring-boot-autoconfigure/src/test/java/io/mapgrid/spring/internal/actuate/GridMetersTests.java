@@ -208,7 +208,8 @@ class GridMetersTests {
             MeterRegistry meters = new SimpleMeterRegistry();
             for (int i = 0; i < 1000; i++) {
                 String name = member.grid().getMap("idle-" + i).getName();
-                new MapMeters(meters, name, recent).bind(member.config().map(name));
+                new MapMeters(meters, name, recent, new LatencyTimers(meters, meter -> false))
+                        .bind(member.config().map(name));
             }
 
             for (int scrape = 1; scrape <= 2; scrape++) {

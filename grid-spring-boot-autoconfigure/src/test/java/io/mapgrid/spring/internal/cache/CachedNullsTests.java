@@ -18,7 +18,7 @@ class CachedNullsTests {
 
     private final List<Object> stored = new CopyOnWriteArrayList<>();
     private final TestCluster cluster = TestCluster.of(1);
-    private final GridCache cache = new GridCache("rows", GridSpi.of(cluster.member(0)), true);
+    private final MapCache cache = new MapCache("rows", GridSpi.of(cluster.member(0)), true);
 
     @AfterEach
     void close() {

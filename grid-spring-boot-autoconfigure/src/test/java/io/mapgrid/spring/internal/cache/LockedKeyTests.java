@@ -33,7 +33,7 @@ class LockedKeyTests {
 
     private final TestCluster cluster =
             TestCluster.of(2, config -> config.serialization(serialization -> serialization.serializer(new Quotes())));
-    private final GridCache cache = new GridCache("quotes", GridSpi.of(cluster.member(0)), true);
+    private final MapCache cache = new MapCache("quotes", GridSpi.of(cluster.member(0)), true);
     private final GridMap<Object, Object> map = cluster.member(0).getMap("quotes");
 
     /** Owned elsewhere, so that its answers come on another thread. */

@@ -3,12 +3,21 @@ package io.mapgrid.spring.internal.cache;
 import io.mapgrid.GridMap;
 import io.mapgrid.GridSerializationException;
 import io.mapgrid.ReachedMaxSizeException;
+import io.mapgrid.spi.CacheMap.Hit;
+import io.mapgrid.spi.CacheRefresh;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spi.Metric;
 import io.mapgrid.spring.internal.support.Futures;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -20,9 +29,9 @@ import org.springframework.cache.support.NullValue;
 import org.springframework.util.function.SingletonSupplier;
 
 /** A map as a Spring cache. The map is opened at first use, since that may load it from its store. */
-public final class GridCache extends AbstractValueAdaptingCache {
+public class MapCache extends AbstractValueAdaptingCache {
 
-    private static final Logger log = LoggerFactory.getLogger(GridCache.class);
+    private static final Logger log = LoggerFactory.getLogger(MapCache.class);
 
     private final String name;
     private final GridSpi member;
@@ -30,28 +39,38 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private final SingletonSupplier<Claims> claims;
     private final DeferredWrites writes;
     private final Loads loads;
+    private final Refreshes refreshes;
+    private final BulkLoads bulkLoads;
     private final Supplier<CacheErrorHandler> errorHandler;
     private final CacheCounters counters = new CacheCounters();
     private final AtomicBoolean warned = new AtomicBoolean();
     private final AtomicBoolean warnedOfRefusal = new AtomicBoolean();
 
     /** Makes no call to the grid. */
-    public GridCache(String name, GridSpi member, boolean allowNullValues) {
-        this(name, member, allowNullValues, SimpleCacheErrorHandler::new);
+    public MapCache(String name, GridSpi member, boolean allowNullValues) {
+        this(name, member, allowNullValues, Lifetimes.NONE, SimpleCacheErrorHandler::new);
     }
 
     /** @param errorHandler the one that Spring's annotations use */
-    public GridCache(String name, GridSpi member, boolean allowNullValues, Supplier<CacheErrorHandler> errorHandler) {
+    public MapCache(
+            String name,
+            GridSpi member,
+            boolean allowNullValues,
+            Lifetimes lifetimes,
+            Supplier<CacheErrorHandler> errorHandler) {
         super(allowNullValues);
         this.errorHandler = errorHandler;
         this.name = name;
         this.member = member;
-        this.entries = SingletonSupplier.of(() -> new CacheEntries(member, name));
+        this.entries = SingletonSupplier.of(() -> new CacheEntries(member, name, lifetimes));
         this.claims = SingletonSupplier.of(
                 () -> new Claims(member, name, key -> entries.obtain().evictAsync(key)));
         this.writes = new DeferredWrites(
                 name, member.config().limits(), key -> entries.obtain().holdsLock(key));
-        this.loads = new Loads(name, new LoadSource(), entries, claims, counters);
+        LoadSource source = new LoadSource();
+        this.refreshes = new Refreshes(name, source, entries, counters);
+        this.loads = new Loads(name, source, entries, claims, refreshes, counters);
+        this.bulkLoads = new BulkLoads(member, name, source, entries, claims, refreshes, counters);
     }
 
     /** Completes when the writes that non-blocking threads have started so far have ended, or are overdue. */
@@ -97,7 +116,38 @@ public final class GridCache extends AbstractValueAdaptingCache {
 
     @Override
     public CompletableFuture<?> retrieve(Object key) {
-        return loads.lookUp(key).thenApply(found -> toValueWrapper(counted(found)));
+        return lookUpAsync(key).thenApply(this::answer);
+    }
+
+    CompletableFuture<@Nullable Hit<Object>> lookUpAsync(Object key) {
+        return loads.lookUp(key);
+    }
+
+    /** Counts a hit or a miss, and gives it the form that Spring wants. */
+    @Nullable
+    ValueWrapper answer(@Nullable Hit<Object> found) {
+        return toValueWrapper(counted(found));
+    }
+
+    Refreshes refreshes() {
+        return refreshes;
+    }
+
+    /** The values of the keys, with one call of the loader for those that the cache lacks. */
+    public <K, V> Map<K, V> getAll(Collection<? extends K> keys, Function<? super Set<K>, ? extends Map<K, V>> loader) {
+        Objects.requireNonNull(loader, "loader");
+        Set<K> distinct = new LinkedHashSet<>(keys);
+        distinct.forEach(key -> writes.await(Objects.requireNonNull(key, "key")));
+        return bulkLoads.getAll(distinct, loader, isAllowNullValues());
+    }
+
+    /** Evicts the keys that pass the test, and keeps their loads that are under way out of the cache. */
+    public void evictIf(Predicate<Object> test) {
+        Objects.requireNonNull(test, "test");
+        writes.write(DeferredWrites.ALL, () -> {
+            claims.obtain().revokeIf(test);
+            counters.removals.add(entries.obtain().evictIf(test));
+        });
     }
 
     @Override
@@ -127,6 +177,12 @@ public final class GridCache extends AbstractValueAdaptingCache {
     void putResult(Object key, @Nullable Object value) {
         Object stored = toStoreValue(value);
         ifThereIsRoom(() -> writes.write(key, () -> ifThereIsRoom(() -> putOrEvict(key, stored))));
+    }
+
+    /** A put that ends a refresh. */
+    void putRefreshed(CacheRefresh<Object> refresh, Object key, @Nullable Object value) {
+        ifThereIsRoom(() ->
+                writes.write(key, () -> ifThereIsRoom(() -> Futures.join(refreshes.keep(refresh, key, value)))));
     }
 
     private void ifThereIsRoom(Runnable write) {
@@ -203,7 +259,8 @@ public final class GridCache extends AbstractValueAdaptingCache {
         return stored instanceof NullValue ? null : stored;
     }
 
-    private @Nullable Object read(Object key) {
+    @Nullable
+    Hit<Object> read(Object key) {
         writes.await(key);
         try {
             return entries.obtain().get(key);
@@ -213,7 +270,7 @@ public final class GridCache extends AbstractValueAdaptingCache {
         }
     }
 
-    private CompletableFuture<@Nullable Object> readAsync(Object key) {
+    private CompletableFuture<@Nullable Hit<Object>> readAsync(Object key) {
         return writes.awaitAsync(key)
                 .thenCompose(written -> entries.obtain().getAsync(key))
                 .exceptionallyCompose(failure -> {
@@ -225,9 +282,9 @@ public final class GridCache extends AbstractValueAdaptingCache {
                 });
     }
 
-    private @Nullable Object counted(@Nullable Object found) {
+    private @Nullable Object counted(@Nullable Hit<Object> found) {
         (found != null ? counters.hits : counters.misses).increment();
-        return found;
+        return found == null ? null : found.value();
     }
 
     /** Another version of the application may have written the entry. The next put replaces it. */
@@ -253,17 +310,17 @@ public final class GridCache extends AbstractValueAdaptingCache {
     private final class LoadSource implements Loads.Source {
 
         @Override
-        public @Nullable Object read(Object key) {
-            return GridCache.this.read(key);
+        public @Nullable Hit<Object> read(Object key) {
+            return MapCache.this.read(key);
         }
 
         @Override
-        public CompletableFuture<@Nullable Object> readAsync(Object key) {
-            return GridCache.this.readAsync(key);
+        public CompletableFuture<@Nullable Hit<Object>> readAsync(Object key) {
+            return MapCache.this.readAsync(key);
         }
 
         @Override
-        public @Nullable Object hit(Object found) {
+        public @Nullable Object hit(Hit<Object> found) {
             return fromStoreValue(counted(found));
         }
 
@@ -284,9 +341,9 @@ public final class GridCache extends AbstractValueAdaptingCache {
             }
             CacheErrorHandler handler = errorHandler.get();
             try {
-                handler.handleCachePutError(failure, GridCache.this, key, value);
+                handler.handleCachePutError(failure, MapCache.this, key, value);
             } catch (RuntimeException notAsAPut) {
-                handler.handleCacheGetError(failure, GridCache.this, key);
+                handler.handleCacheGetError(failure, MapCache.this, key);
             }
         }
     }
