@@ -41,6 +41,7 @@ class MixedDefinitionsTests {
         /** The release's members use this map too, without a store. */
         ADD_STORE(ADDED, database -> Stores.table(database, ADDED, Duration.ZERO)),
         WRITE_DELAY(ORDERS, database -> Stores.table(database, ORDERS, Duration.ZERO)),
+        RESET_EXPIRY(ORDERS, database -> map -> map.resetExpiryOnUpdate(true)),
         BACKUPS(ORDERS, database -> map -> map.backupCount(2)),
         PROTECTION(ORDERS, database -> map -> map.splitBrain(rule -> rule.minimumClusterSize(2)));
 
