@@ -58,6 +58,11 @@ final class ClearMapsListener extends AbstractTestExecutionListener {
 
     private static void dropEntries(GridMap<Object, Object> map, Consumer<Object> unlock) {
         map.evictAll();
+        if (map.isEmpty()) {
+            return;
+        }
+        // That question may have started the initial load.
+        map.evictAll();
         Set<Object> locked = map.keySet();
         if (!locked.isEmpty()) {
             locked.forEach(unlock);
