@@ -15,6 +15,7 @@ import io.mapgrid.spring.data.EnableGridRepositories;
 import io.mapgrid.spring.data.GridRepositoriesAutoConfiguration;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
@@ -71,6 +72,17 @@ class ArchitectureTests {
                 .dependOnClassesThat()
                 .resideInAPackage("io.mapgrid.internal..")
                 .check(MODULE);
+    }
+
+    /** That thread never ends, and would hold on to a web application's class loader. */
+    @Test
+    void nothingUsesTheJdksDelayThread() {
+        assertThat(MODULE.stream()
+                        .flatMap(type -> type.getMethodCallsFromSelf().stream())
+                        .filter(call -> call.getTargetOwner().isAssignableTo(CompletableFuture.class))
+                        .map(call -> call.getTarget().getName()))
+                .contains("thenApply")
+                .doesNotContain("delayedExecutor", "orTimeout", "completeOnTimeout");
     }
 
     @Test

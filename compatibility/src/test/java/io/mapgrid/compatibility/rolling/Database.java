@@ -35,6 +35,10 @@ final class Database implements AutoCloseable {
         jdbc.execute("create table " + name + " (id integer primary key, revision bigint not null)");
     }
 
+    void execute(String sql) {
+        jdbc.execute(sql);
+    }
+
     Map<Integer, Long> revisions(String table) {
         return jdbc
                 .query("select id, revision from " + table, (row, n) -> new Row(row.getInt(1), row.getLong(2)))
