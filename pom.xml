@@ -25,6 +25,7 @@
     <module>grid-spring-boot-starter</module>
     <module>grid-spring-boot-starter-test</module>
     <module>grid-spring-session</module>
+    <module>grid-jcache</module>
     <module>mapgrid-bom</module>
     <module>value-type-tests</module>
     <module>sample-app</module>
@@ -67,6 +68,11 @@
       <dependency>
         <groupId>io.mapgrid</groupId>
         <artifactId>grid-engine</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.mapgrid</groupId>
+        <artifactId>grid-jcache</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -27,6 +27,11 @@
       </dependency>
       <dependency>
         <groupId>io.mapgrid</groupId>
+        <artifactId>grid-jcache</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.mapgrid</groupId>
         <artifactId>mapstore-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -56,6 +56,10 @@ class DocumentationTests {
     void javaSamplesCompile(@TempDir Path classes) throws IOException {
         List<JavaFileObject> samples = new ArrayList<>();
         for (Path page : pages()) {
+            if (page.endsWith("jcache.md")) {
+                // Its own module compiles these. JCache on this class path would change what @EnableCaching sets up.
+                continue;
+            }
             for (Matcher sample = SAMPLE.matcher(Files.readString(page)); sample.find(); ) {
                 samples.add(
                         source(page.getFileName().toString().replaceAll("\\W", "_") + samples.size(), sample.group(1)));

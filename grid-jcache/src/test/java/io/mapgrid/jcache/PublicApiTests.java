@@ -1,0 +1,5 @@
+package io.mapgrid.jcache;
+
+import io.mapgrid.testing.PublicApi;
+
+class PublicApiTests extends PublicApi {}
