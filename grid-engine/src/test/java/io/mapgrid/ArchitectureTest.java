@@ -23,7 +23,7 @@ class ArchitectureTest {
     /** From the bottom up. The packages of one layer do not know each other. */
     private static final List<List<String>> LAYERS = List.of(
             List.of("codec", "names", "map"),
-            List.of("cluster"),
+            List.of("cluster", "disk"),
             List.of("partition"),
             List.of("definition", "storage", "query"),
             List.of("shard"),
@@ -41,6 +41,7 @@ class ArchitectureTest {
                     "merge",
                     "move",
                     "nearcache",
+                    "persistence",
                     "querycache",
                     "refresh",
                     "stats",

@@ -28,6 +28,7 @@ public final class GridConfig {
     private final int partitionCount;
     private final SerializationConfig serialization;
     private final LimitsConfig limits;
+    private final PersistenceConfig persistence;
     private final long nativeMemorySize;
     private final ClassLoader classLoader;
     private final Map<String, MapConfig> maps;
@@ -40,6 +41,7 @@ public final class GridConfig {
         this.partitionCount = builder.partitionCount;
         this.serialization = new SerializationConfig(builder.serialization);
         this.limits = new LimitsConfig(builder.limits);
+        this.persistence = new PersistenceConfig(builder.persistence);
         this.nativeMemorySize = builder.nativeMemorySize;
         this.classLoader = builder.classLoader;
         this.maps = builder.buildMaps();
@@ -51,6 +53,13 @@ public final class GridConfig {
                 .toList();
         Checks.between("grid.partition-count", partitionCount, 1, Short.MAX_VALUE);
         Checks.atLeast("grid.native-memory-size", nativeMemorySize, 1);
+        maps.forEach((name, map) -> {
+            if (map.persistent() && persistence.directory() == null && cluster.holdsData()) {
+                throw Checks.refusal(
+                        Checks.element("grid.maps", name) + ".persistent",
+                        "is true, but grid.persistence.directory is not set");
+            }
+        });
     }
 
     /** See {@link #isolated}. Whatever ties a member to a deployment, such as a directory, must not be copied. */
@@ -59,6 +68,7 @@ public final class GridConfig {
         this.partitionCount = source.partitionCount;
         this.serialization = source.serialization;
         this.limits = source.limits;
+        this.persistence = new PersistenceConfig(new PersistenceConfig.Builder());
         this.nativeMemorySize = source.nativeMemorySize;
         this.classLoader = source.classLoader;
         this.maps = source.maps;
@@ -97,6 +107,11 @@ public final class GridConfig {
     /** The bounds past which the member refuses input. */
     public LimitsConfig limits() {
         return limits;
+    }
+
+    /** What the member keeps on disk. */
+    public PersistenceConfig persistence() {
+        return persistence;
     }
 
     /** The most bytes that the member's native maps take together. 256 MiB by default. */
@@ -158,7 +173,8 @@ public final class GridConfig {
     @Override
     public String toString() {
         return "GridConfig[cluster=" + cluster + ", partitionCount=" + partitionCount + ", serialization="
-                + serialization + ", limits=" + limits + ", nativeMemorySize=" + nativeMemorySize + ", maps="
+                + serialization + ", limits=" + limits + ", persistence=" + persistence + ", nativeMemorySize="
+                + nativeMemorySize + ", maps="
                 + maps.keySet() + "]";
     }
 
@@ -171,6 +187,7 @@ public final class GridConfig {
         private final ClusterConfig.Builder cluster = new ClusterConfig.Builder();
         private final SerializationConfig.Builder serialization = new SerializationConfig.Builder();
         private final LimitsConfig.Builder limits = new LimitsConfig.Builder();
+        private final PersistenceConfig.Builder persistence = new PersistenceConfig.Builder();
         private final Map<String, Consumer<MapConfig.Builder>> maps = new LinkedHashMap<>();
         private final Map<String, Consumer<ExecutorConfig.Builder>> executors = new LinkedHashMap<>();
 
@@ -209,6 +226,12 @@ public final class GridConfig {
         /** Changes {@link GridConfig#limits()}. */
         public Builder limits(Consumer<LimitsConfig.Builder> settings) {
             settings.accept(limits);
+            return this;
+        }
+
+        /** Changes {@link GridConfig#persistence()}. */
+        public Builder persistence(Consumer<PersistenceConfig.Builder> settings) {
+            settings.accept(persistence);
             return this;
         }
 

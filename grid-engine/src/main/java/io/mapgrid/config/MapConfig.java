@@ -30,6 +30,7 @@ public final class MapConfig {
     private final MetadataPolicy metadataPolicy;
     private final boolean naturalEventTypes;
     private final boolean transactionAware;
+    private final boolean persistent;
     private final EvictionConfig eviction;
     private final @Nullable NearCacheConfig nearCache;
     private final @Nullable JournalConfig journal;
@@ -54,6 +55,7 @@ public final class MapConfig {
         this.metadataPolicy = builder.metadataPolicy;
         this.naturalEventTypes = builder.naturalEventTypes;
         this.transactionAware = builder.transactionAware;
+        this.persistent = builder.persistent;
         this.eviction = new EvictionConfig(builder.eviction, key + ".eviction", inMemoryFormat);
         this.nearCache = builder.nearCache.build(key + ".near-cache");
         this.journal = builder.journal.build(key + ".journal");
@@ -95,6 +97,7 @@ public final class MapConfig {
         this.metadataPolicy = template.metadataPolicy;
         this.naturalEventTypes = template.naturalEventTypes;
         this.transactionAware = template.transactionAware;
+        this.persistent = template.persistent;
         this.eviction = template.eviction;
         this.nearCache = template.nearCache;
         this.journal = template.journal;
@@ -189,6 +192,14 @@ public final class MapConfig {
         return transactionAware;
     }
 
+    /**
+     * Whether the entries are kept in the {@link PersistenceConfig#directory()}, and outlast a stop of all members. False by
+     * default. Pending store writes are kept there either way.
+     */
+    public boolean persistent() {
+        return persistent;
+    }
+
     /** How large the map may grow. */
     public EvictionConfig eviction() {
         return eviction;
@@ -243,6 +254,7 @@ public final class MapConfig {
                 + ", inMemoryFormat=" + inMemoryFormat + ", statisticsEnabled=" + statisticsEnabled
                 + ", metadataPolicy=" + metadataPolicy
                 + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
+                + ", persistent=" + persistent
                 + ", eviction=" + eviction + ", nearCache=" + nearCache + ", journal=" + journal
                 + ", attributes=" + attributes.keySet() + ", indexes=" + indexes + ", entryListeners="
                 + entryListeners.size() + ", queryCaches=" + queryCaches
@@ -265,6 +277,7 @@ public final class MapConfig {
         private MetadataPolicy metadataPolicy = MetadataPolicy.CREATE_ON_UPDATE;
         private boolean naturalEventTypes;
         private boolean transactionAware;
+        private boolean persistent;
         private List<IndexConfig> indexes = List.of();
         private List<EntryListenerConfig> entryListeners = List.of();
         private final Map<String, ValueExtractor<?, ?>> attributes = new LinkedHashMap<>();
@@ -341,6 +354,12 @@ public final class MapConfig {
         /** Sets {@link MapConfig#transactionAware()}. */
         public Builder transactionAware(boolean transactionAware) {
             this.transactionAware = transactionAware;
+            return this;
+        }
+
+        /** Sets {@link MapConfig#persistent()}. */
+        public Builder persistent(boolean persistent) {
+            this.persistent = persistent;
             return this;
         }
 

@@ -2,6 +2,7 @@ package io.mapgrid.spi;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** A snapshot of one member's statistics. */
 public interface MemberStatistics {
@@ -26,6 +27,9 @@ public interface MemberStatistics {
      * to grow, and the member takes no new backups.
      */
     boolean isHeapFull();
+
+    /** The state of the member's directory. Empty if it has no {@code grid.persistence.directory}. */
+    Optional<PersistenceStatistics> persistence();
 
     /** The maps that the member knows, in order of name. */
     Map<String, MapStatistics> maps();

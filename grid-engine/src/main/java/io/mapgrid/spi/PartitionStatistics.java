@@ -3,8 +3,8 @@ package io.mapgrid.spi;
 import io.mapgrid.Grid;
 
 /**
- * A snapshot of the partitions of a member or of the cluster. Maps that differ in their backup counts or split-brain
- * protection have separate partitions, so a count can exceed {@code grid.partition-count}.
+ * A snapshot of the partitions of a member or of the cluster. Maps that differ in their backup counts, split-brain
+ * protection or persistence have separate partitions, so a count can exceed {@code grid.partition-count}.
  */
 public interface PartitionStatistics {
 
@@ -22,6 +22,12 @@ public interface PartitionStatistics {
 
     /** Protected partitions with no current copy in reach. See {@link Grid#acceptLostPartitions()}. */
     int lost();
+
+    /**
+     * Partitions that are kept on disk, and refuse calls until the members with their newest copies have started. See
+     * {@link PersistenceStatistics#awaitedMembers()}.
+     */
+    int waiting();
 
     /** False while protected partitions refuse calls for want of a majority. */
     boolean hasQuorum();

@@ -6,11 +6,15 @@ import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.Transports;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.disk.Directory;
+import io.mapgrid.internal.disk.LocalDirectory;
 import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.partition.Safety;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
@@ -37,12 +41,12 @@ public final class TestCluster implements AutoCloseable {
         void close();
     }
 
-    private record Running(GridMember grid, Transport transport, TestClock clock) {}
+    private record Running(GridMember grid, Transport transport, TestClock clock, SimulatedDisk disk) {}
 
     /** The message of the errors of {@link #runOutOfMemory}. */
     public static final String INJECTED = "injected by a test";
 
-    private static final Duration PATIENCE = Duration.ofSeconds(90);
+    private static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("patience", 90));
     private static final int PORTS = 8;
 
     private final Consumer<GridConfig.Builder> settings;
@@ -92,6 +96,15 @@ public final class TestCluster implements AutoCloseable {
 
     /** Members with the same classes may share a codec, which spares each its own compiled serializers. */
     public Grid addMember(Consumer<GridConfig.Builder> own, Function<GridConfig, Codec> codec) {
+        return addMember(null, own, codec);
+    }
+
+    /** With its directory on that disk. */
+    public Grid addMember(SimulatedDisk disk, Consumer<GridConfig.Builder> own) {
+        return addMember(disk, own, Codec::new);
+    }
+
+    public Grid addMember(SimulatedDisk disk, Consumer<GridConfig.Builder> own, Function<GridConfig, Codec> codec) {
         int number = started.getAndIncrement();
         GridConfig.Builder builder =
                 GridConfig.builder().serialization(types -> types.allowedPackages(List.of("io.mapgrid")));
@@ -100,14 +113,19 @@ public final class TestCluster implements AutoCloseable {
                 : ports.stream().map(port -> "127.0.0.1:" + port).toList();
         builder.cluster(
                 cluster -> cluster.name(name).members(addresses).port(ports.isEmpty() ? 1 : ports.get(number % PORTS)));
+        if (disk != null) {
+            builder.persistence(persistence -> persistence.directory(Path.of(disk.toString())));
+        }
         settings.andThen(own).accept(builder);
         GridConfig config = builder.build();
         TestClock clock = new TestClock(advanced);
         Transport transport =
                 ports.isEmpty() ? network.newEndpoint("member-" + number, clock) : Transports.create(config);
-        GridMember grid = GridMember.start(config, transport, clock, codec.apply(config));
+        Path path = config.persistence().directory();
+        Directory directory = disk != null ? disk.mount() : path != null ? new LocalDirectory(path) : null;
+        GridMember grid = GridMember.start(config, transport, clock, codec.apply(config), directory);
         byId.put(transport.self(), grid);
-        running.add(new Running(grid, transport, clock));
+        running.add(new Running(grid, transport, clock, disk));
         return grid;
     }
 
@@ -150,18 +168,31 @@ public final class TestCluster implements AutoCloseable {
         return awake().get(0).grid().placeOf(map, key).stream().map(byId::get).toList();
     }
 
-    /** What it has not yet delivered is lost. */
+    /** What it has not yet delivered or written is lost. */
     public void crash(Grid member) {
-        Running victim = find(member);
-        running.remove(victim);
-        if (ports.isEmpty()) {
-            network.unplug(victim.transport().self());
-        } else {
-            Transports.crash(victim.transport());
+        crash(List.of(member));
+    }
+
+    /** All at once: none of them sees another go. */
+    public void crash(List<Grid> members) {
+        List<Running> victims = members.stream().map(this::find).toList();
+        running.removeAll(victims);
+        victims.stream().map(Running::disk).filter(Objects::nonNull).forEach(SimulatedDisk::kill);
+        for (Running victim : victims) {
+            if (ports.isEmpty()) {
+                network.unplug(victim.transport().self());
+            } else {
+                Transports.crash(victim.transport());
+            }
         }
-        victim.clock().setPaused(false);
-        victim.grid().halt();
+        victims.forEach(victim -> victim.clock().setPaused(false));
+        victims.forEach(victim -> victim.grid().halt());
         detect();
+    }
+
+    /** Null if it has none, or a real one. */
+    public SimulatedDisk diskOf(Grid member) {
+        return find(member).disk();
     }
 
     public void stop(Grid member) {

@@ -4,6 +4,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.names.ReservedMaps;
+import io.mapgrid.internal.partition.Durability;
 import io.mapgrid.internal.partition.Lane;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -30,6 +31,7 @@ import org.jspecify.annotations.Nullable;
  * @param lanes those that maps use or may use
  * @param backlogged the maps that had pending writes when the term began
  * @param lastMajority the latest term of this line that had protected maps and a majority for them, or 0
+ * @param mayUseDisk false beside release 0.1, which knows no durable lane
  */
 public record Agreement(
         long term,
@@ -37,7 +39,8 @@ public record Agreement(
         Map<String, Location> locations,
         Set<Lane> lanes,
         Set<String> backlogged,
-        long lastMajority) {
+        long lastMajority,
+        boolean mayUseDisk) {
 
     /** For a member that has nobody to agree with: before it joins, and under a coordinator of release 0.1. */
     public static Agreement ofOwn(UUID self, String address, long since, Declaration declaration) {
@@ -47,7 +50,8 @@ public record Agreement(
                 Map.of(),
                 declaration.all().map(MapDefinition::lane).collect(Collectors.toUnmodifiableSet()),
                 Set.of(),
-                0);
+                0,
+                false);
     }
 
     /** Keeps the lanes that an earlier agreement gave to maps, since nothing can move until there is a new one. */
@@ -55,7 +59,8 @@ public record Agreement(
         Map<String, Location> kept = new HashMap<>();
         maps.forEach(map -> kept.put(map, earlier.locationOf(map)));
         kept.entrySet().removeIf(entry -> entry.getValue().equals(locationOf(entry.getKey())));
-        return new Agreement(earlier.term, declarers, kept, earlier.lanes, earlier.backlogged, earlier.lastMajority);
+        return new Agreement(
+                earlier.term, declarers, kept, earlier.lanes, earlier.backlogged, earlier.lastMajority, false);
     }
 
     public DefinitionInForce definitionOf(String map) {
@@ -127,7 +132,32 @@ public record Agreement(
     }
 
     Lane wantedLane(String map) {
-        return deciderOf(map).declaration().definitionOf(map).lane();
+        MapDefinition decided = deciderOf(map).declaration().definitionOf(map);
+        return hasDirectoriesFor(map) ? decided.lane().with(decided.durability()) : decided.lane();
+    }
+
+    /** Whether every member that has a say in the map has a directory. In a deploy that adds them, that is once the last has. */
+    boolean hasDirectoriesFor(String map) {
+        boolean named = isNamed(map);
+        return mayUseDisk
+                && declarers.stream()
+                        .anyMatch(declarer -> declarer.declaration().hasDirectory())
+                && youngest(declaration -> declaration.lacksDirectory() && (!named || declaration.names(map)))
+                        .isEmpty();
+    }
+
+    private boolean isNamed(String map) {
+        return youngest(declaration -> declaration.names(map)).isPresent();
+    }
+
+    /** Whether a member with a vote configures the map in any way. */
+    boolean isDeclared(String map) {
+        return isNamed(map) || youngest(Declaration::hasDefault).isPresent();
+    }
+
+    /** What is kept on disk of the map, once it has moved. */
+    public Durability durabilityOf(String map) {
+        return locationOf(map).lane().durability();
     }
 
     Location locationOf(String map) {
@@ -221,6 +251,7 @@ public record Agreement(
                 .writeList(lanes, (lane, to) -> to.writeInt(lane.id()))
                 .writeList(backlogged, (map, to) -> to.writeString(map))
                 .writeLong(lastMajority)
+                .writeBoolean(mayUseDisk)
                 .toBytes();
     }
 
@@ -243,6 +274,7 @@ public record Agreement(
                 locations,
                 Set.copyOf(in.readList(from -> Lane.withId(from.readInt()))),
                 Set.copyOf(in.readList(In::readString)),
-                in.readLong());
+                in.readLong(),
+                in.hasMore() && in.readBoolean());
     }
 }

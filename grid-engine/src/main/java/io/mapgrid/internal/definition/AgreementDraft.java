@@ -1,5 +1,6 @@
 package io.mapgrid.internal.definition;
 
+import io.mapgrid.internal.names.NamePattern;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.Negotiation;
 import io.mapgrid.internal.partition.Proposal;
@@ -23,6 +24,9 @@ public final class AgreementDraft implements Negotiation {
     private final boolean besideOldRelease;
     private final Agreement previous;
 
+    /** The one that knows where the durable maps are. After a restart, that need not be of the members that have been running. */
+    private final Agreement recorded;
+
     /** Has only the declarers, which is enough to tell where each map belongs. */
     private final Agreement wanted;
 
@@ -40,20 +44,32 @@ public final class AgreementDraft implements Negotiation {
             }
         }
         this.besideOldRelease = proposals.size() < all.size();
-        this.previous = previous();
-        this.wanted = new Agreement(term, declarers(all, acceptLoss), Map.of(), Set.of(), Set.of(), 0);
-        previous.locations().keySet().forEach(map -> present.put(map, previous.locationOf(map)));
-        proposals
-                .values()
-                .forEach(proposal ->
-                        proposal.maps().forEach(map -> note(map, proposal.last().term() == previous.term())));
+        this.previous = previous(proposals);
+        long topRank =
+                proposals.keySet().stream().mapToLong(Proposal::diskRank).max().orElseThrow();
+        Map<Proposal, MemberProposal> topRanked = new LinkedHashMap<>(proposals);
+        topRanked.keySet().removeIf(proposal -> proposal.diskRank() < topRank);
+        this.recorded = previous(topRanked);
+        this.wanted =
+                new Agreement(term, declarers(all, acceptLoss), Map.of(), Set.of(), Set.of(), 0, !besideOldRelease);
+        Stream.of(previous, recorded)
+                .forEach(known -> known.locations().keySet().forEach(map -> present.put(map, lastLocationOf(map))));
+        // The members that have a durable map's shards may be absent.
+        recorded.declarers().stream()
+                .flatMap(declarer -> declarer.declaration().named().keySet().stream())
+                .filter(name -> !NamePattern.isPattern(name)
+                        && recorded.locationOf(name).touchesDisk())
+                .forEach(map -> present.put(map, lastLocationOf(map)));
+        proposals.values().forEach(proposal -> proposal.maps().forEach(map -> note(map, proposal.last())));
     }
 
     /** Only the side that last had the majority knows where the protected maps are. */
-    private Agreement previous() {
+    private static Agreement previous(Map<Proposal, MemberProposal> proposals) {
         Map.Entry<Proposal, MemberProposal> leading = proposals.entrySet().stream()
                 .max(Comparator.<Map.Entry<Proposal, MemberProposal>>comparingLong(
-                                entry -> entry.getValue().last().lastMajority())
+                                entry -> entry.getKey().side() == 0
+                                        ? 0
+                                        : entry.getValue().last().lastMajority())
                         .thenComparingInt(entry -> entry.getKey().side())
                         .thenComparingLong(entry -> entry.getValue().last().term()))
                 .orElseThrow();
@@ -70,10 +86,23 @@ public final class AgreementDraft implements Negotiation {
         return known;
     }
 
-    /** @param leading whether it comes from the side whose agreement goes on: the other side of a split moves its own copies */
-    private void note(MemberProposal.MapState map, boolean leading) {
-        Location location = present.computeIfAbsent(map.name(), previous::locationOf);
-        if (leading && location.isMoving() && location.move() == map.finishedMove()) {
+    private Agreement authorityOn(String map) {
+        return recorded.locationOf(map).touchesDisk()
+                        || previous.locationOf(map).touchesDisk()
+                ? recorded
+                : previous;
+    }
+
+    private Location lastLocationOf(String map) {
+        return authorityOn(map).locationOf(map);
+    }
+
+    /** Only the side whose agreement goes on can end a move: the other side of a split moves its own copies. */
+    private void note(MemberProposal.MapState map, Agreement proposers) {
+        Location location = present.computeIfAbsent(map.name(), this::lastLocationOf);
+        if (location.isMoving()
+                && location.move() == map.finishedMove()
+                && proposers.term() == authorityOn(map.name()).term()) {
             present.put(map.name(), Location.in(location.lane()));
         }
         if (map.backlogged()) {
@@ -136,15 +165,18 @@ public final class AgreementDraft implements Negotiation {
     }
 
     @Override
-    public Conclusion conclude(boolean quorum) {
+    public Conclusion conclude(boolean quorum, boolean diskQuorum) {
         Set<Lane> lanes = declared().map(MapDefinition::lane).collect(Collectors.toCollection(HashSet::new));
+        durableLanes().forEach(lanes::add);
         Map<String, Location> locations = new HashMap<>();
         present.forEach((map, location) -> {
             Lane lane = wanted.wantedLane(map);
             boolean starts = quorum
                     && !besideOldRelease
                     && !location.isMoving()
-                    && !location.lane().equals(lane);
+                    && !location.lane().equals(lane)
+                    && (diskQuorum || !(location.touchesDisk() || lane.isDurable()))
+                    && !staysOnDisk(map, location.lane(), lane);
             Location next = starts ? new Location(lane, location.lane(), term) : location;
             next.lanes().forEach(lanes::add);
             if (!next.equals(Location.in(lane))) {
@@ -161,7 +193,25 @@ public final class AgreementDraft implements Negotiation {
         return new Conclusion(
                 lanes,
                 fresh,
-                new Agreement(term, wanted.declarers(), locations, running, backlogged, lastMajority).toBytes());
+                new Agreement(term, wanted.declarers(), locations, running, backlogged, lastMajority, !besideOldRelease)
+                        .toBytes());
+    }
+
+    private Stream<Lane> durableLanes() {
+        return wanted.declarers().stream()
+                .filter(Declarer::votes)
+                .map(Declarer::declaration)
+                .flatMap(declaration ->
+                        declaration.subjects().filter(wanted::hasDirectoriesFor).map(declaration::definitionOf))
+                .map(definition -> definition.lane().with(definition.durability()));
+    }
+
+    /** A map is not taken off the disk with writes pending, nor because the members that declare it are absent. */
+    private boolean staysOnDisk(String map, Lane from, Lane to) {
+        return from.isDurable()
+                && !to.isDurable()
+                && wanted.hasDirectoriesFor(map)
+                && (backlogged.contains(map) || !wanted.isDeclared(map));
     }
 
     private Stream<MapDefinition> declared() {

@@ -19,7 +19,12 @@ import org.jspecify.annotations.Nullable;
  * @param hasDefault whether it configures {@code default}, or else leaves those to the built-in settings
  */
 public record Declaration(
-        Map<String, MapDefinition> named, MapDefinition others, boolean hasDefault, MapDefinition reserved) {
+        Map<String, MapDefinition> named,
+        MapDefinition others,
+        boolean hasDefault,
+        MapDefinition reserved,
+        boolean hasDirectory,
+        boolean holdsData) {
 
     private static final String DEFAULT = "default";
 
@@ -34,11 +39,23 @@ public record Declaration(
                 named,
                 MapDefinition.of(config.map("")),
                 config.declaredMaps().contains(DEFAULT),
-                MapDefinition.of(config.map(ReservedMaps.PREFIX)));
+                MapDefinition.of(config.map(ReservedMaps.PREFIX)),
+                config.persistence().directory() != null && config.cluster().holdsData(),
+                config.cluster().holdsData());
     }
 
     boolean names(String map) {
         return find(map) != null;
+    }
+
+    /** Whether the member would hold data in memory alone. */
+    boolean lacksDirectory() {
+        return holdsData && !hasDirectory;
+    }
+
+    /** Each name and pattern, and the empty name for all other maps. */
+    public Stream<String> subjects() {
+        return Stream.concat(Stream.of(""), named.keySet().stream());
     }
 
     public MapDefinition definitionOf(String map) {
@@ -67,6 +84,7 @@ public record Declaration(
         out.writeList(named.entrySet(), (entry, to) -> entry.getValue().writeTo(to.writeString(entry.getKey())));
         others.writeTo(out);
         reserved.writeTo(out.writeBoolean(hasDefault));
+        out.writeBoolean(hasDirectory).writeBoolean(holdsData);
         out.endSection(section);
     }
 
@@ -75,6 +93,12 @@ public record Declaration(
         Map<String, MapDefinition> named = new LinkedHashMap<>();
         in.readList(item -> Map.entry(item.readString(), MapDefinition.read(item)))
                 .forEach(entry -> named.put(entry.getKey(), entry.getValue()));
-        return new Declaration(named, MapDefinition.read(in), in.readBoolean(), MapDefinition.read(in));
+        return new Declaration(
+                named,
+                MapDefinition.read(in),
+                in.readBoolean(),
+                MapDefinition.read(in),
+                in.hasMore() && in.readBoolean(),
+                !in.hasMore() || in.readBoolean());
     }
 }

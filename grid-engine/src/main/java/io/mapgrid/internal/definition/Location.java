@@ -22,6 +22,11 @@ public record Location(Lane lane, @Nullable Lane from, long move) {
         return from != null;
     }
 
+    /** Whether any of the map is, or is to be, in a durable lane. */
+    public boolean touchesDisk() {
+        return lanes().anyMatch(Lane::isDurable);
+    }
+
     Stream<Lane> lanes() {
         return Stream.concat(Stream.of(lane), Stream.ofNullable(from));
     }

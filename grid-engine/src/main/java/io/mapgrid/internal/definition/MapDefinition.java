@@ -5,6 +5,7 @@ import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.partition.Durability;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.query.IndexConfig;
 import io.mapgrid.query.IndexType;
@@ -31,7 +32,8 @@ public record MapDefinition(
         @Nullable StoreDefinition store,
         boolean resetExpiryOnUpdate,
         JournalDefinition journal,
-        long refreshAfter) {
+        long refreshAfter,
+        boolean persistent) {
 
     public static MapDefinition of(MapConfig config) {
         MapStoreConfig store = config.mapStore();
@@ -47,11 +49,21 @@ public record MapDefinition(
                 store == null ? null : StoreDefinition.of(store),
                 config.resetExpiryOnUpdate(),
                 JournalDefinition.of(config.journal()),
-                config.refreshAfter().toMillis());
+                config.refreshAfter().toMillis(),
+                config.persistent());
     }
 
+    /** In memory; see {@link #durability()}. */
     public Lane lane() {
         return Lane.of(backupCount, asyncBackupCount, protection.writeQuorum());
+    }
+
+    /** What members keep of the map, if they have directories. */
+    public Durability durability() {
+        if (persistent) {
+            return Durability.ENTRIES;
+        }
+        return store != null && store.writeDelay() > 0 ? Durability.PENDING_WRITES : Durability.NONE;
     }
 
     MapDefinition with(@Nullable StoreDefinition other) {
@@ -67,7 +79,8 @@ public record MapDefinition(
                 other,
                 resetExpiryOnUpdate,
                 journal,
-                refreshAfter);
+                refreshAfter,
+                persistent);
     }
 
     /** Each property, without {@code grid.maps.<name>.}, and its value as a person would write it. */
@@ -80,6 +93,7 @@ public record MapDefinition(
         values.put("refresh-after", duration(refreshAfter));
         values.put("reset-expiry-on-update", resetExpiryOnUpdate);
         values.put("in-memory-format", format);
+        values.put("persistent", persistent);
         values.put("indexes", indexes);
         values.put("eviction.policy", eviction.policy());
         values.put("eviction.comparator", eviction.comparator().isEmpty() ? "none" : eviction.comparator());
@@ -137,7 +151,7 @@ public record MapDefinition(
         }
         out.writeBoolean(resetExpiryOnUpdate);
         journal.writeTo(out);
-        out.writeLong(refreshAfter);
+        out.writeLong(refreshAfter).writeBoolean(persistent);
         out.endSection(section);
     }
 
@@ -155,7 +169,8 @@ public record MapDefinition(
                 in.readBoolean() ? StoreDefinition.read(in) : null,
                 in.hasMore() && in.readBoolean(),
                 JournalDefinition.read(in),
-                in.hasMore() ? in.readLong() : 0);
+                in.hasMore() ? in.readLong() : 0,
+                in.hasMore() && in.readBoolean());
     }
 
     private static IndexConfig readIndex(In in) {

@@ -34,6 +34,22 @@ public final class MapDefinitions {
         return agreement;
     }
 
+    /** Before any map is made: the agreement under which this member's directory was written. */
+    public void restore(Agreement last) {
+        agreement = last;
+    }
+
+    /** The names and patterns of the maps of which less is kept on disk than this member declares. */
+    public List<String> notOnDisk() {
+        Agreement current = agreement;
+        return declaration
+                .subjects()
+                .filter(name ->
+                        current.durabilityOf(name).compareTo(declared(name).durability()) < 0)
+                .map(name -> name.isEmpty() ? "default" : name)
+                .toList();
+    }
+
     public List<Disagreement> disagreements() {
         return disagreements;
     }

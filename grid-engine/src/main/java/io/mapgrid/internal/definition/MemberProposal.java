@@ -3,6 +3,7 @@ package io.mapgrid.internal.definition;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.partition.Host;
 import java.util.List;
 
 /**
@@ -40,5 +41,12 @@ public record MemberProposal(Declaration declaration, long startedAt, Agreement 
                 in.readLong(),
                 Agreement.of(in.readBytes()),
                 in.readList(from -> new MapState(from.readString(), from.readLong(), from.readBoolean())));
+    }
+
+    /** See {@link Host#usesMapsOf}. */
+    public static boolean usesMapsOf(Bytes running, Bytes newcomer) {
+        Agreement restored = of(newcomer).last();
+        return of(running).maps().stream()
+                .anyMatch(map -> restored.locationOf(map.name()).touchesDisk());
     }
 }

@@ -18,6 +18,8 @@ import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.definition.Disagreement;
 import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.definition.MapDefinitions;
+import io.mapgrid.internal.disk.Directory;
+import io.mapgrid.internal.disk.LocalDirectory;
 import io.mapgrid.internal.events.EventService;
 import io.mapgrid.internal.eviction.EvictionService;
 import io.mapgrid.internal.executor.NamedExecutor;
@@ -33,8 +35,11 @@ import io.mapgrid.internal.merge.MergeService;
 import io.mapgrid.internal.move.LaneMoveService;
 import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.nearcache.NearCacheService;
+import io.mapgrid.internal.partition.CopyLog;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
+import io.mapgrid.internal.persistence.PersistenceService;
+import io.mapgrid.internal.persistence.ReplayClock;
 import io.mapgrid.internal.proxy.MapProxies;
 import io.mapgrid.internal.proxy.MapProxy;
 import io.mapgrid.internal.refresh.RefreshService;
@@ -51,19 +56,23 @@ import io.mapgrid.internal.shard.ProcessorCommands;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.WorkWatchdog;
 import io.mapgrid.internal.stats.StatsCollector;
+import io.mapgrid.internal.storage.DiskStatus;
 import io.mapgrid.internal.storage.EntryTables;
 import io.mapgrid.internal.storage.HeapStatus;
 import io.mapgrid.internal.store.StoreService;
 import io.mapgrid.internal.store.StoredMap;
 import io.mapgrid.spi.TransactionBinding;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A member: the one place where the engine's parts are made and joined up. */
@@ -86,6 +95,7 @@ public final class GridMember implements Grid {
     private final LockService locks;
     private final MembershipService membership;
     private final Function<String, GridExecutorService> executors;
+    private final @Nullable PersistenceService persistence;
     private final MapProxies proxies;
     private final List<Feature> features;
     private final MapHost host;
@@ -94,10 +104,17 @@ public final class GridMember implements Grid {
 
     private record Opened(MapProxy<?, ?> proxy, StoredMap store) {}
 
-    private GridMember(GridConfig config, Transport transport, Clock clock, Codec codec, Consumer<Object> container) {
+    private GridMember(
+            GridConfig config,
+            Transport transport,
+            Clock clock,
+            Codec codec,
+            @Nullable Directory directory,
+            Consumer<Object> container) {
         LimitsConfig limits = config.limits();
         this.config = config;
-        this.node = new Node(config, transport, clock, codec);
+        ReplayClock replayClock = new ReplayClock(clock);
+        this.node = new Node(config, transport, directory == null ? clock : replayClock, codec);
         this.tables = new EntryTables(config);
         this.definitions = new MapDefinitions(config, node);
         this.maps = new MapDirectory(config, node, definitions);
@@ -117,7 +134,7 @@ public final class GridMember implements Grid {
         PerMap<MapCalls> calls = maps.attach(map -> new MapCalls(map, node, completions, limits, observers));
 
         // The features. Their hooks are called in this order.
-        this.stats = new StatsCollector(node, maps, this::heapStatus, observers);
+        this.stats = new StatsCollector(node, maps, this::heapStatus, this::diskStatus, observers);
         this.stores = new StoreService(config, node, maps, wire, calls, retried, lifecycle, observers, this);
         this.refreshes = new RefreshService(node, maps, calls, map -> new StoreRows(map, stores.of(map)), limits);
         NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
@@ -142,25 +159,40 @@ public final class GridMember implements Grid {
         TaskRouter router = new TaskRouter(node, maps, definitions);
         this.executors = name -> new NamedExecutor(name, node, router, completions, lifecycle);
         this.oldRelease = new OldReleaseGuard(config, node, maps, definitions, stores, stats);
-        this.features = List.of(
-                stores,
-                merges,
-                oldRelease,
-                moves,
-                stats,
-                completions,
-                retried,
-                evictions,
-                nearCaches,
-                events,
-                indexes,
-                journals,
-                expiries,
-                watchdog,
-                membership,
-                tasks,
-                pools,
-                new DestroyedMaps(maps));
+        this.persistence = directory == null
+                ? null
+                : new PersistenceService(
+                        config,
+                        node,
+                        directory,
+                        replayClock,
+                        maps,
+                        definitions,
+                        wire,
+                        stores.records(),
+                        StoreService.kindsOfLoadState());
+        this.features = Stream.concat(
+                        Stream.ofNullable(persistence),
+                        Stream.of(
+                                stores,
+                                merges,
+                                oldRelease,
+                                moves,
+                                stats,
+                                completions,
+                                retried,
+                                evictions,
+                                nearCaches,
+                                events,
+                                indexes,
+                                journals,
+                                expiries,
+                                watchdog,
+                                membership,
+                                tasks,
+                                pools,
+                                new DestroyedMaps(maps)))
+                .toList();
 
         this.proxies = new MapProxies(
                 node,
@@ -187,7 +219,9 @@ public final class GridMember implements Grid {
                 merges,
                 oldRelease,
                 features,
-                node);
+                node,
+                persistence == null ? () -> CopyLog.NONE : persistence::copyLog);
+        node.attach(host);
         this.shutdown = new Shutdown(node, config.cluster(), stores.finalWrites(), interceptors, tasks);
     }
 
@@ -197,23 +231,36 @@ public final class GridMember implements Grid {
 
     /** @param container see {@link Injector} */
     public static GridMember start(GridConfig config, Consumer<Object> container) {
-        return start(config, Transports.create(config), Clock.system(), new Codec(config), container);
+        Path path = config.persistence().directory();
+        return start(
+                config,
+                Transports.create(config),
+                Clock.system(),
+                new Codec(config),
+                path == null ? null : new LocalDirectory(path),
+                container);
     }
 
-    public static GridMember start(GridConfig config, Transport transport, Clock clock) {
-        return start(config, transport, clock, new Codec(config));
-    }
-
-    public static GridMember start(GridConfig config, Transport transport, Clock clock, Codec codec) {
-        return start(config, transport, clock, codec, copy -> {});
+    /** For tests, which bring their own network, time and disk. */
+    public static GridMember start(
+            GridConfig config, Transport transport, Clock clock, Codec codec, @Nullable Directory directory) {
+        return start(config, transport, clock, codec, directory, copy -> {});
     }
 
     private static GridMember start(
-            GridConfig config, Transport transport, Clock clock, Codec codec, Consumer<Object> container) {
-        GridMember member = new GridMember(config, transport, clock, codec, container);
+            GridConfig config,
+            Transport transport,
+            Clock clock,
+            Codec codec,
+            @Nullable Directory directory,
+            Consumer<Object> container) {
+        GridMember member = new GridMember(config, transport, clock, codec, directory, container);
         member.node.workers().execute(Codec::warmUp);
         try {
-            member.node.join(member.host);
+            if (member.persistence != null) {
+                member.persistence.recover(member.host);
+            }
+            member.node.join();
             if (member.node.isOnProbation()) {
                 member.oldRelease.checkAtJoin();
                 member.node.endProbation();
@@ -254,6 +301,10 @@ public final class GridMember implements Grid {
 
     private HeapStatus heapStatus() {
         return evictions.heapGuard().status();
+    }
+
+    private Optional<DiskStatus> diskStatus() {
+        return persistence == null ? Optional.empty() : persistence.status();
     }
 
     @Override

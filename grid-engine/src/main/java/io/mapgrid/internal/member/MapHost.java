@@ -10,6 +10,7 @@ import io.mapgrid.internal.merge.MergeService;
 import io.mapgrid.internal.partition.Change;
 import io.mapgrid.internal.partition.Command;
 import io.mapgrid.internal.partition.Content;
+import io.mapgrid.internal.partition.CopyLog;
 import io.mapgrid.internal.partition.Host;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.Negotiation;
@@ -29,6 +30,7 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** The maps, as the partition layer sees them. */
 final class MapHost implements Host {
@@ -42,6 +44,7 @@ final class MapHost implements Host {
     private final OldReleaseGuard oldRelease;
     private final List<Feature> features;
     private final Node node;
+    private final Supplier<CopyLog> copyLog;
 
     MapHost(
             MapDirectory maps,
@@ -52,7 +55,9 @@ final class MapHost implements Host {
             MergeService merges,
             OldReleaseGuard oldRelease,
             List<Feature> features,
-            Node node) {
+            Node node,
+            Supplier<CopyLog> copyLog) {
+        this.copyLog = copyLog;
 
         this.maps = maps;
         this.definitions = definitions;
@@ -81,8 +86,18 @@ final class MapHost implements Host {
     }
 
     @Override
-    public void adoptDiverged(Content content, long fork) {
-        merges.adopt((PartitionShards) content, fork);
+    public void adoptDiverged(Content content, long fork, Runnable merged) {
+        merges.adopt((PartitionShards) content, fork, merged);
+    }
+
+    @Override
+    public CopyLog copyLog() {
+        return copyLog.get();
+    }
+
+    @Override
+    public boolean usesMapsOf(Bytes running, Bytes newcomer) {
+        return MemberProposal.usesMapsOf(running, newcomer);
     }
 
     @Override

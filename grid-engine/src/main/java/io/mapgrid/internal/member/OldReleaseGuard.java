@@ -192,6 +192,11 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
                             "its members use Grid.getLock, in which a member of MapGrid 0.1 can take no part: roll that back first"));
         }
         Agreement agreement = definitions.agreement();
+        if (agreement.lanes().stream().anyMatch(Lane::isDurable)) {
+            return CompletableFuture.completedFuture(
+                    Optional.of(
+                            "it keeps maps in grid.persistence.directory, which MapGrid 0.1 cannot. Take that property out in a deploy of its own first"));
+        }
         Set<String> names = new TreeSet<>(agreement.namesWithStores());
         for (ShardedMap map : maps.all()) {
             if (map.lane().equals(Lane.LOCKS)) {

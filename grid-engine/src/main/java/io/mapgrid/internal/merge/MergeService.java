@@ -64,9 +64,15 @@ public final class MergeService implements Feature {
     }
 
     /** See {@link Host#adoptDiverged}. */
-    public void adopt(PartitionShards copy, long fork) {
-        Diverged diverged = new Diverged(
-                copy, fork, new ArrayDeque<>(copy.all()), node.safety().merging());
+    public void adopt(PartitionShards copy, long fork, Runnable merged) {
+        Runnable safe = node.safety().merging();
+        Diverged diverged = new Diverged(copy, fork, new ArrayDeque<>(copy.all()), () -> {
+            // Otherwise some of its offers may have failed, and a copy on disk is offered again after the next start.
+            if (!node.calls().haveEnded()) {
+                merged.run();
+            }
+            safe.run();
+        });
         merging.execute(() -> merge(diverged));
     }
 

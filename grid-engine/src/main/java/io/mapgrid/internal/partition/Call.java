@@ -47,6 +47,10 @@ public final class Call extends CompletableFuture<Result> {
     long deadline;
     long sendAt;
     long sentEpoch = -1;
+
+    /** That of the earliest request that may have been run. */
+    long firstEpoch;
+
     int sends;
     int rejections;
 

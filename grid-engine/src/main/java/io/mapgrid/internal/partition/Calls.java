@@ -3,6 +3,7 @@ package io.mapgrid.internal.partition;
 import io.mapgrid.CallTimeoutException;
 import io.mapgrid.GridException;
 import io.mapgrid.OutcomeUnknownException;
+import io.mapgrid.PartitionLostException;
 import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.partition.Message.*;
@@ -146,6 +147,10 @@ public final class Calls {
         Partition partition = call.partition;
         Route route = partition.route();
         GridException refusal = end != null ? end.get() : partition.refusal(route, call.command.writes());
+        if (refusal == null && partition.isDurable() && cannotBeRepeated(call, partition)) {
+            refusal = new PartitionLostException(
+                    "Every member with a copy of partition " + partition.index() + " has restarted since");
+        }
         if (refusal != null) {
             fail(call, refusal);
             return;
@@ -171,6 +176,9 @@ public final class Calls {
                 return;
             }
             boolean repeated = call.inDoubt || call.sends > call.rejections;
+            if (!repeated) {
+                call.firstEpoch = route.epoch();
+            }
             call.sends++;
             call.answerer = call.changedLanes ? owner : null;
             long patience = call.patientUntil == Call.FOR_EVER ? -1 : Math.max(0, call.patientUntil - now);
@@ -190,6 +198,19 @@ public final class Calls {
             node.links().add(owner, request);
             call.queuedUpTo = node.links().position(owner);
         }
+    }
+
+    /** The results of calls are not kept on disk, so a copy from there would run one again that it already has. */
+    private boolean cannotBeRepeated(Call call, Partition partition) {
+        synchronized (call) {
+            return call.mayHaveRun()
+                    && call.firstEpoch < Term.firstEpoch(node.diskMembership().restoredIn(partition));
+        }
+    }
+
+    /** Whether calls have been ended for good. */
+    public boolean haveEnded() {
+        return ended != null;
     }
 
     private boolean maySend(Call call, UUID owner, long now) {

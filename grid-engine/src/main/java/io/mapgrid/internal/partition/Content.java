@@ -40,6 +40,9 @@ public interface Content {
     /** Whether nothing is running that a new owner could run beside. */
     boolean isQuiet();
 
+    /** Whether dropping it would lose nothing. */
+    boolean isEmpty();
+
     /** Frees what the copy holds. */
     void release();
 }

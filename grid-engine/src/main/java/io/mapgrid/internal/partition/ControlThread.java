@@ -68,6 +68,9 @@ final class ControlThread {
         }
         tasks.add(last);
         stopping = true;
+        if (thread.getState() == Thread.State.NEW) {
+            thread.start();
+        }
         LockSupport.unpark(thread);
         return true;
     }

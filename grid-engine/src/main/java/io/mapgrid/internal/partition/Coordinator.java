@@ -107,18 +107,39 @@ final class Coordinator {
             }
         }
 
-        table = new TableDraft(term, cluster.partitionCount(), accepted, acceptLoss).finish(negotiate(accepted));
+        if (!admitDirectories(accepted)) {
+            return;
+        }
+        DurableDraft durable = new DurableDraft(term, accepted, acceptLoss);
+        table = new TableDraft(term, cluster.partitionCount(), accepted, acceptLoss, durable)
+                .finish(negotiate(accepted, durable));
         repeatAt = node.clock().now() + REPEAT;
         Install install = new Install(table);
         table.members().forEach(member -> node.control(member.id(), install));
     }
 
-    private Negotiation negotiate(List<Report> reports) {
+    /** Refuses and removes the newcomers whose directories do not belong here. False if this member is one of them. */
+    private boolean admitDirectories(List<Report> candidates) {
+        Lineages lineages = new Lineages(List.copyOf(candidates));
+        boolean stays = true;
+        for (Report report : List.copyOf(candidates)) {
+            String refusal = lineages.refusalOf(report, node.host());
+            if (refusal != null) {
+                node.control(report.member().id(), new Refused(term, refusal));
+                candidates.remove(report);
+                stays &= !node.isSelf(report.member().id());
+            }
+        }
+        return stays;
+    }
+
+    private Negotiation negotiate(List<Report> reports, DurableDraft durable) {
         List<Proposal> proposals = reports.stream()
                 .map(report -> new Proposal(
                         report.member(),
                         report.leaving(),
                         report.term() == 0 ? 0 : report.sideAmong(reports),
+                        durable.rankOf(report),
                         report.proposal()))
                 .toList();
         return node.host().negotiate(term, proposals, acceptLoss);

@@ -6,6 +6,12 @@ import org.jspecify.annotations.Nullable;
 /** This member's copy of a partition, as owner or backup. Guarded by the partition's monitor. */
 final class Copy {
 
+    /**
+     * A restored copy skips so many sequence numbers. They may have gone to changes that a power cut took from the log, and so
+     * have been given out as fencing tokens.
+     */
+    static final long RESTART_GAP = 1 << 24;
+
     final Content content;
 
     /** The changes that some other copy may still lack, so that a new owner can bring it level. */
@@ -20,12 +26,17 @@ final class Copy {
     /** Which fill and how many of its chunks have arrived in this epoch; see {@link Follower#mark}. */
     long mark;
 
+    /** Whether it was read from disk and has not run since, so that it lacks the locks and results that the others have. */
+    boolean restored;
+
+    private final Partition partition;
     private final Results results;
 
     /** The latest change, if an error broke it off. Until it has been applied again, the copy is not to be trusted. */
     private @Nullable LogEntry unfinished;
 
-    Copy(Content content, Results results, History history, long sequence) {
+    Copy(Partition partition, Content content, Results results, History history, long sequence) {
+        this.partition = partition;
         this.content = content;
         this.results = results;
         this.history = history;
@@ -34,6 +45,19 @@ final class Copy {
 
     boolean isComplete() {
         return term != 0;
+    }
+
+    CopyPosition position() {
+        return new CopyPosition(term, history, sequence);
+    }
+
+    /** It is one of the partition's complete copies in that term. */
+    void completeIn(long number) {
+        long next = restored ? sequence + RESTART_GAP : sequence;
+        partition.log().advanced(partition, new CopyPosition(number, history, next));
+        term = number;
+        sequence = next;
+        restored = false;
     }
 
     /** @param logged whether another copy may come to need the change */
@@ -53,6 +77,17 @@ final class Copy {
     }
 
     private void applyAgain(LogEntry entry) {
+        if (partition.isDurable()) {
+            partition
+                    .log()
+                    .changed(
+                            partition,
+                            content,
+                            entry.epoch(),
+                            entry.sequence(),
+                            entry.change(),
+                            history.last().epoch() != entry.epoch());
+        }
         sequence = entry.sequence();
         history = history.with(entry.epoch(), sequence);
         if (entry.outcome() != null) {

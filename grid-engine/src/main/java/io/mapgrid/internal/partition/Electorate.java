@@ -22,6 +22,13 @@ record Electorate(long term, List<UUID> voters, boolean confirmed) {
                 || (votes > 0 && 2 * votes == voters.size() && present.contains(voters.get(0)));
     }
 
+    /** Whether more than half of the voters are present, or exactly half that have never stopped. */
+    boolean isCarriedBy(Collection<UUID> present, Collection<UUID> restarted) {
+        long votes = voters.stream().filter(present::contains).count();
+        return 2 * votes > voters.size()
+                || (2 * votes == voters.size() && voters.stream().noneMatch(restarted::contains));
+    }
+
     /** Those that still bind: the latest confirmed one, and later ones that may have been confirmed out of sight. */
     static List<Electorate> binding(Collection<Electorate> known) {
         long confirmed = known.stream()

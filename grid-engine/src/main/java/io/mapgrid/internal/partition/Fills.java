@@ -48,6 +48,10 @@ final class Fills {
         node.afterwards(pump);
     }
 
+    synchronized boolean isPaused(UUID member) {
+        return paused.contains(member);
+    }
+
     /** The task, which sends one chunk, is run outside any partition's monitor. */
     void request(UUID receiver, boolean first, Runnable task) {
         Turn turn = new Turn(receiver, task);

@@ -12,7 +12,7 @@ import java.util.List;
  * @param origin the epoch in which the partition was created empty
  * @param runs the latest stretches, oldest first
  */
-record History(long origin, List<Run> runs) {
+public record History(long origin, List<Run> runs) {
 
     /** The changes that follow sequence number {@code after}, up to the next run, are of this epoch. */
     record Run(long epoch, long after) {}
@@ -65,6 +65,15 @@ record History(long origin, List<Run> runs) {
 
     private long endOf(int run, long sequence) {
         return run + 1 < runs.size() ? runs.get(run + 1).after() : sequence;
+    }
+
+    /** The sequence number before the first change of a term later than that one. */
+    long endOfTerm(long term, long sequence) {
+        return runs.stream()
+                .filter(run -> Term.ofEpoch(run.epoch()) > term)
+                .mapToLong(Run::after)
+                .findFirst()
+                .orElse(sequence);
     }
 
     void writeTo(Out out) {

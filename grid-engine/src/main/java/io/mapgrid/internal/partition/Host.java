@@ -21,7 +21,12 @@ public interface Host extends Routing {
      *
      * @param fork the last sequence number that it shares with the copy that won
      */
-    void adoptDiverged(Content content, long fork);
+    void adoptDiverged(Content content, long fork, Runnable merged);
+
+    CopyLog copyLog();
+
+    /** On the coordinator: whether a running member uses a map that a newcomer's directory has, given their proposals. */
+    boolean usesMapsOf(Bytes running, Bytes newcomer);
 
     /** What this member brings to the next term. Called while its partitions are frozen. */
     Bytes proposal();

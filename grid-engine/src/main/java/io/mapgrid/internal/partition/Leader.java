@@ -45,6 +45,12 @@ final class Leader implements Ownership {
     private long epoch;
     private long committed;
     private long stable;
+
+    /** On a durable partition: how much this member's disk is known to have, and up to where it has been asked. */
+    private long logged;
+
+    private long loggedAsked;
+
     private long waiterCount;
     private long latestLogStart;
 
@@ -114,7 +120,7 @@ final class Leader implements Ownership {
 
     private long append(LogEntry entry, int receipt, boolean congested) {
         copy.apply(entry, !followers.isEmpty());
-        if (followers.isEmpty()) {
+        if (followers.isEmpty() && !partition.isDurable()) {
             committed = stable = entry.sequence();
             return committed;
         }
@@ -124,7 +130,7 @@ final class Leader implements Ownership {
         for (Follower follower : followers) {
             if (follower.getsChanges()) {
                 int asks = follower.synchronous ? receipt : Replicate.LAZILY;
-                node.links().add(follower.member, new Replicate(partition.id(), epoch, forgettable, asks, entry));
+                partition.send(follower.member, new Replicate(partition.id(), epoch, forgettable, asks, entry));
                 follower.toldStable = forgettable;
                 if (asks == Replicate.TO_OWNER) {
                     follower.asked = entry.sequence();
@@ -132,10 +138,36 @@ final class Leader implements Ownership {
                 watch(follower);
             }
         }
-        if (synchronous == 0 && !congested && waiters.isEmpty()) {
+        if (synchronous == 0 && partition.isDurable()) {
+            awaitLog();
+        } else if (synchronous == 0 && !congested && waiters.isEmpty()) {
             committed = entry.sequence();
         }
         return entry.sequence();
+    }
+
+    /** Finds out when the log has every change so far. A follower's acknowledgement shows that too, and costs less. */
+    private void awaitLog() {
+        long sequence = copy.sequence;
+        if (loggedAsked < sequence && !partition.log().defer(() -> onLogged(sequence))) {
+            logged = sequence;
+            partition.wakeAt(0);
+        }
+        loggedAsked = sequence;
+    }
+
+    private void onLogged(long sequence) {
+        synchronized (partition) {
+            logged = Math.max(logged, sequence);
+            if (!ended && !partition.isFrozen()) {
+                try {
+                    advance();
+                    migration.steer();
+                } catch (Error e) {
+                    partition.brokenOff(e);
+                }
+            }
+        }
     }
 
     void reply(CallId call, Result result, long restsOn) {
@@ -226,6 +258,7 @@ final class Leader implements Ownership {
         } else if (follower.isOfCurrentFill(ack.mark()) && follower.getsChanges()) {
             if (ack.standing() != Ack.Standing.MISSED_CHUNK) {
                 follower.acked = Math.max(follower.acked, ack.sequence());
+                logged = Math.max(logged, ack.sequence());
             }
             if (ack.standing() == Ack.Standing.MISSED_CHANGES) {
                 resend(follower);
@@ -257,7 +290,7 @@ final class Leader implements Ownership {
                 partition.wakeAt(follower.probeAt);
             }
         }
-        if (!waiters.isEmpty()) {
+        if (!waiters.isEmpty() || (partition.isDurable() && committed < logged)) {
             advance();
         }
         if (now >= contentDueAt && partition.ownership() != null) {
@@ -276,6 +309,9 @@ final class Leader implements Ownership {
             follower.synchronous = follower.counts && (lane.asyncBackups() == 0 || synchronous < lane.syncBackups());
             synchronous += follower.synchronous ? 1 : 0;
         }
+        if (partition.isDurable()) {
+            awaitLog();
+        }
         advance();
     }
 
@@ -292,6 +328,9 @@ final class Leader implements Ownership {
         }
         stable = onAll;
         copy.forgetUpTo(stable);
+        if (partition.isDurable()) {
+            onSynchronous = Math.min(onSynchronous, partition.isTermRecorded() ? logged : committed);
+        }
         committed = Math.max(committed, isCongested() ? Math.min(onAll, onSynchronous) : onSynchronous);
         if (releasing) {
             return;
@@ -335,8 +374,7 @@ final class Leader implements Ownership {
         follower.resentAt = now;
         for (LogEntry entry : copy.log) {
             if (entry.sequence() > follower.acked) {
-                node.links()
-                        .add(follower.member, new Replicate(partition.id(), epoch, stable, Replicate.LAZILY, entry));
+                partition.send(follower.member, new Replicate(partition.id(), epoch, stable, Replicate.LAZILY, entry));
             }
         }
         probe(follower);
@@ -344,9 +382,9 @@ final class Leader implements Ownership {
 
     void probe(Follower follower) {
         if (follower.stage == Follower.Stage.DROPPING) {
-            node.links().add(follower.member, new Drop(partition.id(), epoch));
+            partition.send(follower.member, new Drop(partition.id(), epoch));
         } else if (follower.getsChanges()) {
-            node.links().add(follower.member, new Probe(partition.id(), epoch, copy.sequence, stable, follower.mark));
+            partition.send(follower.member, new Probe(partition.id(), epoch, copy.sequence, stable, follower.mark));
             follower.toldStable = Math.max(follower.toldStable, stable);
         }
         follower.asked = copy.sequence;

@@ -138,8 +138,13 @@ final class Lease {
         long floor = node.calls().floor();
         node.results().raiseFloor(node.self(), floor);
         if (!frozen) {
-            node.links().addToAll(new Beat(term.number(), now, duration, floor));
+            node.links().addToAll(beatOf(now, floor));
         }
+    }
+
+    private Beat beatOf(long now, long floor) {
+        return new Beat(
+                term.number(), now, duration, floor, node.diskMembership().hasRecorded(term.number()));
     }
 
     void onBeat(UUID member, Beat beat) {
@@ -152,9 +157,12 @@ final class Lease {
             grantedUntil.put(member, now + beat.duration());
         }
         node.links().add(member, new Grant(beat.term(), beat.sentAt()));
+        if (beat.recorded()) {
+            node.diskMembership().recordedBy(member, beat.term());
+        }
         if (vouchedAt.putIfAbsent(member, 0L) == null) {
             // It may have ignored this member's first beat, for want of the table.
-            node.links().add(member, new Beat(term.number(), now, duration, 0));
+            node.links().add(member, beatOf(now, 0));
             recount();
         }
     }

@@ -84,6 +84,9 @@ final class Membership {
     }
 
     void onView(View next) {
+        if (promised == 0) {
+            promised = node.diskMembership().lowestTerm();
+        }
         view = next;
         coordinator = null;
         if (node.isSelf(next.coordinator())) {
@@ -125,6 +128,13 @@ final class Membership {
         } else if (survey.term() != term.number()) {
             promised = survey.term();
             onProbation |= !survey.negotiates() && !joined.isDone();
+            if (onProbation && !node.diskMembership().report().occupied().isEmpty()) {
+                refuse(
+                        new ClusterJoinException(
+                                "Cannot join cluster '" + config.cluster().name()
+                                        + "', which has members of MapGrid 0.1, with the data in grid.persistence.directory. Upgrade those members first"));
+                return;
+            }
             Settings settings = new Settings(Settings.PROTOCOL, config.partitionCount(), Term.round(term.number()));
             node.control(sender, new Reported(promised, settings, freeze(view).encode()));
         }
@@ -136,7 +146,8 @@ final class Membership {
         List<Report.Holding> holdings = new ArrayList<>();
         for (Partition partition : node.partitions()) {
             Report.Holding holding = partition.freeze();
-            if (holding != null) {
+            // Release 0.1 does not know the numbers of durable lanes.
+            if (holding != null && !(onProbation && partition.isDurable())) {
                 holdings.add(holding);
             }
         }
@@ -160,7 +171,8 @@ final class Membership {
                 custodies,
                 node.registry().items(),
                 node.host().proposal(),
-                node.lockLane().report(confirmed ? term.number() : 0));
+                node.lockLane().report(confirmed ? term.number() : 0),
+                node.diskMembership().report());
     }
 
     private void install(PartitionTable table) {
@@ -193,7 +205,9 @@ final class Membership {
         node.lockLane().install(next, table.locks());
         node.fills().startTerm(next.number());
         node.host().termAgreed(next);
+        node.diskMembership().termAgreed(next, table.disk());
         node.install(table);
+        node.diskMembership().termInstalled();
         // Only now, since hearing a beat tells the others that this member's partitions are ready for the term.
         node.lease().beat();
         node.registry().share(table.registry(), next);
@@ -232,7 +246,9 @@ final class Membership {
         }
         if (!leaving) {
             next.lost().forEach((lane, lost) -> {
-                if (!lane.isOfLocks()) {
+                if (lane.isDurable()) {
+                    log.warn("{} partition(s) of the maps with {} have lost entries", lost.size(), lane);
+                } else if (!lane.isOfLocks()) {
                     log.warn("No copy is in reach of {} partition(s) of the maps with {}", lost.size(), lane);
                 }
             });
@@ -242,7 +258,7 @@ final class Membership {
     private void refuse(ClusterJoinException reason) {
         if (!joined.completeExceptionally(reason)) {
             log.error("{}. This member refuses calls from now on.", reason.getMessage());
-            node.abandon(reason);
+            node.abandon(String.valueOf(reason.getMessage()), ClusterJoinException::new);
         }
     }
 

@@ -262,11 +262,16 @@ sealed interface Message {
      * Asks for a lease of {@code duration} in this term.
      *
      * @param floor the sender waits for no call below this number
+     * @param recorded whether the sender would know of this term after a restart
      */
-    record Beat(long term, long sentAt, long duration, long floor) implements Control {
+    record Beat(long term, long sentAt, long duration, long floor, boolean recorded) implements Control {
         @Override
         public void writeTo(Out out) {
-            out.writeLong(term).writeLong(sentAt).writeLong(duration).writeLong(floor);
+            out.writeLong(term)
+                    .writeLong(sentAt)
+                    .writeLong(duration)
+                    .writeLong(floor)
+                    .writeBoolean(recorded);
         }
     }
 

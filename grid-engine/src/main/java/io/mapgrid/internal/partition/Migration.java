@@ -137,18 +137,17 @@ final class Migration {
         follower.mark++;
         follower.chunkBytes = 256 + changes.stream().mapToInt(Change::size).sum();
         node.fills().sent(term, follower.chunkBytes);
-        node.links()
-                .add(
-                        follower.member,
-                        new Chunk(
-                                partition.id(),
-                                leader.epoch(),
-                                follower.mark,
-                                copy.sequence,
-                                copy.history,
-                                changes,
-                                last,
-                                outcomes));
+        partition.send(
+                follower.member,
+                new Chunk(
+                        partition.id(),
+                        leader.epoch(),
+                        follower.mark,
+                        copy.sequence,
+                        copy.history,
+                        changes,
+                        last,
+                        outcomes));
         if (last) {
             follower.snapshot = null;
             follower.stage = Follower.Stage.FILLED;

@@ -16,6 +16,9 @@ public interface Negotiation {
     /** How few members may found a majority; 0 if no map needs one. */
     int smallestQuorum();
 
-    /** @param quorum whether guarded lanes may run in the term */
-    Conclusion conclude(boolean quorum);
+    /**
+     * @param quorum whether guarded lanes may run in the term
+     * @param diskQuorum whether durable lanes may
+     */
+    Conclusion conclude(boolean quorum, boolean diskQuorum);
 }

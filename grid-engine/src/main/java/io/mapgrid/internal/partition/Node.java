@@ -2,6 +2,7 @@ package io.mapgrid.internal.partition;
 
 import io.mapgrid.ClusterJoinException;
 import io.mapgrid.GridClosedException;
+import io.mapgrid.GridException;
 import io.mapgrid.Member;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.cluster.Clock;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -58,6 +60,7 @@ public final class Node {
     private final LockLane lockLane;
     private final Fills fills;
     private final Membership membership;
+    private final DiskMembership diskMembership = new DiskMembership(this);
     private final Safety safety;
     private final Runnable sweep;
 
@@ -97,9 +100,12 @@ public final class Node {
         this.sweep = calls::sweep;
     }
 
+    public void attach(Host attached) {
+        host = attached;
+    }
+
     /** Returns once this member is in a term. */
-    public void join(Host joining) {
-        host = joining;
+    public void join() {
         control.start();
         transport.connect(new Transport.Receiver() {
             @Override
@@ -419,17 +425,18 @@ public final class Node {
 
     /** Why this member cannot do its work just now, if it cannot. Takes no lock. */
     public @Nullable String problem() {
-        return watchdog.problem();
+        String problem = watchdog.problem();
+        return problem != null ? problem : host.copyLog().problem();
     }
 
     public boolean refusesWrites() {
         return refusesWrites;
     }
 
-    /** Leaves a cluster that will not have this member. */
-    void abandon(ClusterJoinException reason) {
-        watchdog.expelled(String.valueOf(reason.getMessage()));
-        calls.endAll(() -> new ClusterJoinException(String.valueOf(reason.getMessage())));
+    /** Leaves a cluster that will not have this member, or in which it can no longer do its part. */
+    public void abandon(String reason, Function<String, GridException> failure) {
+        watchdog.expelled(reason);
+        calls.endAll(() -> failure.apply(reason));
         new Thread(this::close, "mapgrid-close").start();
     }
 
@@ -451,6 +458,7 @@ public final class Node {
         endCalls();
         peers.close();
         transport.close();
+        host.copyLog().close();
         partitions.forEach(Partition::close);
         workers.close();
         remoteWork.close();
@@ -510,6 +518,10 @@ public final class Node {
 
     public Safety safety() {
         return safety;
+    }
+
+    public DiskMembership diskMembership() {
+        return diskMembership;
     }
 
     Host host() {

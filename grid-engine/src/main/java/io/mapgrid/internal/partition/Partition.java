@@ -4,6 +4,7 @@ import io.mapgrid.GridException;
 import io.mapgrid.PartitionLostException;
 import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.internal.partition.Message.*;
+import io.mapgrid.internal.partition.Message.CallAck;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,7 @@ public final class Partition {
     private final Node node;
     private final Lane lane;
     private final int id;
+    private final boolean durable;
     private final Replica replica;
 
     private volatile Route route = Route.NONE;
@@ -37,6 +39,7 @@ public final class Partition {
         this.node = node;
         this.lane = lane;
         this.id = lane.partitionId(index);
+        this.durable = lane.isDurable();
         this.replica = new Replica(node, this);
     }
 
@@ -87,8 +90,11 @@ public final class Partition {
             case SERVING, VACANT -> null;
             case NO_QUORUM -> writes || route.owner() == null ? noQuorum("a call") : null;
             case LOST ->
-                new PartitionLostException("No current copy of protected partition " + index()
-                        + " is in reach. Bring back a member that has one, or call Grid.acceptLostPartitions()");
+                durable
+                        ? node.diskMembership().refusalOf(this)
+                        : new PartitionLostException(
+                                "No current copy of protected partition " + index()
+                                        + " is in reach. Bring back a member that has one, or call Grid.acceptLostPartitions()");
         };
     }
 
@@ -100,7 +106,8 @@ public final class Partition {
                         + " members as that minimum and call Grid.acceptLostPartitions()");
     }
 
-    int id() {
+    /** Tells it from the partitions of all lanes. */
+    public int id() {
         return id;
     }
 
@@ -113,12 +120,53 @@ public final class Partition {
         return frozen;
     }
 
+    boolean isBroken() {
+        return broken;
+    }
+
     boolean mayRun() {
         return !frozen
                 && (!lane.guarded()
                         || (lane.isOfLocks()
                                 ? node.lease().isHeldForLocks()
-                                : node.lease().isHeldWith(1)));
+                                : node.lease().isHeldWith(1)))
+                && isTermRecorded();
+    }
+
+    /** A durable partition acknowledges nothing until every member would know of the term after a restart. */
+    boolean isTermRecorded() {
+        return !durable || node.diskMembership().isRecorded(Term.ofEpoch(route.epoch()));
+    }
+
+    boolean isDurable() {
+        return durable;
+    }
+
+    /** Whether it is durable, and refuses calls until a member with its newest copy has started. */
+    public boolean isWaiting() {
+        return durable && route.state() == Route.State.LOST;
+    }
+
+    CopyLog log() {
+        return durable ? node.host().copyLog() : CopyLog.NONE;
+    }
+
+    /**
+     * Under the monitor: sends what follows from the copy's state, once the log has that. So what an owner has sent is on its
+     * disk, and what a backup has acknowledged is on both.
+     */
+    void send(UUID member, Message message) {
+        if (!durable || !log().defer(() -> deliver(member, message))) {
+            deliver(member, message);
+        }
+    }
+
+    private void deliver(UUID member, Message message) {
+        if (message instanceof CallAck) {
+            node.toCaller(member, message);
+        } else {
+            node.links().add(member, message);
+        }
     }
 
     synchronized void onRequest(UUID caller, Request request) {
@@ -155,7 +203,7 @@ public final class Partition {
                 return;
             }
         }
-        if (leader.isDraining() || (writes && node.refusesWrites())) {
+        if (leader.isDraining() || (writes && (node.refusesWrites() || (durable && log().isBehind())))) {
             reject(call.caller(), request);
             return;
         }
@@ -294,9 +342,9 @@ public final class Partition {
                 (owner && !assignment.created()) || assignment.backups().containsKey(self);
         Long fork = assignment.diverged().get(self);
         if (copy != null && fork != null) {
-            node.host().adoptDiverged(copy.content, fork);
+            node.host().adoptDiverged(copy.content, fork, log().diverged(this, fork));
             copy = null;
-        } else if (copy != null && (!copy.isComplete() || (serving && !holder))) {
+        } else if (copy != null && (!copy.isComplete() || ((serving || assignment.created()) && !holder))) {
             replaceCopy(null);
         }
         route = new Route(Term.firstEpoch(term), assignment.owner(), assignment.state());
@@ -306,10 +354,10 @@ public final class Partition {
         replica.reset();
         if (owner && copy == null) {
             History history = History.startingIn(route.epoch());
-            copy = newCopy(history, history.last().after());
+            replaceCopy(newCopy(history, history.last().after()));
         }
         if (serving && copy != null) {
-            copy.term = term;
+            copy.completeIn(term);
             copy.mark = 0;
             if (owner) {
                 lead(copy, assignment.backups());
@@ -339,15 +387,35 @@ public final class Partition {
     }
 
     Copy newCopy(History history, long sequence) {
-        return new Copy(node.host().newContent(this), node.results(), history, sequence);
+        return new Copy(this, node.host().newContent(this), node.results(), history, sequence);
     }
 
     void replaceCopy(@Nullable Copy next) {
         Copy former = copy;
+        if (next != null) {
+            log().began(this, next.position());
+        } else if (former != null) {
+            log().dropped(this);
+        }
         copy = next;
         if (former != null) {
             former.content.release();
         }
+    }
+
+    /** Before the member joins. */
+    synchronized void restore(Copy restored) {
+        copy = restored;
+    }
+
+    /** For a member that stops: whether it has given the partition away, or need not wait to. */
+    synchronized boolean mayBeLeft(long term) {
+        if (copy == null || route.state() != Route.State.SERVING) {
+            return isInPlace(term) || (!frozen && target.stream().anyMatch(node.fills()::isPaused));
+        }
+        return !frozen
+                && (durable || copy.content.isEmpty())
+                && (target.contains(node.self()) || target.stream().anyMatch(node.fills()::isPaused));
     }
 
     /** Under the monitor. */
@@ -396,9 +464,10 @@ public final class Partition {
         status.migrating += isInPlace(term) ? 0 : 1;
         // A member that cannot grant locks still serves its maps, and must stay in service.
         if (!lane.isOfLocks()) {
-            status.lost += current.state() == Route.State.LOST ? 1 : 0;
+            status.lost += current.state() == Route.State.LOST && !durable ? 1 : 0;
             status.quorum &= current.state() != Route.State.NO_QUORUM;
         }
+        status.waiting += isWaiting() ? 1 : 0;
     }
 
     synchronized boolean isInPlace(long term) {
@@ -411,7 +480,9 @@ public final class Partition {
             return false;
         }
         return current.state() != Route.State.SERVING
-                || (target.get(0).equals(current.owner()) && (leader == null || leader.isSettled()));
+                || (target.get(0).equals(current.owner())
+                        && isTermRecorded()
+                        && (leader == null || leader.isSettled()));
     }
 
     /** How far its migration has come, for whoever has waited for it in vain. */

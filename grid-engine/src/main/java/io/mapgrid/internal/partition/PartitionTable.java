@@ -33,12 +33,13 @@ record PartitionTable(
         List<Report.Custody> custodies,
         List<Registry.Item> registry,
         @Nullable Bytes agreement,
-        LockQuorum locks) {
+        LockQuorum locks,
+        DiskTerm disk) {
 
     /**
      * Who has a partition now, and who is to have it.
      *
-     * @param created whether the owner starts it empty
+     * @param created whether every copy is dropped, and the owner, if there is one, starts it empty
      * @param lost whether changes went with copies that are out of reach
      * @param backups copies that the owner can bring level from its log, and their sequence numbers
      * @param diverged copies with changes of their own to merge, and the last sequence number that they share
@@ -155,6 +156,7 @@ record PartitionTable(
         out.writeList(assignments, Assignment::writeTo).writeList(custodies, Report.Custody::writeTo);
         out.writeList(registry, Registry.Item::writeTo).writeBytes(agreement);
         locks.writeTo(out);
+        disk.writeTo(out);
     }
 
     static PartitionTable read(In in) {
@@ -170,6 +172,7 @@ record PartitionTable(
                 in.readList(Report.Custody::read),
                 in.readList(Registry.Item::read),
                 in.hasMore() ? in.readNullableBytes() : null,
-                LockQuorum.readIfPresent(in));
+                LockQuorum.readIfPresent(in),
+                in.hasMore() ? DiskTerm.read(in) : DiskTerm.NONE);
     }
 }

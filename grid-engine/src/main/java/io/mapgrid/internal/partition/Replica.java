@@ -56,7 +56,7 @@ final class Replica {
             onChunk(copy, chunk);
         } else if (message instanceof Drop) {
             partition.replaceCopy(null);
-            node.links().add(owner, new Ack(partition.id(), message.epoch(), 0, 0, Ack.Standing.DROPPED));
+            partition.send(owner, new Ack(partition.id(), message.epoch(), 0, 0, Ack.Standing.DROPPED));
         }
     }
 
@@ -80,7 +80,7 @@ final class Replica {
         Outcome outcome = entry.outcome();
         if (replicate.receipt() > 0 && outcome != null) {
             CallId call = outcome.call();
-            node.toCaller(
+            partition.send(
                     call.caller(),
                     new CallAck(call.slot(), call.number(), replicate.epoch(), replicate.receipt(), outcome.result()));
         }
@@ -107,6 +107,7 @@ final class Replica {
             return;
         }
         copy.mark = chunk.mark();
+        partition.log().filled(partition, copy.content, chunk.sequence(), chunk.changes());
         for (Change change : chunk.changes()) {
             copy.content.apply(change, chunk.sequence());
         }
@@ -114,7 +115,7 @@ final class Replica {
             node.results().record(outcome, copy, true);
         }
         if (chunk.last()) {
-            copy.term = Term.ofEpoch(chunk.epoch());
+            copy.completeIn(Term.ofEpoch(chunk.epoch()));
         }
         acknowledge(copy, Ack.Standing.LEVEL);
     }
@@ -130,7 +131,7 @@ final class Replica {
     void handOver(UUID heir, HandOver message) {
         handOver = message;
         handedOverAt = node.clock().now();
-        node.links().add(heir, message);
+        partition.send(heir, message);
         partition.wakeAt(handedOverAt + REPEAT_HAND_OVER);
     }
 
@@ -175,7 +176,7 @@ final class Replica {
     private void send(long sequence, long mark, Ack.Standing standing) {
         Route route = partition.route();
         if (route.owner() != null) {
-            node.links().add(route.owner(), new Ack(partition.id(), route.epoch(), sequence, mark, standing));
+            partition.send(route.owner(), new Ack(partition.id(), route.epoch(), sequence, mark, standing));
         }
     }
 }

@@ -34,7 +34,8 @@ record Report(
         List<Custody> custodies,
         List<Registry.Item> registry,
         @Nullable Bytes proposal,
-        LockQuorum locks) {
+        LockQuorum locks,
+        DiskReport disk) {
 
     /** A complete copy; see {@link Copy} for the fields. */
     record Holding(int partition, long term, History history, long sequence, long logStart, boolean owner) {
@@ -75,6 +76,11 @@ record Report(
         return (int) reports.stream().filter(other -> other.term == term).count();
     }
 
+    /** The member as the holder of durable copies: its directory, which outlasts its process. */
+    UUID holder() {
+        return Objects.requireNonNullElse(disk.directory(), member.id());
+    }
+
     Bytes encode() {
         Out out = new Out(4096);
         writeMember(member, out);
@@ -83,6 +89,7 @@ record Report(
         out.writeInt(smallestQuorum).writeList(electorates, Electorate::writeTo).writeLong(holdOff);
         out.writeList(holdings, Holding::writeTo).writeList(custodies, Custody::writeTo);
         locks.writeTo(out.writeList(registry, Registry.Item::writeTo).writeBytes(proposal));
+        disk.writeTo(out);
         return out.toBytes();
     }
 
@@ -102,7 +109,8 @@ record Report(
                 in.readList(Custody::read),
                 in.readList(Registry.Item::read),
                 in.hasMore() ? in.readNullableBytes() : null,
-                LockQuorum.readIfPresent(in));
+                LockQuorum.readIfPresent(in),
+                in.hasMore() ? DiskReport.read(in) : DiskReport.NONE);
     }
 
     static void writeMember(Member member, Out out) {
@@ -126,5 +134,16 @@ record Report(
 
     static Lane readLane(In in) {
         return Lane.withId(in.readByte());
+    }
+
+    /** A term has one report of each member. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Report report && member.id().equals(report.member.id());
+    }
+
+    @Override
+    public int hashCode() {
+        return member.id().hashCode();
     }
 }

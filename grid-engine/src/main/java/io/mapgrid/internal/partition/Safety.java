@@ -73,7 +73,9 @@ public final class Safety {
 
     /** Until a term is confirmed, the crash of one member could still cost the majority of the term before. */
     private boolean isSafe(Status status) {
-        return status.migrating() == 0 && status.lost() == 0 && node.lease().isConfirmed(status.term());
+        return status.migrating() == 0
+                && status.lost() + status.waiting() == 0
+                && node.lease().isConfirmed(status.term());
     }
 
     private boolean isSafe(Member member, Term term, long deadline) {
@@ -92,15 +94,24 @@ public final class Safety {
             Status status = status();
             boolean holdsNothing =
                     status.owned() + status.backedUp() == 0 && unsettled().isEmpty();
-            return term.leaving().contains(node.self()) && merges.get() == 0 && (holdsNothing || !term.hasHeir());
+            return term.leaving().contains(node.self())
+                    && merges.get() == 0
+                    && (holdsNothing || !term.hasHeir() || keepsTheRestOnDisk(term));
         });
+    }
+
+    /** What no other member has a directory or the heap for stays in this one's directory, and waits for its return. */
+    private boolean keepsTheRestOnDisk(Term term) {
+        return node.host().copyLog().directory() != null
+                && !mapsMove
+                && node.partitions().stream().allMatch(partition -> partition.mayBeLeft(term.number()));
     }
 
     /** Starts a term that gives up the copies and the majority that are out of reach. Returns how many partitions were lost. */
     public int acceptLoss(Duration timeout, boolean evenIfWhole) {
         Status before = status();
         if (evenIfWhole
-                || before.lost() > 0
+                || before.lost() + before.waiting() > 0
                 || !before.quorum()
                 || node.lockLane().refuses()) {
             node.onControlThread(node.membership()::acceptLoss);
@@ -108,7 +119,8 @@ public final class Safety {
                     System.nanoTime() + timeout.toNanos(),
                     () -> node.isInViewOf(node.term()) && node.term().number() != before.term());
         }
-        return before.lost() - status().lost();
+        Status after = status();
+        return before.lost() + before.waiting() - after.lost() - after.waiting();
     }
 
     /** Polls until the condition holds or {@link System#nanoTime()} passes the deadline. */

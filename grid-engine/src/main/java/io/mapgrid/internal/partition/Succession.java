@@ -87,7 +87,8 @@ final class Succession {
         return new Assignment(partition, Route.State.SERVING, null, true, lost, Map.of(), Map.of(), List.of());
     }
 
-    private static Assignment among(int partition, List<Candidate> copies, List<Candidate> strangers) {
+    /** The strongest of the copies carries on. What the strangers have of their own is merged. */
+    static Assignment among(int partition, List<Candidate> copies, List<Candidate> strangers) {
         List<Candidate> tips = tips(copies);
         Candidate winner = tips.get(0);
         Holding won = winner.copy();

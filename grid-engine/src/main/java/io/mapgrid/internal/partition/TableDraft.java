@@ -15,6 +15,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Works out a term's table from the members' reports, and from nothing else. */
 final class TableDraft {
@@ -23,11 +24,13 @@ final class TableDraft {
     private final int partitionCount;
     private final List<Report> reports;
     private final boolean acceptLoss;
+    private final DurableDraft durable;
     private final Map<Integer, List<Candidate>> copies = new HashMap<>();
     private final Map<Integer, Custody> custodies = new HashMap<>();
 
     /** @param reports oldest member first */
-    TableDraft(long term, int partitionCount, List<Report> reports, boolean acceptLoss) {
+    TableDraft(long term, int partitionCount, List<Report> reports, boolean acceptLoss, DurableDraft durable) {
+        this.durable = durable;
         this.term = term;
         this.partitionCount = partitionCount;
         this.reports = reports;
@@ -82,11 +85,12 @@ final class TableDraft {
                 LockQuorum.draft(term, reports.stream().map(Report::locks).toList(), ids, voters, acceptLoss);
 
         Set<Lane> served = new HashSet<>(all(Report::servedLanes));
-        Negotiation.Conclusion agreed = negotiation.conclude(quorum);
+        Negotiation.Conclusion agreed = negotiation.conclude(quorum, durable.hasQuorum());
         Set<Lane> used = new HashSet<>(agreed.lanes());
         ofOldRelease.forEach(report -> used.addAll(report.declaredLanes()));
         Set<Lane> lanes = new LinkedHashSet<>(used);
         lanes.addAll(served);
+        lanes.addAll(durable.lanes());
         copies.keySet().forEach(partition -> lanes.add(Lane.ofPartition(partition)));
         List<Member> heirs = members.stream()
                 .filter(member -> member.holdsData() && !leaving.contains(member.id()))
@@ -96,7 +100,9 @@ final class TableDraft {
             assignments.addAll(assignLocks(locks, !ofOldRelease.isEmpty(), heirs));
         }
         for (Lane lane : lanes) {
-            if (lane.guarded() && !used.contains(lane)) {
+            if (lane.isDurable()) {
+                assignments.addAll(durable.assign(lane, partitionCount, used.contains(lane), quorum, heirs));
+            } else if (lane.guarded() && !used.contains(lane)) {
                 assignments.addAll(rest(lane));
             } else {
                 boolean empty = !used.contains(lane) || (agreed.fresh().contains(lane) && ofOldRelease.isEmpty());
@@ -114,9 +120,11 @@ final class TableDraft {
                 holdOff,
                 assignments,
                 List.copyOf(custodies.values()),
-                Registry.latest(all(Report::registry)),
+                Registry.latest(Stream.concat(all(Report::registry).stream(), durable.restoredRegistry().stream())
+                        .toList()),
                 agreed.agreement(),
-                locks);
+                locks,
+                durable.finish(quorum));
     }
 
     /** Release 0.1 could never run this lane. Beside it the lane goes, unless a member may be holding a lock. */

@@ -47,6 +47,10 @@ public record Term(
         return number >> NONCE_BITS;
     }
 
+    static long firstOf(long round) {
+        return round << NONCE_BITS;
+    }
+
     public static long firstEpoch(long number) {
         return number << 1;
     }

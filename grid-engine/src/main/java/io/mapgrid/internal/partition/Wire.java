@@ -33,7 +33,14 @@ final class Wire {
             new Kind(
                     HandOver.class, (in, host) -> new HandOver(in.readInt(), in.readLong(), in.readList(In::readUuid))),
             new Kind(Moved.class, (in, host) -> new Moved(in.readInt(), in.readLong(), in.readUuid())),
-            new Kind(Beat.class, (in, host) -> new Beat(in.readLong(), in.readLong(), in.readLong(), in.readLong())),
+            new Kind(
+                    Beat.class,
+                    (in, host) -> new Beat(
+                            in.readLong(),
+                            in.readLong(),
+                            in.readLong(),
+                            in.readLong(),
+                            in.hasMore() && in.readBoolean())),
             new Kind(Grant.class, (in, host) -> new Grant(in.readLong(), in.readLong())),
             new Kind(
                     Survey.class,

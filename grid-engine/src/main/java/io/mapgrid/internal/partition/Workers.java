@@ -108,7 +108,7 @@ public final class Workers implements Executor {
         onFailure.accept(thrown);
     }
 
-    static ThreadFactory threads(String name, ClassLoader loader, Consumer<Throwable> onFailure) {
+    public static ThreadFactory threads(String name, ClassLoader loader, Consumer<Throwable> onFailure) {
         AtomicInteger count = new AtomicInteger();
         return task -> {
             Thread thread = new Thread(null, task, "mapgrid-" + name + "-" + count.incrementAndGet(), 0, false);

@@ -51,6 +51,12 @@ public final class MapHooks {
         boolean isOutOfRoom(ShardOwner owner);
     }
 
+    /** May refuse a write before it has any effect. */
+    public interface WriteCheck {
+        /** Throws to refuse it. */
+        void check(ShardOwner owner, Mutation mutation);
+    }
+
     /** Changes or vetoes a value on its way in. */
     public interface WriteFilter {
         boolean isActive();
@@ -151,6 +157,7 @@ public final class MapHooks {
     final List<MapPart> parts = new ArrayList<>(0);
     final List<CommandGate> gates = new ArrayList<>(0);
     final List<CommandHandler> handlers = new ArrayList<>(0);
+    final List<WriteCheck> writeChecks = new ArrayList<>(0);
     final List<ChangeApplier> appliers = new ArrayList<>(0);
     final List<OwnerListener> ownerListeners = new ArrayList<>(0);
     private final List<CallListener> callListeners = new ArrayList<>(0);
@@ -170,6 +177,7 @@ public final class MapHooks {
         addIf(hook, MapPart.class, parts);
         addIf(hook, CommandGate.class, gates);
         addIf(hook, CommandHandler.class, handlers);
+        addIf(hook, WriteCheck.class, writeChecks);
         addIf(hook, ChangeApplier.class, appliers);
         addIf(hook, OwnerListener.class, ownerListeners);
         addIf(hook, CallListener.class, callListeners);

@@ -55,7 +55,7 @@ public final class PartitionShards implements Content {
     }
 
     @Nullable
-    Shard find(Bytes map) {
+    public Shard find(Bytes map) {
         return byMap.get(map);
     }
 
@@ -234,6 +234,11 @@ public final class PartitionShards implements Content {
                 && byMap.values().stream()
                         .allMatch(shard -> shard.owner() == null
                                 || shard.owner().keyQueues().isIdle());
+    }
+
+    @Override
+    public boolean isEmpty() {
+        return byMap.values().stream().noneMatch(Shard::holdsAnything);
     }
 
     @Override

@@ -347,6 +347,11 @@ public final class ShardedMap {
         return placement.location().lane();
     }
 
+    /** Whether some of it is kept on disk by members that have yet to start, so that calls may be refused. */
+    public boolean isWaiting() {
+        return placement.location().touchesDisk() && placement.all().stream().anyMatch(Partition::isWaiting);
+    }
+
     /** Those that serve it, by index. Do not change the array. */
     public Partition[] partitions() {
         return placement.serving();

@@ -25,9 +25,15 @@ public final class ShardsSnapshot implements Content.Snapshot {
     private @Nullable Shard shard;
     private long cursor = -1;
     private final boolean withArrivals;
+    private final boolean withEntries;
 
     /** @param withArrivals false for a shard that goes to another lane, where its arrival is a new one */
     public ShardsSnapshot(Collection<Shard> shards, boolean withArrivals) {
+        this(shards, withArrivals, true);
+    }
+
+    public ShardsSnapshot(Collection<Shard> shards, boolean withArrivals, boolean withEntries) {
+        this.withEntries = withEntries;
         this.withArrivals = withArrivals;
         this.shards = new ArrayDeque<>(shards);
     }
@@ -70,7 +76,7 @@ public final class ShardsSnapshot implements Content.Snapshot {
             into.add(next.arrival());
         }
         shard = next;
-        cursor = 0;
+        cursor = withEntries ? 0 : -1;
         keysWithState.clear();
         Set<Bytes> keys = new LinkedHashSet<>(next.locks.keySet());
         next.states().forEach(state -> keys.addAll(state.replicatedKeys()));

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What a shard has on its way to the map's store, for whoever must reconcile it with another copy. Under the monitor. */
+/** What a shard has on its way to the map's store, for whoever must reconcile it with another copy or keep it on disk. Under the monitor. */
 public interface StoreRecords {
 
     /**
@@ -22,6 +22,15 @@ public interface StoreRecords {
     Unstored unstored(Shard shard, Bytes key);
 
     Set<Bytes> unstoredKeys(Shard shard);
+
+    /** Whether applying the change would alter what the shard, if there is one yet, has on its way to the store. */
+    boolean isAffectedBy(@Nullable Shard shard, MapChange change);
+
+    /** About how many bytes that takes. */
+    long unstoredBytes(Shard shard);
+
+    /** The entries that the pending writes made, as pieces of a snapshot. */
+    List<MapChange> unstoredEntries(Shard shard);
 
     /** Whether this copy has changed the key's row since a member vanished, though no entry may be left to show it. */
     boolean hasChangedRow(Shard shard, Bytes key);

@@ -5,6 +5,7 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.shard.MapChange.Written;
 import io.mapgrid.internal.storage.Entry;
+import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +16,10 @@ public final class WritePath {
 
     /** Takes a mutation to the store, to memory, to the backups and to the observers, and answers the invocation. */
     public static void run(ShardOwner owner, Invocation invocation, Mutation mutation) {
+        List<MapHooks.WriteCheck> checks = owner.map().hooks().writeChecks;
+        for (int i = 0; i < checks.size(); i++) {
+            checks.get(i).check(owner, mutation);
+        }
         WireEntry image = mutation.image();
         if (image == null || owner.map().hooks().admission().admit(owner, invocation, mutation, image.value())) {
             admitted(owner, invocation, mutation);

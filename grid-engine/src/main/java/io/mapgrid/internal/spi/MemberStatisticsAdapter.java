@@ -5,9 +5,11 @@ import io.mapgrid.internal.stats.MemberMetrics;
 import io.mapgrid.spi.MapStatistics;
 import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.PartitionStatistics;
+import io.mapgrid.spi.PersistenceStatistics;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /** One member's answer as {@link MemberStatistics}. */
@@ -41,6 +43,11 @@ record MemberStatisticsAdapter(MemberMetrics metrics) implements MemberStatistic
     @Override
     public boolean isHeapFull() {
         return metrics.heap().full();
+    }
+
+    @Override
+    public Optional<PersistenceStatistics> persistence() {
+        return Optional.ofNullable(metrics.disk());
     }
 
     @Override

@@ -4,10 +4,11 @@ import io.mapgrid.internal.partition.Status;
 import io.mapgrid.spi.PartitionStatistics;
 
 /** The state of a member's partitions, or of several members', as {@link PartitionStatistics}. */
-record PartitionCounts(int owned, int backups, int migrating, int underReplicated, int lost, boolean hasQuorum)
+record PartitionCounts(
+        int owned, int backups, int migrating, int underReplicated, int lost, int waiting, boolean hasQuorum)
         implements PartitionStatistics {
 
-    static final PartitionCounts NONE = new PartitionCounts(0, 0, 0, 0, 0, true);
+    static final PartitionCounts NONE = new PartitionCounts(0, 0, 0, 0, 0, 0, true);
 
     static PartitionCounts of(Status status) {
         return new PartitionCounts(
@@ -16,6 +17,7 @@ record PartitionCounts(int owned, int backups, int migrating, int underReplicate
                 status.migrating(),
                 status.shortOfCopies(),
                 status.lost(),
+                status.waiting(),
                 status.quorum());
     }
 
@@ -27,6 +29,7 @@ record PartitionCounts(int owned, int backups, int migrating, int underReplicate
                 Math.max(migrating, other.migrating),
                 underReplicated + other.underReplicated,
                 Math.max(lost, other.lost),
+                Math.max(waiting, other.waiting),
                 hasQuorum && other.hasQuorum);
     }
 }

@@ -4,10 +4,12 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Status;
+import io.mapgrid.internal.storage.DiskStatus;
 import io.mapgrid.internal.storage.HeapStatus;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one member says of itself.
@@ -21,14 +23,15 @@ public record MemberMetrics(
         long heapMax,
         Map<String, MapMetrics> maps,
         List<String> refusedKeys,
-        HeapStatus heap) {
+        HeapStatus heap,
+        @Nullable DiskStatus disk) {
 
     public MapMetrics map(String name) {
         return maps.getOrDefault(name, MapMetrics.NONE);
     }
 
     Bytes toBytes() {
-        return new Out()
+        Out out = new Out()
                 .writeLong(partitions.term())
                 .writeInt(partitions.owned())
                 .writeInt(partitions.backedUp())
@@ -43,13 +46,23 @@ public record MemberMetrics(
                 .writeLong(heap.live())
                 .writeLong(heap.limit())
                 .writeBoolean(heap.full())
-                .toBytes();
+                .writeInt(partitions.waiting())
+                .writeBoolean(disk != null);
+        if (disk != null) {
+            disk.writeTo(out);
+        }
+        return out.toBytes();
     }
 
     static MemberMetrics of(Bytes bytes) {
         In in = new In(bytes);
-        Status partitions = new Status(
-                in.readLong(), in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readBoolean());
+        long term = in.readLong();
+        int owned = in.readInt();
+        int backedUp = in.readInt();
+        int migrating = in.readInt();
+        int shortOfCopies = in.readInt();
+        int lost = in.readInt();
+        boolean quorum = in.readBoolean();
         long heapUsed = in.readLong();
         long heapMax = in.readLong();
         Map<String, MapMetrics> maps = new TreeMap<>();
@@ -60,6 +73,9 @@ public record MemberMetrics(
         HeapStatus heap = in.hasMore()
                 ? new HeapStatus(in.readLong(), in.readLong(), in.readBoolean())
                 : new HeapStatus(heapUsed, heapMax, false);
-        return new MemberMetrics(partitions, heapUsed, heapMax, maps, refusedKeys, heap);
+        int waiting = in.hasMore() ? in.readInt() : 0;
+        DiskStatus disk = in.hasMore() && in.readBoolean() ? DiskStatus.read(in) : null;
+        Status partitions = new Status(term, owned, backedUp, migrating, shortOfCopies, lost, waiting, quorum);
+        return new MemberMetrics(partitions, heapUsed, heapMax, maps, refusedKeys, heap, disk);
     }
 }

@@ -16,6 +16,7 @@ import io.mapgrid.internal.shard.PartitionShards;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.Shard;
 import io.mapgrid.internal.shard.ShardedMap;
+import io.mapgrid.internal.storage.DiskStatus;
 import io.mapgrid.internal.storage.HeapStatus;
 import io.mapgrid.spi.Metric;
 import java.time.Duration;
@@ -23,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
@@ -57,6 +59,7 @@ public final class StatsCollector implements Feature {
     private final PerMap<MapCounters> counters;
     private final Node node;
     private final Supplier<HeapStatus> heap;
+    private final Supplier<Optional<DiskStatus>> disk;
     private final List<Runnable> watchers = new CopyOnWriteArrayList<>();
 
     /** The maps of the latest count, each with its indexes. */
@@ -68,7 +71,13 @@ public final class StatsCollector implements Feature {
     private long announcedMaps;
     private long announceAt = Long.MIN_VALUE;
 
-    public StatsCollector(Node node, MapDirectory maps, Supplier<HeapStatus> heap, Observers observers) {
+    public StatsCollector(
+            Node node,
+            MapDirectory maps,
+            Supplier<HeapStatus> heap,
+            Supplier<Optional<DiskStatus>> disk,
+            Observers observers) {
+        this.disk = disk;
         this.heap = heap;
         this.node = node;
         this.maps = maps;
@@ -159,7 +168,8 @@ public final class StatsCollector implements Feature {
                 jvm.maxMemory(),
                 maps,
                 refusedKeys,
-                heap.get());
+                heap.get(),
+                disk.get().orElse(null));
     }
 
     /** Asks all members at once, about one map or else all, and waits no longer than the timeout. Oldest first. */

@@ -22,9 +22,13 @@ public final class FinalWrites {
     private static final long RETRY_NANOS = 1_000_000_000;
     private static final int KEYS_NAMED = 1000;
 
+    /** For so long a store that fails is tried, if the directory keeps what it does not take. */
+    private static final long PATIENCE_NANOS = 3_000_000_000L;
+
     private final Node node;
     private final PerMap<StoredMap> maps;
     private long retryAt = System.nanoTime();
+    private volatile long hurriedSince;
 
     FinalWrites(Node node, PerMap<StoredMap> maps) {
         this.node = node;
@@ -66,6 +70,9 @@ public final class FinalWrites {
 
     /** Hurries what this member holds, and says whether the stores have all of it. */
     public boolean areWritten() {
+        if (hurriedSince == 0) {
+            hurriedSince = System.nanoTime();
+        }
         boolean afresh = System.nanoTime() - retryAt >= 0;
         if (afresh) {
             retryAt = System.nanoTime() + RETRY_NANOS;
@@ -74,9 +81,11 @@ public final class FinalWrites {
         return storedMaps().map(StoredMap::map).noneMatch(this::hasWritesToMake);
     }
 
-    /** From any thread: whether this member has writes to make that need a majority's lease. */
+    /** From any thread: whether this member has writes to make that need a quorum of the members. */
     public boolean needLease() {
-        return storedMaps().map(StoredMap::map).anyMatch(map -> map.lane().guarded() && hasWritesToMake(map));
+        return storedMaps()
+                .map(StoredMap::map)
+                .anyMatch(map -> (map.lane().guarded() || map.lane().isDurable()) && hasWritesToMake(map));
     }
 
     /** There is no time to sit out a long back-off. */
@@ -99,12 +108,12 @@ public final class FinalWrites {
     private boolean hasWritesToMake(ShardedMap map) {
         boolean hasProvider =
                 map.definition().providers().values().stream().anyMatch(providers -> !providers.isEmpty());
-        if (!hasProvider || (map.lane().guarded() && !node.mayGetLease(1))) {
+        if (!hasProvider || (map.lane().guarded() && !node.mayGetLease(1)) || isLeftOnDisk(map)) {
             return false;
         }
         AtomicBoolean busy = new AtomicBoolean();
         map.forEachShard(shard -> {
-            StoredShard state = StoredShard.of(shard);
+            StoredShard state = shard.partition().isWaiting() ? null : StoredShard.of(shard);
             if ((shard.owner() != null && !shard.owner().keyQueues().isIdle())
                     || (state != null && state.hasWritesToMake())) {
                 busy.set(true);
@@ -113,12 +122,36 @@ public final class FinalWrites {
         return busy.get();
     }
 
+    /** Whether the map's store has had its chance, and the next start is to write what it has not taken. */
+    private boolean isLeftOnDisk(ShardedMap map) {
+        return isOnDisk(map)
+                && hurriedSince != 0
+                && System.nanoTime() - hurriedSince > PATIENCE_NANOS
+                && isFailing(maps.of(map));
+    }
+
+    /** A member that only backs writes up has not tried the store, and sees only that they do not go. */
+    private static boolean isFailing(StoredMap stored) {
+        WriteBehind writer = stored.writerIfMade();
+        return writer == null || writer.ownedCount() == 0 || writer.isStoreFailing();
+    }
+
+    private static boolean isOnDisk(ShardedMap map) {
+        return map.lane().isDurable() && !map.placement().location().isMoving();
+    }
+
     public void reportUnwritten() {
         storedMaps().map(StoredMap::map).forEach(map -> {
             List<Bytes> keys = new ArrayList<>();
             map.forEachShard(shard ->
                     Stream.ofNullable(StoredShard.pendingOf(shard)).forEach(pending -> keys.addAll(pending.keys())));
-            if (!keys.isEmpty() && map.lane().guarded() && !node.mayGetLease(1)) {
+            if (!keys.isEmpty() && isOnDisk(map)) {
+                log.warn(
+                        "This member stops with changes to {} key(s) of map '{}' that its store does not have. They are kept in"
+                                + " grid.persistence.directory, and are stored after the next start",
+                        keys.size(),
+                        map);
+            } else if (!keys.isEmpty() && map.lane().guarded() && !node.mayGetLease(1)) {
                 log.error(
                         "This member stops with changes to map '{}' that it may not store, as it has no majority"
                                 + " (split-brain.minimum-cluster-size). Unless a missing member is still running, they are lost. To keep"

@@ -77,6 +77,9 @@ final class InitialLoad {
     private volatile long beginAgainAt;
     private volatile boolean lostDuringRun;
 
+    /** Whether the load was wanted while the map was waiting for other members. */
+    private volatile boolean deferred;
+
     /** On the member that streams the keys. Guarded by this. */
     private @Nullable CompletableFuture<Void> running;
 
@@ -143,10 +146,19 @@ final class InitialLoad {
 
     /** Has the load start, unless it has. Does not wait. */
     void begin() {
-        if (isToCome()) {
+        if (isToCome() && !isDeferred()) {
             beginAgainAt = map.clock().now() + PAUSE_AFTER_FAILURE;
             ask();
         }
+    }
+
+    /** A member must start without the others that the map waits for. The load begins when they have come. */
+    boolean isDeferred() {
+        boolean waits = !isDone() && map.isWaiting();
+        if (waits) {
+            deferred = true;
+        }
+        return waits;
     }
 
     /** Waits for the load for as long as it gets on, and throws what it failed with. */
@@ -251,8 +263,12 @@ final class InitialLoad {
             stage = Stage.BEGUN;
             lostDuringRun = true;
         }
-        if (loads && stage == Stage.BEGUN && mayLoad() && term.hasHeir()) {
+        if (loads && stage == Stage.BEGUN && mayLoad() && term.hasHeir() && !map.isWaiting()) {
             run();
+        }
+        if (deferred && !map.isWaiting()) {
+            deferred = false;
+            loaded();
         }
     }
 

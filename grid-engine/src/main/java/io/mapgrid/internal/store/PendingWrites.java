@@ -230,6 +230,10 @@ public final class PendingWrites {
         return size;
     }
 
+    long bytes() {
+        return bytes;
+    }
+
     public long oldestQueuedAt() {
         return chains.values().stream()
                 .mapToLong(chain -> chain.first.queuedAt)

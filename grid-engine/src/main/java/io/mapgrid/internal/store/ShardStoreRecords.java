@@ -1,14 +1,21 @@
 package io.mapgrid.internal.store;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.partition.Invocation;
+import io.mapgrid.internal.shard.Lifetime;
+import io.mapgrid.internal.shard.MapChange;
 import io.mapgrid.internal.shard.MapCommand;
 import io.mapgrid.internal.shard.PerMap;
 import io.mapgrid.internal.shard.Shard;
 import io.mapgrid.internal.shard.ShardOwner;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.shard.StoreRecords;
+import io.mapgrid.internal.shard.WireEntry;
+import io.mapgrid.internal.storage.Entry;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +43,58 @@ final class ShardStoreRecords implements StoreRecords {
     public Set<Bytes> unstoredKeys(Shard shard) {
         PendingWrites pending = StoredShard.pendingOf(shard);
         return pending == null ? Set.of() : pending.keys();
+    }
+
+    @Override
+    public boolean isAffectedBy(@Nullable Shard shard, MapChange change) {
+        if (!(change instanceof MapChange.Written written)) {
+            return change instanceof StoreChange;
+        }
+        StoredShard state = shard == null ? null : StoredShard.of(shard);
+        return written.reachesStore() || (state != null && state.intends(written.key()));
+    }
+
+    @Override
+    public long unstoredBytes(Shard shard) {
+        PendingWrites pending = StoredShard.pendingOf(shard);
+        return pending == null ? 0 : pending.bytes();
+    }
+
+    @Override
+    public List<MapChange> unstoredEntries(Shard shard) {
+        ShardedMap map = shard.map();
+        MapDefinition settings = map.definition().settings();
+        List<MapChange> entries = new ArrayList<>();
+        for (Bytes key : unstoredKeys(shard)) {
+            PendingWrite write = Objects.requireNonNull(StoredShard.pendingWrite(shard, key));
+            Bytes value = write.row().value();
+            if (value == null) {
+                continue;
+            }
+            long now = map.clock().now();
+            Entry entry = shard.entries().get(key);
+            if (entry == null || Shard.sequenceOf(entry) != write.version()) {
+                // The row's expiry is all that is left of the entry's lifetimes.
+                long expiresAt = write.row().expiresAt();
+                long left = expiresAt == Row.NEVER
+                        ? 0
+                        : Math.max(1, expiresAt - map.clock().wallTime());
+                long age = Math.max(0, settings.timeToLive() - left);
+                entry = left > 0 && left <= settings.timeToLive()
+                        ? map.imageOf(value, null, Lifetime.UNCHANGED)
+                                .after(age)
+                                .toEntry(key, write.version(), now)
+                        : map.imageOf(
+                                        value,
+                                        null,
+                                        new Lifetime(
+                                                left == 0 && settings.timeToLive() == 0 ? Lifetime.DEFAULT : left,
+                                                Lifetime.DEFAULT))
+                                .toEntry(key, write.version(), now);
+            }
+            entries.add(new MapChange.Written(map.id(), key, WireEntry.of(entry, now)));
+        }
+        return entries;
     }
 
     @Override

@@ -143,6 +143,11 @@ public final class StoreService implements Feature {
         return ShardedMap.registryName(InitialLoad.KIND, map, "");
     }
 
+    /** The kinds of the registry's items that are true only of the entries in memory, and must not outlast a restart. */
+    public static Set<String> kindsOfLoadState() {
+        return Set.of(InitialLoad.KIND, Coverage.KIND, OldReleaseBacklog.KIND);
+    }
+
     public StoredMap of(ShardedMap map) {
         return maps.of(map);
     }

@@ -98,7 +98,8 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         if (store != null
                 && store.initialMode() == InitialMode.EAGER
                 && (own == null || !own.isOpeningOnThisThread())
-                && !UserCode.isRunning()) {
+                && !UserCode.isRunning()
+                && !initialLoad.isDeferred()) {
             initialLoad.await();
         }
     }

@@ -168,6 +168,10 @@ final class StoredShard implements ShardState {
         return !intents.isEmpty() || (pending != null && pending.hasUnwritten());
     }
 
+    boolean intends(Bytes key) {
+        return !intents.isEmpty() && intents.containsKey(key);
+    }
+
     @Nullable
     StoreOwner owner() {
         return owner;
