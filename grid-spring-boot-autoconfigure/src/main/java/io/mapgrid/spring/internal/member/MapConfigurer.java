@@ -66,6 +66,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.metadataPolicy(), to::metadataPolicy);
         set(map.naturalEventTypes(), to::naturalEventTypes);
         set(map.transactionAware(), to::transactionAware);
+        set(map.persistent(), to::persistent);
         set(map.indexes(), indexes -> to.indexes(indexes(key, indexes)));
         set(
                 map.attributes(),

@@ -7,11 +7,14 @@ import io.mapgrid.config.Discovery;
 import io.mapgrid.config.ExecutorConfig;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.LimitsConfig;
+import io.mapgrid.config.PersistenceConfig;
 import io.mapgrid.config.SerializationConfig;
 import io.mapgrid.config.Serializer;
 import io.mapgrid.spring.internal.properties.GridProperties;
 import io.mapgrid.spring.internal.properties.GridSettings;
 import io.mapgrid.spring.internal.properties.Spelling;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
 import javax.net.ssl.SSLContext;
 import javax.sql.DataSource;
@@ -52,6 +55,7 @@ public final class MemberConfigurer {
         }
         set(from.cluster(), cluster -> config.cluster(to -> cluster(cluster, to)));
         set(from.limits(), limits -> config.limits(to -> limits(limits, to)));
+        set(from.persistence(), persistence -> config.persistence(to -> persistence(persistence, to)));
         set(from.executors(), all -> all.forEach((name, bounds) -> config.executor(name, to -> executor(bounds, to))));
         settings.maps().forEach((name, map) -> config.map(name, new MapConfigurer(name, map, beans, stores)));
         return config.serialization(this::serialization);
@@ -119,6 +123,15 @@ public final class MemberConfigurer {
         set(from.callsInFlight(), to::callsInFlight);
         set(from.listenerQueueSize(), to::listenerQueueSize);
         set(from.heapPercentage(), to::heapPercentage);
+    }
+
+    private static void persistence(GridProperties.Persistence from, PersistenceConfig.Builder to) {
+        try {
+            set(from.directory(), directory -> to.directory(Path.of(directory)));
+        } catch (InvalidPathException e) {
+            throw Beans.refusal("grid.persistence.directory", "is not a path: " + e.getReason());
+        }
+        set(from.syncInterval(), to::syncInterval);
     }
 
     private static void executor(GridProperties.Executor from, ExecutorConfig.Builder to) {

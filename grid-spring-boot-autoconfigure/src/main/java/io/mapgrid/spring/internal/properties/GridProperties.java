@@ -19,6 +19,7 @@ import org.springframework.util.unit.DataSize;
  * @param cluster How the member finds, trusts and watches the others.
  * @param serialization Which types the member encodes.
  * @param limits Bounds past which the member refuses input.
+ * @param persistence What the member keeps on disk.
  * @param cache How maps serve as Spring's caches.
  * @param executors Bounds of executors, by name. Every executor inherits from the one named default, key by key.
  * @param observations What the member reports to Micrometer's ObservationRegistry.
@@ -33,6 +34,7 @@ public record GridProperties(
         @Nullable Cluster cluster,
         @Nullable Serialization serialization,
         @Nullable Limits limits,
+        @Nullable Persistence persistence,
         @Nullable Cache cache,
         @Nullable Map<String, Executor> executors,
         @Nullable Observations observations,
@@ -135,6 +137,17 @@ public record GridProperties(
             @Nullable Integer callsInFlight,
             @Nullable Integer listenerQueueSize,
             @Nullable Integer heapPercentage) {}
+
+    /**
+     * The {@code grid.persistence.*} keys.
+     *
+     * @param directory Where this member keeps pending store writes and persistent maps. Each member needs its own.
+     *     Without it, nothing is written.
+     * @param syncInterval How often written data is forced to the disk. With 0, a write returns only after that.
+     */
+    public record Persistence(
+            @Nullable String directory,
+            @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration syncInterval) {}
 
     /**
      * The {@code grid.executors.<name>.*} keys.

@@ -40,6 +40,7 @@ import org.springframework.boot.convert.DurationUnit;
  *     that stops as removed.
  * @param transactionAware Whether writes inside a Spring transaction wait for its commit, and are discarded if it
  *     rolls back.
+ * @param persistent Whether the entries are kept in grid.persistence.directory, and outlast a stop of all members.
  * @param indexes Indexes that the map starts with. The list replaces an inherited one.
  * @param attributes Custom attributes for queries, by name: the bean name or class name of each one's ValueExtractor.
  * @param queryCaches Live local copies of the entries that match a predicate, by name.
@@ -64,6 +65,7 @@ public record MapProperties(
         @Nullable MetadataPolicy metadataPolicy,
         @Nullable Boolean naturalEventTypes,
         @Nullable Boolean transactionAware,
+        @Nullable Boolean persistent,
         @Nullable List<Index> indexes,
         @Nullable Map<String, String> attributes,
         @Nullable Map<String, QueryCache> queryCaches,
