@@ -33,7 +33,7 @@ public interface GridExecutorService extends Executor {
     /** The name under which {@code grid.executors} bounds it. */
     String getName();
 
-    /** Runs the task on one member. The members take turns. */
+    /** Runs the task on one member. The members take turns, but a {@link PartitionAware} task goes to its key's owner. */
     <T extends @Nullable Object> CompletableFuture<T> submit(Callable<T> task);
 
     /** Runs the task on the member that owns the key now, in maps with the default backups and split-brain protection. */

@@ -114,14 +114,17 @@ public final class Predicates {
         return typed(Conditions.in(attribute, values));
     }
 
-    /** The whole text fits the pattern, where % is any text, _ is one character, and a backslash escapes either. */
-    public static <K, V> Predicate<K, V> like(String attribute, String pattern) {
-        return typed(Conditions.like(attribute, pattern, false));
+    /**
+     * The whole text fits the pattern, where % is any text, _ is one character, and a backslash escapes either. Only a
+     * null attribute fits a null pattern.
+     */
+    public static <K, V> Predicate<K, V> like(String attribute, @Nullable String pattern) {
+        return pattern == null ? equal(attribute, null) : typed(Conditions.like(attribute, pattern, false));
     }
 
     /** As {@link #like}, ignoring case. */
-    public static <K, V> Predicate<K, V> ilike(String attribute, String pattern) {
-        return typed(Conditions.like(attribute, pattern, true));
+    public static <K, V> Predicate<K, V> ilike(String attribute, @Nullable String pattern) {
+        return pattern == null ? equal(attribute, null) : typed(Conditions.like(attribute, pattern, true));
     }
 
     /** Makes a text safe to put into a {@link #like} pattern, where it then matches only itself. */
@@ -130,8 +133,8 @@ public final class Predicates {
     }
 
     /** The whole text matches the {@link java.util.regex.Pattern}. One that backtracks without end fails the query. */
-    public static <K, V> Predicate<K, V> regex(String attribute, String pattern) {
-        return typed(Conditions.regex(attribute, pattern));
+    public static <K, V> Predicate<K, V> regex(String attribute, @Nullable String pattern) {
+        return pattern == null ? equal(attribute, null) : typed(Conditions.regex(attribute, pattern));
     }
 
     /**

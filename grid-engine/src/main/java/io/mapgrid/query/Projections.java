@@ -1,6 +1,7 @@
 package io.mapgrid.query;
 
 import io.mapgrid.internal.query.AttributeProjection;
+import java.util.Arrays;
 import java.util.List;
 
 /** The built-in projections. Attributes are paths as in {@link Predicates}; one with {@code [any]} yields a list. */
@@ -16,7 +17,7 @@ public final class Projections {
 
     /** Yields one attribute of each entry, which may be null. */
     public static <I, O> Projection<I, O> singleAttribute(String attributePath) {
-        return (Projection<I, O>) (Projection<?, ?>) new AttributeProjection(List.of(attributePath), false);
+        return (Projection<I, O>) (Projection<?, ?>) new AttributeProjection(checked(attributePath), false);
     }
 
     /** Yields an array for each entry, with the attributes in the order given. */
@@ -24,6 +25,13 @@ public final class Projections {
         if (attributePaths.length == 0) {
             throw new IllegalArgumentException("A projection needs at least one attribute");
         }
-        return (Projection<I, Object[]>) (Projection<?, ?>) new AttributeProjection(List.of(attributePaths), true);
+        return (Projection<I, Object[]>) (Projection<?, ?>) new AttributeProjection(checked(attributePaths), true);
+    }
+
+    private static List<String> checked(String... attributePaths) {
+        if (Arrays.asList(attributePaths).contains(null)) {
+            throw new IllegalArgumentException("A projection's attribute cannot be null");
+        }
+        return List.of(attributePaths);
     }
 }

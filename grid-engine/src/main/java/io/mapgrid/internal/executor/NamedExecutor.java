@@ -2,6 +2,7 @@ package io.mapgrid.internal.executor;
 
 import io.mapgrid.GridExecutorService;
 import io.mapgrid.Member;
+import io.mapgrid.PartitionAware;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.partition.Lifecycle;
@@ -52,7 +53,8 @@ public final class NamedExecutor implements GridExecutorService {
 
     @Override
     public <T extends @Nullable Object> CompletableFuture<T> submit(Callable<T> task) {
-        return send(encode(task, true), router::anyMember, false);
+        Object key = partitionKeyOf(task);
+        return key != null ? submitToKeyOwner(task, key) : send(encode(task, true), router::anyMember, false);
     }
 
     @Override
@@ -89,7 +91,16 @@ public final class NamedExecutor implements GridExecutorService {
 
     @Override
     public void execute(Runnable task) {
-        send(encode(task, false), router::anyMember, false);
+        Object key = partitionKeyOf(task);
+        if (key != null) {
+            executeOnKeyOwner(task, key);
+        } else {
+            send(encode(task, false), router::anyMember, false);
+        }
+    }
+
+    private static @Nullable Object partitionKeyOf(Object task) {
+        return task instanceof PartitionAware<?> aware ? aware.getPartitionKey() : null;
     }
 
     @Override

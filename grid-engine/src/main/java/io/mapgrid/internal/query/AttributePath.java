@@ -198,8 +198,14 @@ public final class AttributePath {
         return values;
     }
 
-    /** Whether the test holds for a value. Each collection on the way that has no elements counts as one null. */
+    /**
+     * Whether the test holds for a value. Each collection on the way that has no elements counts as one null, and a
+     * document that is just a number, a text or a boolean counts as that.
+     */
     boolean anyMatches(Map.Entry<?, ?> entry, Visitor test) {
+        if (steps.length == 0 && root(entry) instanceof JsonValue json) {
+            return test.visit(Json.scalarOrWhole(json), true);
+        }
         return visit(entry, true, test);
     }
 
@@ -248,7 +254,7 @@ public final class AttributePath {
 
     /** Whether the attribute is sure to be no member of a document, in values of this class or of an unknown one. */
     boolean isDeclaredIn(@Nullable Class<?> valueClass) {
-        return steps.length == 0
+        return (steps.length == 0 && valueClass != JsonValue.class)
                 || (steps.length == 1
                         && !onKey
                         && valueClass != null

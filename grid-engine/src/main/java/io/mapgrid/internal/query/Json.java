@@ -84,6 +84,15 @@ final class Json {
         }
     }
 
+    /** The number, text or boolean that is all of the document, or else the document. */
+    static Object scalarOrWhole(JsonValue json) {
+        String text = json.getValue().stripLeading();
+        Object scalar = text.startsWith("{") || text.startsWith("[")
+                ? null
+                : parse(text).value();
+        return scalar != null ? scalar : json;
+    }
+
     private Node readNode(int depth) {
         skipSpace();
         int start = at;

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.query;
 
+import io.mapgrid.query.JsonValue;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
@@ -81,6 +82,10 @@ enum Kind {
         Kind given = of(operand);
         if (given == this) {
             return canonical(operand);
+        }
+        if (operand instanceof JsonValue json) {
+            Object scalar = Json.scalarOrWhole(json);
+            return of(scalar) == this ? canonical(scalar) : null;
         }
         if (this == INSTANT || this == DATE || this == DATE_TIME || this == TIME) {
             return Times.read(operand, this);

@@ -198,6 +198,17 @@ class FilterTests {
     }
 
     @Test
+    void aDocumentMayBeJustAScalar() {
+        assertThat(matches(sql("this > 3"), new JsonValue(" 5"))).isTrue();
+        assertThat(matches(like("this", "t%"), new JsonValue("\"tea\""))).isTrue();
+        assertThat(matches(sql("this > 3"), new JsonValue("{}"))).isFalse();
+        for (String text : List.of("5", "\"tea\"", "true", "null", "{}", "junk")) {
+            assertThat(matches(equal("this", new JsonValue(text)), new JsonValue(text)))
+                    .isTrue();
+        }
+    }
+
+    @Test
     void textThatIsNotJsonHasOnlyNulls() {
         for (String text : List.of("", "{\"a\":1", "{\"a\":1}x", "{\"a\":\"\\u12", "{a:1}", "[".repeat(100_000))) {
             assertThat(matches(equal("a", null), new JsonValue(text))).isTrue();

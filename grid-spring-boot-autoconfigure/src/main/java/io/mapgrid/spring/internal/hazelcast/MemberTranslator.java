@@ -10,13 +10,14 @@ final class MemberTranslator {
     /** Hazelcast 2 and 3 used it when none was given, so it protects nothing. */
     private static final String WELL_KNOWN_PASSWORD = "dev-pass";
 
+    private static final int DEFAULT_POOL_SIZE = 16;
     private static final List<String> UNITS = List.of("bytes", "kilobytes", "megabytes", "gigabytes");
 
     /** Other data structures and services, and tuning that no map's data or safety depends on. */
     private static final String[] HARMLESS = """
             atomic-long atomic-reference cache cardinality-estimator config-replacers count-down-latch cp-subsystem
             crdt-replication data-connection durable-executor-service dynamic-configuration event-journal
-            executor-service external-data-store flake-id-generator instance-name instance-tracking integrity-checker
+            external-data-store flake-id-generator instance-name instance-tracking integrity-checker
             jet jobtracker license-key list listeners local-device management-center member-attributes merge-policies
             merkle-tree metrics multimap pn-counter queue reliable-topic replicatedmap rest ringbuffer
             scheduled-executor-service semaphore serialization services set spring-aware sql topic tpc
@@ -37,6 +38,7 @@ final class MemberTranslator {
         out.enabled(root, "lite-member").ifPresent(lite -> out.set("grid.cluster.holds-data", false, lite));
         out.enabled(root, "native-memory").ifPresent(this::nativeMemory);
         out.enabled(root, "partition-group").ifPresent(this::partitionGroup);
+        root.all("executor-service").forEach(this::executors);
         out.refuseIfEnabled(
                 root,
                 "security",
@@ -68,6 +70,39 @@ final class MemberTranslator {
             }
         });
         out.finish(group);
+    }
+
+    /** Versions 1 and 2 allow a section without a name, which tunes pools that MapGrid does not have. */
+    private void executors(ConfigNode node) {
+        if (node.isKey()) {
+            node.children().forEach(section -> executor(section.name(), section));
+        } else {
+            node.child("name")
+                    .ifPresentOrElse(name -> executor(name.text(), node), () -> out.ignore(node, "it has no name"));
+        }
+    }
+
+    /** Sets both keys, since a section does not inherit from the default one. */
+    private void executor(String name, ConfigNode section) {
+        if (!name.matches("[^*\\[\\]]+")) {
+            out.ignore(section, "grid.executors takes only exact names");
+            return;
+        }
+        String prefix = "grid.executors[" + name + "].";
+        int threads = section.child("pool-size", "max-pool-size")
+                .map(ConfigNode::number)
+                .orElse(0);
+        int capacity = section.child("queue-capacity").map(ConfigNode::number).orElse(0);
+        out.set(prefix + "pool-size", threads == 0 ? DEFAULT_POOL_SIZE : threads, section);
+        out.set(prefix + "queue-capacity", capacity == 0 ? Integer.MAX_VALUE : capacity, section);
+        out.finish(
+                section,
+                "statistics-enabled",
+                "split-brain-protection-ref",
+                "quorum-ref",
+                "user-code-namespace",
+                "core-pool-size",
+                "keep-alive-seconds");
     }
 
     private void nativeMemory(ConfigNode memory) {

@@ -315,4 +315,16 @@ class HazelcastSettingsTests extends ImportFixture {
                         local: true
                       - implementation: audit""".formatted(adapter)))).containsAllEntriesOf(expected);
     }
+
+    @Test
+    void anExecutorKeepsItsPoolAndItsUnboundedQueue() {
+        var threads = entry("grid.executors[reports].pool-size", "2");
+        var queue = entry("grid.executors[reports].queue-capacity", String.valueOf(Integer.MAX_VALUE));
+
+        assertThat(imported(xml("<executor-service name='reports'><pool-size>2</pool-size></executor-service>")))
+                .containsOnly(threads, queue);
+        assertThat(imported(
+                        yaml("executor-service: {reports: {pool-size: 2, queue-capacity: 0}, 'a*': {pool-size: 1}}")))
+                .containsOnly(threads, queue);
+    }
 }
