@@ -8,11 +8,11 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.IntStream;
 
 /** Finds free ports below those that the system gives to outgoing connections, which could take them in the meantime. */
-final class Ports {
+public final class Ports {
 
     private Ports() {}
 
-    static List<Integer> free(int count) {
+    public static List<Integer> free(int count) {
         while (true) {
             int first = ThreadLocalRandom.current().nextInt(20_000, 30_000);
             List<Integer> ports = IntStream.range(first, first + count).boxed().toList();

@@ -14,6 +14,7 @@ final class RecordingStore
 
     private final Map<Integer, String> rows = new TreeMap<>();
     private final List<String> calls = new ArrayList<>();
+    private boolean listsKeys;
 
     /** The calls since this was last asked, sorted. */
     synchronized List<String> takeCalls() {
@@ -21,6 +22,12 @@ final class RecordingStore
         calls.clear();
         Collections.sort(taken);
         return taken;
+    }
+
+    /** Adds rows as another program would. From then on the store names all its keys for a first load. */
+    synchronized void seed(Map<Integer, String> more) {
+        rows.putAll(more);
+        listsKeys = true;
     }
 
     synchronized Map<Integer, String> rows() {
@@ -41,8 +48,8 @@ final class RecordingStore
     }
 
     @Override
-    public Iterable<Integer> loadAllKeys() {
-        return List.of();
+    public synchronized Iterable<Integer> loadAllKeys() {
+        return listsKeys ? List.copyOf(rows.keySet()) : List.of();
     }
 
     @Override

@@ -20,7 +20,15 @@ final class Subject {
     final BiFunction<Set<Integer>, Edit, Object> executeOnKeys;
     private final Map<Integer, List<String>> events = new TreeMap<>();
 
-    Subject(GridMap<Integer, String> map, RecordingStore store) {
+    @SuppressWarnings("unchecked")
+    static Subject of(Side side, String name) {
+        Object map = side.map(name, 0).target();
+        return map instanceof GridMap<?, ?>
+                ? new Subject((GridMap<Integer, String>) map, side.store(name))
+                : new Subject((IMap<Integer, String>) map, side.store(name));
+    }
+
+    private Subject(GridMap<Integer, String> map, RecordingStore store) {
         this.map = Calls.of(GridMap.class, map);
         this.store = store;
         this.executeOnKey = map::executeOnKey;
@@ -28,7 +36,7 @@ final class Subject {
         map.addEntryListener(new GridListener(), true);
     }
 
-    Subject(IMap<Integer, String> map, RecordingStore store) {
+    private Subject(IMap<Integer, String> map, RecordingStore store) {
         this.map = Calls.of(IMap.class, map);
         this.store = store;
         this.executeOnKey = map::executeOnKey;
@@ -50,6 +58,7 @@ final class Subject {
                     io.mapgrid.event.EntryUpdatedListener<Integer, String>,
                     io.mapgrid.event.EntryRemovedListener<Integer, String>,
                     io.mapgrid.event.EntryEvictedListener<Integer, String>,
+                    io.mapgrid.event.EntryExpiredListener<Integer, String>,
                     io.mapgrid.event.EntryLoadedListener<Integer, String>,
                     io.mapgrid.event.MapClearedListener,
                     io.mapgrid.event.MapEvictedListener {
@@ -74,6 +83,11 @@ final class Subject {
         }
 
         @Override
+        public void entryExpired(io.mapgrid.event.EntryEvent<Integer, String> event) {
+            note(event.getKey(), "expired", event.getOldValue(), event.getValue());
+        }
+
+        @Override
         public void entryLoaded(io.mapgrid.event.EntryEvent<Integer, String> event) {
             note(event.getKey(), "loaded", event.getOldValue(), event.getValue());
         }
@@ -94,6 +108,7 @@ final class Subject {
                     com.hazelcast.map.listener.EntryUpdatedListener<Integer, String>,
                     com.hazelcast.map.listener.EntryRemovedListener<Integer, String>,
                     com.hazelcast.map.listener.EntryEvictedListener<Integer, String>,
+                    com.hazelcast.map.listener.EntryExpiredListener<Integer, String>,
                     com.hazelcast.map.listener.EntryLoadedListener<Integer, String>,
                     com.hazelcast.map.listener.MapClearedListener,
                     com.hazelcast.map.listener.MapEvictedListener {
@@ -115,6 +130,11 @@ final class Subject {
         @Override
         public void entryEvicted(com.hazelcast.core.EntryEvent<Integer, String> event) {
             note(event.getKey(), "evicted", event.getOldValue(), event.getValue());
+        }
+
+        @Override
+        public void entryExpired(com.hazelcast.core.EntryEvent<Integer, String> event) {
+            note(event.getKey(), "expired", event.getOldValue(), event.getValue());
         }
 
         @Override

@@ -3,13 +3,6 @@ package io.mapgrid.benchmarks.differential;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import com.hazelcast.config.Config;
-import com.hazelcast.config.MapStoreConfig;
-import com.hazelcast.core.Hazelcast;
-import com.hazelcast.core.HazelcastInstance;
-import io.mapgrid.Grid;
-import io.mapgrid.benchmarks.product.HazelcastMember;
-import io.mapgrid.config.GridConfig;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -17,8 +10,6 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -27,41 +18,30 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Each exception made here is a known difference, listed in docs/from-hazelcast.md. {@code -Ddifferential.seed} and
  * {@code -Ddifferential.steps} give other and longer runs.
  */
-class DifferentialTests {
+class CallDifferentialTests {
 
     private static final long SEED = Long.getLong("differential.seed", 1);
     private static final int STEPS = Integer.getInteger("differential.steps", 700);
-    private static final RecordingStore OUR_STORE = new RecordingStore();
-    private static final RecordingStore THEIR_STORE = new RecordingStore();
 
-    private static Grid grid;
-    private static HazelcastInstance hazelcast;
+    /** The rows of the migration page that the exceptions in this class stand for. */
+    private static final List<String> KNOWN = List.of(
+            "`tryPut` or `setAll` over an entry",
+            "The event of a `delete`",
+            "A write that has to load the old value",
+            "`evict` by the holder of the key's lock",
+            "`setTtl` with a store",
+            "`remove(key, value)` of a row that is not in memory",
+            "`compute`, `merge` of an absent key");
 
     /** Values whose events Hazelcast calls additions even when they are updates. */
     private final Set<String> writtenBlindly = new HashSet<>();
 
-    @BeforeAll
-    static void start() {
-        Config config = HazelcastMember.config(List.of(), 0).setProperty("hazelcast.partition.count", "7");
-        config.getMapConfig("stored").setMapStoreConfig(new MapStoreConfig().setImplementation(THEIR_STORE));
-        hazelcast = Hazelcast.newHazelcastInstance(config);
-        grid = Grid.start(GridConfig.builder()
-                .serialization(types -> types.allowedPackage(Edit.class.getPackageName()))
-                .map("stored", map -> map.mapStore(store -> store.implementation(OUR_STORE)))
-                .build());
-    }
-
-    @AfterAll
-    static void stop() {
-        hazelcast.getLifecycleService().terminate();
-        grid.close();
-    }
-
     @ParameterizedTest
-    @ValueSource(strings = {"plain", "stored"})
+    @ValueSource(strings = {"plain", Side.STORED})
     void sameCallsHaveTheSameEffects(String name) {
-        Subject ours = new Subject(grid.<Integer, String>getMap(name), OUR_STORE);
-        Subject theirs = new Subject(hazelcast.<Integer, String>getMap(name), THEIR_STORE);
+        Subject ours = Subject.of(Products.MAPGRID, name);
+        Subject theirs = Subject.of(Products.HAZELCAST, name);
+        KNOWN.forEach(Comparisons::assertListed);
         Random random = new Random(SEED);
         Map<Integer, String> contents = Map.of();
         for (int number = 0; number < STEPS; number++) {
