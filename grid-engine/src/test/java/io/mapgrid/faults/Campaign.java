@@ -8,6 +8,7 @@ import io.mapgrid.LocalMapStats;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.partition.Safety;
 import io.mapgrid.store.MapStore;
+import io.mapgrid.testing.SimulatedDisk;
 import io.mapgrid.testing.TestCluster;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -38,6 +39,8 @@ import java.util.function.ToLongFunction;
  *
  * <p>Members run two {@link AppVersion}s. Whatever replaces a member is of the version that is being rolled out, and a
  * deploy turns that around.
+ *
+ * <p>In two seeds of three the members have {@link Disks}. Then all of them also die together, at least once.
  */
 final class Campaign {
 
@@ -65,6 +68,10 @@ final class Campaign {
     private final List<AppVersion> versions;
     private final Map<Grid, AppVersion> versionOf = new ConcurrentHashMap<>();
     private final OrderBook orders;
+
+    /** Null if the members have none. */
+    private final Disks disks;
+
     private final List<String> schedule = new ArrayList<>();
     private final Queue<Operation> history = new ConcurrentLinkedQueue<>();
     private final Map<String, MapStore<Integer, Long>> stores = new ConcurrentHashMap<>();
@@ -86,6 +93,7 @@ final class Campaign {
                 new AppVersion(true, 1 + random.nextInt(2), random.nextBoolean()));
         this.rollingOut = versions.get(0);
         this.orders = new OrderBook(seed);
+        this.disks = seed % 3 == 0 ? null : new Disks(random);
         orders.beforeWrite(this::awaitStore);
     }
 
@@ -94,6 +102,7 @@ final class Campaign {
         List<String> checked = splits ? Workload.PROTECTED : Workload.ALL;
         versions.forEach(version -> schedule.add(
                 version + ": " + version.backups() + " backup(s)" + (version.protectsAll() ? ", all protected" : "")));
+        schedule.add(disks == null ? "in memory" : disks.toString());
         try (TestCluster started = TestCluster.of(0, this::configure)) {
             cluster = started;
             while (cluster.members().size() < 5) {
@@ -101,12 +110,20 @@ final class Campaign {
             }
             addBallast();
             cluster.members().forEach(this::startClients);
+            int allDieAt = disks == null ? -1 : random.nextInt(FAULTS);
             for (int i = 0; i < FAULTS; i++) {
                 pause(10, 120);
                 if (i == 0 || random.nextInt(3) == 0) {
                     deploy();
                 }
-                nextFault();
+                if (i == allDieAt) {
+                    killAll();
+                } else {
+                    nextFault();
+                }
+                while (cluster.members().size() < 5) {
+                    join();
+                }
             }
             hearFromTheDead();
             cluster.awaitSafe();
@@ -136,7 +153,7 @@ final class Campaign {
         for (int key = 0; key < BALLAST; key++) {
             writer.getMap("ballast").set(key, new byte[BALLAST_BYTES]);
         }
-        cluster.stop(writer);
+        stop(writer);
         cluster.awaitSafe();
     }
 
@@ -179,10 +196,82 @@ final class Campaign {
     }
 
     private Grid addMember(AppVersion version, Consumer<GridConfig.Builder> own) {
-        Grid member = cluster.addMember(
-                own.andThen(config -> version.configure(config, this::store, orders)), AppVersion::codecFor);
+        return addMember(version, disks == null ? null : disks.next(random), own);
+    }
+
+    private Grid addMember(AppVersion version, SimulatedDisk disk, Consumer<GridConfig.Builder> own) {
+        Consumer<GridConfig.Builder> settings = own.andThen(config -> version.configure(config, this::store, orders));
+        if (disk != null) {
+            note("start with " + disk);
+            settings = settings.andThen(config -> disks.configure(config, version, orders));
+        }
+        Grid member = cluster.addMember(disk, settings, AppVersion::codecFor);
         versionOf.put(member, version);
         return member;
+    }
+
+    private void stop(Grid member) {
+        SimulatedDisk disk = cluster.diskOf(member);
+        cluster.stop(member);
+        putAside(disk);
+    }
+
+    private void putAside(SimulatedDisk disk) {
+        if (disk != null) {
+            disks.aside().add(disk);
+        }
+    }
+
+    /**
+     * Whatever was going on, and perhaps in two waves. They start again in any order, and one may stay away if the cluster was safe.
+     */
+    private void killAll() {
+        boolean oneStaysAway = random.nextInt(3) == 0;
+        if (oneStaysAway) {
+            cluster.awaitSafe();
+        } else if (random.nextBoolean()) {
+            rollingOut = random.nextBoolean() ? otherVersion() : rollingOut;
+            join();
+            pause(0, 200);
+        }
+        List<Grid> victims = new ArrayList<>(cluster.members());
+        Collections.shuffle(victims, random);
+        List<SimulatedDisk> theirs = victims.stream().map(cluster::diskOf).toList();
+        int firstWave = oneStaysAway || random.nextBoolean() ? victims.size() : 1 + random.nextInt(victims.size());
+        note("all die, " + firstWave + " of them first: "
+                + victims.stream().map(this::nameOf).toList());
+        crashed.addAll(victims.subList(0, firstWave));
+        orders.newerVersionDied();
+        cluster.crash(victims.subList(0, firstWave));
+        pause(0, 40);
+        crashed.addAll(victims);
+        cluster.crash(victims.subList(firstWave, victims.size()));
+        if (disks.syncsEachWrite()) {
+            theirs.forEach(disk -> disk.cutPower(random));
+        }
+        for (int i = oneStaysAway ? 1 : 0; i < victims.size(); i++) {
+            startClients(addMember(versionOf.get(victims.get(i)), theirs.get(i), config -> {}));
+            pause(0, 60);
+        }
+        if (oneStaysAway) {
+            cluster.awaitSafe();
+            putAside(theirs.get(0));
+        }
+    }
+
+    private void troubleADisk() {
+        SimulatedDisk disk = cluster.diskOf(anyMember());
+        if (random.nextBoolean()) {
+            note(disk + " is full");
+            disk.leaveFree(0);
+            pause(50, 500);
+            disk.makeRoom();
+        } else {
+            note(disk + " hangs");
+            try (var unused = disk.hang()) {
+                pause(50, 500);
+            }
+        }
     }
 
     private AppVersion otherVersion() {
@@ -194,7 +283,7 @@ final class Campaign {
         rollingOut = otherVersion();
         for (int i = 1 + random.nextInt(3); i > 0; i--) {
             note("stop " + nameOf(cluster.member(0)));
-            cluster.stop(cluster.member(0));
+            stop(cluster.member(0));
             join();
             pause(0, 60);
         }
@@ -220,7 +309,9 @@ final class Campaign {
     }
 
     private void nextFault() {
-        switch (random.nextInt(-5, splits ? 11 : 5)) {
+        switch (random.nextInt(disks == null ? -5 : -8, splits ? 11 : 5)) {
+            case -8, -7 -> killAll();
+            case -6 -> troubleADisk();
             case -5, -4 -> runOutOfMemory();
             case -3 -> hangStores();
             case -2, -1 -> crashDuringMove();
@@ -233,9 +324,6 @@ final class Campaign {
             case 7, 8 -> split();
             case 9 -> cutOneWay();
             default -> splitTwice();
-        }
-        while (cluster.members().size() < 5) {
-            join();
         }
     }
 
@@ -273,6 +361,7 @@ final class Campaign {
 
     private void kill(Grid victim) {
         crashed.add(victim);
+        putAside(cluster.diskOf(victim));
         cluster.crash(victim);
         if (versionOf.get(victim).newer()
                 && cluster.members().stream()
@@ -302,7 +391,7 @@ final class Campaign {
     private void stop() {
         Grid leaver = anyMember();
         note("stop " + nameOf(leaver));
-        cluster.stop(leaver);
+        stop(leaver);
     }
 
     private void crashDuringMigration() {
@@ -341,7 +430,7 @@ final class Campaign {
     }
 
     private void stopLast() {
-        cluster.stop(cluster.member(cluster.members().size() - 1));
+        stop(cluster.member(cluster.members().size() - 1));
     }
 
     private void storeOutage() {

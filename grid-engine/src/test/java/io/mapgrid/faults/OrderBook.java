@@ -10,6 +10,7 @@ import io.mapgrid.GridMap;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.PartitionLostException;
+import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.testing.Table;
 import java.time.Duration;
@@ -91,6 +92,7 @@ final class OrderBook {
                             | SplitBrainProtectionException
                             | PartitionLostException
                             | CallTimeoutException
+                            | ReachedMaxSizeException
                             | MapStoreException
                             | Table.DownException notAcknowledged) {
                         // It may be stored or not.

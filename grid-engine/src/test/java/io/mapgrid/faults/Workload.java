@@ -9,6 +9,7 @@ import io.mapgrid.LockLostException;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.PartitionLostException;
+import io.mapgrid.ReachedMaxSizeException;
 import io.mapgrid.SplitBrainProtectionException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.faults.Operation.Kind;
@@ -312,6 +313,7 @@ final class Workload implements Runnable {
         } catch (SplitBrainProtectionException
                 | PartitionLostException
                 | CallTimeoutException
+                | ReachedMaxSizeException
                 | GridClosedException
                 | LockLostException
                 | IllegalMonitorStateException
