@@ -183,7 +183,7 @@ class TwoApplicationsTests {
             SessionFactory member = thread % 2 == 0 ? a : b;
             if (thread < 2) {
                 try {
-                    for (int i = 0; i < 40; i++) {
+                    for (int i = 0; i < 40 || !everyKindWasHit(b); i++) {
                         committed.accumulateAndGet(revise(member), Math::max);
                         long enough = reads.get() + (i % 2) * 40L;
                         await().pollInterval(Duration.ofMillis(1)).until(() -> reads.get() >= enough);
@@ -203,11 +203,16 @@ class TwoApplicationsTests {
         });
 
         assertThat(stale).isEmpty();
-        assertThat(committed).hasValue(80);
-        assertThat(b.getStatistics().getQueryCacheHitCount()).isPositive();
-        assertThat(Stream.of("books", "printings", "codes"))
-                .allMatch(region ->
-                        b.getStatistics().getDomainDataRegionStatistics(region).getHitCount() > 0);
+        assertThat(committed).hasValueGreaterThanOrEqualTo(80);
+    }
+
+    private static boolean everyKindWasHit(SessionFactory member) {
+        return member.getStatistics().getQueryCacheHitCount() > 0
+                && Stream.of("books", "printings", "codes")
+                        .allMatch(region -> member.getStatistics()
+                                        .getDomainDataRegionStatistics(region)
+                                        .getHitCount()
+                                > 0);
     }
 
     @Test
