@@ -103,24 +103,30 @@ public final class LiveHeap {
 
     private void measureAndUnlock(boolean thorough) {
         try {
-            Runtime runtime = Runtime.getRuntime();
-            long now = counted.get();
-            long used = runtime.totalMemory() - runtime.freeMemory();
-            countedAtMeasurement = now;
-            if (collections == null && (thorough || used > max / 4)) {
+            // Until collections are read, all that is in use counts as live. Those that ended before then are never
+            // reported.
+            boolean unread = collections == null || readings[newest] == null;
+            if (collections == null && (thorough || used() > max / 4)) {
                 collections = new GarbageCollections();
                 capacity = collections.capacity(max);
             }
-            // Until collections are read, all that is in use counts as live.
-            GarbageCollections.Reading collected = collections == null || readings[newest] == null
-                    ? new GarbageCollections.Reading(Kind.FULL, used)
-                    : collections.poll();
+            GarbageCollections.Reading polled = unread || collections == null ? null : collections.poll();
+            // After the poll: an older figure could be less than what the collection has found live.
+            long now = counted.get();
+            long used = used();
+            countedAtMeasurement = now;
+            GarbageCollections.Reading collected = unread ? new GarbageCollections.Reading(Kind.FULL, used) : polled;
             restAtMost = Math.min(used - now, collected == null ? restAtMost : collected.used() - now);
             keep(new Reading(restAtMost, now), collected == null ? Kind.YOUNG : collected.kind());
             rest = Math.min(restAtMost, leastRest(now));
         } finally {
             measuring.unlock();
         }
+    }
+
+    private static long used() {
+        Runtime runtime = Runtime.getRuntime();
+        return runtime.totalMemory() - runtime.freeMemory();
     }
 
     private void keep(Reading reading, Kind kind) {
