@@ -1,5 +1,7 @@
 package io.mapgrid.jcache;
 
+import static com.tngtech.archunit.core.domain.JavaCall.Predicates.target;
+import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
@@ -16,6 +18,17 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .resideInAnyPackage("io.mapgrid.internal..", "io.mapgrid.spring.internal..")
                 .check(new ClassFileImporter().importPackagesOf(getClass()));
+    }
+
+    /** That thread never ends, and would keep the class loader of the web application that started it. */
+    @Test
+    void nothingUsesTheDelayThreadOfTheJdk() {
+        noClasses()
+                .should()
+                .callMethodWhere(target(nameMatching("completeOnTimeout|orTimeout|delayedExecutor")))
+                .check(new ClassFileImporter()
+                        .withImportOption(new ImportOption.DoNotIncludeTests())
+                        .importPackagesOf(getClass()));
     }
 
     @Test

@@ -5,7 +5,8 @@ import com.zaxxer.hikari.HikariPoolMXBean;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
 import org.springframework.jdbc.CannotGetJdbcConnectionException;
@@ -18,6 +19,8 @@ import org.springframework.jdbc.datasource.DelegatingDataSource;
  */
 final class ConnectionWait {
 
+    private static final ScheduledThreadPoolExecutor TIMER = newTimer();
+
     private final DataSource dataSource;
     private final Thread waiter = Thread.currentThread();
 
@@ -29,11 +32,22 @@ final class ConnectionWait {
         this.dataSource = dataSource;
     }
 
+    /** Its thread ends when idle. The JDK's own never does, and would keep a web application's class loader. */
+    private static ScheduledThreadPoolExecutor newTimer() {
+        ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, task -> {
+            Thread thread = new Thread(task, "mapgrid-jdbc-timer");
+            thread.setDaemon(true);
+            return thread;
+        });
+        timer.setKeepAliveTime(1, TimeUnit.SECONDS);
+        timer.allowCoreThreadTimeOut(true);
+        timer.setRemoveOnCancelPolicy(true);
+        return timer;
+    }
+
     static Connection borrow(DataSource dataSource, Duration patience) throws SQLException {
         ConnectionWait wait = new ConnectionWait(dataSource);
-        CompletableFuture<Boolean> late =
-                new CompletableFuture<Boolean>().completeOnTimeout(true, patience.toMillis(), TimeUnit.MILLISECONDS);
-        var unused = late.thenRun(wait::interrupt);
+        ScheduledFuture<?> late = TIMER.schedule(wait::interrupt, patience.toMillis(), TimeUnit.MILLISECONDS);
         try {
             Connection connection = dataSource.getConnection();
             // A lazy proxy would do its waiting later.
@@ -51,7 +65,7 @@ final class ConnectionWait {
             throw e;
         } finally {
             wait.end();
-            late.complete(false);
+            late.cancel(false);
         }
     }
 

@@ -16,6 +16,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
@@ -45,6 +47,8 @@ final class RemoteListeners implements AutoCloseable {
 
     private static final Map<UUID, Awaited> AWAITED = new ConcurrentHashMap<>();
 
+    private static final ScheduledThreadPoolExecutor TIMER = newTimer();
+
     /** @param ended completes when the writer has its answer, has given up, or is overdue */
     private record Awaited(List<CompletableFuture<Boolean>> deliveries, CompletableFuture<Boolean> ended) {}
 
@@ -68,12 +72,13 @@ final class RemoteListeners implements AutoCloseable {
                             .toList(),
                     new CompletableFuture<>());
             AWAITED.put(id, awaited);
-            awaited.ended()
-                    .completeOnTimeout(false, timeoutMillis, TimeUnit.MILLISECONDS)
-                    .thenRun(() -> {
-                        AWAITED.remove(id);
-                        awaited.deliveries().forEach(delivery -> delivery.complete(false));
-                    });
+            ScheduledFuture<?> overdue =
+                    TIMER.schedule(() -> awaited.ended().complete(false), timeoutMillis, TimeUnit.MILLISECONDS);
+            awaited.ended().thenRun(() -> {
+                overdue.cancel(false);
+                AWAITED.remove(id);
+                awaited.deliveries().forEach(delivery -> delivery.complete(false));
+            });
             return true;
         }
     }
@@ -116,6 +121,19 @@ final class RemoteListeners implements AutoCloseable {
         this.cache = cache;
         this.local = local;
         this.listening = grid.getMap(MAP);
+    }
+
+    /** Its thread ends when idle. The JDK's own never does, and would keep a web application's class loader. */
+    private static ScheduledThreadPoolExecutor newTimer() {
+        ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, task -> {
+            Thread thread = new Thread(task, "mapgrid-jcache-timer");
+            thread.setDaemon(true);
+            return thread;
+        });
+        timer.setKeepAliveTime(1, TimeUnit.SECONDS);
+        timer.allowCoreThreadTimeOut(true);
+        timer.setRemoveOnCancelPolicy(true);
+        return timer;
     }
 
     void open() {
