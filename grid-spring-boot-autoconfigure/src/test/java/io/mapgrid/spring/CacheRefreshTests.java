@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
 import io.mapgrid.spring.cache.GridCache;
+import io.mapgrid.spring.cache.GridCacheManager;
 import io.mapgrid.spring.internal.cache.MapCache;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
@@ -265,6 +266,25 @@ class CacheRefreshTests {
 
         assertThatThrownBy(() -> Style.SYNC.call(1, key, CacheRefreshTests::down))
                 .hasMessage("down");
+    }
+
+    @Test
+    void withoutNullsGetAllDropsADueKeyThatIsGoneUnlessItWasPutMeanwhile() {
+        GridCacheManager manager = new GridCacheManager(cluster.member(0));
+        manager.setAllowNullValues(false);
+        GridCache strict = (GridCache) manager.getCache("rates");
+        UUID gone = UUID.randomUUID();
+        strict.put(gone, "old");
+        outdate(Style.PLAIN);
+
+        Map<UUID, String> values = strict.getAll(List.of(key, gone), keys -> {
+            cache(1).put(key, "newer");
+            return Map.of();
+        });
+
+        assertThat(values).isEmpty();
+        assertThat(strict.get(gone)).isNull();
+        assertThat(strict.get(key, String.class)).isEqualTo("newer");
     }
 
     @Test

@@ -69,7 +69,7 @@ final class BulkLoads {
         Set<K> wanted = new LinkedHashSet<>(keys);
         wanted.removeIf(key -> found.containsKey(key) && !claimed.containsKey(key));
 
-        Map<K, V> loaded = wanted.isEmpty() ? null : load(wanted, missing, claimed, loader, keepsNulls);
+        Map<K, V> loaded = wanted.isEmpty() ? null : load(wanted, missing, found, claimed, loader, keepsNulls);
         Map<K, V> values = new LinkedHashMap<>();
         for (K key : keys) {
             V value = loaded != null && wanted.contains(key)
@@ -110,6 +110,7 @@ final class BulkLoads {
     private <K, V> @Nullable Map<K, V> load(
             Set<K> wanted,
             List<K> missing,
+            Map<K, Hit<Object>> found,
             Map<K, CacheRefresh<Object>> claimed,
             Function<? super Set<K>, ? extends Map<K, V>> loader,
             boolean keepsNulls) {
@@ -136,7 +137,10 @@ final class BulkLoads {
                     claimed.keySet(),
                     key -> isKept.test(key)
                             ? refreshes.keepOrReport(Objects.requireNonNull(claimed.get(key)), key, loaded.get(key))
-                            : entries.obtain().evictAsync(key));
+                            : refreshes.drop(
+                                    Objects.requireNonNull(claimed.get(key)),
+                                    key,
+                                    Objects.requireNonNull(found.get(key))));
             written.addAll(passing(
                     missing.stream().filter(isKept).toList(),
                     key -> Objects.requireNonNull(watches.get(key)).stands()));

@@ -3,6 +3,7 @@ package io.mapgrid.spring.internal.cache;
 import io.mapgrid.spi.CacheMap.Hit;
 import io.mapgrid.spi.CacheRefresh;
 import io.mapgrid.spring.internal.support.Futures;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -127,6 +128,16 @@ final class Refreshes {
                 })
                 .exceptionallyCompose(failure ->
                         failed(refresh, failure).thenCompose(noted -> CompletableFuture.<Void>failedFuture(failure)));
+    }
+
+    /**
+     * Ends a refresh that found nothing to cache. An eviction would also drop an entry that was put meanwhile, so the claimed
+     * one is first made to expire, which fails if there is such an entry.
+     */
+    CompletableFuture<Boolean> drop(CacheRefresh<Object> refresh, Object key, Hit<Object> old) {
+        return refresh.complete(old.value(), Duration.ofMillis(1))
+                .thenCompose(
+                        same -> same ? entries.obtain().evictAsync(key) : CompletableFuture.completedFuture(false));
     }
 
     /** The future never fails. */
