@@ -168,4 +168,30 @@ class DiskFaultTests {
 
         site.start("a", "b", "c").assertHolds("a", entries("v"));
     }
+
+    @Test
+    void aSyncThatHangsIsNoticedThoughWritesStillReachTheSystem() {
+        site.with(config -> config.cluster(member -> member.failureTimeout(Duration.ofSeconds(1)))
+                .persistence(disk -> disk.syncInterval(Duration.ofMillis(20))));
+        site.start("a").settle().write("a", entries("v"));
+        try (var unused = site.disk("a").hangSyncs()) {
+            site.baskets("a").set(1, "w");
+            await().untilAsserted(() -> assertThat(GridSpi.of(site.member("a")).problem())
+                    .get()
+                    .asString()
+                    .contains("has not answered"));
+        }
+    }
+
+    @Test
+    void aMemberThatCannotRecordATermLeavesRatherThanHoldTheOthersUp() {
+        site.with(config -> config.cluster(member -> member.failureTimeout(Duration.ofSeconds(1))));
+        site.start("a", "b", "c").settle().write("a", entries("v"));
+        site.disk("c").refuseWrites();
+        site.start("d");
+
+        assertThat(site.baskets("a").get(1)).isEqualTo("v1");
+        assertThat(GridSpi.of(site.member("c")).problem()).get().asString().contains("has left the cluster");
+        site.kill("c").assertHolds("a", entries("v"));
+    }
 }

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.mapgrid.Grid;
 import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.partition.Node;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -89,7 +90,8 @@ class PersistenceDeployTests {
     @Test
     void aReleaseThatLacksTheMapsLeavesThemOnDisk() {
         site.start("a").write("a", entries("v")).killAll();
-        Grid other = site.cluster.addMember(site.disk("a"), config -> {});
+        Grid other = site.cluster.addMember(
+                site.disk("a"), config -> config.map("default", map -> map.timeToLive(Duration.ofDays(1))));
         site.settle().cluster.stop(other);
 
         site.start("a").assertHolds("a", entries("v"));

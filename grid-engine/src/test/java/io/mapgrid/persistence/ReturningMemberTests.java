@@ -9,6 +9,7 @@ import static org.awaitility.Awaitility.await;
 import io.mapgrid.ClusterJoinException;
 import io.mapgrid.PartitionLostException;
 import io.mapgrid.internal.member.GridMember;
+import io.mapgrid.internal.partition.Node;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -38,10 +39,7 @@ class ReturningMemberTests {
             site.kill("c");
         }
         for (int term = 0; term < 18; term++) {
-            long before = ((GridMember) site.member("a")).node().term().number();
-            ((GridMember) site.member("a")).node().renewTerm();
-            await().pollInterval(Duration.ofMillis(2))
-                    .until(() -> ((GridMember) site.member("a")).node().term().number() > before);
+            renewTerm("a");
             site.write("a", entries("between"));
         }
         site.baskets("a").clear();
@@ -183,5 +181,54 @@ class ReturningMemberTests {
         assertThatThrownBy(() -> site.start("a"))
                 .isInstanceOf(ClusterJoinException.class)
                 .hasMessageContaining("may be out of date");
+    }
+
+    @Test
+    void aMemberFromLastWeekAnswersNothingFromItsBackups() {
+        site.with(config -> config.map("default", map -> map.readBackupData(true)));
+        leaveBehind();
+
+        site.killAll().start("c").assertWaits("c");
+    }
+
+    @Test
+    void anAsynchronousBackupDoesNotGoOnWithoutTheOwnerAfterARestart() {
+        site.with(config -> config.map("default", map -> map.backupCount(0).asyncBackupCount(1)));
+        site.start("a", "b", "c").settle().write("a", entries("old"));
+        int key = site.cluster.keyOwnedBy("baskets", site.member("a"));
+        try (var unused = site.cluster.dropKinds(kind -> kind.equals("Replicate"))) {
+            site.write("a", entries("new")).killAll();
+        }
+        site.start("b", "c");
+
+        assertThatThrownBy(() -> site.baskets("b").get(key)).isInstanceOf(PartitionLostException.class);
+        site.start("a").assertHolds("b", entries("new"));
+    }
+
+    @Test
+    void aMemberThatDiedOnTheLosingSideOfASplitUndoesNothing() {
+        site.withBackups(3).start("a", "b", "c", "d").settle();
+        site.cluster.split(List.of(site.member("c"), site.member("d")));
+        site.cluster.detect();
+        site.settle().write("d", entries("removed later")).kill("d").settle();
+        site.baskets("c").clear();
+        site.orders("c").clear();
+        site.write("a", entries("v", 0, 10));
+        for (int term = 0; term < 3; term++) {
+            renewTerm("a");
+        }
+        site.cluster.heal();
+        site.settle().baskets("a").clear();
+        site.orders("a").clear();
+        site.orders("a").flush();
+
+        site.start("d").assertHolds("a", Map.of());
+    }
+
+    private void renewTerm(String machine) {
+        Node node = ((GridMember) site.member(machine)).node();
+        long before = node.term().number();
+        node.renewTerm();
+        await().pollInterval(Duration.ofMillis(2)).until(() -> node.term().number() > before);
     }
 }

@@ -50,8 +50,10 @@ public final class SimulatedDisk {
     private long diesAtStep = -1;
     private Runnable onDeath = () -> {};
     private boolean syncsFail;
+    private boolean writesFail;
     private long peak;
     private volatile CompletableFuture<Void> answers = CompletableFuture.completedFuture(null);
+    private volatile CompletableFuture<Void> syncAnswers = CompletableFuture.completedFuture(null);
 
     public SimulatedDisk(String name, long capacity) {
         this.name = name;
@@ -114,6 +116,16 @@ public final class SimulatedDisk {
         CompletableFuture<Void> resumed = new CompletableFuture<>();
         answers = resumed;
         return () -> resumed.complete(null);
+    }
+
+    public TestCluster.Dropping hangSyncs() {
+        CompletableFuture<Void> resumed = new CompletableFuture<>();
+        syncAnswers = resumed;
+        return () -> resumed.complete(null);
+    }
+
+    public synchronized void refuseWrites() {
+        writesFail = true;
     }
 
     /** The files as they are, for {@link #restore}. */
@@ -292,7 +304,7 @@ public final class SimulatedDisk {
             public void write(ByteBuffer from, long position) throws IOException {
                 answers.join();
                 synchronized (SimulatedDisk.this) {
-                    long fits = Math.min(from.remaining(), content.size + freeBytes() - position);
+                    long fits = writesFail ? 0 : Math.min(from.remaining(), content.size + freeBytes() - position);
                     step(() -> put(from, (int) position, (int) fits / 2));
                     put(from, (int) position, (int) fits);
                     if (from.hasRemaining()) {
@@ -323,6 +335,7 @@ public final class SimulatedDisk {
             @Override
             public void sync() throws IOException {
                 answers.join();
+                syncAnswers.join();
                 synchronized (SimulatedDisk.this) {
                     step(() -> {});
                     if (syncsFail) {

@@ -146,13 +146,12 @@ public record Agreement(
                         .isEmpty();
     }
 
-    private boolean isNamed(String map) {
+    boolean isNamed(String map) {
         return youngest(declaration -> declaration.names(map)).isPresent();
     }
 
-    /** Whether a member with a vote configures the map in any way. */
-    boolean isDeclared(String map) {
-        return isNamed(map) || youngest(Declaration::hasDefault).isPresent();
+    boolean hasDefault() {
+        return youngest(Declaration::hasDefault).isPresent();
     }
 
     /** What is kept on disk of the map, once it has moved. */

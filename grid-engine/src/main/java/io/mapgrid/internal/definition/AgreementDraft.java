@@ -208,10 +208,12 @@ public final class AgreementDraft implements Negotiation {
 
     /** A map is not taken off the disk with writes pending, nor because the members that declare it are absent. */
     private boolean staysOnDisk(String map, Lane from, Lane to) {
-        return from.isDurable()
-                && !to.isDurable()
+        boolean followsDefault = wanted.hasDefault()
+                && !recorded.isNamed(map)
+                && !recorded.locations().containsKey(map);
+        return to.durability().compareTo(from.durability()) < 0
                 && wanted.hasDirectoriesFor(map)
-                && (backlogged.contains(map) || !wanted.isDeclared(map));
+                && ((backlogged.contains(map) && !to.isDurable()) || !(wanted.isNamed(map) || followsDefault));
     }
 
     private Stream<MapDefinition> declared() {

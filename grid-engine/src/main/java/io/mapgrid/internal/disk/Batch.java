@@ -52,11 +52,12 @@ final class Batch {
 
     void written() {
         if (frames.poll() == null) {
+            boolean large = open.size() > 2 * FRAME_BYTES;
+            open.truncate(FrameHeader.SIZE);
             // One large value must not keep its room for good.
-            if (open.size() > 2 * FRAME_BYTES) {
+            if (large) {
                 open = newFrame();
             }
-            open.truncate(FrameHeader.SIZE);
         }
     }
 

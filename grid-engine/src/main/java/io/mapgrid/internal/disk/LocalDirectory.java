@@ -35,6 +35,9 @@ public final class LocalDirectory implements Directory {
     /** A process loses its lock on a file when it closes any channel to it, so none may be opened to find out. */
     private static final Set<Path> LOCKED = ConcurrentHashMap.newKeySet();
 
+    /** Stands for the size of a file system that reports none, as some over a network do. */
+    private static final long UNKNOWN_SIZE = 1L << 50;
+
     private final Path path;
     private final boolean posix;
 
@@ -146,12 +149,13 @@ public final class LocalDirectory implements Directory {
 
     @Override
     public long freeBytes() {
-        return path.toFile().getUsableSpace();
+        return path.toFile().getTotalSpace() == 0 ? UNKNOWN_SIZE : path.toFile().getUsableSpace();
     }
 
     @Override
     public long totalBytes() {
-        return path.toFile().getTotalSpace();
+        long total = path.toFile().getTotalSpace();
+        return total == 0 ? UNKNOWN_SIZE : total;
     }
 
     private record LocalFile(FileChannel channel) implements File {

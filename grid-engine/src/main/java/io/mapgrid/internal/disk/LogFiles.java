@@ -68,6 +68,10 @@ public final class LogFiles implements Closeable {
             return new Manifest(UUID.randomUUID(), cluster, partitionCount, 1, List.of(), Bytes.EMPTY);
         }
         Manifest found = Manifest.readFrom(directory);
+        if (found.state().length() == 0) {
+            // Its member never joined a cluster.
+            return new Manifest(found.id(), cluster, partitionCount, found.first(), found.lengths(), Bytes.EMPTY);
+        }
         if (!found.cluster().equals(cluster)) {
             throw new UnusableDirectoryException("belongs to cluster '" + Text.printable(found.cluster())
                     + "', and grid.cluster.name is '" + Text.printable(cluster) + "' here");
@@ -121,6 +125,15 @@ public final class LogFiles implements Closeable {
                                 number == manifest.last())
                         .read(frames);
             }
+        }
+    }
+
+    /** After {@link #replay}, and before other members hear of the {@link #id}: makes sure that it lasts, and that there is room. */
+    public void claim() throws IOException {
+        if (!directory.list().contains(Manifest.NAME)) {
+            replace(manifest);
+        } else if (directory.freeBytes() == 0 && !directory.list().contains(RESERVE)) {
+            throw new UnusableDirectoryException("is on a disk that is full");
         }
     }
 
@@ -187,19 +200,22 @@ public final class LogFiles implements Closeable {
     public void roll() throws IOException {
         sync();
         Segment former = current;
-        Segment next = Segment.create(directory, id(), manifest.last() + 1);
+        long number = manifest.last() + 1;
+        Segment next = Segment.create(directory, id(), number);
         try {
             syncNames();
             List<Long> lengths = lengths();
             lengths.add(next.end());
             replace(manifest.with(manifest.first(), lengths, state()));
-        } catch (IOException e) {
-            next.close();
-            throw e;
-        }
-        current = next;
-        if (former != null) {
-            former.close();
+        } finally {
+            // Once the manifest names it, nothing more is read of the former, whatever was thrown afterwards.
+            if (manifest.last() == number) {
+                current = next;
+            }
+            Segment unused = manifest.last() == number ? former : next;
+            if (unused != null) {
+                unused.close();
+            }
         }
     }
 

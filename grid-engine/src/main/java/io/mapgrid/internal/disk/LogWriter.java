@@ -55,11 +55,10 @@ public final class LogWriter {
 
     private volatile long backlog;
     private volatile long busySince;
+    private volatile long syncingSince;
+    private volatile long refusedSince;
     private volatile boolean closed;
     private volatile boolean failed;
-
-    // The writer's.
-    private boolean refused;
 
     /** @param syncInterval with zero, a task runs only once the records before it are synced */
     public LogWriter(
@@ -131,10 +130,18 @@ public final class LogWriter {
         return backlog;
     }
 
-    /** For how long the writer has waited for the disk, or 0 if it does not. A disk that refuses writes has answered. */
+    /** For how long a write or a sync has waited for the disk, or 0 if none does. A disk that refuses writes has answered. */
     public long busyNanos() {
-        long since = busySince;
-        return since == 0 ? 0 : System.nanoTime() - since;
+        return Math.max(nanosSince(busySince), nanosSince(syncingSince));
+    }
+
+    /** For how long the disk has refused writes, or 0 if it does not. */
+    public long refusedNanos() {
+        return nanosSince(refusedSince);
+    }
+
+    private static long nanosSince(long start) {
+        return start == 0 ? 0 : System.nanoTime() - start;
     }
 
     public boolean isClosed() {
@@ -173,7 +180,7 @@ public final class LogWriter {
             files.saveState(client.state());
             return false;
         }
-        refused = false;
+        refusedSince = 0;
         return client.afterBatch(bytes);
     }
 
@@ -228,9 +235,9 @@ public final class LogWriter {
                 failed = true;
                 client.failed(failure);
             } else if (thrown instanceof IOException failure) {
-                if (!refused) {
+                if (refusedSince == 0) {
                     client.refused(failure);
-                    refused = true;
+                    refusedSince = System.nanoTime();
                 }
                 files.releaseReserve();
             } else {
@@ -258,6 +265,7 @@ public final class LogWriter {
             if (System.nanoTime() - next >= 0 && !closed) {
                 next = System.nanoTime() + interval;
                 try {
+                    syncingSince = System.nanoTime();
                     if (files.sync()) {
                         wake();
                     }
@@ -265,6 +273,8 @@ public final class LogWriter {
                     if (!closed) {
                         handle(e);
                     }
+                } finally {
+                    syncingSince = 0;
                 }
             }
         }

@@ -4,7 +4,7 @@
  * <h2>Invariants</h2>
  *
  * <ol>
- *   <li>Nothing in the directory changes until {@code LogFiles.beginWriting}, so a member that is refused leaves it as it was.
+ *   <li>A directory that has a manifest does not change until {@code LogFiles.beginWriting}, so a member that is refused leaves it as it was.
  *   <li>The manifest is replaced whole, by a rename. It names a segment before that gets a record, and a segment is deleted
  *       only once the manifest no longer names it.
  *   <li>What is read back is a prefix of what was appended, in whole frames, and has all that was synced. If that cannot be

@@ -32,6 +32,9 @@ final class Copy {
     private final Partition partition;
     private final Results results;
 
+    /** Null unless the log has been told that it diverged. */
+    private @Nullable Runnable merged;
+
     /** The latest change, if an error broke it off. Until it has been applied again, the copy is not to be trusted. */
     private @Nullable LogEntry unfinished;
 
@@ -49,6 +52,14 @@ final class Copy {
 
     CopyPosition position() {
         return new CopyPosition(term, history, sequence);
+    }
+
+    /** See {@link CopyLog#diverged}. The log is told once, however often an error breaks off what follows. */
+    Runnable setAside(long fork) {
+        if (merged == null) {
+            merged = partition.log().diverged(partition, fork);
+        }
+        return merged;
     }
 
     /** It is one of the partition's complete copies in that term. */

@@ -159,6 +159,14 @@ public final class DiskMembership {
         return number == term.number() && recorders.contains(node.self());
     }
 
+    /** Whether other members' durable partitions wait for this one to record the term. */
+    public boolean holdsOthersUp() {
+        return term.members().size() > 1
+                && cluster.term() == term.number()
+                && !cluster.custodies().isEmpty()
+                && !hasRecorded(term.number());
+    }
+
     /** From any thread: whether every member of the term would know of it after a restart. */
     boolean isRecorded(long number) {
         return recordedByAll == number;

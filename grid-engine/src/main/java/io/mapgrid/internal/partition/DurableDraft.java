@@ -17,6 +17,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Works out a term's table for the durable lanes, from the members' reports alone.
@@ -175,9 +176,10 @@ final class DurableDraft {
         Custody custody = custodies.get(id);
         boolean neverRan = custody == null
                 || (custody.created() && hasNotRecorded(custody.holders().get(0), custody.term()));
-        Assignment assignment = succession.decide(neverRan, acceptLoss, hasRunOn());
+        List<UUID> absent = lastWith(custody);
+        Assignment assignment = succession.decide(neverRan, acceptLoss, hasRunOn(), absent.isEmpty());
         if (assignment.state() == Route.State.LOST && custody != null) {
-            awaited.addAll(custody.holders());
+            awaited.addAll(absent);
         }
         return assignment.created() && heirs.isEmpty() ? succession.idle(Route.State.VACANT) : assignment;
     }
@@ -185,6 +187,18 @@ final class DurableDraft {
     private boolean hasNotRecorded(UUID holder, long number) {
         Report report = present.get(holder);
         return report != null && report.disk().recordedTerm() < number;
+    }
+
+    /** The absent directories that were last seen in the partition's latest term, and so may have a copy from it. */
+    private List<UUID> lastWith(@Nullable Custody custody) {
+        return custody == null
+                ? List.of()
+                : Stream.concat(
+                                custody.holders().stream(),
+                                latest.seen().keySet().stream()
+                                        .filter(directory -> latest.lastSeen(directory) == custody.term()))
+                        .filter(directory -> !present.containsKey(directory))
+                        .toList();
     }
 
     /** Whether some member has been running since durable lanes last did. */
@@ -274,12 +288,16 @@ final class DurableDraft {
     private Map<UUID, Sighting> sightings() {
         Map<UUID, Sighting> seen = new HashMap<>(latest.seen());
         for (Report report : reports) {
-            // A member of another side of a split may come back later, with all that it wrote there still to merge.
-            report.disk()
-                    .cluster()
-                    .seen()
-                    .forEach((directory, other) ->
-                            seen.putIfAbsent(directory, new Sighting(latest.horizon(), other.address())));
+            ClusterRecord known = report.disk().cluster();
+            known.seen().forEach((directory, other) -> {
+                // What a member wrote on another side of a split is still to be merged, unless that side went on
+                // without it.
+                long settled = other.term() < known.term() ? other.term() : latest.horizon();
+                seen.merge(
+                        directory,
+                        new Sighting(settled, other.address()),
+                        (a, b) -> a.term() >= b.term() || other.term() >= known.term() ? a : b);
+            });
         }
         if (acceptLoss) {
             seen.replaceAll((directory, former) -> new Sighting(term, former.address()));

@@ -101,9 +101,10 @@ final class DurableSuccession {
     /**
      * @param neverRan whether it is known that nothing was acknowledged
      * @param hasRunOn whether some member has been running all along, and may have seen entries that are gone
+     * @param allPresent whether no member that last ran is absent
      */
-    Assignment decide(boolean neverRan, boolean acceptLoss, boolean hasRunOn) {
-        if (current.isEmpty() && !neverRan && !acceptLoss) {
+    Assignment decide(boolean neverRan, boolean acceptLoss, boolean hasRunOn, boolean allPresent) {
+        if (!acceptLoss && (current.isEmpty() ? !neverRan : !allPresent && mayAllLag())) {
             return idle(Route.State.LOST);
         }
         boolean lost = current.isEmpty() && !neverRan;
@@ -134,6 +135,11 @@ final class DurableSuccession {
         lost |= hasRunOn && winner.isRestored() && lane.durability() == Durability.PENDING_WRITES;
         return new Assignment(
                 partition, Route.State.SERVING, winner.member(), false, lost, backups, diverged, List.of());
+    }
+
+    /** Whether the current copies could all be asynchronous backups, with a better one on a disk that is yet to come. */
+    private boolean mayAllLag() {
+        return current.size() <= lane.asyncBackups() && current.stream().allMatch(Offer::isRestored);
     }
 
     /** A copy that has never stopped has the locks and the calls' results too. Only an asynchronous one may lack a write. */

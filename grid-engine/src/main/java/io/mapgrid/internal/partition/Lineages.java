@@ -101,7 +101,8 @@ final class Lineages {
             boolean startedEmpty = other.isRunning() && other.directories() == 1 && own.directories() > 1;
             boolean prevails = other.isRunning() || lineages.indexOf(other) < lineages.indexOf(own);
             if (prevails && !other.isBlank() && !startedEmpty) {
-                return "its grid.persistence.directory belongs to another cluster of the same name" + ADVICE;
+                return "its grid.persistence.directory belongs to another cluster of the same name. If this is the data to keep,"
+                        + " and the running members began with empty directories, stop those and start this member first";
             }
         }
         return reports.stream().anyMatch(other -> hasGoneOnWithout(other, newcomer, host))

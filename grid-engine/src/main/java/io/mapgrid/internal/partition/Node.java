@@ -12,7 +12,6 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Message.*;
-import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -30,14 +29,6 @@ public final class Node {
     private static final Logger log = LoggerFactory.getLogger(Node.class);
 
     private static final long KEEP_RESULTS = 600_000;
-
-    /**
-     * Shared by the members in a JVM, since a thread flushes for one before it works for another. Callers' threads may
-     * outlive the engine's class loader, so they keep only the JDK's types.
-     */
-    private static final ThreadLocal<ArrayDeque<Runnable>> CHORES = ThreadLocal.withInitial(() -> new ArrayDeque<>(4));
-
-    private static final ThreadLocal<Boolean> IN_CHORES = ThreadLocal.withInitial(() -> false);
 
     private final GridConfig config;
     private final Transport transport;
@@ -238,44 +229,20 @@ public final class Node {
 
     /** Has this thread run the task at its next {@link #flush()}, when it holds no monitor. Equal tasks in a row run once. */
     public void afterwards(Runnable task) {
-        ArrayDeque<Runnable> tasks = CHORES.get();
-        if (tasks.peekLast() != task) {
-            try {
-                tasks.add(task);
-            } catch (Error e) {
-                // A deque that failed to grow has lost track of what it holds.
-                CHORES.remove();
-                throw e;
-            }
-        }
+        Chores.add(task);
     }
 
     /** Sends what is queued. Whoever starts calls or takes a partition's monitor to change it calls this afterwards. */
     public void flush() {
-        runChores();
+        Chores.run(this);
         links.flush();
     }
 
     /** As {@link #flush()} after starting one call, except that {@link Batching} may hold its request for a moment. */
     public void flushAfter(Call call) {
-        runChores();
+        Chores.run(this);
         if (!(call.isDone() ? batching.isHolding() : batching.holds(calls.inFlight()))) {
             links.flush();
-        }
-    }
-
-    private void runChores() {
-        ArrayDeque<Runnable> tasks = CHORES.get();
-        if (!tasks.isEmpty() && !IN_CHORES.get()) {
-            IN_CHORES.set(true);
-            for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
-                try {
-                    task.run();
-                } catch (RuntimeException | Error e) {
-                    notice(e);
-                }
-            }
-            IN_CHORES.set(false);
         }
     }
 

@@ -147,6 +147,11 @@ public final class Partition {
         return durable && route.state() == Route.State.LOST;
     }
 
+    /** Under the monitor: whether this member's copy may be of any age, so that not even a stale read may use it. */
+    public boolean isInDoubt() {
+        return durable && (isWaiting() || (copy != null && copy.restored));
+    }
+
     CopyLog log() {
         return durable ? node.host().copyLog() : CopyLog.NONE;
     }
@@ -342,7 +347,7 @@ public final class Partition {
                 (owner && !assignment.created()) || assignment.backups().containsKey(self);
         Long fork = assignment.diverged().get(self);
         if (copy != null && fork != null) {
-            node.host().adoptDiverged(copy.content, fork, log().diverged(this, fork));
+            node.host().adoptDiverged(copy.content, fork, copy.setAside(fork));
             copy = null;
         } else if (copy != null && (!copy.isComplete() || ((serving || assignment.created()) && !holder))) {
             replaceCopy(null);

@@ -18,6 +18,7 @@ import java.io.SyncFailedException;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,6 +39,7 @@ final class DiskLog implements CopyLog, LogWriter.Client {
     private final Compaction compaction;
     private final long stallNanos;
     private volatile @Nullable SavedState state;
+    private final AtomicBoolean leaving = new AtomicBoolean();
 
     /** @param keptItems which of the registry's names are to outlast a restart */
     DiskLog(
@@ -85,6 +87,23 @@ final class DiskLog implements CopyLog, LogWriter.Client {
         if (keptItems.test(name)) {
             writer.saveState();
             writer.wake();
+        }
+    }
+
+    /** On the control thread. No durable partition runs in a term that one member cannot record. */
+    void leaveIfInTheWay() {
+        if (Math.max(writer.busyNanos(), writer.refusedNanos()) > stallNanos
+                && node.diskMembership().holdsOthersUp()) {
+            leave("takes no writes", null);
+        }
+    }
+
+    private void leave(String what, @Nullable Throwable cause) {
+        if (!leaving.getAndSet(true)) {
+            String reason = "This member has left the cluster, because " + files.path()
+                    + " (grid.persistence.directory) " + what;
+            log.error(reason, cause);
+            node.abandon(reason, GridClosedException::new);
         }
     }
 
@@ -188,10 +207,7 @@ final class DiskLog implements CopyLog, LogWriter.Client {
 
     @Override
     public void failed(SyncFailedException failure) {
-        String reason = "This member has left the cluster, because " + files.path()
-                + " (grid.persistence.directory) could not be synced: " + failure.getMessage();
-        log.error(reason, failure);
-        node.abandon(reason, GridClosedException::new);
+        leave("could not be synced: " + failure.getMessage(), failure);
     }
 
     @Override

@@ -122,6 +122,7 @@ public final class PersistenceService implements Feature {
         }
         LogReplay replay = new LogReplay(opened, copies, wire, clock);
         replay.run();
+        opened.claim();
         merges = copies.finish(kept::finishReplay).stream()
                 .<Runnable>map(copy -> {
                     Runnable merged = disk.records().merging(copy.id());
@@ -171,6 +172,14 @@ public final class PersistenceService implements Feature {
             log.info("All maps are kept on disk as this member declares");
         }
         notOnDisk = now;
+    }
+
+    @Override
+    public void tick(long now) {
+        DiskLog disk = copyLog;
+        if (disk != null) {
+            disk.leaveIfInTheWay();
+        }
     }
 
     public Optional<DiskStatus> status() {

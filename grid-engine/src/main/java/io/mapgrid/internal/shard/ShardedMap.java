@@ -126,7 +126,7 @@ public final class ShardedMap {
         }
         long now = clock.now();
         synchronized (partition) {
-            Shard shard = shardIn(partition);
+            Shard shard = partition.isInDoubt() ? null : shardIn(partition);
             if (shard == null
                     || (owned ? partition.ownership() == null || !shard.isPlainToRead() : shard.owner() != null)) {
                 return null;
