@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
 import io.mapgrid.jcache.GridCachingProvider;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import java.io.ByteArrayInputStream;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -19,6 +21,7 @@ import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Hibernate without Spring, on a simulated network, through crashes and deploys. */
 class FaultTests {
@@ -191,6 +194,18 @@ class FaultTests {
         revise(a);
 
         assertSees(a, 1);
+    }
+
+    @Test
+    void aPersistentRegionIsRefused(@TempDir Path directory) {
+        GridConfig config = GridConfig.builder()
+                .persistence(disk -> disk.directory(directory))
+                .map("books", map -> map.persistent(true))
+                .build();
+
+        try (Grid member = Grid.start(config)) {
+            assertThatThrownBy(() -> start(member)).hasStackTraceContaining("grid.maps.[books].persistent");
+        }
     }
 
     @Test

@@ -119,6 +119,7 @@ public final class Regions implements AutoCloseable {
         refuseIf(map.nearCache() != null, name, "near-cache", "a near cache hears of a change only after the commit");
         refuseIf(map.readBackupData(), name, "read-backup-data", "a backup can be behind its owner");
         refuseIf(map.asyncBackupCount() > 0, name, "async-backup-count", "a crash could bring back a removed entry");
+        refuseIf(map.persistent(), name, "persistent", "a restart could bring back a removed entry");
         refuseIf(map.mapStore() != null, name, "map-store", "a store would bring back evicted entries");
     }
 
