@@ -1,5 +1,6 @@
 package io.mapgrid.benchmarks.differential;
 
+import static io.mapgrid.benchmarks.differential.Comparisons.eventually;
 import static io.mapgrid.benchmarks.differential.Comparisons.listed;
 import static io.mapgrid.benchmarks.differential.Comparisons.same;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -107,7 +108,16 @@ class StatisticsDifferentialTests {
         };
     }
 
+    /** Hazelcast's {@code putAll} returns before its backups have the entries. */
     private static Map<String, Long> figures(Side side, String name) {
+        eventually(() -> {
+            Map<String, Long> sums = sums(side, name);
+            return sums.get("BackupEntryCount").equals(sums.get("OwnedEntryCount"));
+        });
+        return sums(side, name);
+    }
+
+    private static Map<String, Long> sums(Side side, String name) {
         Map<String, Long> sums = new TreeMap<>();
         for (int member = 0; member < 2; member++) {
             Handle stats = side.map(name, member).get("getLocalMapStats");

@@ -10,8 +10,8 @@ import org.springframework.util.ClassUtils;
 /** The settings of one map section. */
 final class MapTranslator {
 
-    static final String NO_DISK =
-            "MapGrid keeps nothing on disk, so entries would not survive a restart. Give the maps a map store.";
+    static final String NO_DISK = "MapGrid cannot read Hazelcast's files, so entries would not survive a restart. Set"
+            + " grid.persistence.directory and each map's persistent=true, or give the maps a map store.";
 
     private final EvictionTranslator eviction;
     private final PropertiesTranslator tuning;
