@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
+import io.mapgrid.CallTimeoutException;
 import io.mapgrid.Grid;
 import io.mapgrid.GridLock;
 import io.mapgrid.LockLostException;
@@ -18,11 +19,13 @@ import io.mapgrid.internal.member.GridMember;
 import io.mapgrid.internal.names.ReservedMaps;
 import io.mapgrid.internal.partition.Lane;
 import io.mapgrid.internal.partition.LockLane;
+import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -271,5 +274,56 @@ class NamedLockFaultTests {
         assertThat(takeAndRelease(cluster.member(0))).isPositive();
         assertThatThrownBy(() -> cluster.member(0).getMap("accounts").set(1, 1))
                 .isInstanceOf(SplitBrainProtectionException.class);
+    }
+
+    @Test
+    void aWaiterThatTimedOutIsNotGrantedTheLockAfterItsRelease() {
+        cluster = TestCluster.of(
+                2, config -> config.partitionCount(7).limits(limits -> limits.callTimeout(Duration.ofSeconds(2))));
+        Grid caller = cluster.member(0);
+        Grid holder = cluster.member(1);
+        takeAndRelease(caller);
+        cluster.awaitSafe();
+        String near = lockOwnedBy(caller);
+        String far = lockOwnedBy(holder);
+        take(holder, near);
+        take(holder, far);
+        // An older call that goes on waiting, so that the owner cannot tell from the numbers which calls have ended.
+        waitInBackground(caller, near);
+
+        try (TestCluster.Dropping unused = cluster.drop((from, to, kind) -> from == holder && kind.equals("Waiting"))) {
+            assertThatThrownBy(caller.getLock(far)::lock).isInstanceOf(CallTimeoutException.class);
+        }
+        // This one takes the slot of the call that failed.
+        waitInBackground(caller, near);
+        AtomicInteger replies = new AtomicInteger();
+        try (TestCluster.Dropping unused = cluster.drop((from, to, kind) -> {
+            replies.addAndGet(from == holder && kind.equals("Reply") ? 1 : 0);
+            return false;
+        })) {
+            eventually().until(() -> replies.get() > 0);
+        }
+        holder.getLock(far).unlock();
+
+        assertThat(holder.getLock(far).isLocked()).isFalse();
+    }
+
+    private static String lockOwnedBy(Grid member) {
+        var node = ((GridMember) member).node();
+        return IntStream.range(0, 100)
+                .mapToObj(i -> "lock " + i)
+                .filter(name -> node.isSelf(ShardedMap.partitionAmong(
+                                node.partitions(Lane.LOCKS), node.codec().encodeKey(name))
+                        .route()
+                        .owner()))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private static void waitInBackground(Grid member, String name) {
+        var calls = ((GridMember) member).node().calls();
+        int before = calls.inFlight();
+        CompletableFuture.runAsync(member.getLock(name)::lock, task -> new Thread(task).start());
+        eventually().until(() -> calls.inFlight() > before);
     }
 }

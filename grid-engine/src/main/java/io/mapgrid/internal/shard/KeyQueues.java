@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * Lets a shard's keys take their commands one at a time. A command that leaves the partition's monitor, for a store or
@@ -88,6 +89,20 @@ public final class KeyQueues {
                 earlier.descendingIterator().forEachRemaining(queue::addFirst);
             }
         }
+    }
+
+    /** Takes those that match from the invocations that wait for the key. The caller must answer them. */
+    List<Invocation> withdraw(Bytes key, Predicate<Invocation> test) {
+        Deque<Invocation> queue = waiting.get(key);
+        if (queue == null) {
+            return List.of();
+        }
+        List<Invocation> withdrawn = queue.stream().filter(test).toList();
+        queue.removeAll(withdrawn);
+        if (queue.isEmpty()) {
+            waiting.remove(key);
+        }
+        return withdrawn;
     }
 
     /** Has every waiting invocation look again at its lock and its patience. */

@@ -96,12 +96,27 @@ final class LockCommands {
         }
         KeyLock lock = current(owner, key);
         boolean held = lock != null && (forced || lock.isHeldBy(invocation.id().caller(), command.holder()));
+        if (!held && !forced && !command.keep()) {
+            endWaiting(owner, key, invocation.id().caller(), command.holder());
+        }
         if (!held || command.keep()) {
             invocation.reply(Result.of(held), owner.shard().changedAt());
             return;
         }
         invocation.commit(new Unlocked(owner.map().id(), key), Result.YES);
         owner.keyQueues().wake(key);
+    }
+
+    /** A caller releases a lock whose call has failed. If that call still waited, nobody would release what it is granted. */
+    private static void endWaiting(ShardOwner owner, Bytes key, UUID caller, long holder) {
+        owner.keyQueues()
+                .withdraw(
+                        key,
+                        waiter -> waiter.command() instanceof Lock lock
+                                && lock.holder() == holder
+                                && waiter.id().caller().equals(caller))
+                .forEach(waiter -> waiter.reply(
+                        WriteOutcome.LOCKED.with(null), owner.shard().changedAt()));
     }
 
     /** Releases the locks whose lease has ended and, in a new term, those whose holder's member has left. */
