@@ -8,6 +8,10 @@ import org.jspecify.annotations.Nullable;
  * caller. The value that an {@link EntryProcessor} is given passes {@link #interceptGet} on the owner. A row that
  * {@link GridMap#loadAll} fetches counts as a write; one that a miss or the initial load fetches does not.
  *
+ * <p>Neither can damage a value. A fetched row takes the result of {@link #interceptPut} only if a second pass leaves that
+ * result as it is. A processor that has read a changed value may set another only if {@code interceptPut} turns what it
+ * read back into what the map holds. These checks call {@code interceptPut} once more, so count writes in {@link #afterPut}.
+ *
  * <p>Interceptors run in the order in which they were added, each on the result of the one before. An exception from an
  * {@code intercept} method fails the call and changes nothing.
  */

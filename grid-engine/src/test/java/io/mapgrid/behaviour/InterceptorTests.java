@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 
 import io.mapgrid.Grid;
+import io.mapgrid.GridException;
 import io.mapgrid.GridMap;
 import io.mapgrid.MapInterceptor;
 import io.mapgrid.query.Predicates;
@@ -183,5 +184,42 @@ class InterceptorTests {
 
         map.removeInterceptor(id);
         assertThat(map.values()).containsExactlyInAnyOrder("v1", "v2");
+    }
+
+    @Test
+    void aProcessorCannotWriteBackAValueThatWasMaskedForIt() {
+        map.set(1, "secret");
+        String id = map.addInterceptor(new Mask());
+
+        assertThatThrownBy(() -> elsewhere.executeOnKey(1, entry -> entry.setValue(entry.getValue() + "!")))
+                .isInstanceOf(GridException.class)
+                .hasMessageContainingAll(name, "interceptGet", "compute");
+        assertThatThrownBy(() -> elsewhere.executeOnKey(1, entry -> entry.setValue(entry.setValue("-"))))
+                .isInstanceOf(GridException.class);
+        elsewhere.compute(1, (key, value) -> value + "!");
+
+        map.removeInterceptor(id);
+        assertThat(map.get(1)).isEqualTo("secret!");
+    }
+
+    @Test
+    void aProcessorMayReplaceAMaskedValueUnreadOrRemoveIt() {
+        map.putAll(entries(2, "v"));
+        map.addInterceptor(new Mask());
+
+        elsewhere.executeOnKey(0, entry -> entry.setValue("new"));
+        elsewhere.executeOnKey(1, entry -> entry.getValue() == null ? null : entry.setValue(null));
+
+        assertThat(map.values()).containsExactly("new");
+    }
+
+    @Test
+    void aProcessorMayUpdateWhatNoInterceptorChangedForIt() {
+        map.set(1, "a");
+        map.addInterceptor(new AppendOnPut("!"));
+
+        elsewhere.executeOnKey(1, entry -> entry.setValue(entry.getValue() + "b"));
+
+        assertThat(map.get(1)).isEqualTo("ab!");
     }
 }

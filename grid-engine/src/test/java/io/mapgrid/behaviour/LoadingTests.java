@@ -412,7 +412,7 @@ class LoadingTests {
             if (newValue.equals("bad")) {
                 throw new IllegalArgumentException("vetoed");
             }
-            return newValue + " over " + oldValue;
+            return newValue.toString().contains(" over ") ? null : newValue + " over " + oldValue;
         }
 
         @Override
@@ -439,5 +439,30 @@ class LoadingTests {
                 .containsExactlyInAnyOrder("row0 over row0", "row1 over row1", "row2", "row3 over null");
         eventually().until(() -> after.arrivals() == 3);
         assertThat(store.writes()).isEmpty();
+    }
+
+    record Quoting() implements MapInterceptor {
+        @Override
+        public Object interceptPut(Object oldValue, Object newValue) {
+            return "<" + newValue + ">";
+        }
+
+        @Override
+        public Object interceptGet(Object value) {
+            return value instanceof String text ? text.substring(1, text.length() - 1) : null;
+        }
+    }
+
+    @Test
+    void reloadingEncodesNoRowASecondTime() {
+        GridMap<Integer, String> map = newMap("lazy");
+        map.addInterceptor(new Quoting());
+        map.set(1, "a");
+
+        map.loadAll(Set.of(1), true);
+        map.executeOnKey(1, entry -> entry.setValue(entry.getValue() + "b"));
+
+        assertThat(store.rows).containsExactly(Map.entry(1, "<ab>"));
+        assertThat(map.get(1)).isEqualTo("ab");
     }
 }

@@ -6,12 +6,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 
+import io.mapgrid.CallTimeoutException;
 import io.mapgrid.EntryProcessor;
 import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.Offloadable;
+import io.mapgrid.OutcomeUnknownException;
 import io.mapgrid.ReadOnly;
 import io.mapgrid.testing.TestCluster;
+import java.io.Serializable;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletionStage;
@@ -104,5 +108,34 @@ class OffloadableTests {
         result(queued);
         assertThat(result(laterWrite)).isEqualTo("processed");
         assertThat(map.values()).containsExactlyInAnyOrder("later", "processed", "processed");
+    }
+
+    @Test
+    void aProcessorThatNamesNoExecutorRunsOnTheMapsThreads() {
+        map.executeOnKey(1, new SlowWriter(Gate.counter(), null));
+
+        assertThat(map.get(1)).isEqualTo("processed");
+    }
+
+    @Test
+    void aProcessorQueuedBehindAHungTaskFreesItsKeyAtItsDeadline() {
+        try (TestCluster cluster = TestCluster.of(
+                1,
+                grid -> grid.partitionCount(7)
+                        .limits(limits -> limits.callTimeout(Duration.ofSeconds(1)))
+                        .executor("narrow", pool -> pool.poolSize(1)))) {
+            GridMap<Integer, String> own = cluster.member(0).getMap("own");
+            Gate hung = gate;
+            cluster.member(0).getExecutorService("narrow").execute((Runnable & Serializable) () -> hung.pass());
+            gate.awaitArrival();
+            Gate processor = Gate.counter();
+
+            assertThatThrownBy(() -> own.executeOnKey(1, new SlowWriter(processor, "narrow")))
+                    .isInstanceOfAny(CallTimeoutException.class, OutcomeUnknownException.class);
+
+            assertThat(own.put(1, "later")).isNull();
+            assertThat(processor.arrivals()).isZero();
+            gate.open();
+        }
     }
 }

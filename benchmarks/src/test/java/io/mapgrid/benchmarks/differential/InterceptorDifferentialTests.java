@@ -85,13 +85,12 @@ class InterceptorDifferentialTests {
                 call(PLAIN, "delete", 0),
                 call(PLAIN, "clear"),
                 call(PLAIN, "executeOnKey", 0, new Edit(Edit.Kind.READ, "")),
-                call(PLAIN, "executeOnKey", 0, new Edit(Edit.Kind.WRITE, "b")),
+                call(PLAIN, "executeOnKey", 1, new Edit(Edit.Kind.WRITE, "b")),
                 call(PLAIN, "executeOnKey", 0, new Edit(Edit.Kind.REMOVE, "")),
                 call(Side.STORED, "get", 5),
                 call(Side.STORED, "containsKey", 5),
                 call(Side.STORED, "put", 0, "b"),
                 call(Side.STORED, "remove", 0),
-                call(Side.STORED, "loadAll", Set.of(5), true),
                 same("removal on another member", side -> {
                     String name = side.newName(PLAIN);
                     Handle map = Side.fill(side.map(name, 0), "a");
@@ -118,6 +117,16 @@ class InterceptorDifferentialTests {
                         "afterRemove remove(a)",
                         "afterRemove a",
                         following("remove", 0)),
+                listed(
+                        "A processor that reads and sets a value which `interceptGet` has changed",
+                        "(get(a), [0=put(a b)], [5=row])",
+                        "GridException",
+                        intercepted(PLAIN, "executeOnKey", 0, new Edit(Edit.Kind.WRITE, "b"))),
+                listed(
+                        "An `interceptPut` that changes its own result again, as encryption does",
+                        "(null, [0=a, 5=put(null row)], [0=a, 5=row])",
+                        "(null, [0=a, 5=row], [0=a, 5=row])",
+                        intercepted(Side.STORED, "loadAll", Set.of(5), true)),
                 listed(
                         stored,
                         "(null, [0=b], [0=b, 5=row])",

@@ -101,11 +101,16 @@ final class InterceptorLink {
 
     private @Nullable Bytes runHere(Step step, @Nullable Bytes old, @Nullable Bytes value, boolean whole) {
         Codec codec = node.codec();
-        Object result = step.run(
-                interceptor(),
-                old == null ? null : WholeDecoding.value(codec, old, false),
-                value == null ? null : WholeDecoding.value(codec, value, whole));
-        return result == null || !step.returnsValue() ? null : codec.encodeValue(result);
+        MapInterceptor interceptor = interceptor();
+        Object given = value == null ? null : WholeDecoding.value(codec, value, whole);
+        // A value need not encode to the bytes that it came from, and a read that leaves it alone must return those.
+        Bytes untouched = step == Step.GET && given != null ? codec.encodeValue(given) : null;
+        Object result = step.run(interceptor, old == null ? null : WholeDecoding.value(codec, old, false), given);
+        if (result == null || !step.returnsValue()) {
+            return null;
+        }
+        Bytes returned = codec.encodeValue(result);
+        return returned.equals(untouched) ? value : returned;
     }
 
     /** Once all that added it have left, it is no longer the map's, and the value passes. */

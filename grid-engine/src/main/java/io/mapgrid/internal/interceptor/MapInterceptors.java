@@ -20,6 +20,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -217,6 +218,17 @@ public final class MapInterceptors implements ChangeObserver, MapHooks.WriteFilt
             result = link.run(Step.GET, null, result);
         }
         return result;
+    }
+
+    /** The row may be the interceptors' own work, so it takes their result only if a second pass would do no harm. */
+    @Override
+    public Bytes beforeLoad(@Nullable Bytes old, Bytes row) {
+        Bytes once = Objects.requireNonNull(beforeWrite(old, row));
+        try {
+            return once.equals(row) || once.equals(beforeWrite(old, once)) ? once : row;
+        } catch (RuntimeException refusedItsOwnResult) {
+            return row;
+        }
     }
 
     @Override

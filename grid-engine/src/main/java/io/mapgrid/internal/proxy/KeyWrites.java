@@ -107,7 +107,8 @@ final class KeyWrites {
         if (!(processor instanceof Offloadable offloadable)) {
             return null;
         }
-        String name = Objects.requireNonNull(offloadable.getExecutorName(), "getExecutorName() returned null");
+        // Release 0.1 never asked for the name, so a processor that was written for it may give none.
+        String name = Objects.requireNonNullElse(offloadable.getExecutorName(), Offloadable.OFFLOADABLE_EXECUTOR);
         return name.equals(Offloadable.NO_OFFLOADING) ? null : name;
     }
 

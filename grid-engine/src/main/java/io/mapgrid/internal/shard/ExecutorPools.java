@@ -4,10 +4,13 @@ import io.mapgrid.config.ExecutorConfig;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.partition.Bulkhead;
+import io.mapgrid.internal.partition.Deadline;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.partition.Workers;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 
 /**
@@ -46,25 +49,37 @@ public final class ExecutorPools implements Feature {
         @Override
         public void run() {
             try {
+                expiring.remove(this);
                 task.run();
             } finally {
                 ended(name, pool);
             }
         }
 
-        /** Frees the task's place in the queue, unless it has left the queue. */
-        public void withdraw() {
-            if (!pool.threads.removeWaiting(this::equals).isEmpty()) {
+        /** Frees the task's place in the queue, unless it has left the queue, and says whether it did. */
+        public boolean withdraw() {
+            boolean waiting = !pool.threads.removeWaiting(this::equals).isEmpty();
+            if (waiting) {
                 ended(name, pool);
             }
+            return waiting;
         }
     }
+
+    private record Expiry(Deadline deadline, Executor fallback) {}
+
+    private static final long REVIEW_MILLIS = 100;
 
     private final GridConfig config;
     private final Workers workers;
 
     /** Guarded by its own monitor, as are the pools' counts. */
     private final Map<String, Pool> pools = new HashMap<>();
+
+    /** The waiting tasks that have a deadline. */
+    private final Map<Ticket, Expiry> expiring = new ConcurrentHashMap<>();
+
+    private long reviewAt;
 
     public ExecutorPools(GridConfig config, Node node) {
         this.config = config;
@@ -77,6 +92,19 @@ public final class ExecutorPools implements Feature {
      * @throws RejectedExecutionException if the pool's queue is full
      */
     public Ticket execute(String name, Runnable task) {
+        Ticket ticket = admit(name, task);
+        ticket.pool.threads.execute(ticket);
+        return ticket;
+    }
+
+    /** As {@link #execute(String, Runnable)}, but a task that still waits at the deadline is given to {@code fallback}. */
+    void execute(String name, Runnable task, Deadline deadline, Executor fallback) {
+        Ticket ticket = admit(name, task);
+        expiring.put(ticket, new Expiry(deadline, fallback));
+        ticket.pool.threads.execute(ticket);
+    }
+
+    private Ticket admit(String name, Runnable task) {
         Ticket ticket;
         synchronized (pools) {
             Pool pool = pools.computeIfAbsent(name, this::newPool);
@@ -88,7 +116,6 @@ public final class ExecutorPools implements Feature {
             ticket = new Ticket(name, pool, task);
             pool.tasks++;
         }
-        ticket.pool.threads.execute(ticket);
         return ticket;
     }
 
@@ -108,6 +135,15 @@ public final class ExecutorPools implements Feature {
     @Override
     public void tick(long now) {
         workers.tick();
+        if (now >= reviewAt && !expiring.isEmpty()) {
+            reviewAt = now + REVIEW_MILLIS;
+            expiring.forEach((ticket, expiry) -> {
+                if (expiry.deadline().hasPassed() && ticket.withdraw()) {
+                    expiring.remove(ticket);
+                    expiry.fallback().execute(ticket.task);
+                }
+            });
+        }
     }
 
     @Override

@@ -69,7 +69,10 @@ public final class MapHooks {
         @Nullable
         Bytes beforeProcessing(@Nullable Bytes value);
 
-        /** A row that passed {@link #beforeWrite} is now in memory. Only queues. */
+        /** On a worker: the value to keep of a row that a user has asked to load. */
+        Bytes beforeLoad(@Nullable Bytes old, Bytes row);
+
+        /** A row that passed {@link #beforeLoad} is now in memory. Only queues. */
         void afterLoad(Bytes value);
     }
 

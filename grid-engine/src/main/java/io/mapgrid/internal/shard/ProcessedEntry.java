@@ -15,6 +15,7 @@ final class ProcessedEntry implements ExtendedMapEntry<Object, Object>, LockAwar
     private final boolean readOnly;
     private @Nullable Object value;
     private boolean changed;
+    private boolean read;
     private Lifetime lifetime = Lifetime.UNCHANGED;
 
     ProcessedEntry(Object key, @Nullable Object value, boolean locked, boolean readOnly) {
@@ -31,6 +32,7 @@ final class ProcessedEntry implements ExtendedMapEntry<Object, Object>, LockAwar
 
     @Override
     public @Nullable Object getValue() {
+        read = true;
         return value;
     }
 
@@ -53,6 +55,8 @@ final class ProcessedEntry implements ExtendedMapEntry<Object, Object>, LockAwar
         if (readOnly) {
             throw new UnsupportedOperationException("An entry processor that is ReadOnly cannot change its entry");
         }
+        // An earlier call has returned the value.
+        read |= changed;
         Object previous = value;
         value = next;
         lifetime = wanted;
@@ -67,6 +71,11 @@ final class ProcessedEntry implements ExtendedMapEntry<Object, Object>, LockAwar
 
     boolean isChanged() {
         return changed;
+    }
+
+    /** Whether what was set may rest on the value that the processor was given. */
+    boolean wasRead() {
+        return read;
     }
 
     Lifetime lifetime() {

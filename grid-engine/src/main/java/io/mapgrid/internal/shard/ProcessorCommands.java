@@ -41,20 +41,28 @@ public final class ProcessorCommands {
 
     private static final String TOPIC = "process";
 
-    /** @param value what the entry is to hold, if {@code changed} */
+    /**
+     * @param read whether the processor looked at the value that it was given
+     * @param value what the entry is to hold, if {@code changed}
+     */
     private record Processed(
-            Result result, boolean changed, @Nullable Bytes value, Lifetime lifetime) {
+            Result result,
+            boolean read,
+            boolean changed,
+            @Nullable Bytes value,
+            Lifetime lifetime) {
 
         Bytes toBytes() {
             Out out = new Out();
             result.writeTo(out);
-            lifetime.writeTo(out.writeBoolean(changed).writeBytes(value));
+            lifetime.writeTo(out.writeBoolean(read).writeBoolean(changed).writeBytes(value));
             return out.toBytes();
         }
 
         static Processed of(Bytes bytes) {
             In in = new In(bytes);
-            return new Processed(Result.read(in), in.readBoolean(), in.readNullableBytes(), Lifetime.read(in));
+            return new Processed(
+                    Result.read(in), in.readBoolean(), in.readBoolean(), in.readNullableBytes(), Lifetime.read(in));
         }
     }
 
@@ -110,7 +118,8 @@ public final class ProcessorCommands {
         boolean locked = owner.shard().isLocked(key, owner.now());
         ShardedMap map = owner.map();
         UUID caller = invocation.id().caller();
-        CancellableWork work = newWork(map, command);
+        Deadline deadline = deadlineOf(command);
+        CancellableWork work = newWork(map, command, deadline);
 
         Callable<Processed> task = () -> watched(
                 work,
@@ -120,12 +129,12 @@ public final class ProcessorCommands {
             long restsOn = owner.shard().changedAt();
             owner.offloadRead(
                     invocation,
-                    threadsFor(map, command),
+                    threadsFor(map, command, deadline),
                     task,
                     processed -> invocation.reply(processed.result(), restsOn));
             return;
         }
-        owner.offload(invocation, key, threadsFor(map, command), task, processed -> {
+        owner.offload(invocation, key, threadsFor(map, command, deadline), task, processed -> {
             if (processed.changed()) {
                 WritePath.run(
                         owner,
@@ -144,18 +153,25 @@ public final class ProcessorCommands {
         });
     }
 
-    /** A bulk call would overrun a named executor's queue part of the way through. */
-    private Executor threadsFor(ShardedMap map, Execute command) {
+    /**
+     * A bulk call would overrun a named executor's queue part of the way through. A processor that is still queued at its
+     * deadline goes to the map's threads, only to fail there and free its key.
+     */
+    private Executor threadsFor(ShardedMap map, Execute command, Deadline deadline) {
         String name = command.executor();
         return name == null || name.equals(Offloadable.OFFLOADABLE_EXECUTOR) || command.isBulk()
                 ? map.workers()
-                : task -> pools.execute(name, task);
+                : task -> pools.execute(name, task, deadline, map.workers());
     }
 
     /** A call for one key may have waited for the key's lock without limit, so its time starts here. */
-    private CancellableWork newWork(ShardedMap map, Execute command) {
+    private Deadline deadlineOf(Execute command) {
         Deadline sent = command.deadline();
-        return new CancellableWork(sent != null ? sent : Deadline.after(limits.callTimeout()), () -> {
+        return sent != null ? sent : Deadline.after(limits.callTimeout());
+    }
+
+    private static CancellableWork newWork(ShardedMap map, Execute command, Deadline deadline) {
+        return new CancellableWork(deadline, () -> {
             CallTimeoutException timeout = new CallTimeoutException("An entry processor of map '" + map
                     + "' did not end in time (grid.limits.call-timeout), and was stopped");
             return command.isBulk() && command.writes() ? stoppedPartWay(map, timeout) : timeout;
@@ -194,9 +210,26 @@ public final class ProcessorCommands {
         if (!processed.changed()) {
             return processed;
         }
+        if (processed.read() && processed.value() != null && old != null && shown != null && !old.equals(shown)) {
+            checkReversible(map, old, shown);
+        }
         Bytes intercepted = map.hooks().writeFilter().beforeWrite(old, processed.value());
         return new Processed(
-                processed.result(), true, processed.value() == null ? null : intercepted, processed.lifetime());
+                processed.result(),
+                processed.read(),
+                true,
+                processed.value() == null ? null : intercepted,
+                processed.lifetime());
+    }
+
+    /** A processor that edits a masked value, say, would put the mask in place of the data. */
+    private static void checkReversible(ShardedMap map, Bytes held, Bytes shown) {
+        if (!held.equals(map.hooks().writeFilter().beforeWrite(held, shown))) {
+            throw new GridException("Refused the write of an entry processor to map '" + map
+                    + "': it read a value that interceptGet had changed, and interceptPut does not turn that back into"
+                    + " the value that the map holds. Use compute, which is given the value as it is held, or have"
+                    + " interceptPut restore it from its old value");
+        }
     }
 
     /** On the caller's member. */
@@ -212,7 +245,7 @@ public final class ProcessorCommands {
                             map,
                             List.of(command.key()),
                             () -> watched(
-                                    newWork(map, command),
+                                    newWork(map, command, deadlineOf(command)),
                                     null,
                                     () -> run(node.codec(), map, command, old, shown, locked, false)))
                     .toBytes();
@@ -246,14 +279,15 @@ public final class ProcessorCommands {
                 ? entry
                 : Map.entry(entry.getKey(), WholeDecoding.value(codec, old, whole));
         if (filter != null && !compiled((Predicate<?, ?>) filter, map).test(held)) {
-            return new Processed(Result.NO, false, null, Lifetime.UNCHANGED);
+            return new Processed(Result.NO, false, false, null, Lifetime.UNCHANGED);
         }
         Object returned = ((EntryProcessor<Object, Object, Object>) injector.inject(processor)).process(entry);
         Result result = Result.yes(returned == null ? null : codec.encodeValue(returned));
+        boolean read = entry.wasRead();
         Object value = entry.getValue();
         boolean changed = entry.isChanged() && (value != null || old != null);
         return new Processed(
-                result, changed, changed && value != null ? codec.encodeValue(value) : null, entry.lifetime());
+                result, read, changed, changed && value != null ? codec.encodeValue(value) : null, entry.lifetime());
     }
 
     /** The caller has the extractors that its filter needs. */

@@ -63,14 +63,15 @@ final class RowLoader {
 
     private void land(Loading loading, @Nullable Row row) {
         Row kept = row;
-        if (row != null && loading.intercepted) {
+        Bytes value = row == null ? null : row.value();
+        if (row != null && value != null && loading.intercepted) {
             try {
                 kept = UserCode.call(
                         map,
                         List.of(loading.key),
                         () -> new Row(
                                 row.key(),
-                                map.hooks().writeFilter().beforeWrite(loading.replaced, row.value()),
+                                map.hooks().writeFilter().beforeLoad(loading.replaced, value),
                                 row.expiresAt()));
             } catch (Throwable veto) {
                 fail(loading, veto);
