@@ -12,15 +12,17 @@ final class MapSections {
     private final NamePatterns locks;
     private final Map<String, ConfigNode> rules;
     private final MapTranslator settings;
+    private final PersistenceTranslator persistence;
     private final TranslatedConfig out;
 
-    MapSections(ConfigNode root, PropertiesTranslator tuning, TranslatedConfig out) {
+    MapSections(ConfigNode root, PropertiesTranslator tuning, PersistenceTranslator persistence, TranslatedConfig out) {
         this.maps = new NamePatterns(root.sections("map"), out);
         this.locks = new NamePatterns(root.sections("lock"), out);
         this.rules = root.sections("split-brain-protection", "quorum");
         boolean version3 = root.all("schema-location").stream()
                 .anyMatch(schema -> schema.rawText().matches("(?s).*hazelcast-(config|spring)-3\\..*"));
         this.settings = new MapTranslator(new EvictionTranslator(version3, out), tuning, out);
+        this.persistence = persistence;
         this.out = out;
     }
 
@@ -31,6 +33,7 @@ final class MapSections {
             Optional<ConfigNode> map = maps.find(name);
             map.ifPresent(section -> {
                 section.child(RULE_REFERENCE).ifPresent(reference -> protect(prefix + "split-brain.", reference));
+                persistence.ofMap(prefix, section);
                 settings.translate(prefix, section);
             });
             locks.find(name).ifPresent(lock -> protectLocks(prefix + "split-brain.", lock));

@@ -10,9 +10,6 @@ import org.springframework.util.ClassUtils;
 /** The settings of one map section. */
 final class MapTranslator {
 
-    static final String NO_DISK = "MapGrid cannot read Hazelcast's files, so entries would not survive a restart. Set"
-            + " grid.persistence.directory and each map's persistent=true, or give the maps a map store.";
-
     private final EvictionTranslator eviction;
     private final PropertiesTranslator tuning;
     private final TranslatedConfig out;
@@ -48,8 +45,6 @@ final class MapTranslator {
                 .filter(store -> store.enabled(true))
                 .ifPresent(store -> store(prefix + "map-store.", store, indexed));
 
-        out.refuseIfEnabled(map, "data-persistence", NO_DISK);
-        out.refuseIfEnabled(map, "hot-restart", NO_DISK);
         out.refuseIfEnabled(map, "tiered-store", "MapGrid keeps every entry in memory. Use eviction and a map store.");
         map.child("wan-replication-ref")
                 .ifPresent(wan -> out.refuse(

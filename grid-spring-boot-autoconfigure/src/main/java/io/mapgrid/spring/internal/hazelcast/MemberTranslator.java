@@ -45,8 +45,6 @@ final class MemberTranslator {
                 "MapGrid has no realms or permissions, so its checks would be gone. Admit members with"
                         + " grid.cluster.secret or grid.cluster.ssl.bundle.");
         out.refuseIfEnabled(root, "auditlog", "MapGrid keeps no audit log. Audit in the application.");
-        out.refuseIfEnabled(root, "persistence", MapTranslator.NO_DISK);
-        out.refuseIfEnabled(root, "hot-restart-persistence", MapTranslator.NO_DISK);
         root.all("import", "schema-location", "no-namespace-schema-location", "id");
         out.finish(root, HARMLESS);
     }

@@ -15,7 +15,7 @@ final class Sections {
     private static final List<Section> SECTIONS = List.of(
             new Section("'hazelcast'", """
                     advanced-network cluster-name group lite-member map native-memory network partition-group
-                    properties security serialization split-brain-protection"""),
+                    persistence properties security serialization split-brain-protection"""),
             new Section("'network'", """
                     failure-detector interfaces join outbound-ports port public-address reuse-address
                     socket-interceptor ssl symmetric-encryption"""),
@@ -32,6 +32,9 @@ final class Sections {
                     async-backup-count attributes backup-count entry-listeners event-journal eviction in-memory-format
                     indexes map-store max-idle-seconds merge-policy metadata-policy near-cache partition-strategy
                     query-caches read-backup-data split-brain-protection-ref statistics-enabled time-to-live-seconds"""),
+            new Section("a 'map'", "data-persistence hot-restart"),
+            new Section("a map's 'data-persistence'", "fsync"),
+            new Section("'persistence'", "backup-dir base-dir encryption-at-rest"),
             new Section("a map's 'eviction'", "comparator-class-name max-size-policy"),
             new Section("a map's 'indexes'", "index"),
             new Section(

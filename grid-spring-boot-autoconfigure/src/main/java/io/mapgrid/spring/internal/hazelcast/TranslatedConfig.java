@@ -27,7 +27,9 @@ final class TranslatedConfig {
         TranslatedConfig out = new TranslatedConfig();
         PropertiesTranslator tuning = new PropertiesTranslator(root, variables, out);
         new NetworkTranslator(variables, out).translate(root);
-        new MapSections(root, tuning, out).translate();
+        PersistenceTranslator persistence = new PersistenceTranslator(variables, out);
+        persistence.ofMember(root);
+        new MapSections(root, tuning, persistence, out).translate();
         new MemberTranslator(variables, out).translate(root);
         tuning.translate();
         if (!out.refused.isEmpty()) {

@@ -199,14 +199,10 @@ class HazelcastSettingsTests extends ImportFixture {
             strings = {
                 "<security enabled='%s'/>",
                 "<auditlog enabled='%s'/>",
-                "<persistence enabled='%s'/>",
-                "<hot-restart-persistence enabled='%s'/>",
                 "<network><ssl enabled='%s'/></network>",
                 "<network><symmetric-encryption enabled='%s'/></network>",
                 "<network><socket-interceptor enabled='%s'/></network>",
                 "<network><join><discovery-strategies><discovery-strategy enabled='%s'/></discovery-strategies></join></network>",
-                "<map name='m'><data-persistence enabled='%s'/></map>",
-                "<map name='m'><hot-restart enabled='%s'/></map>",
                 "<map name='m'><tiered-store enabled='%s'/></map>"
             })
     void whatGuardsDataOrAccessStopsStartUpOnlyIfEnabled(String setting) {
