@@ -66,10 +66,7 @@ public final class GridAutoConfiguration {
             GridConfig.Builder config = new MemberConfigurer(context, settings, stores).toBuilder();
             customizers.orderedStream().forEach(customizer -> customizer.customize(config));
             Isolation isolation = Isolation.of(context);
-            if (isolation != null) {
-                isolation.dropDiscovery(config);
-            }
-            return config.build();
+            return isolation != null ? isolation.build(config) : config.build();
         } catch (GridConfigurationException e) {
             throw settings.located(e);
         }

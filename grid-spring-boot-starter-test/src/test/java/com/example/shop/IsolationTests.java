@@ -7,12 +7,15 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.spi.GridSpi;
 import io.mapgrid.spring.GridConfigCustomizer;
 import io.mapgrid.spring.test.AutoConfigureGrid;
+import io.mapgrid.spring.test.GridTestCluster;
 import io.mapgrid.testing.Ports;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.context.annotation.Bean;
@@ -28,6 +31,9 @@ class IsolationTests {
 
     private static Grid live;
 
+    @TempDir
+    static Path folder;
+
     @BeforeAll
     static void startInstance() {
         live = Grid.start(instance(PORT));
@@ -42,6 +48,7 @@ class IsolationTests {
     @DynamicPropertySource
     static void nameInstance(DynamicPropertyRegistry properties) {
         properties.add("live.port", () -> PORT);
+        properties.add("test.folder", () -> folder);
     }
 
     private static GridConfig instance(int port) {
@@ -91,6 +98,54 @@ class IsolationTests {
     @SpringBootTest
     @Import(Customizer.class)
     class ByACustomizer extends Alone {}
+
+    static class PersistentBaskets {
+
+        @Bean
+        GridConfigCustomizer keepBaskets() {
+            return config -> config.map("baskets", map -> map.persistent(true));
+        }
+    }
+
+    static class OwnDirectory {
+
+        @Bean
+        GridConfig ownConfig() {
+            return GridConfig.builder()
+                    .persistence(persistence -> persistence.directory(folder.resolve("own")))
+                    .map("default", map -> map.persistent(true))
+                    .build();
+        }
+    }
+
+    abstract static class InMemory {
+
+        @Test
+        void writesNothing(@Autowired GridTestCluster cluster) {
+            assertThat(cluster.members()).allSatisfy(member -> {
+                for (String map : List.of("baskets", "data")) {
+                    member.getMap(map).set("k", "v");
+                    assertThat(member.getMap(map).get("k")).isEqualTo("v");
+                }
+                assertThat(GridSpi.of(member).statistics().local().persistence())
+                        .isEmpty();
+            });
+            assertThat(folder).isEmptyDirectory();
+        }
+    }
+
+    @Nested
+    @SpringBootTest(properties = {"grid.persistence.directory=${test.folder}/grid", "grid.maps.data.persistent=true"})
+    @Import(PersistentBaskets.class)
+    @AutoConfigureGrid(members = 2)
+    @DirtiesContext
+    class WithADirectoryInProperties extends InMemory {}
+
+    @Nested
+    @SpringBootTest
+    @Import(OwnDirectory.class)
+    @AutoConfigureGrid
+    class WithADirectoryInAConfigBean extends InMemory {}
 
     static class OwnConfig {
 

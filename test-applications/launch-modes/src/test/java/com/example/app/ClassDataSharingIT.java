@@ -15,7 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ClassDataSharingIT {
 
     @Test
-    void trainingRunOpensNoSocketAndItsArchiveWorks(@TempDir Path directory) throws Exception {
+    void trainingRunOpensNoSocketWritesNoDataAndItsArchiveWorks(@TempDir Path directory) throws Exception {
         Path archive = directory.resolve("application.jsa");
         // One socket stands for the cluster and the database, and takes the member's own port.
         try (ServerSocket live = new ServerSocket(Ports.free(), 50, InetAddress.getLoopbackAddress());
@@ -24,12 +24,15 @@ class ClassDataSharingIT {
                         List.of(
                                 "-XX:ArchiveClassesAtExit=" + archive,
                                 "-Dspring.context.exit=onRefresh",
+                                "-Dgrid.persistence.directory=" + directory.resolve("grid"),
+                                "-Dgrid.maps.default.persistent=true",
                                 "-Dlibrary.members=127.0.0.1:" + live.getLocalPort(),
                                 "-Dgrid.cluster.port=" + live.getLocalPort(),
                                 "-Dgrid.maps.loans.map-store.jdbc.url=jdbc:h2:tcp://127.0.0.1:" + live.getLocalPort()
                                         + "/library"))) {
             training.assertThatItEndsWell();
 
+            assertThat(directory.resolve("grid")).doesNotExist();
             live.setSoTimeout(1);
             assertThatThrownBy(live::accept).isInstanceOf(SocketTimeoutException.class);
         }

@@ -3,6 +3,7 @@ package io.mapgrid.spring.internal.member;
 import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.config.Discovery;
 import io.mapgrid.config.GridConfig;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -51,13 +52,17 @@ public record Isolation(@Nullable Consumer<ClusterConfig.Builder> cluster, Purpo
                 || (cluster == null && QUORUM.matcher(property).matches());
     }
 
-    /** Takes back the discovery that a customizer has set, which may not be valid without the ignored properties. */
-    public void dropDiscovery(GridConfig.Builder config) {
+    /** Builds what the customizers have set. Their discovery and persistent maps may count on the ignored properties. */
+    public GridConfig build(GridConfig.Builder config) {
         config.cluster(to -> to.members(List.of())
                 .discovery(Discovery.NONE)
                 .dnsName(null)
                 .stack(null)
                 .holdsData(true));
+        // A persistent map is valid only beside a directory, which the isolated copy then leaves out.
+        GridConfig built =
+                config.persistence(to -> to.directory(Path.of("unused"))).build();
+        return built.isolated(to -> to.name(built.cluster().name()));
     }
 
     public GridConfig applyTo(GridConfig config) {
