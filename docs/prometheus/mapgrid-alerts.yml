@@ -58,6 +58,46 @@ groups:
         annotations:
           summary: "The live heap of {{ $labels.instance }} is near grid.limits.heap-percentage"
           description: "Add heap or members, or limit the largest maps."
+      - alert: MapGridAwaitingMembers
+        expr: max by (job) (grid_partitions_waiting) > 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $value }} partitions of {{ $labels.job }} wait for members that have not started"
+          description: "The health details name them. Start them with their directories, or accept the loss."
+      - alert: MapGridDiskFull
+        expr: grid_disk_full == 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The disk of {{ $labels.instance }} is full, so maps on disk refuse to grow"
+          description: "Enlarge the volume, or remove entries. Delete no file in grid.persistence.directory."
+      - alert: MapGridDiskNearlyFull
+        expr: grid_disk_free_bytes < 1.5 * grid_disk_used_bytes + 100e6
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The disk of {{ $labels.instance }} may soon lack room to compact its log"
+          description: "Enlarge the volume, or add members."
+      - alert: MapGridDiskSlow
+        expr: rate(grid_disk_syncs_seconds_sum[5m]) / rate(grid_disk_syncs_seconds_count[5m]) > 0.5
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "A sync on {{ $labels.instance }} takes {{ $value | humanizeDuration }}"
+          description: "Check the volume. Writes slow down, and a power cut can take more of them."
+      - alert: MapGridNotOnDisk
+        expr: max by (job) (grid_maps_not_on_disk) > 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value }} maps of {{ $labels.job }} are only in memory"
+          description: "Finish the deploy, and give every member that holds data a grid.persistence.directory."
       - alert: MapGridStoreCallHung
         expr: max by (job, map) (grid_map_store_call_age_seconds and grid_map_store_hung > 0)
         for: 1m
@@ -73,7 +113,7 @@ groups:
           severity: warning
         annotations:
           summary: "The store of {{ $labels.map }} is failing"
-          description: "Mend the store. Do not restart, since pending changes are in memory."
+          description: "Mend the store. Without a persistence directory, do not restart: pending changes are only in memory."
       - alert: MapGridWritesRefused
         expr: sum by (job, map) (grid_map_write_behind_refused) > 0
         for: 5m

@@ -62,6 +62,7 @@ record MapSettingsAdapter(MapDefinition definition) implements EffectiveMapSetti
         values.put("reset-expiry-on-update", definition.resetExpiryOnUpdate());
         values.put("refresh-after", refreshAfter());
         values.put("in-memory-format", inMemoryFormat());
+        values.put("persistent", definition.persistent());
         values.put("indexes", indexes());
         EvictionDefinition eviction = definition.eviction();
         values.put("eviction.policy", eviction.policy());

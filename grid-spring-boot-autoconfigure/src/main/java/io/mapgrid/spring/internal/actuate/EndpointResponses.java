@@ -9,6 +9,7 @@ import io.mapgrid.spi.MapStatistics;
 import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
 import io.mapgrid.spi.PartitionStatistics;
+import io.mapgrid.spi.PersistenceStatistics;
 import io.mapgrid.spi.SettingsConflict;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -130,6 +131,7 @@ final class EndpointResponses {
                 .with("migrating", status.migrating())
                 .with("underReplicated", status.underReplicated())
                 .with("lost", status.lost())
+                .with("waiting", status.waiting())
                 .toMap();
     }
 
@@ -140,6 +142,25 @@ final class EndpointResponses {
                 .with("liveBytes", statistics.heapLiveBytes())
                 .with("limitBytes", statistics.heapLimitBytes())
                 .with("full", statistics.isHeapFull());
+    }
+
+    static Map<String, Object> disk(PersistenceStatistics disk) {
+        return new ResponseFields()
+                .with("usedBytes", disk.usedBytes())
+                .with("freeBytes", disk.freeBytes())
+                .with("full", disk.isFull())
+                .with(
+                        "syncs",
+                        new ResponseFields()
+                                .with("count", disk.syncCount())
+                                .with(
+                                        "totalTimeMillis",
+                                        (double) disk.syncTime().toNanos() / 1e6))
+                .with("recoveredBytes", disk.recoveredBytes())
+                .with("recoveryTimeMillis", disk.recoveryTime().toMillis())
+                .with("awaitedMembers", disk.awaitedMembers())
+                .with("mapsNotOnDisk", disk.mapsNotOnDisk())
+                .toMap();
     }
 
     /** Without the store's reason, which may quote a value or a connection string. */
@@ -175,6 +196,12 @@ final class EndpointResponses {
             fields.with("state", GridState.of(statistics).name())
                     .with("partitions", partitions(statistics.partitions()))
                     .with("heap", heap(statistics))
+                    .with(
+                            "disk",
+                            statistics
+                                    .persistence()
+                                    .map(EndpointResponses::disk)
+                                    .orElse(null))
                     .with("statistics", statistics(statistics.total()));
         }
         return fields.toMap();

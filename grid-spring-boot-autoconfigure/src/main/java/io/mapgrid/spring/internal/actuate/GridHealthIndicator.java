@@ -40,7 +40,13 @@ public final class GridHealthIndicator extends AbstractHealthIndicator {
         health.status(
                         switch (state) {
                             case STABLE, REBALANCING -> Status.UP;
-                            case UNDER_REPLICATED, STORE_FAILING, HEAP_FULL, STORE_HUNG -> DEGRADED;
+                            case NOT_ON_DISK,
+                                    UNDER_REPLICATED,
+                                    STORE_FAILING,
+                                    HEAP_FULL,
+                                    DISK_FULL,
+                                    STORE_HUNG,
+                                    AWAITING_MEMBERS -> DEGRADED;
                             case NO_QUORUM -> Status.OUT_OF_SERVICE;
                             case PARTITIONS_LOST, UNAVAILABLE -> Status.DOWN;
                         })
@@ -52,6 +58,7 @@ public final class GridHealthIndicator extends AbstractHealthIndicator {
                 .withDetail("loadingMaps", GridState.mapsWith(statistics, Metric.LOADING))
                 .withDetail("hungStores", hungStores(statistics))
                 .withDetail("heap", EndpointResponses.heap(statistics).toMap());
+        statistics.persistence().map(EndpointResponses::disk).ifPresent(disk -> health.withDetail("disk", disk));
     }
 
     private static List<Map<String, Object>> hungStores(MemberStatistics statistics) {

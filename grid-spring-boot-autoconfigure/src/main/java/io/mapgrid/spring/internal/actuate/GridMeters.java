@@ -98,6 +98,12 @@ public final class GridMeters implements MeterBinder {
                 () -> recent.get().partitions().lost());
         gauge(
                 registry,
+                "grid.partitions.waiting",
+                "Partitions on disk that refuse calls until absent members have started",
+                Tags.empty(),
+                () -> recent.get().partitions().waiting());
+        gauge(
+                registry,
                 "grid.quorum",
                 "1, or 0 while a protected map refuses calls for want of members",
                 Tags.empty(),
@@ -123,6 +129,9 @@ public final class GridMeters implements MeterBinder {
                 "1 while maps refuse to grow for want of heap, or else 0",
                 Tags.empty(),
                 () -> recent.get().isHeapFull() ? 1 : 0);
+        if (member.config().persistence().directory() != null) {
+            new DiskMeters(recent).bindTo(registry);
+        }
         Map<String, MapMeters> maps = new HashMap<>();
         LatencyTimers latencies = new LatencyTimers(registry, hasPercentiles);
         if (latencies.areWanted()) {

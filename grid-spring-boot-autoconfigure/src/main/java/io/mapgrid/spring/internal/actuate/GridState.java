@@ -2,6 +2,7 @@ package io.mapgrid.spring.internal.actuate;
 
 import io.mapgrid.spi.MemberStatistics;
 import io.mapgrid.spi.Metric;
+import io.mapgrid.spi.PersistenceStatistics;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -10,10 +11,13 @@ import java.util.Map;
 enum GridState {
     STABLE,
     REBALANCING,
+    NOT_ON_DISK,
     UNDER_REPLICATED,
     STORE_FAILING,
     HEAP_FULL,
+    DISK_FULL,
     STORE_HUNG,
+    AWAITING_MEMBERS,
     NO_QUORUM,
     PARTITIONS_LOST,
 
@@ -31,8 +35,14 @@ enum GridState {
         if (!hasQuorum(member)) {
             return NO_QUORUM;
         }
+        if (member.partitions().waiting() > 0) {
+            return AWAITING_MEMBERS;
+        }
         if (!mapsWith(member, Metric.HUNG_STORE_CALLS).isEmpty()) {
             return STORE_HUNG;
+        }
+        if (member.persistence().filter(PersistenceStatistics::isFull).isPresent()) {
+            return DISK_FULL;
         }
         if (member.isHeapFull()) {
             return HEAP_FULL;
@@ -42,6 +52,9 @@ enum GridState {
         }
         if (member.partitions().underReplicated() > 0) {
             return UNDER_REPLICATED;
+        }
+        if (member.persistence().filter(disk -> !disk.mapsNotOnDisk().isEmpty()).isPresent()) {
+            return NOT_ON_DISK;
         }
         return member.partitions().migrating() > 0 ? REBALANCING : STABLE;
     }

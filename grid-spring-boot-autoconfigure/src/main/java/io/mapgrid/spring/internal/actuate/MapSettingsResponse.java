@@ -29,6 +29,7 @@ final class MapSettingsResponse {
                 .with("maxIdle", inForce.maxIdle().toString())
                 .with("refreshAfter", inForce.refreshAfter().toString())
                 .with("inMemoryFormat", spelled(inForce.inMemoryFormat()))
+                .with("persistent", shared.get("persistent"))
                 .with("statisticsEnabled", map.statisticsEnabled())
                 .with("metadataPolicy", spelled(map.metadataPolicy()))
                 .with("naturalEventTypes", map.naturalEventTypes())

@@ -15,10 +15,23 @@ import org.springframework.core.annotation.Order;
 final class GridFailureAnalyzer extends AbstractFailureAnalyzer<GridException> {
 
     private static final String PORT = "grid.cluster.port";
+    private static final String DIRECTORY = "grid.persistence.directory";
 
     @Override
     protected @Nullable FailureAnalysis analyze(Throwable rootFailure, GridException cause) {
         GridConfigurationException refusal = findCause(cause, GridConfigurationException.class);
+        if (refusal != null
+                ? refusal.getSetting().equals(DIRECTORY)
+                : cause instanceof ClusterJoinException
+                        && String.valueOf(cause.getMessage()).contains(DIRECTORY)) {
+            GridException reason = refusal != null ? refusal : cause;
+            return new FailureAnalysis(
+                    reason.getMessage(),
+                    "Remove the cause that is named above, or correct " + DIRECTORY
+                            + ". Do not delete a directory to get"
+                            + " past this: it may hold the only copy of entries and of pending writes.",
+                    reason);
+        }
         if (refusal == null && cause instanceof ClusterJoinException && findCause(cause, BindException.class) == null) {
             return new FailureAnalysis(
                     "This member could not join its cluster: " + cause.getMessage(),

@@ -83,7 +83,7 @@ function warningsOf(cluster, departed) {
   const warnings = [];
   const warn = (when, tone, title, text) => when && warnings.push({ tone, title, text });
   const mapsWhere = test => listed(cluster.maps.filter(test).map(map => map.name));
-  const { lost, migrating, underReplicated } = cluster.partitions;
+  const { lost, migrating, underReplicated, waiting = 0 } = cluster.partitions;
   const silent = listed(cluster.members.filter(member => !member.responding).map(member => member.address));
   const starved = mapsWhere(map => map.tooFewMembers);
   const failing = mapsWhere(map => map.storeFailing && !map.cluster.writeBehind.refused);
@@ -92,6 +92,9 @@ function warningsOf(cluster, departed) {
   const hanging = cluster.maps.filter(map => map.cluster.store.hung);
   const oldestCall = Math.max(0, ...hanging.map(map => map.cluster.store.oldestCallMillis));
   const full = listed(cluster.members.filter(member => member.heap?.full).map(member => member.address));
+  const fullDisks = listed(cluster.members.filter(member => member.disk?.full).map(member => member.address));
+  const onAnyDisk = field => listed([...new Set(cluster.members.flatMap(member => member.disk?.[field] ?? []))]);
+  const notOnDisk = onAnyDisk('mapsNotOnDisk');
   const disputed = listed(disagreementsOf(cluster).map(({ map }) => map));
 
   warn(cluster.problem, 'bad', 'The member that answers is unavailable.', cluster.problem);
@@ -99,18 +102,23 @@ function warningsOf(cluster, departed) {
     'Calls to them fail until a member with a copy returns, or the loss is accepted.');
   warn(cluster.state === 'NO_QUORUM' || starved, 'bad', 'No quorum.',
     `Too few members are in reach, so calls to ${starved || 'protected maps'} are refused.`);
+  warn(waiting, 'bad', `Waiting for ${onAnyDisk('awaitedMembers') || 'other members'}.`,
+    `Calls to ${counted(waiting, 'partition')} on disk fail until those members start with their directories, or the loss is accepted.`);
   warn(hanging.length, 'bad', `The store of ${listed(hanging.map(map => map.name))} hangs.`,
     `${counted(sum(hanging, map => map.cluster.store.hung), 'call')} without an answer, the oldest for ${count(Math.round(oldestCall / 1000))} s.`);
+  warn(fullDisks, 'bad', `The disk of ${fullDisks} is full.`, 'Maps that are kept on disk refuse to grow.');
   warn(full, 'bad', `The heap of ${full} is full.`, 'Maps refuse to grow there, and it takes no new backups.');
   warn(failing, 'bad', `The store of ${failing} is failing.`, 'Its latest call threw. Pending changes are kept and tried again.');
   warn(refusing, 'warn', `The store of ${refusing} refuses some keys.`, 'They are kept and tried again. Select the map to see them.');
   warn(silent, 'warn', `No answer from ${silent}.`, 'The figures below leave out what does not answer.');
   warn(underReplicated, 'warn', `${counted(underReplicated, 'partition')} short of copies.`,
     'Losing another member before they are copied could lose data.');
+  warn(notOnDisk, 'warn', `Not on disk: ${notOnDisk}.`,
+    'A member has no directory, or declares these maps otherwise. This is normal during a deploy.');
   warn(disputed, 'info', `Members declare ${disputed} differently.`, 'All follow the values in force. This is normal during a deploy.');
   warn(migrating && !underReplicated, 'info', 'Rebalancing.', `${counted(migrating, 'partition')} still to move.`);
   warn(loading, 'info', `Loading ${loading}.`, 'Queries wait for the first load from the store.');
   warn(departed.size, 'info', `${listed([...departed.keys()])} left the cluster.`,
-    migrating + underReplicated + lost === 0 ? `The partitions are now on ${counted(cluster.members.length, 'member')}.` : '');
+    migrating + underReplicated + lost + waiting === 0 ? `The partitions are now on ${counted(cluster.members.length, 'member')}.` : '');
   return warnings;
 }

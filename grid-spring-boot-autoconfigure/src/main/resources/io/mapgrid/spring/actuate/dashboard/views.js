@@ -3,10 +3,13 @@
 const STATES = {
   STABLE: ['good', 'Healthy'],
   REBALANCING: ['info', 'Rebalancing'],
+  NOT_ON_DISK: ['warn', 'Not on disk'],
   UNDER_REPLICATED: ['warn', 'Short of copies'],
   STORE_FAILING: ['warn', 'Store failing'],
   HEAP_FULL: ['warn', 'Heap full'],
+  DISK_FULL: ['warn', 'Disk full'],
   STORE_HUNG: ['warn', 'Store hangs'],
+  AWAITING_MEMBERS: ['warn', 'Waiting for members'],
   NO_QUORUM: ['bad', 'No quorum'],
   PARTITIONS_LOST: ['bad', 'Partitions lost'],
   UNAVAILABLE: ['bad', 'Member unavailable'],
@@ -27,6 +30,19 @@ function hueOf(member) {
   return { '--hue': hues.get(member.address) };
 }
 
+function diskRows({ usedBytes, freeBytes, syncs, recoveredBytes, recoveryTimeMillis }) {
+  return [
+    el('div', 'heap', 'Disk',
+      el('div', 'bar', styled(el('span'), { width: percent(usedBytes / (usedBytes + freeBytes)) })),
+      `${bytes(usedBytes)}, ${bytes(freeBytes)} free`),
+    el('dl', '', ...[
+      ['Syncs', count(syncs.count)],
+      ['Mean sync', millis(syncs.count ? syncs.totalTimeMillis / syncs.count : null)],
+      ['Recovered', recoveredBytes ? `${bytes(recoveredBytes)} in ${millis(recoveryTimeMillis)}` : NOTHING],
+    ].map(pair)),
+  ];
+}
+
 function memberCard(member, rates) {
   const gone = member.leftAt != null;
   const [tone, state] = gone ? ['', 'Left'] : member.responding ? STATES[member.state] : ['warn', 'Not answering'];
@@ -38,7 +54,7 @@ function memberCard(member, rates) {
   } else if (!member.responding) {
     card.append(el('p', 'muted', 'Still a member, but it gave no figures within a second.'));
   } else {
-    const { partitions, statistics, heap } = member;
+    const { partitions, statistics, heap, disk } = member;
     card.append(
       el('dl', '', ...[
         ['Partitions', count(partitions.owned)],
@@ -56,6 +72,7 @@ function memberCard(member, rates) {
         el('div', 'bar', styled(el('span'), { width: percent(Math.min(1, heap.liveBytes / heap.limitBytes)) })),
         `${bytes(heap.liveBytes)}, limit ${bytes(heap.limitBytes)}`));
     }
+    if (disk) card.append(...diskRows(disk));
   }
   return styled(card, gone ? { '--hue': 'var(--line)' } : hueOf(member));
 }

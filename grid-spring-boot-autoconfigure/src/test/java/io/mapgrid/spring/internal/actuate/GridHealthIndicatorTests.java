@@ -8,6 +8,7 @@ import io.mapgrid.Grid;
 import io.mapgrid.GridMap;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.spi.GridSpi;
+import io.mapgrid.testing.SimulatedDisk;
 import io.mapgrid.testing.TestCluster;
 import java.lang.ref.Reference;
 import java.time.Duration;
@@ -20,6 +21,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 class GridHealthIndicatorTests {
+
+    private static final long DISK_SIZE = 4 << 20;
 
     @Test
     void partitionsWithoutTheirBackupsDegradeUntilTheyAreCopied() {
@@ -155,11 +158,60 @@ class GridHealthIndicatorTests {
     }
 
     @Test
+    void waitingPartitionsDegradeUntilAnOperatorAcceptsTheLoss() {
+        SimulatedDisk disk = new SimulatedDisk("a", DISK_SIZE);
+        try (TestCluster cluster = TestCluster.of(0, grid -> grid.partitionCount(7))) {
+            start(cluster, disk);
+            Grid gone = start(cluster, new SimulatedDisk("b", DISK_SIZE));
+            String address = gone.localMember().address();
+            cluster.awaitSafe();
+            IntStream.range(0, 50).forEach(key -> gone.getMap("kept").set(key, key));
+            cluster.crash(List.copyOf(cluster.members()));
+
+            Grid member = start(cluster, disk);
+            awaitHealth(member, "DEGRADED AWAITING_MEMBERS");
+            GridEndpoint endpoint = new GridEndpoint(member);
+            JsonNode answer = JsonMapper.shared().valueToTree(endpoint.cluster(null));
+            assertThat(answer.at("/partitions/waiting").asInt()).isEqualTo(7);
+            assertThat(answer.at("/members/0/disk/awaitedMembers/0").asString()).isEqualTo(address);
+            assertThat(answer.at("/members/0/disk/recoveredBytes").asLong()).isPositive();
+
+            assertThat(endpoint.act("accept-lost-partitions", null)).containsEntry("partitions", 7);
+            awaitHealth(member, "UP STABLE");
+            assertThat(member.getMap("kept").size()).isEqualTo(50);
+        }
+    }
+
+    @Test
+    void aFullDiskAndAMapThatIsNotOnDiskDegradeWhileTheyLast() {
+        SimulatedDisk disk = new SimulatedDisk("a", DISK_SIZE);
+        try (TestCluster cluster = TestCluster.of(0, grid -> grid.partitionCount(7))) {
+            Grid member = start(cluster, disk);
+            member.getMap("kept").set(1, 1);
+            disk.leaveFree(0);
+            awaitHealth(member, "DEGRADED DISK_FULL");
+            disk.makeRoom();
+            awaitHealth(member, "UP STABLE");
+
+            Grid without = cluster.addMember(grid -> grid.map("kept", map -> map.persistent(false)));
+            awaitHealth(member, "DEGRADED NOT_ON_DISK");
+            assertThat(health(member).getDetails().get("disk")).asString().contains("mapsNotOnDisk=[kept]");
+            assertThat(health(without).getDetails()).doesNotContainKey("disk");
+            cluster.stop(without);
+            awaitHealth(member, "UP STABLE");
+        }
+    }
+
+    @Test
     void closedMemberIsOutOfService() {
         Grid member = Grid.start(GridConfig.defaults());
         member.close();
 
         awaitHealth(member, "OUT_OF_SERVICE CLOSED");
+    }
+
+    private static Grid start(TestCluster cluster, SimulatedDisk disk) {
+        return cluster.addMember(disk, grid -> grid.map("kept", map -> map.persistent(true)));
     }
 
     private static Health health(Grid member) {

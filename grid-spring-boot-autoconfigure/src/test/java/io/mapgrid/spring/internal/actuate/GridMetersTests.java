@@ -11,6 +11,7 @@ import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
 import io.mapgrid.spi.GridSpi;
+import io.mapgrid.testing.SimulatedDisk;
 import io.mapgrid.testing.TestCluster;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -30,6 +31,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -82,6 +84,35 @@ class GridMetersTests {
                             .value())
                     .isPositive();
             assertThat(registry.scrape()).doesNotContain("store", "near_cache");
+        }
+    }
+
+    @Test
+    void diskMetersFollowARestartAndTheWaitForAnotherMember() {
+        Consumer<GridConfig.Builder> kept = grid -> grid.map("kept", map -> map.persistent(true));
+        List<SimulatedDisk> disks = List.of(new SimulatedDisk("a", 4 << 20), new SimulatedDisk("b", 4 << 20));
+        try (TestCluster cluster = TestCluster.of(0, grid -> grid.partitionCount(7))) {
+            disks.forEach(disk -> cluster.addMember(disk, kept));
+            cluster.awaitSafe();
+            cluster.member(0).getMap("kept").set(1, "x".repeat(10_000));
+            cluster.crash(List.copyOf(cluster.members()));
+
+            bind(cluster.addMember(disks.get(0), kept));
+            awaitSeries("grid_partitions_waiting 7.0", "grid_disk_full 0.0", "grid_maps_not_on_disk 0.0");
+            assertThat(registry.get("grid.disk.recovered").gauge().value()).isGreaterThan(10_000);
+            assertThat(registry.get("grid.disk.used").gauge().value()).isBetween(10_000.0, 1e6);
+            assertThat(registry.get("grid.disk.free").gauge().value()).isBetween(3e6, (double) (4 << 20));
+            assertThat(registry.get("grid.disk.recovery.time").timeGauge().value(TimeUnit.SECONDS))
+                    .isStrictlyBetween(0.0, 60.0);
+
+            cluster.addMember(disks.get(1), kept);
+            awaitSeries("grid_partitions_waiting 0.0");
+            assertThat(registry.get("grid.disk.syncs").functionTimer().count()).isPositive();
+            assertThat(registry.get("grid.disk.syncs").functionTimer().totalTime(TimeUnit.SECONDS))
+                    .isPositive();
+            disks.get(0).leaveFree(0);
+            awaitSeries("grid_disk_full 1.0");
+            disks.get(0).makeRoom();
         }
     }
 
@@ -299,7 +330,8 @@ class GridMetersTests {
     }
 
     private String scrapeOfEveryFeature() {
-        try (TestCluster cluster = TestCluster.of(1, this::everyFeature)) {
+        try (TestCluster cluster = TestCluster.of(0)) {
+            cluster.addMember(new SimulatedDisk("disk", 4 << 20), this::everyFeature);
             cluster.member(0).getMap("full").addIndex(IndexType.HASH, "this");
             cluster.member(0).getMap("off-heap");
             bind(cluster.member(0));

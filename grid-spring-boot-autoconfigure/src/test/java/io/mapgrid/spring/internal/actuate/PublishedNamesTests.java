@@ -15,6 +15,7 @@ import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
@@ -25,6 +26,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.actuate.autoconfigure.endpoint.EndpointAutoConfiguration;
 import org.springframework.boot.actuate.autoconfigure.endpoint.web.WebEndpointAutoConfiguration;
 import org.springframework.boot.actuate.endpoint.web.WebEndpointsSupplier;
@@ -43,6 +45,9 @@ class PublishedNamesTests {
 
     /** Tags whose values are the user's own names. */
     private static final Set<String> NAMING = Set.of("map", "index", "cache", "name", "cache.manager");
+
+    @TempDir
+    static Path directory;
 
     private final WebApplicationContextRunner runner = new WebApplicationContextRunner()
             .withUserConfiguration(ActuatorConditionsTests.Caching.class)
@@ -64,6 +69,7 @@ class PublishedNamesTests {
                     "management.endpoints.web.exposure.include=*",
                     "management.endpoint.grid.access=UNRESTRICTED",
                     "grid.cluster.zone=north",
+                    "grid.persistence.directory=" + directory,
                     "grid.maps.off-heap.in-memory-format=native",
                     "grid.maps.full.near-cache.max-size=10",
                     "grid.maps.full.indexes[0].type=hash",
@@ -133,10 +139,13 @@ class PublishedNamesTests {
                 .containsExactly(
                         "STABLE",
                         "REBALANCING",
+                        "NOT_ON_DISK",
                         "UNDER_REPLICATED",
                         "STORE_FAILING",
                         "HEAP_FULL",
+                        "DISK_FULL",
                         "STORE_HUNG",
+                        "AWAITING_MEMBERS",
                         "NO_QUORUM",
                         "PARTITIONS_LOST",
                         "UNAVAILABLE");
