@@ -22,7 +22,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Here, since this module's tests have every library on their class path. */
 class DocumentationTests {
 
-    private static final Pattern SAMPLE = Pattern.compile("^```java\\R(.*?)^```", Pattern.DOTALL | Pattern.MULTILINE);
+    static final Pattern SAMPLE = Pattern.compile("^```java\\R(.*?)^```", Pattern.DOTALL | Pattern.MULTILINE);
     private static final Pattern IMPORT = Pattern.compile("^import .*;$", Pattern.MULTILINE);
     private static final Pattern TYPE =
             Pattern.compile("^(public |final )*(class|record|interface|enum) ", Pattern.MULTILINE);
@@ -97,10 +97,10 @@ class DocumentationTests {
     }
 
     /** A sample is either types or statements. */
-    private static JavaFileObject source(String name, String sample) {
+    static JavaFileObject source(String name, String sample) {
         String imports =
                 IMPORT.matcher(sample).results().map(line -> line.group()).collect(Collectors.joining());
-        String body = IMPORT.matcher(sample).replaceAll("");
+        String body = IMPORT.matcher(sample).replaceAll("").replaceFirst("^package .*;", "");
         String types = TYPE.matcher(body).find()
                 ? body.replaceAll("(?m)^public ", "")
                 : "class Sample { void run() throws Exception {" + body + "}}";
@@ -115,7 +115,7 @@ class DocumentationTests {
     private static List<Path> pages() throws IOException {
         try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
             return Stream.concat(
-                            Stream.of(Path.of("../README.md")),
+                            Stream.of(Path.of("../README.md"), Path.of("../CONTRIBUTING.md")),
                             docs.filter(page -> page.toString().endsWith(".md")))
                     .toList();
         }
