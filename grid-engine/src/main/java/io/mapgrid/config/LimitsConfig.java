@@ -70,7 +70,10 @@ public final class LimitsConfig {
         return callTimeout;
     }
 
-    /** The most calls that one member has under way, where a large call counts as several. 16,384 by default. */
+    /**
+     * The most asynchronous calls, and keys of bulk calls, that one member has under way. A large one counts as several.
+     * 16,384 by default.
+     */
     public int callsInFlight() {
         return callsInFlight;
     }

@@ -123,7 +123,8 @@ public record GridProperties(
      * @param queryResultSize Most entries in the result of one query.
      * @param pendingWrites Most write-behind changes that wait on one member.
      * @param callTimeout How long one call may take.
-     * @param callsInFlight Most calls that one member has under way.
+     * @param callsInFlight Most asynchronous calls, and keys of bulk calls, that one member has under way. A large one
+     *     counts as several.
      * @param listenerQueueSize Most events that wait for one listener.
      * @param heapPercentage Percent of the heap that may be live before maps refuse to grow. 100 is no limit.
      */

@@ -43,7 +43,7 @@ class ConfigurationReferenceTests {
     @Test
     void pageListsEveryKeyWithItsDefaultAndDescription() {
         Map<String, String> documented = new TreeMap<>();
-        ROW.matcher(between("## Keys of the member", "## Indexes and query caches"))
+        ROW.matcher(between("## Member properties", "## Indexes and query caches"))
                 .results()
                 .forEach(row -> {
                     String key = row.group(1).startsWith("grid.") ? row.group(1) : MAP + row.group(1);
