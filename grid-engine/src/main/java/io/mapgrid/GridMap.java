@@ -47,8 +47,9 @@ import org.jspecify.annotations.Nullable;
  * changes, and an exception fails the call. With write-behind the change is queued, and a full queue refuses the call
  * with {@link ReachedMaxSizeException}. Queries, iterators and {@link #size} see only what is in memory.
  *
- * <p><b>Asynchronous forms</b> use no thread while they wait, and never run a continuation on a thread that reads from
- * the network.
+ * <p><b>Asynchronous forms</b> use no thread while they wait for the answer, and never run a continuation on a thread
+ * that reads from the network. At {@code grid.limits.calls-in-flight} they block the caller until there is room, and fail
+ * with {@link ReachedMaxSizeException} if there is none within {@code grid.limits.call-timeout}.
  */
 public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K, V>> {
 
@@ -447,15 +448,16 @@ public interface GridMap<K, V> extends ConcurrentMap<K, V>, Iterable<Map.Entry<K
 
     // Iteration and queries
 
-    /** As {@link #iterator(int)}, fetching 100 entries at a time. */
+    /** As {@link #iterator(int)}, with a {@code fetchSize} of 100. */
     @Override
     default Iterator<Map.Entry<K, V>> iterator() {
         return iterator(100);
     }
 
     /**
-     * Iterates the entries in memory, holding about {@code fetchSize} at a time. An entry that stays in the map
-     * meanwhile is returned exactly once, also while partitions move. The iterator's {@code remove} does a {@link #delete}.
+     * Iterates the entries in memory, fetching pages of about {@code fetchSize} entries from up to eight partitions at a
+     * time. It therefore holds up to about eight times {@code fetchSize}. An entry that stays in the map meanwhile is
+     * returned exactly once, also while partitions move. The iterator's {@code remove} does a {@link #delete}.
      */
     Iterator<Map.Entry<K, V>> iterator(int fetchSize);
 

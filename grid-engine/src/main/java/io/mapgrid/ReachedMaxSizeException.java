@@ -4,8 +4,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A call was refused, and the map left unchanged, because a member has no room for it now. The message names the limit,
- * which is one of {@code grid.limits.pending-writes}, {@code grid.native-memory-size} and, for a call that must not
- * block, {@code grid.limits.calls-in-flight}.
+ * which is one of {@code grid.limits.pending-writes}, {@code grid.limits.heap-percentage},
+ * {@code grid.native-memory-size}, the space on a member's disk and {@code grid.limits.calls-in-flight}. At that last
+ * limit a reactive call is refused at once, and an asynchronous or bulk call once it has waited for
+ * {@code grid.limits.call-timeout}.
  *
  * <p>A map at its {@code eviction.size} never throws this: it evicts.
  */

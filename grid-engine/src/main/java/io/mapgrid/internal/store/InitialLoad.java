@@ -323,7 +323,11 @@ final class InitialLoad {
         } catch (Throwable failure) {
             if (!lifecycle.isClosing()) {
                 log.warn(
-                        "The first load of map '{}' failed; it is tried again when the map is next used", map, failure);
+                        "The first load of map '{}' failed. The next call on the whole map tries again;"
+                                + " calls on a key do so at most once in {} s",
+                        map,
+                        PAUSE_AFTER_FAILURE / 1000,
+                        failure);
                 registry.publish(name, null);
             }
             return failure;
