@@ -96,6 +96,16 @@ class DocumentationTests {
         assertThat(targets).isNotEmpty().allSatisfy(target -> assertThat(target).exists());
     }
 
+    @Test
+    void readmeListsEveryPage() throws IOException {
+        String readme = Files.readString(Path.of("../README.md"));
+
+        assertThat(pages())
+                .filteredOn(page -> page.getParent().endsWith("docs"))
+                .isNotEmpty()
+                .allMatch(page -> readme.contains("](docs/" + page.getFileName() + ")"), "is linked from the README");
+    }
+
     /** A sample is either types or statements. */
     static JavaFileObject source(String name, String sample) {
         String imports =
