@@ -1,6 +1,8 @@
 grid:
   cluster:
     members: [127.0.0.1:7800, 127.0.0.1:7801, 127.0.0.1:7802]
+  persistence:
+    directory: ${java.io.tmpdir}/mapgrid-shop-${user.name}/cluster-${server.port:8080}
 
 spring:
   datasource:

@@ -23,6 +23,9 @@ management:
       show-details: always
 
 grid:
+  persistence:
+    # Each instance needs its own. A real deployment names a volume that outlasts a reboot.
+    directory: ${java.io.tmpdir}/mapgrid-shop-${user.name}/single-${server.port:8080}
   maps:
     products:
       # A write returns once it is in the table.
@@ -35,7 +38,8 @@ grid:
         - {type: hash, attributes: [category]}
         - {type: sorted, attributes: [price]}
     orders:
-      # A write returns once it is on two members, and reaches the table within two seconds.
+      # A write returns once it is in the directories of two members, and reaches the table within two seconds.
+      persistent: true
       map-store:
         jdbc:
           table: orders

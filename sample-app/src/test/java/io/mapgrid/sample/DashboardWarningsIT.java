@@ -4,15 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.mapgrid.Grid;
+import io.mapgrid.config.GridConfig;
 import io.mapgrid.store.IdentifiedStore;
 import io.mapgrid.store.MapStoreAdapter;
+import io.mapgrid.testing.SimulatedDisk;
 import io.mapgrid.testing.TestCluster;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -20,11 +24,14 @@ import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Import;
 
 /** The members share this process and a simulated network, where a fault lasts until the test ends it. */
 class DashboardWarningsIT {
 
+    /** Without the shop's security rules, Boot would put the dashboard behind a login. */
     @EnableAutoConfiguration(exclude = DataSourceAutoConfiguration.class)
+    @Import(LoginConfiguration.class)
     static class OnlyActuator {}
 
     @Test
@@ -123,6 +130,49 @@ class DashboardWarningsIT {
         } finally {
             answer.complete(null);
             Reference.reachabilityFence(live);
+        }
+    }
+
+    @Test
+    void showsRecoveryAndWarnsOfAwaitedMembersAFullDiskAndAMapThatIsNotOnDisk(@TempDir Path profile)
+            throws IOException {
+        Consumer<GridConfig.Builder> kept = grid -> grid.map("<i>kept", map -> map.persistent(true));
+        List<SimulatedDisk> disks = List.of(new SimulatedDisk("a", 4 << 20), new SimulatedDisk("b", 4 << 20));
+        try (Browser browser = new Browser(profile);
+                TestCluster cluster = TestCluster.of(0, grid -> grid.partitionCount(7))) {
+            disks.forEach(disk -> cluster.addMember(disk, kept));
+            cluster.awaitSafe();
+            cluster.member(0).getMap("<i>kept").set(1, "x".repeat(100_000));
+            String awaited = cluster.member(1).localMember().address();
+            cluster.crash(List.copyOf(cluster.members()));
+            try (ConfigurableApplicationContext application = serve(cluster.addMember(disks.get(0), kept))) {
+                String port = application.getEnvironment().getProperty("local.server.port");
+                browser.open(URI.create("http://127.0.0.1:" + port + "/actuator/griddashboard"));
+
+                shows(browser, "awaiting-members", "Waiting for " + awaited + "\\. Calls to 7 partitions on disk.*");
+                assertThat(browser.texts("#state")).containsExactly("Waiting for members");
+                assertThat(browser.texts("#members dl div"))
+                        .anyMatch(text -> text.matches("Recovered[\\d.]+ KiB in .*"));
+                assertThat(browser.texts("#members .heap")).anyMatch(text -> text.matches("Disk.*B, .*B free"));
+
+                Grid second = cluster.addMember(disks.get(1), kept);
+                cluster.awaitSafe();
+                await().atMost(ShopInstance.PATIENCE)
+                        .untilAsserted(() -> assertThat(browser.texts("#members dl div"))
+                                .anyMatch(text -> text.matches("Mean sync[\\d.]+ .?s")));
+                disks.get(1).leaveFree(0);
+                shows(
+                        browser,
+                        "full-disk",
+                        "The disk of " + second.localMember().address() + " is full\\..*");
+                assertThat(browser.texts("#members .pill")).contains("Disk full");
+                disks.get(1).makeRoom();
+
+                cluster.addMember(grid -> grid.map("<i>kept", map -> map.persistent(false)));
+                shows(browser, "not-on-disk", "Not on disk: <i>kept\\..*");
+                assertThat(browser.texts("main i")).isEmpty();
+                assertThat(browser.errors()).isEmpty();
+            }
         }
     }
 

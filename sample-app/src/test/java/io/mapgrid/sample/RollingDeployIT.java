@@ -59,7 +59,7 @@ class RollingDeployIT {
 
     @AfterEach
     void stopEverything() throws IOException {
-        started.forEach(ShopInstance::kill);
+        started.forEach(ShopInstance::close);
         postgres.close();
     }
 

@@ -56,7 +56,7 @@ final class ShopCluster implements AutoCloseable {
 
     @Override
     public void close() throws SQLException {
-        instances.forEach(ShopInstance::kill);
+        instances.forEach(ShopInstance::close);
         database.close();
     }
 }

@@ -14,10 +14,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.springframework.util.FileSystemUtils;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The packaged shop in a process of its own. Its output goes to {@code target/shop-logs}. */
+/** The packaged shop in a process of its own. Its output goes to {@code target/shop-logs}. It has a temporary
+ * folder of its own, and so a persistence directory that no earlier run has used. */
 final class ShopInstance implements AutoCloseable {
 
     static final Duration PATIENCE = Duration.ofMinutes(3);
@@ -31,7 +33,9 @@ final class ShopInstance implements AutoCloseable {
 
     private final int port = Ports.free();
     private final Path log = Path.of("target", "shop-logs", port + ".log");
-    private final Process process;
+    private final Path temporary = Files.createTempDirectory("shop");
+    private final ProcessBuilder launch;
+    private volatile Process process;
 
     ShopInstance(List<String> options) throws IOException {
         this(List.of("-jar", Path.of("target", "sample-app.jar").toString()), options);
@@ -43,15 +47,22 @@ final class ShopInstance implements AutoCloseable {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
-                "-Xmx384m"));
+                "-Xmx384m",
+                "-Djava.io.tmpdir=" + temporary));
         command.addAll(program);
         command.add("--server.port=" + port);
         command.addAll(options);
         Files.createDirectories(log.getParent());
-        process = new ProcessBuilder(command)
+        Files.deleteIfExists(log);
+        launch = new ProcessBuilder(command)
                 .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
+                .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()));
+        process = launch.start();
+    }
+
+    /** Starts an instance that has ended again, with its ports and its directory. */
+    void restart() throws IOException {
+        process = launch.start();
     }
 
     /** Waits until the instance answers, sees so many members, and finds every partition backed up. */
@@ -93,15 +104,24 @@ final class ShopInstance implements AutoCloseable {
         return send("GET", path, "");
     }
 
+    /** For a page that is no JSON. */
+    int status(String path) {
+        return exchange("GET", path, "").statusCode();
+    }
+
     Answer send(String method, String path, String json) {
+        HttpResponse<String> response = exchange(method, path, json);
+        return new Answer(response.statusCode(), JsonMapper.shared().readTree(response.body()));
+    }
+
+    private HttpResponse<String> exchange(String method, String path, String json) {
         HttpRequest request = HttpRequest.newBuilder(uri(path))
                 .timeout(PATIENCE)
                 .header("Content-Type", "application/json")
                 .method(method, HttpRequest.BodyPublishers.ofString(json))
                 .build();
         try {
-            HttpResponse<String> response = HTTP.send(request, HttpResponse.BodyHandlers.ofString());
-            return new Answer(response.statusCode(), JsonMapper.shared().readTree(response.body()));
+            return HTTP.send(request, HttpResponse.BodyHandlers.ofString());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         } catch (InterruptedException e) {
@@ -121,8 +141,15 @@ final class ShopInstance implements AutoCloseable {
         process.destroyForcibly().onExit().join();
     }
 
+    /** Kills them at one moment, so that none sees another leave. */
+    static void killTogether(List<ShopInstance> instances) {
+        instances.forEach(instance -> instance.process.destroyForcibly());
+        instances.forEach(ShopInstance::kill);
+    }
+
     @Override
     public void close() {
         kill();
+        FileSystemUtils.deleteRecursively(temporary.toFile());
     }
 }
