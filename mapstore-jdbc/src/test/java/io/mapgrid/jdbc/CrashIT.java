@@ -11,7 +11,6 @@ import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -203,12 +202,8 @@ class CrashIT {
                 .start();
     }
 
-    /** SIGQUIT makes the server drop its connections and exit with no checkpoint, so that it must recover. */
     private void crashDatabase() throws Exception {
-        Path pidFile = data.resolve("postmaster.pid");
-        Postgres.signal("QUIT", Long.parseLong(Files.readAllLines(pidFile).get(0)));
-        await().atMost(PATIENCE).until(() -> Files.notExists(pidFile));
-        database.close();
+        Postgres.crash(database, data);
     }
 
     @AfterEach

@@ -1,8 +1,12 @@
 package io.mapgrid.jdbc;
 
+import static org.awaitility.Awaitility.await;
+
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 
 /** A real PostgreSQL on a free port of loopback. */
@@ -30,6 +34,14 @@ final class Postgres {
                 .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
                 .setServerConfig("listen_addresses", "127.0.0.1")
                 .setServerConfig("synchronous_commit", "on");
+    }
+
+    /** SIGQUIT makes the server drop its connections and exit with no checkpoint, so that it must recover. */
+    static void crash(EmbeddedPostgres server, Path dataDirectory) throws IOException, InterruptedException {
+        Path pidFile = dataDirectory.resolve("postmaster.pid");
+        signal("QUIT", Long.parseLong(Files.readAllLines(pidFile).get(0)));
+        await().atMost(Duration.ofMinutes(3)).until(() -> Files.notExists(pidFile));
+        server.close();
     }
 
     static void signal(String signal, long pid) throws IOException, InterruptedException {
