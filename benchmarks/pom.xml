@@ -15,6 +15,7 @@
   <properties>
     <hazelcast.version>5.7.0</hazelcast.version>
     <infinispan.version>16.0.15</infinispan.version>
+    <coherence.version>26.07</coherence.version>
     <jmh.version>1.37</jmh.version>
     <hdrhistogram.version>2.2.2</hdrhistogram.version>
     <maven.install.skip>true</maven.install.skip>
@@ -59,6 +60,11 @@
       <artifactId>infinispan-component-annotations</artifactId>
       <version>${infinispan.version}</version>
       <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.oracle.coherence.ce</groupId>
+      <artifactId>coherence</artifactId>
+      <version>${coherence.version}</version>
     </dependency>
     <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>

@@ -1,6 +1,7 @@
 package io.mapgrid.benchmarks;
 
 import io.mapgrid.benchmarks.cluster.Growth;
+import io.mapgrid.benchmarks.cluster.Persistence;
 import io.mapgrid.benchmarks.cluster.Queries;
 import io.mapgrid.benchmarks.cluster.Race;
 import io.mapgrid.benchmarks.cluster.Rebalancing;
@@ -46,6 +47,12 @@ public final class Benchmarks {
             new Benchmark("overfill", Overfill::run, "entries=100000 heap=64m"),
             new Benchmark("write-behind", WriteBehind::run, "entries=200000 rounds=3"),
             new Benchmark("write-behind-mysql", WriteBehind::runOnMySql, "entries=200000 rounds=5"),
+            new Benchmark(
+                    "persistence",
+                    Persistence::run,
+                    "parts=set,sync,restart products=mapgrid-persistent,mapgrid,coherence-bdb,coherence-journal"
+                            + " keys=50000 warm-up=8 seconds=1.5 rounds=3 megabytes=1000 restart-heap=2g"
+                            + " page-cache=warm,cold smoke=false"),
             new Benchmark("first-load", FirstLoad::run, "entries=1000000"),
             new Benchmark(
                     "queries",

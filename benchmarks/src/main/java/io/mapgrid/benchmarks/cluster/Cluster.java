@@ -2,6 +2,8 @@ package io.mapgrid.benchmarks.cluster;
 
 import io.mapgrid.benchmarks.harness.ChildJvm;
 import io.mapgrid.benchmarks.harness.Options;
+import io.mapgrid.benchmarks.harness.ScratchDirectory;
+import io.mapgrid.benchmarks.product.Product;
 import io.mapgrid.benchmarks.product.Values;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,15 +15,22 @@ final class Cluster implements AutoCloseable {
     static final int SIZE = 3;
 
     private final List<ChildJvm> members = new ArrayList<>();
+    private final String product;
+    private final ScratchDirectory directory;
     private int joined;
 
     /** Starts the JVMs; none is a member yet. */
     Cluster(String product, Options options) {
+        this.product = product;
+        this.directory = new ScratchDirectory(options);
         String ports = Ports.free(SIZE).stream().map(String::valueOf).collect(Collectors.joining(","));
         for (int i = 0; i < SIZE; i++) {
             members.add(new ChildJvm(
                     MemberWorker.class,
-                    options.with("product", product).with("ports", ports).with("index", i)));
+                    options.with("product", product)
+                            .with("ports", ports)
+                            .with("index", i)
+                            .with("directory", directory.path().resolve("member-" + i))));
         }
     }
 
@@ -45,6 +54,10 @@ final class Cluster implements AutoCloseable {
         askAll(request("open", map, values));
         askAll(request("settle").with("size", joined));
         ask(request("fill", map, values).with("from", from).with("to", to));
+        // A setting that a product ignores must not pass for a fast disk.
+        if (Product.isPersistent(product) && directory.bytes() < 20L * (to - from)) {
+            throw new IllegalStateException(product + " has not written its entries to " + directory.path());
+        }
     }
 
     /** Asks the first member, which makes the load. */
@@ -63,5 +76,6 @@ final class Cluster implements AutoCloseable {
     @Override
     public void close() {
         members.forEach(ChildJvm::close);
+        directory.close();
     }
 }

@@ -61,7 +61,7 @@ final class Load {
         threads.forEach(Thread::start);
     }
 
-    /** Calls a second, then the 99th percentile and the longest call in microseconds. */
+    /** Calls a second, the 99th percentile and the longest call in microseconds, and the number of calls. */
     double[] stop() throws InterruptedException {
         running = false;
         for (Thread thread : threads) {
@@ -80,7 +80,10 @@ final class Load {
         all.add(asyncNanos.getIntervalHistogram());
         nanos.forEach(all::add);
         return new double[] {
-            all.getTotalCount() * 1e9 / elapsed, all.getValueAtPercentile(99) / 1e3, all.getMaxValue() / 1e3
+            all.getTotalCount() * 1e9 / elapsed,
+            all.getValueAtPercentile(99) / 1e3,
+            all.getMaxValue() / 1e3,
+            (double) all.getTotalCount()
         };
     }
 

@@ -7,6 +7,7 @@ import io.mapgrid.benchmarks.harness.Options;
 import io.mapgrid.benchmarks.harness.Worker;
 import io.mapgrid.benchmarks.product.Product;
 import io.mapgrid.benchmarks.product.Values;
+import io.mapgrid.spi.PersistenceStatistics;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -32,7 +33,8 @@ public final class MemberWorker implements Worker {
                 product = Product.start(
                         request.text("product"),
                         request.list("ports").stream().map(Integer::valueOf).toList(),
-                        request.integer("index"));
+                        request.integer("index"),
+                        Path.of(request.text("directory")));
             case "await-members" -> await(() -> product().members() == request.integer("size"));
             case "await-share" -> await(() -> map(request).ownedCount() >= request.integer("share"));
             case "settle" ->
@@ -53,6 +55,12 @@ public final class MemberWorker implements Worker {
                 Load started = startLoad(request);
                 Thread.sleep((long) (request.decimal("seconds") * 1000));
                 return started.stop();
+            }
+            case "syncs" -> {
+                PersistenceStatistics disk = product().persistence();
+                return new double[] {
+                    (double) disk.syncCount(), (double) disk.syncTime().toNanos()
+                };
             }
             case "weigh" -> {
                 return new double[] {(double) Heap.live()};

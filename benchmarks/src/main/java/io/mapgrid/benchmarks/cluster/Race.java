@@ -52,6 +52,17 @@ public final class Race {
     }
 
     public static String run(Options options) throws IOException {
+        Race race = finished(options);
+        Files.writeString(Path.of(options.text("out"), "race.svg"), race.chart());
+        return race.report();
+    }
+
+    /** Runs a race for another benchmark, and draws no chart. */
+    static String tables(Options options) {
+        return finished(options).report();
+    }
+
+    private static Race finished(Options options) {
         Race race = new Race(options);
         try {
             race.prepare();
@@ -59,10 +70,13 @@ public final class Race {
         } finally {
             race.clusters.values().forEach(Cluster::close);
         }
-        Files.writeString(Path.of(options.text("out"), "race.svg"), race.chart());
-        return race.table("Thousands of calls a second: the median round, and the range of the rounds.", race.rates)
+        return race;
+    }
+
+    private String report() {
+        return table("Thousands of calls a second: the median round, and the range of the rounds.", rates)
                 + "\n"
-                + race.table("The 99th percentile of a call, in microseconds.", race.tails);
+                + table("The 99th percentile of a call, in microseconds.", tails);
     }
 
     private static List<Workload> workloads() {

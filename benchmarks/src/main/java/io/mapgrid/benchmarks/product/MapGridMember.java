@@ -6,6 +6,9 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.query.IndexType;
 import io.mapgrid.query.Predicates;
+import io.mapgrid.spi.GridSpi;
+import io.mapgrid.spi.PersistenceStatistics;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -16,8 +19,14 @@ public final class MapGridMember implements Product {
 
     private final Grid grid;
 
-    MapGridMember(List<Integer> ports, int index) {
-        grid = Grid.start(config(ports, index).build());
+    MapGridMember(GridConfig.Builder config) {
+        grid = Grid.start(config.build());
+    }
+
+    static GridConfig.Builder persistent(List<Integer> ports, int index, Path directory) {
+        return config(ports, index)
+                .persistence(disk -> disk.directory(directory))
+                .map("default", map -> map.persistent(true));
     }
 
     public static GridConfig.Builder config(List<Integer> ports, int index) {
@@ -44,6 +53,11 @@ public final class MapGridMember implements Product {
     @Override
     public boolean isSafe() {
         return grid.awaitSafe(Duration.ofSeconds(1));
+    }
+
+    @Override
+    public PersistenceStatistics persistence() {
+        return GridSpi.of(grid).statistics().local().persistence().orElseThrow();
     }
 
     @Override

@@ -1,5 +1,8 @@
 package io.mapgrid.benchmarks.product;
 
+import io.mapgrid.spi.PersistenceStatistics;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -23,15 +26,28 @@ public interface Product extends AutoCloseable {
     /** A map off the heap; MapGrid's alone. */
     String NATIVE = "native";
 
-    /** A member alone. */
+    /** The end of a name for Coherence without worker threads, which may be faster on few cores. */
+    String NO_POOL = "-no-pool";
+
+    /** A member alone, in memory. */
     static Product start(String name) {
-        return start(name, List.of(), 0);
+        return start(name, List.of(), 0, Path.of(""));
     }
 
-    /** The member at {@code index} of a cluster on these ports of the loopback address. */
-    static Product start(String name, List<Integer> ports, int index) {
+    /** The member at {@code index} of a cluster on these ports of the loopback address. A persistent one uses the directory. */
+    static Product start(String name, List<Integer> ports, int index, Path directory) {
         return switch (name) {
-            case "mapgrid" -> new MapGridMember(ports, index);
+            case "mapgrid" -> new MapGridMember(MapGridMember.config(ports, index));
+            case "mapgrid-persistent" -> new MapGridMember(MapGridMember.persistent(ports, index, directory));
+            case "mapgrid-synced" ->
+                new MapGridMember(MapGridMember.persistent(ports, index, directory)
+                        .persistence(disk -> disk.syncInterval(Duration.ZERO)));
+            case "coherence",
+                    "coherence-bdb",
+                    "coherence-journal",
+                    "coherence" + NO_POOL,
+                    "coherence-bdb" + NO_POOL,
+                    "coherence-journal" + NO_POOL -> new CoherenceMember(name, ports, directory);
             case "hazelcast" -> new HazelcastMember(ports, index, false);
             case "hazelcast-compact" -> new HazelcastMember(ports, index, true);
             case "infinispan" -> new InfinispanMember(ports, index);
@@ -39,9 +55,22 @@ public interface Product extends AutoCloseable {
         };
     }
 
+    /** Whether the product of this name keeps all its maps on disk. */
+    static boolean isPersistent(String name) {
+        return name.startsWith("mapgrid-") || name.startsWith("coherence-bdb") || name.startsWith("coherence-journal");
+    }
+
     static String title(String name) {
+        if (name.startsWith("coherence") && name.endsWith(NO_POOL)) {
+            return title(name.substring(0, name.length() - NO_POOL.length())) + ", no pool";
+        }
         return switch (name) {
             case "mapgrid" -> "MapGrid";
+            case "mapgrid-persistent" -> "MapGrid on disk";
+            case "mapgrid-synced" -> "MapGrid on disk, synced";
+            case "coherence" -> "Coherence";
+            case "coherence-bdb" -> "Coherence, Berkeley DB";
+            case "coherence-journal" -> "Coherence, journal";
             case "hazelcast" -> "Hazelcast";
             case "hazelcast-compact" -> "Hazelcast, Compact";
             case "infinispan" -> "Infinispan";
@@ -56,6 +85,11 @@ public interface Product extends AutoCloseable {
 
     /** Whether nothing is moving and every entry has its backup. */
     boolean isSafe();
+
+    /** MapGrid's alone. */
+    default PersistenceStatistics persistence() {
+        throw Entries.notMeasured();
+    }
 
     @Override
     void close();

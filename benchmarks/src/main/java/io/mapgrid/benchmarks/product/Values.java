@@ -10,13 +10,14 @@ import org.jspecify.annotations.Nullable;
 public enum Values {
     BYTES_100,
     BYTES_200,
+    BYTES_1000,
     RECORD;
 
     public Object of(long key, int version) {
         if (this == RECORD) {
             return Item.of(key, version);
         }
-        ByteBuffer bytes = ByteBuffer.allocate(this == BYTES_100 ? 100 : 200);
+        ByteBuffer bytes = ByteBuffer.allocate(this == BYTES_100 ? 100 : this == BYTES_200 ? 200 : 1000);
         return bytes.putLong(0, key).putInt(bytes.capacity() - 4, version).array();
     }
 
