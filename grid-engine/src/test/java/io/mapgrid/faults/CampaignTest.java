@@ -16,7 +16,7 @@ class CampaignTest {
     void promisesHoldThroughRandomFaults() {
         long first = Long.getLong("campaign.first", 1);
         int seeds = Integer.getInteger("campaign.seeds", 4);
-        ExecutorService runners = Executors.newFixedThreadPool(Integer.getInteger("campaign.parallel", 4));
+        ExecutorService runners = Executors.newFixedThreadPool(Integer.getInteger("campaign.parallel", 2));
 
         List<CompletableFuture<Campaign.Verdict>> runs = IntStream.range(0, seeds)
                 .mapToObj(i -> CompletableFuture.supplyAsync(() -> report(new Campaign(first + i).run()), runners))

@@ -99,7 +99,7 @@ final class OrderBook {
                     } catch (OutOfMemoryError e) {
                         Workload.expectInjected(e);
                     }
-                    LockSupport.parkNanos(4_000_000);
+                    LockSupport.parkNanos(Workload.PAUSE_NANOS + 1_000_000L);
                 }
             }
         };

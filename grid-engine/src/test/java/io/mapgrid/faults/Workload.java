@@ -48,6 +48,9 @@ final class Workload implements Runnable {
         }
     }
 
+    /** The longest that a client waits between two calls. A longer pause makes a run cheaper, and tries fewer interleavings. */
+    static final int PAUSE_NANOS = Integer.getInteger("campaign.pause-millis", 3) * 1_000_000;
+
     static final int KEYS = 12;
     static final List<String> STORED = List.of("behind", "through");
     static final List<String> PROTECTED = List.of("registers", "counters", "locks", "ledger", "behind", "through");
@@ -160,7 +163,7 @@ final class Workload implements Runnable {
                 } else {
                     useRegister(map, key, index * KEYS + key);
                 }
-                LockSupport.parkNanos(random.nextInt(3_000_000));
+                LockSupport.parkNanos(random.nextInt(PAUSE_NANOS));
             }
         } catch (GridClosedException gone) {
             // The member has stopped, and its client with it.
@@ -179,7 +182,7 @@ final class Workload implements Runnable {
                 } else if (!map.getName().endsWith("locks")) {
                     callAsync(map, key, Kind.GET, entry, () -> map.getAsync(key));
                 }
-                LockSupport.parkNanos(random.nextInt(3_000_000));
+                LockSupport.parkNanos(random.nextInt(PAUSE_NANOS));
             }
         } catch (GridClosedException gone) {
             // The member has stopped, and its client with it.
