@@ -170,4 +170,13 @@ class BulkCacheCallTests {
         assertThat(local.getAll(List.of(-1, 1, 2), this::load)).containsOnlyKeys(1, 2);
         assertThat(asked).containsExactly(Set.of(-1, 1, 2), Set.of(2));
     }
+
+    @Test
+    void aLoaderThatAnswersWithKeysOfAnotherTypeIsRefusedAndNothingIsCached() {
+        assertThatThrownBy(() -> cache.<Object, String>getAll(List.of(1, 2), keys -> Map.of(1L, "a", 2L, "b")))
+                .isInstanceOf(IllegalStateException.class)
+                .hasMessageContainingAll("java.lang.Long", "java.lang.Integer");
+
+        assertThat(cache.getAll(List.of(1, 2), this::load)).hasSize(2);
+    }
 }

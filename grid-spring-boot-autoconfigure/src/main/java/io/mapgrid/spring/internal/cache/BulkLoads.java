@@ -19,6 +19,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.function.SingletonSupplier;
 
@@ -123,6 +124,7 @@ final class BulkLoads {
                 loaded = Objects.requireNonNull(
                         loader.apply(Collections.unmodifiableSet(wanted)),
                         "The loader of cache '" + name + "' returned null, and no map");
+                checkKeyTypes(wanted, loaded);
             } catch (RuntimeException | Error e) {
                 runAll(claimed.keySet(), key -> refreshes.failed(Objects.requireNonNull(claimed.get(key)), e));
                 if (missing.isEmpty() && e instanceof RuntimeException) {
@@ -150,6 +152,19 @@ final class BulkLoads {
             written.removeAll(passing(
                     missing, key -> Objects.requireNonNull(watches.get(key)).release()));
             runAll(written, entries.obtain()::evictAsync);
+        }
+    }
+
+    /** Keys of another type, such as Integer for Long, would have every key that was asked for cached as absent. */
+    private void checkKeyTypes(Set<?> wanted, Map<?, ?> loaded) {
+        if (loaded.isEmpty() || wanted.stream().anyMatch(loaded::containsKey)) {
+            return;
+        }
+        Set<Class<?>> asked = wanted.stream().<Class<?>>map(Object::getClass).collect(Collectors.toSet());
+        Object given = loaded.keySet().iterator().next();
+        if (given != null && !asked.contains(given.getClass())) {
+            throw new IllegalStateException("The loader of cache '" + name + "' returned keys of " + given.getClass()
+                    + ", and was asked for keys of " + asked);
         }
     }
 
