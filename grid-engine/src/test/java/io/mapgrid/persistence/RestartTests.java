@@ -263,4 +263,21 @@ class RestartTests {
 
         site.start("c", "a").assertHolds("a", entries("v"));
     }
+
+    @Test
+    void aKeyHasOneOwnerInAllMapsWithTheSameBackupsWhateverTheyKeepOnDisk() {
+        site.start("a", "b", "c")
+                .settle()
+                .write("a", entries("v"))
+                .killAll()
+                .start("c", "a", "b")
+                .settle();
+        site.start("d").settle().kill("a").settle();
+
+        for (int key = 0; key < Site.KEYS; key++) {
+            assertThat(site.cluster.ownerOf("plain", key))
+                    .isSameAs(site.cluster.ownerOf("baskets", key))
+                    .isSameAs(site.cluster.ownerOf("orders", key));
+        }
+    }
 }

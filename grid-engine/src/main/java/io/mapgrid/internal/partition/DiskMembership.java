@@ -189,8 +189,9 @@ public final class DiskMembership {
     }
 
     private String remedy() {
-        return "Start the missing members with their grid.persistence.directory; they were last at "
-                + Text.printable(String.join(", ", awaited))
+        List<String> addresses = awaited;
+        return "Start the missing members with their grid.persistence.directory"
+                + (addresses.isEmpty() ? "" : "; they were last at " + Text.printable(String.join(", ", addresses)))
                 + ". If their directories are gone for good, call Grid.acceptLostPartitions()";
     }
 }

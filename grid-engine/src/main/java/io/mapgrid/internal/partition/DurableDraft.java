@@ -130,7 +130,13 @@ final class DurableDraft {
      * @param used whether a map is in the lane, or may come to be
      * @param majority whether guarded lanes may run
      */
-    List<Assignment> assign(Lane lane, int partitionCount, boolean used, boolean majority, List<Member> heirs) {
+    List<Assignment> assign(
+            Lane lane,
+            int partitionCount,
+            boolean used,
+            boolean majority,
+            List<Member> heirs,
+            LanePlacements placements) {
         List<Electorate> electorates = lane.guarded() && hasQuorum() ? guardedVoters : voters;
         boolean carried = isCarried(electorates);
         if (used && !carried) {
@@ -156,7 +162,7 @@ final class DurableDraft {
             (assignment.state() == Route.State.SERVING ? serving : assignments).add(assignment);
             diverged.addAll(assignment.diverged().keySet());
         }
-        List<List<UUID>> targets = place(lane, serving, heirs);
+        List<List<UUID>> targets = place(lane, serving, heirs, placements);
         for (int i = 0; i < serving.size(); i++) {
             Assignment assignment = serving.get(i).toward(targets.get(i));
             assignments.add(assignment);
@@ -207,7 +213,7 @@ final class DurableDraft {
     }
 
     /** Copies go to members with a directory. If none of those stays, they remain where they are. */
-    private List<List<UUID>> place(Lane lane, List<Assignment> serving, List<Member> heirs) {
+    private List<List<UUID>> place(Lane lane, List<Assignment> serving, List<Member> heirs, LanePlacements placements) {
         List<Member> withDisk = reports.stream()
                 .filter(report -> report.disk().directory() != null && heirs.contains(report.member()))
                 .map(Report::member)
@@ -217,9 +223,9 @@ final class DurableDraft {
                         .map(assignment ->
                                 assignment.created() ? List.of(heirs.get(0).id()) : assignment.holders())
                         .toList()
-                : Placement.of(
+                : placements.of(
+                        lane,
                         withDisk,
-                        lane.copies(),
                         serving.stream().map(Assignment::holders).toList());
     }
 

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -25,12 +26,14 @@ final class TableDraft {
     private final List<Report> reports;
     private final boolean acceptLoss;
     private final DurableDraft durable;
+    private final LanePlacements placements;
     private final Map<Integer, List<Candidate>> copies = new HashMap<>();
     private final Map<Integer, Custody> custodies = new HashMap<>();
 
     /** @param reports oldest member first */
     TableDraft(long term, int partitionCount, List<Report> reports, boolean acceptLoss, DurableDraft durable) {
         this.durable = durable;
+        this.placements = new LanePlacements(partitionCount);
         this.term = term;
         this.partitionCount = partitionCount;
         this.reports = reports;
@@ -91,7 +94,8 @@ final class TableDraft {
         Set<Lane> lanes = new LinkedHashSet<>(used);
         lanes.addAll(served);
         lanes.addAll(durable.lanes());
-        copies.keySet().forEach(partition -> lanes.add(Lane.ofPartition(partition)));
+        Set<Lane> copied = copies.keySet().stream().map(Lane::ofPartition).collect(Collectors.toSet());
+        lanes.addAll(copied);
         List<Member> heirs = members.stream()
                 .filter(member -> member.holdsData() && !leaving.contains(member.id()))
                 .toList();
@@ -99,9 +103,10 @@ final class TableDraft {
         if (lanes.remove(Lane.LOCKS) || locks.inUse()) {
             assignments.addAll(assignLocks(locks, !ofOldRelease.isEmpty(), heirs));
         }
-        for (Lane lane : lanes) {
+        for (Lane lane : LanePlacements.inOrder(lanes, copied::contains)) {
             if (lane.isDurable()) {
-                assignments.addAll(durable.assign(lane, partitionCount, used.contains(lane), quorum, heirs));
+                assignments.addAll(
+                        durable.assign(lane, partitionCount, used.contains(lane), quorum, heirs, placements));
             } else if (lane.guarded() && !used.contains(lane)) {
                 assignments.addAll(rest(lane));
             } else {
@@ -172,7 +177,7 @@ final class TableDraft {
             (assignment.state() == Route.State.SERVING ? serving : assignments).add(assignment);
         }
         List<List<UUID>> holders = serving.stream().map(Assignment::holders).toList();
-        List<List<UUID>> targets = heirs.isEmpty() ? holders : Placement.of(heirs, lane.copies(), holders);
+        List<List<UUID>> targets = heirs.isEmpty() ? holders : placements.of(lane, heirs, holders);
         for (int i = 0; i < serving.size(); i++) {
             Assignment assignment = serving.get(i).toward(targets.get(i));
             assignments.add(assignment);
