@@ -32,6 +32,7 @@ final class Membership {
     private volatile Term term = Term.NONE;
     private volatile long running;
     private volatile long lastStarted;
+    private volatile long lastAccepting;
     private @Nullable View view;
     private @Nullable Coordinator coordinator;
     private @Nullable Survey early;
@@ -215,6 +216,9 @@ final class Membership {
         node.remoteWork().onTerm(next);
         node.host().termStarted(next);
         node.resendCalls();
+        if (table.acceptsLoss()) {
+            lastAccepting = next.number();
+        }
         running = next.number();
         lastStarted = next.number();
         joined.complete(null);
@@ -292,6 +296,11 @@ final class Membership {
 
     void acceptLoss() {
         requestTerm(true);
+    }
+
+    /** From any thread: whether a term later than that one has given up what was out of reach. */
+    boolean hasAcceptedLossSince(long number) {
+        return lastAccepting > number;
     }
 
     private void requestTerm(boolean acceptLoss) {

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param quorum whether guarded lanes may run in it
  * @param holdOff how long they must first wait for the leases of absent members to end
  * @param agreement null from a coordinator of release 0.1
+ * @param acceptsLoss whether it gives up what is out of reach. Release 0.1 does not say, and any of its terms counts
  */
 record PartitionTable(
         long term,
@@ -34,7 +35,8 @@ record PartitionTable(
         List<Registry.Item> registry,
         @Nullable Bytes agreement,
         LockQuorum locks,
-        DiskTerm disk) {
+        DiskTerm disk,
+        boolean acceptsLoss) {
 
     /**
      * Who has a partition now, and who is to have it.
@@ -157,6 +159,7 @@ record PartitionTable(
         out.writeList(registry, Registry.Item::writeTo).writeBytes(agreement);
         locks.writeTo(out);
         disk.writeTo(out);
+        out.writeBoolean(acceptsLoss);
     }
 
     static PartitionTable read(In in) {
@@ -173,6 +176,7 @@ record PartitionTable(
                 in.readList(Registry.Item::read),
                 in.hasMore() ? in.readNullableBytes() : null,
                 LockQuorum.readIfPresent(in),
-                in.hasMore() ? DiskTerm.read(in) : DiskTerm.NONE);
+                in.hasMore() ? DiskTerm.read(in) : DiskTerm.NONE,
+                !in.hasMore() || in.readBoolean());
     }
 }

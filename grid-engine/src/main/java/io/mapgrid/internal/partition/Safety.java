@@ -114,10 +114,13 @@ public final class Safety {
                 || before.lost() + before.waiting() > 0
                 || !before.quorum()
                 || node.lockLane().refuses()) {
-            node.onControlThread(node.membership()::acceptLoss);
-            await(
-                    System.nanoTime() + timeout.toNanos(),
-                    () -> node.isInViewOf(node.term()) && node.term().number() != before.term());
+            long deadline = System.nanoTime() + timeout.toNanos();
+            // The next term may be one that was already under way, and accepts nothing.
+            while (!node.membership().hasAcceptedLossSince(before.term()) && System.nanoTime() - deadline < 0) {
+                long asked = node.term().number();
+                node.onControlThread(node.membership()::acceptLoss);
+                await(deadline, () -> node.term().number() != asked && node.isInViewOf(node.term()));
+            }
         }
         Status after = status();
         return before.lost() + before.waiting() - after.lost() - after.waiting();

@@ -129,7 +129,8 @@ final class TableDraft {
                         .toList()),
                 agreed.agreement(),
                 locks,
-                durable.finish(quorum));
+                durable.finish(quorum),
+                acceptLoss);
     }
 
     /** Release 0.1 could never run this lane. Beside it the lane goes, unless a member may be holding a lock. */
