@@ -50,6 +50,8 @@ class OneWayCutIT {
                     .mapToObj(host -> start(host, stores))
                     .toList();
             awaitOneCluster(members);
+            // A member's first use of a lock may start a term, which must not fall in a cut and be taken for a merge.
+            members.forEach(member -> member.getLock("first").isLocked());
             Queue<Operation> history = new ConcurrentLinkedQueue<>();
             AtomicBoolean running = new AtomicBoolean(true);
             List<CompletableFuture<Void>> clients = new ArrayList<>();
