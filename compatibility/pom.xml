@@ -62,6 +62,12 @@
       <artifactId>reactor-core</artifactId>
       <scope>test</scope>
     </dependency>
+    <!-- Optional, but named by a public type. -->
+    <dependency>
+      <groupId>org.springframework.integration</groupId>
+      <artifactId>spring-integration-core</artifactId>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>com.h2database</groupId>
       <artifactId>h2</artifactId>
