@@ -9,4 +9,11 @@ public interface Change {
     int size();
 
     void writeTo(Out out);
+
+    /** With its length, so that a reader can skip the fields that it does not know. */
+    default void writeAsSection(Out out) {
+        int section = out.beginSection();
+        writeTo(out);
+        out.endSection(section);
+    }
 }

@@ -64,13 +64,13 @@ record ClusterRecord(
                 .flatMap(electorate -> electorate.voters().stream())
                 .forEach(voter -> now.put(voter, new Sighting(term, addressOf(voter))));
         return new ClusterRecord(
-                term, confirmed(voters), guardedTerm, confirmed(guardedVoters), now, horizon, custodies);
-    }
-
-    private List<Electorate> confirmed(List<Electorate> electorates) {
-        return Electorate.binding(electorates.stream()
-                .map(known -> known.term() == term ? new Electorate(term, known.voters(), true) : known)
-                .toList());
+                term,
+                Electorate.confirming(voters, term),
+                guardedTerm,
+                Electorate.confirming(guardedVoters, term),
+                now,
+                horizon,
+                custodies);
     }
 
     void writeTo(Out out) {

@@ -13,7 +13,7 @@ record LogEntry(
         if (outcome != null) {
             outcome.writeTo(out);
         }
-        Wire.writeChange(change, out);
+        change.writeAsSection(out);
     }
 
     static LogEntry read(In in, Host host) {

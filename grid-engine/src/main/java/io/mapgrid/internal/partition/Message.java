@@ -174,7 +174,7 @@ sealed interface Message {
         public void writeTo(Out out) {
             history.writeTo(
                     out.writeInt(partition).writeLong(epoch).writeLong(mark).writeLong(sequence));
-            out.writeList(changes, Wire::writeChange).writeBoolean(last).writeList(outcomes, Outcome::writeTo);
+            out.writeList(changes, Change::writeAsSection).writeBoolean(last).writeList(outcomes, Outcome::writeTo);
         }
 
         static Chunk read(In in, Host host) {

@@ -76,12 +76,6 @@ final class Wire {
         return TYPES[kind].getSimpleName();
     }
 
-    static void writeChange(Change change, Out out) {
-        int section = out.beginSection();
-        change.writeTo(out);
-        out.endSection(section);
-    }
-
     static void writeUuid(UUID id, Out out) {
         out.writeUuid(id);
     }

@@ -59,9 +59,10 @@ final class CopyRecords {
     void filled(Partition partition, Content content, long sequence, List<Change> chunk) {
         List<Change> changes = kept.keptOf(partition, content, chunk);
         if (!changes.isEmpty()) {
-            append(out -> RecordKind.writeChanges(
-                    changes,
-                    RecordKind.FILLED.begin(out, node.clock(), partition).writeLong(sequence)));
+            append(out -> RecordKind.FILLED
+                    .begin(out, node.clock(), partition)
+                    .writeLong(sequence)
+                    .writeList(changes, Change::writeAsSection));
         }
     }
 
@@ -120,11 +121,10 @@ final class CopyRecords {
         if (!changes.isEmpty()) {
             writer.appendUnawaited(out -> {
                 int start = out.size();
-                RecordKind.writeChanges(
-                        changes,
-                        RecordKind.IMAGE_PIECE
-                                .begin(out, node.clock(), partition)
-                                .writeLong(sequence));
+                RecordKind.IMAGE_PIECE
+                        .begin(out, node.clock(), partition)
+                        .writeLong(sequence)
+                        .writeList(changes, Change::writeAsSection);
                 size[0] = out.size() - start;
             });
         }

@@ -2,9 +2,7 @@ package io.mapgrid.internal.persistence;
 
 import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.codec.Out;
-import io.mapgrid.internal.partition.Change;
 import io.mapgrid.internal.partition.Partition;
-import java.util.List;
 
 /** What a record of the log says. On disk by position: add only at the end. Each begins with its kind and its wall time. */
 enum RecordKind {
@@ -35,13 +33,5 @@ enum RecordKind {
 
     Out begin(Out out, Clock clock, Partition partition) {
         return begin(out, clock).writeInt(partition.id());
-    }
-
-    static void writeChanges(List<Change> changes, Out out) {
-        out.writeList(changes, (change, to) -> {
-            int section = to.beginSection();
-            change.writeTo(to);
-            to.endSection(section);
-        });
     }
 }
