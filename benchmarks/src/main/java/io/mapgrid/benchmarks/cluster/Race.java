@@ -5,7 +5,6 @@ import io.mapgrid.benchmarks.harness.Options;
 import io.mapgrid.benchmarks.harness.Series;
 import io.mapgrid.benchmarks.harness.Table;
 import io.mapgrid.benchmarks.product.Product;
-import io.mapgrid.benchmarks.product.Values;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,12 +22,6 @@ import java.util.Objects;
  */
 public final class Race {
 
-    private record Workload(String name, String title, String map, Values values, Call call, int threads) {
-        Options request() {
-            return Cluster.request("measure", map, values).with("call", call).with("threads", threads);
-        }
-    }
-
     private record Lane(Workload workload, String product) {}
 
     private final Options options;
@@ -41,14 +34,7 @@ public final class Race {
     private Race(Options options) {
         this.options = options;
         this.products = options.list("products");
-        List<String> wanted = options.list("workloads");
-        List<String> known = workloads().stream().map(Workload::name).toList();
-        if (!wanted.equals(List.of("all")) && !known.containsAll(wanted)) {
-            throw new IllegalArgumentException("The workloads are " + String.join(", ", known));
-        }
-        this.workloads = workloads().stream()
-                .filter(workload -> wanted.contains("all") || wanted.contains(workload.name()))
-                .toList();
+        this.workloads = Workload.named(options.list("workloads"));
     }
 
     public static String run(Options options) throws IOException {
@@ -79,43 +65,15 @@ public final class Race {
                 + table("The 99th percentile of a call, in microseconds.", tails);
     }
 
-    private static List<Workload> workloads() {
-        List<Workload> all = new ArrayList<>();
-        for (String kind : List.of("get", "backup-get", "set")) {
-            for (Values values : List.of(Values.BYTES_200, Values.RECORD)) {
-                for (int threads : new int[] {1, 16}) {
-                    String form = values == Values.RECORD ? "record" : "bytes";
-                    boolean backup = kind.equals("backup-get");
-                    all.add(new Workload(
-                            kind + "-" + form + "-" + threads,
-                            (backup ? "get from backups" : kind)
-                                    + (values == Values.RECORD ? ", record, " : ", 200 bytes, ")
-                                    + (threads == 1 ? "1 thread" : threads + " threads"),
-                            backup ? Product.READ_BACKUP + "-" + form : form,
-                            values,
-                            kind.equals("set") ? Call.SET : Call.GET,
-                            threads));
-                }
-            }
-        }
-        Values bytes = Values.BYTES_200;
-        all.add(new Workload("get-all", "getAll of " + Load.BATCH, "bytes", bytes, Call.GET_ALL, 1));
-        all.add(new Workload("put-all", "putAll of " + Load.BATCH, "bytes", bytes, Call.PUT_ALL, 1));
-        String inFlight = ", " + Load.IN_FLIGHT + " in flight";
-        all.add(new Workload("get-async", "getAsync" + inFlight, "bytes", bytes, Call.GET_ASYNC, 1));
-        all.add(new Workload("set-async", "setAsync" + inFlight, "bytes", bytes, Call.SET_ASYNC, 1));
-        return all;
-    }
-
     private void prepare() {
-        Map<String, Values> maps = new LinkedHashMap<>();
-        workloads.forEach(workload -> maps.put(workload.map(), workload.values()));
+        Map<String, Workload> maps = new LinkedHashMap<>();
+        workloads.forEach(workload -> maps.put(workload.map(), workload));
         for (String product : products) {
             System.err.println("Starting " + Product.title(product));
             Cluster cluster = new Cluster(product, options);
             clusters.put(product, cluster);
             cluster.growTo(Cluster.SIZE);
-            maps.forEach((map, values) -> cluster.fill(map, values, 0, options.integer("keys")));
+            maps.forEach((map, use) -> cluster.fill(map, use.values(), 0, use.keys(options.integer("keys"))));
         }
         // In two passes, so that code which one workload undoes for another is compiled again before it counts.
         for (int pass = 1; pass <= 2; pass++) {

@@ -23,6 +23,11 @@ public final class MapGridMember implements Product {
         grid = Grid.start(config.build());
     }
 
+    /** A secret turns TLS on between the members. */
+    static GridConfig.Builder withSecret(List<Integer> ports, int index) {
+        return config(ports, index).cluster(cluster -> cluster.secret("the secret of a benchmark on one machine"));
+    }
+
     static GridConfig.Builder persistent(List<Integer> ports, int index, Path directory) {
         return config(ports, index)
                 .persistence(disk -> disk.directory(directory))

@@ -38,6 +38,7 @@ public interface Product extends AutoCloseable {
     static Product start(String name, List<Integer> ports, int index, Path directory) {
         return switch (name) {
             case "mapgrid" -> new MapGridMember(MapGridMember.config(ports, index));
+            case "mapgrid-tls" -> new MapGridMember(MapGridMember.withSecret(ports, index));
             case "mapgrid-persistent" -> new MapGridMember(MapGridMember.persistent(ports, index, directory));
             case "mapgrid-synced" ->
                 new MapGridMember(MapGridMember.persistent(ports, index, directory)
@@ -57,7 +58,10 @@ public interface Product extends AutoCloseable {
 
     /** Whether the product of this name keeps all its maps on disk. */
     static boolean isPersistent(String name) {
-        return name.startsWith("mapgrid-") || name.startsWith("coherence-bdb") || name.startsWith("coherence-journal");
+        return name.equals("mapgrid-persistent")
+                || name.equals("mapgrid-synced")
+                || name.startsWith("coherence-bdb")
+                || name.startsWith("coherence-journal");
     }
 
     static String title(String name) {
@@ -66,6 +70,7 @@ public interface Product extends AutoCloseable {
         }
         return switch (name) {
             case "mapgrid" -> "MapGrid";
+            case "mapgrid-tls" -> "MapGrid, TLS";
             case "mapgrid-persistent" -> "MapGrid on disk";
             case "mapgrid-synced" -> "MapGrid on disk, synced";
             case "coherence" -> "Coherence";
