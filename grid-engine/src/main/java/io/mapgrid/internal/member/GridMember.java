@@ -42,6 +42,7 @@ import io.mapgrid.internal.persistence.PersistenceService;
 import io.mapgrid.internal.persistence.ReplayClock;
 import io.mapgrid.internal.proxy.MapProxies;
 import io.mapgrid.internal.proxy.MapProxy;
+import io.mapgrid.internal.refresh.RefreshAfterWarning;
 import io.mapgrid.internal.refresh.RefreshService;
 import io.mapgrid.internal.shard.DestroyedMaps;
 import io.mapgrid.internal.shard.ExecutorPools;
@@ -137,6 +138,7 @@ public final class GridMember implements Grid {
         this.stats = new StatsCollector(node, maps, this::heapStatus, this::diskStatus, observers);
         this.stores = new StoreService(config, node, maps, wire, calls, retried, lifecycle, observers, this);
         this.refreshes = new RefreshService(node, maps, calls, map -> new StoreRows(map, stores.of(map)), limits);
+        RefreshAfterWarning.log(config);
         NearCacheService nearCaches = new NearCacheService(node, maps, config.partitionCount());
         this.evictions = new EvictionService(node, maps, tables, lifecycle, limits);
         this.events = new EventService(config, node, maps, lifecycle);
