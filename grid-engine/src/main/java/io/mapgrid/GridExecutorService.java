@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * Runs tasks on the members of the cluster, in a thread pool of this executor's name. Safe for use by any number of
  * threads.
  *
+ * <p>It is not a {@link java.util.concurrent.ExecutorService}: it lasts as long as its member, and cannot be shut down.
+ *
  * <p>A task is copied as an {@link EntryProcessor} is: it must be of an allowed class, or a lambda that has been cast to
  * {@link java.io.Serializable}. If it is neither, the method throws {@link GridSerializationException}. A task may be
  * {@link GridAware}, and has no time limit.

@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * The latest changes of a map that has {@code grid.maps.<name>.journal.capacity}. The events of one key come in the
+ * The latest changes of a map that has {@code grid.maps.<name>.journal} set. The events of one key come in the
  * order in which they happened. Reading takes nothing away, and the grid keeps nothing for a reader. Thread-safe.
  *
  * <p>A position is a text of a few thousand URL-safe characters. It may be stored, and used on any member.

@@ -14,7 +14,8 @@ public class JournalGapException extends GridException {
         FELL_BEHIND,
         /**
          * The position belongs to a journal that is gone: a partition was lost, the position is from the side of a
-         * split that did not prevail, the map was destroyed, the journal was off, or the whole cluster was restarted.
+         * split that did not prevail, the map was destroyed, the journal was off, or the whole cluster was restarted
+         * and the map is not persistent.
          */
         HISTORY_LOST
     }
@@ -23,6 +24,7 @@ public class JournalGapException extends GridException {
 
     private final Reason reason;
 
+    /** Makes an exception with which to test a reader. The grid throws the real ones. */
     public JournalGapException(Reason reason, String message) {
         super(message);
         this.reason = reason;

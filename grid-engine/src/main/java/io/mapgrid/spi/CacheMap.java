@@ -9,7 +9,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The calls that a cache makes on a map without blocking, so that they are safe on an event loop.
+ * The calls that a cache makes on a map. Those that return a future do not block, so they are safe on an event loop.
  *
  * <p>Where the asynchronous methods of {@link GridMap} wait for room when too many calls are in flight, these fail. A
  * future completes at once or on one of the member's worker threads. Keys and values are encoded on the calling thread,
@@ -23,9 +23,9 @@ public interface CacheMap<K, V> {
     /**
      * A value that a cache has found.
      *
-     * @param mayBeDue false if {@link #claimRefresh} would be in vain, as for an entry younger than {@code refresh-after}
+     * @param mayNeedRefresh false if {@link #claimRefresh} would be in vain, as for an entry younger than {@code refresh-after}
      */
-    record Hit<V>(V value, boolean mayBeDue) {}
+    record Hit<V>(V value, boolean mayNeedRefresh) {}
 
     /** The same map, for all other calls. */
     GridMap<K, V> map();

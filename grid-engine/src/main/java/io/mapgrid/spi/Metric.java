@@ -74,10 +74,10 @@ public enum Metric {
     STORE_NANOS,
     /** Counter: calls to the store that threw. */
     STORE_FAILURES,
-    /** Counter: keys in loads from the store that succeeded. */
-    ROWS_LOADED,
+    /** Counter: keys in loads from the store that succeeded, whether or not the store had a row for them. */
+    KEYS_LOADED,
     /** Counter: keys in writes to the store that succeeded. */
-    ROWS_WRITTEN,
+    KEYS_WRITTEN,
     /** Write-behind changes that the member has yet to store. */
     PENDING_WRITES,
     /** The age of the oldest of {@link #PENDING_WRITES}. */

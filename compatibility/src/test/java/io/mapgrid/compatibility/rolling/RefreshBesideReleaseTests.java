@@ -142,7 +142,7 @@ class RefreshBesideReleaseTests {
                 claimed.add(await().pollDelay(Duration.ZERO)
                         .atMost(PATIENCE)
                         .until(
-                                () -> rates.lookUp(key).mayBeDue()
+                                () -> rates.lookUp(key).mayNeedRefresh()
                                         ? rates.claimRefresh(key).join()
                                         : null,
                                 Objects::nonNull));

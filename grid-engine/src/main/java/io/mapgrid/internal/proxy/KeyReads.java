@@ -132,8 +132,8 @@ final class KeyReads<K, V> {
         return hit(read(entry.value()), refreshAfter != 0 && entry.updatedAgo() >= refreshAfter);
     }
 
-    private @Nullable Hit<V> hit(@Nullable V value, boolean mayBeDue) {
-        return value == null ? null : new Hit<>(value, mayBeDue);
+    private @Nullable Hit<V> hit(@Nullable V value, boolean mayNeedRefresh) {
+        return value == null ? null : new Hit<>(value, mayNeedRefresh);
     }
 
     Map<K, V> getAll(Collection<K> keys) {

@@ -151,12 +151,12 @@ final class LocalMapSnapshot implements LocalMapStats {
 
     @Override
     public long getStoreLoadCount() {
-        return get(Metric.ROWS_LOADED);
+        return get(Metric.KEYS_LOADED);
     }
 
     @Override
     public long getStoreWriteCount() {
-        return get(Metric.ROWS_WRITTEN);
+        return get(Metric.KEYS_WRITTEN);
     }
 
     @Override

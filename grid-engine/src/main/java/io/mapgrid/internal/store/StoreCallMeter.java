@@ -138,8 +138,8 @@ final class StoreCallMeter {
         sink.add(Metric.STORE_CALLS, calls.sum());
         sink.add(Metric.STORE_NANOS, nanos.sum());
         sink.add(Metric.STORE_FAILURES, failures.sum());
-        sink.add(Metric.ROWS_LOADED, loads.sum());
-        sink.add(Metric.ROWS_WRITTEN, writes.sum());
+        sink.add(Metric.KEYS_LOADED, loads.sum());
+        sink.add(Metric.KEYS_WRITTEN, writes.sum());
         long oldest = 0;
         for (Running call : running) {
             long age = call.inStore ? System.nanoTime() - call.since : 0;

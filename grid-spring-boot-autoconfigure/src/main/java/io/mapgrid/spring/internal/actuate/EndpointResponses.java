@@ -87,7 +87,7 @@ final class EndpointResponses {
                         .toMap()));
         return new ResponseFields()
                 .with("name", difference.property())
-                .with("inForce", difference.effectiveValue())
+                .with("effective", difference.effectiveValue())
                 .with("declared", declared)
                 .toMap();
     }
@@ -266,8 +266,8 @@ final class EndpointResponses {
                         "store",
                         timed(map, Metric.STORE_CALLS, Metric.STORE_NANOS)
                                 .with("failures", map.get(Metric.STORE_FAILURES))
-                                .with("keysLoaded", map.get(Metric.ROWS_LOADED))
-                                .with("keysWritten", map.get(Metric.ROWS_WRITTEN))
+                                .with("keysLoaded", map.get(Metric.KEYS_LOADED))
+                                .with("keysWritten", map.get(Metric.KEYS_WRITTEN))
                                 .with("hung", map.get(Metric.HUNG_STORE_CALLS))
                                 .with("oldestCallMillis", map.get(Metric.OLDEST_STORE_CALL_MILLIS))
                                 .with("waiting", map.get(Metric.WAITING_STORE_CALLS))

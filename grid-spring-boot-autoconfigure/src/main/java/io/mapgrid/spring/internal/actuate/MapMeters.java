@@ -142,8 +142,8 @@ final class MapMeters {
         timer("store.calls", LatencyTimers.OF_STORE_CALLS, Metric.STORE_CALLS, Metric.STORE_NANOS);
         counter("store.failures", "Calls to the store that threw", Metric.STORE_FAILURES);
         String keys = "Keys in calls to the store that succeeded";
-        counter("store.keys", keys, Metric.ROWS_LOADED, "operation", "load");
-        counter("store.keys", keys, Metric.ROWS_WRITTEN, "operation", "write");
+        counter("store.keys", keys, Metric.KEYS_LOADED, "operation", "load");
+        counter("store.keys", keys, Metric.KEYS_WRITTEN, "operation", "write");
         gauge("store.failing", "1 if the latest call to the store threw, or else 0", Metric.STORE_FAILING);
         gauge("store.hung", "Calls to the store that have run for too long", Metric.HUNG_STORE_CALLS);
         age("store.call.age", "Age of the oldest call to the store that is running", Metric.OLDEST_STORE_CALL_MILLIS);

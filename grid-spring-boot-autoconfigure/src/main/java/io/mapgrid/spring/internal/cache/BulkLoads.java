@@ -63,7 +63,7 @@ final class BulkLoads {
         Map<K, Hit<Object>> found = read(keys);
         Map<K, CacheRefresh<Object>> claimed = forEach(
                 found.keySet().stream()
-                        .filter(key -> Objects.requireNonNull(found.get(key)).mayBeDue())
+                        .filter(key -> Objects.requireNonNull(found.get(key)).mayNeedRefresh())
                         .toList(),
                 refreshes::claimAsync);
         List<K> missing = keys.stream().filter(key -> !found.containsKey(key)).toList();

@@ -36,7 +36,7 @@ public final class CacheableView implements Cache {
         if (!Threads.mayBlock() && MAY_MISS_LATE.contains(returnType.getName())) {
             CompletableFuture<Boolean> end = RefreshAdvisor.endOfCall();
             return cache.lookUpAsync(key)
-                    .thenCompose(found -> found == null || !found.mayBeDue()
+                    .thenCompose(found -> found == null || !found.mayNeedRefresh()
                             ? CompletableFuture.<@Nullable ValueWrapper>completedFuture(cache.answer(found))
                             : cache.refreshes()
                                     .claim(key)
@@ -70,7 +70,7 @@ public final class CacheableView implements Cache {
     @Override
     public @Nullable ValueWrapper get(Object key) {
         Hit<Object> found = cache.read(key);
-        return found == null || !found.mayBeDue()
+        return found == null || !found.mayNeedRefresh()
                 ? cache.answer(found)
                 : answer(found, cache.refreshes().claimAsync(key).join(), RefreshAdvisor.endOfCall());
     }

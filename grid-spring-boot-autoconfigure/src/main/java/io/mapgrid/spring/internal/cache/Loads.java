@@ -73,7 +73,7 @@ final class Loads {
     @SuppressWarnings("unchecked")
     <T> @Nullable T get(Object key, Callable<T> loader) {
         Hit<Object> found = cache.read(key);
-        if (found != null && found.mayBeDue()) {
+        if (found != null && found.mayNeedRefresh()) {
             return refreshes.get(key, found, loader);
         }
         if (found == null && LOADING.get().contains(new Load(this, key))) {
@@ -166,7 +166,7 @@ final class Loads {
             Object key, Supplier<CompletableFuture<T>> loader, CompletableFuture<Boolean> cancelled) {
         return lookUp(key).thenCompose(found -> {
             if (found != null) {
-                return found.mayBeDue() ? refreshes.retrieve(key, found, loader) : hit(found);
+                return found.mayNeedRefresh() ? refreshes.retrieve(key, found, loader) : hit(found);
             }
             if (Threads.mayBlock() && entries.obtain().holdsLock(key)) {
                 return loadLocked(key, loader);

@@ -184,8 +184,8 @@ function tableCard(titles, rows) {
 }
 
 function showDisagreements(disagreements) {
-  const rows = disagreements.flatMap(({ map, decidedBy, properties }) => properties.map(({ name, inForce, declared }) => [
-    map, name, el('b', '', inForce), decidedBy,
+  const rows = disagreements.flatMap(({ map, decidedBy, properties }) => properties.map(({ name, effective, declared }) => [
+    map, name, el('b', '', effective), decidedBy,
     el('ul', '', ...declared.map(({ value, members }) => el('li', '', value, el('span', 'muted', ` on ${members.join(', ')}`)))),
   ]));
   byId('disagreements').hidden = rows.length === 0;

@@ -50,7 +50,7 @@ class DifferingMembersTests {
                 .isEqualTo(json(Map.of(
                         "name",
                         "backup-count",
-                        "inForce",
+                        "effective",
                         "2",
                         "declared",
                         List.of(
