@@ -14,8 +14,9 @@ import java.util.function.Consumer;
 public interface GridSpi {
 
     /**
-     * Starts the name of a map in which an integration keeps its own state. Such a map has the default settings, whatever
-     * the application has configured, and no statistics. Follow the prefix with the name of your library.
+     * Starts the name of a map in which an integration keeps its own state. Whatever the application has configured, such
+     * a map has the default settings and no statistics, and evicts the least recently used of more than 100,000 entries on a
+     * member. Follow the prefix with the name of your library.
      */
     String RESERVED_MAP_PREFIX = ReservedMaps.PREFIX;
 
