@@ -29,6 +29,7 @@ class ArchitectureTest {
             List.of("shard"),
             List.of("call"),
             List.of(
+                    "compression",
                     "events",
                     "eviction",
                     "executor",
@@ -94,6 +95,7 @@ class ArchitectureTest {
     @CsvSource({
         "org.jgroups.., io.mapgrid.internal.cluster..",
         "org.apache.fory.., io.mapgrid.internal.codec..",
+        "net.jpountz.., io.mapgrid.internal.codec..",
         "reactor.., io.mapgrid..reactive.."
     })
     void libraryStaysInItsPackage(String library, String home) {

@@ -34,6 +34,7 @@ public final class MapConfig {
     private final EvictionConfig eviction;
     private final @Nullable NearCacheConfig nearCache;
     private final @Nullable JournalConfig journal;
+    private final @Nullable CompressionConfig compression;
     private final List<IndexConfig> indexes;
     private final List<EntryListenerConfig> entryListeners;
     private final Map<String, ValueExtractor<?, ?>> attributes;
@@ -59,6 +60,7 @@ public final class MapConfig {
         this.eviction = new EvictionConfig(builder.eviction, key + ".eviction", inMemoryFormat);
         this.nearCache = builder.nearCache.build(key + ".near-cache");
         this.journal = builder.journal.build(key + ".journal");
+        this.compression = builder.compression.build(key + ".compression");
         this.indexes = builder.indexes;
         this.entryListeners = builder.entryListeners;
         this.attributes = builder.buildAttributes(key + ".attributes");
@@ -101,6 +103,7 @@ public final class MapConfig {
         this.eviction = template.eviction;
         this.nearCache = template.nearCache;
         this.journal = template.journal;
+        this.compression = template.compression;
         this.indexes = template.indexes;
         this.entryListeners = template.entryListeners;
         this.attributes = template.attributes;
@@ -215,6 +218,11 @@ public final class MapConfig {
         return journal;
     }
 
+    /** How large values are compressed, or null if they are not, which is the default. */
+    public @Nullable CompressionConfig compression() {
+        return compression;
+    }
+
     /** The indexes that the map starts with. */
     public List<IndexConfig> indexes() {
         return indexes;
@@ -256,6 +264,7 @@ public final class MapConfig {
                 + ", naturalEventTypes=" + naturalEventTypes + ", transactionAware=" + transactionAware
                 + ", persistent=" + persistent
                 + ", eviction=" + eviction + ", nearCache=" + nearCache + ", journal=" + journal
+                + ", compression=" + compression
                 + ", attributes=" + attributes.keySet() + ", indexes=" + indexes + ", entryListeners="
                 + entryListeners.size() + ", queryCaches=" + queryCaches
                 + ", splitBrain=" + splitBrain + ", mapStore="
@@ -284,6 +293,7 @@ public final class MapConfig {
         private final EvictionConfig.Builder eviction = new EvictionConfig.Builder();
         private final NearCacheConfig.Builder nearCache = new NearCacheConfig.Builder();
         private final JournalConfig.Builder journal = new JournalConfig.Builder();
+        private final CompressionConfig.Builder compression = new CompressionConfig.Builder();
         private final Map<String, QueryCacheConfig.Builder> queryCaches = new LinkedHashMap<>();
         private final SplitBrainConfig.Builder splitBrain = new SplitBrainConfig.Builder();
         private final MapStoreConfig.Builder mapStore = new MapStoreConfig.Builder();
@@ -416,6 +426,12 @@ public final class MapConfig {
         /** Gives the map an event journal, or changes the one that it has. */
         public Builder journal(Consumer<JournalConfig.Builder> settings) {
             settings.accept(journal.enabled(true));
+            return this;
+        }
+
+        /** Turns on the compression of the map's large values, or changes its settings. */
+        public Builder compression(Consumer<CompressionConfig.Builder> settings) {
+            settings.accept(compression.enabled(true));
             return this;
         }
 

@@ -336,7 +336,7 @@ public final class MapCalls {
     }
 
     public Bytes value(Object value) {
-        return node.codec().encodeValue(Objects.requireNonNull(value, "value"));
+        return map.compress(node.codec().encodeValue(Objects.requireNonNull(value, "value")));
     }
 
     @SuppressWarnings("TypeParameterUnusedInFormals") // The map's types are the user's word.

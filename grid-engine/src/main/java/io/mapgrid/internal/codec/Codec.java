@@ -249,6 +249,7 @@ public final class Codec {
                 case Tag.WHOLE_STRING -> Scalar.wholeString(bytes);
                 case Tag.WHOLE_BYTES ->
                     Arrays.copyOfRange(bytes.array(), bytes.offset() + 1, bytes.offset() + bytes.length());
+                case Tag.LZ4 -> decode(CompressedValues.decompress(bytes), function, whole);
                 default -> decodeTagged(new In(bytes));
             };
         } catch (RuntimeException | LinkageError | StackOverflowError e) {

@@ -34,5 +34,8 @@ final class Tag {
 
     static final int FORY_EXTENDED = 0x62;
 
+    /** A whole value of any other tag, compressed: see {@link CompressedValues}. */
+    static final int LZ4 = 0x63;
+
     private Tag() {}
 }

@@ -154,6 +154,12 @@ public record Agreement(
         return youngest(Declaration::hasDefault).isPresent();
     }
 
+    /** Whether a member whose declarations count has compression for any map. */
+    public boolean declaresCompression() {
+        return youngest(declaration -> declaration.all().anyMatch(MapDefinition::compresses))
+                .isPresent();
+    }
+
     /** What is kept on disk of the map, once it has moved. */
     public Durability durabilityOf(String map) {
         return locationOf(map).lane().durability();

@@ -1,5 +1,6 @@
 package io.mapgrid.internal.definition;
 
+import io.mapgrid.config.CompressionConfig;
 import io.mapgrid.config.InMemoryFormat;
 import io.mapgrid.config.MapConfig;
 import io.mapgrid.config.MapStoreConfig;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * The settings of a map on which all members must act alike. The others, such as its near cache, are each member's own.
  *
  * @param timeToLive in milliseconds, as are {@code maxIdle} and {@code refreshAfter}; 0 for none
+ * @param compressionMinSize in bytes, or {@link #NO_COMPRESSION}
  */
 public record MapDefinition(
         int backupCount,
@@ -33,10 +35,15 @@ public record MapDefinition(
         boolean resetExpiryOnUpdate,
         JournalDefinition journal,
         long refreshAfter,
-        boolean persistent) {
+        boolean persistent,
+        int compressionMinSize) {
+
+    /** A size that no value reaches. */
+    private static final int NO_COMPRESSION = Integer.MAX_VALUE;
 
     public static MapDefinition of(MapConfig config) {
         MapStoreConfig store = config.mapStore();
+        CompressionConfig compression = config.compression();
         return new MapDefinition(
                 config.backupCount(),
                 config.asyncBackupCount(),
@@ -50,7 +57,12 @@ public record MapDefinition(
                 config.resetExpiryOnUpdate(),
                 JournalDefinition.of(config.journal()),
                 config.refreshAfter().toMillis(),
-                config.persistent());
+                config.persistent(),
+                compression == null ? NO_COMPRESSION : compression.minSize());
+    }
+
+    public boolean compresses() {
+        return compressionMinSize != NO_COMPRESSION;
     }
 
     /** In memory; see {@link #durability()}. */
@@ -80,7 +92,8 @@ public record MapDefinition(
                 resetExpiryOnUpdate,
                 journal,
                 refreshAfter,
-                persistent);
+                persistent,
+                compressionMinSize);
     }
 
     /** Each property, without {@code grid.maps.<name>.}, and its value as a person would write it. */
@@ -94,6 +107,7 @@ public record MapDefinition(
         values.put("reset-expiry-on-update", resetExpiryOnUpdate);
         values.put("in-memory-format", format);
         values.put("persistent", persistent);
+        values.put("compression.min-size", compresses() ? compressionMinSize + "B" : "none");
         values.put("indexes", indexes);
         values.put("eviction.policy", eviction.policy());
         values.put("eviction.comparator", eviction.comparator().isEmpty() ? "none" : eviction.comparator());
@@ -151,7 +165,7 @@ public record MapDefinition(
         }
         out.writeBoolean(resetExpiryOnUpdate);
         journal.writeTo(out);
-        out.writeLong(refreshAfter).writeBoolean(persistent);
+        out.writeLong(refreshAfter).writeBoolean(persistent).writeInt(compressionMinSize);
         out.endSection(section);
     }
 
@@ -170,7 +184,8 @@ public record MapDefinition(
                 in.hasMore() && in.readBoolean(),
                 JournalDefinition.read(in),
                 in.hasMore() ? in.readLong() : 0,
-                in.hasMore() && in.readBoolean());
+                in.hasMore() && in.readBoolean(),
+                in.hasMore() ? in.readInt() : NO_COMPRESSION);
     }
 
     private static IndexConfig readIndex(In in) {

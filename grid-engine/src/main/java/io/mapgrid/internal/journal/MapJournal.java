@@ -3,6 +3,7 @@ package io.mapgrid.internal.journal;
 import io.mapgrid.GridConfigurationException;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.definition.JournalDefinition;
 import io.mapgrid.internal.partition.Invocation;
@@ -91,7 +92,7 @@ final class MapJournal implements MapHooks.ChangeMarker, MapHooks.ChangeApplier,
     /** Listeners are not told of a part of a clear, of the removal of a row that was not in memory, or of a reload. */
     private @Nullable EntryEventType typeOfQuiet(MapChange.Written change, @Nullable Entry old) {
         if (change.value() != null) {
-            return old != null && old.value().equals(change.value()) ? null : EntryEventType.LOADED;
+            return old != null && CompressedValues.same(old.value(), change.value()) ? null : EntryEventType.LOADED;
         }
         if (change.reachesStore()) {
             return EntryEventType.REMOVED;

@@ -15,6 +15,7 @@ import io.mapgrid.internal.cluster.Clock;
 import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.Transports;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.compression.CompressionService;
 import io.mapgrid.internal.definition.Disagreement;
 import io.mapgrid.internal.definition.MapDefinition;
 import io.mapgrid.internal.definition.MapDefinitions;
@@ -160,7 +161,8 @@ public final class GridMember implements Grid {
         TaskRunner tasks = new TaskRunner(node, pools, injector, limits.callTimeout());
         TaskRouter router = new TaskRouter(node, maps, definitions);
         this.executors = name -> new NamedExecutor(name, node, router, completions, lifecycle);
-        this.oldRelease = new OldReleaseGuard(config, node, maps, definitions, stores, stats);
+        CompressionService compression = new CompressionService(node, maps, definitions);
+        this.oldRelease = new OldReleaseGuard(config, node, maps, definitions, stores, stats, compression);
         this.persistence = directory == null
                 ? null
                 : new PersistenceService(

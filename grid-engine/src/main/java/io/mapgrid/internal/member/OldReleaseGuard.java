@@ -8,6 +8,7 @@ import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Text;
+import io.mapgrid.internal.compression.CompressionService;
 import io.mapgrid.internal.definition.Agreement;
 import io.mapgrid.internal.definition.MapDefinitions;
 import io.mapgrid.internal.names.NamePattern;
@@ -75,6 +76,7 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
     private final MapDefinitions definitions;
     private final StoreService stores;
     private final StatsCollector stats;
+    private final CompressionService compression;
     private final Node node;
     private final Map<Subject, CompletableFuture<Finding>> findings = new ConcurrentHashMap<>();
     private volatile boolean notedPartitionAware;
@@ -85,13 +87,15 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
             MapDirectory maps,
             MapDefinitions definitions,
             StoreService stores,
-            StatsCollector stats) {
+            StatsCollector stats,
+            CompressionService compression) {
         this.config = config;
         this.node = node;
         this.maps = maps;
         this.definitions = definitions;
         this.stores = stores;
         this.stats = stats;
+        this.compression = compression;
         node.codec().beforePartitionAwareKey(this::checkPartitionAwareKey);
         maps.attach(map -> map.hooks().add(this));
         maps.attach(map -> map.hooks().add(new MapPart() {
@@ -185,6 +189,10 @@ final class OldReleaseGuard implements Feature, MapHooks.CommandGate {
             return CompletableFuture.completedFuture(Optional.of(
                     "its maps have been given PartitionAware keys, which a member of MapGrid 0.1 cannot place. Stop"
                             + " every member before you go back to that release"));
+        }
+        Optional<String> compressed = compression.refusalOfOldRelease();
+        if (compressed.isPresent()) {
+            return CompletableFuture.completedFuture(compressed);
         }
         if (node.lockLane().isInUse()) {
             return CompletableFuture.completedFuture(

@@ -3,6 +3,7 @@ package io.mapgrid.internal.merge;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
 import io.mapgrid.internal.shard.Lifetime;
@@ -105,7 +106,7 @@ final class MergeCommands implements MapHooks.CommandHandler {
                 () -> Optional.ofNullable(decisions.decide(owner.map(), key, offered, existing)),
                 decided -> {
                     Bytes value = decided.orElse(null);
-                    boolean keeps = existing != null ? existing.value().equals(value) : value == null;
+                    boolean keeps = existing != null ? CompressedValues.same(existing.value(), value) : value == null;
                     if (keeps && (!stored || merge.dirty())) {
                         invocation.reply(Result.NO, owner.shard().changedAt());
                     } else {

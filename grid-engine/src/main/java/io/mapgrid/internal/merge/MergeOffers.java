@@ -2,6 +2,7 @@ package io.mapgrid.internal.merge;
 
 import io.mapgrid.internal.call.RetriedCommands;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.partition.Futures;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.shard.Lifetime;
@@ -88,7 +89,7 @@ public final class MergeOffers {
             return null;
         }
         Entry entry = shard.entries().get(key);
-        return entry != null && entry.value().equals(value)
+        return entry != null && CompressedValues.same(entry.value(), value)
                 ? WireEntry.of(entry, shard.map().clock().now())
                 : shard.map().imageOf(value, null, Lifetime.UNCHANGED);
     }

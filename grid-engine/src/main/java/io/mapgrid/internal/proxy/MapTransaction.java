@@ -3,6 +3,7 @@ package io.mapgrid.internal.proxy;
 import static java.util.Objects.requireNonNull;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.proxy.KeyLocks.Update;
 import io.mapgrid.internal.proxy.WriteSet.Change;
 import io.mapgrid.internal.proxy.WriteSet.Seen;
@@ -77,7 +78,7 @@ final class MapTransaction<V> {
         Slot slot = slot(key);
         Bytes wanted = keys.calls.value(expected);
         Bytes seen = read(slot);
-        if (seen == null || !(wanted.equals(seen) || Objects.deepEquals(expected, keys.calls.decode(seen)))) {
+        if (seen == null || !(CompressedValues.same(wanted, seen) || Objects.deepEquals(expected, keys.calls.decode(seen)))) {
             return false;
         }
         Bytes encoded = value == null ? null : keys.encode(key, value);

@@ -5,6 +5,7 @@ import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.call.MapCalls;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.events.MapEvents;
 import io.mapgrid.internal.nearcache.MapNearCache;
 import io.mapgrid.internal.partition.Node;
@@ -82,7 +83,7 @@ final class WholeMap<K, V> {
         counters.other();
         for (PageIterator pages = pages(loadedPartitions(), true); pages.hasNext(); ) {
             Bytes held = pages.next().getValue();
-            if (held.equals(encoded) || Objects.deepEquals(value, calls.decode(held))) {
+            if (CompressedValues.same(held, encoded) || Objects.deepEquals(value, calls.decode(held))) {
                 return true;
             }
         }

@@ -4,6 +4,7 @@ import io.mapgrid.GridException;
 import io.mapgrid.LockLostException;
 import io.mapgrid.MapStoreException;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.shard.Lifetime;
 import io.mapgrid.internal.shard.WriteOptions;
 import io.mapgrid.spi.TransactionBinding;
@@ -179,7 +180,7 @@ final class WriteSet implements TransactionBinding.Participant {
         if (token != null && token != locks.token(slot.key())) {
             throw new LockLostException("This thread lost the lock of " + slot + " before its transaction committed");
         }
-        if (condition != null && !Objects.equals(condition.value(), current)) {
+        if (condition != null && !CompressedValues.same(condition.value(), current)) {
             throw new ConcurrentModificationException(
                     "The entry of " + slot + " has changed since this transaction read it");
         }
@@ -242,7 +243,7 @@ final class WriteSet implements TransactionBinding.Participant {
         }
         Bytes current = slot.keys().lock(slot.key(), true);
         holds.merge(slot, 1, Integer::sum);
-        if (!Objects.equals(condition.value(), current)) {
+        if (!CompressedValues.same(condition.value(), current)) {
             throw new LockLostException(
                     "This thread lost the lock of " + slot + " during the commit, and the entry has changed since");
         }

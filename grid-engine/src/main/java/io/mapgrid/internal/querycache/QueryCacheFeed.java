@@ -4,6 +4,7 @@ import io.mapgrid.GridException;
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.event.MapListener;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.partition.Lifecycle;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.query.CachedEntries;
@@ -180,7 +181,7 @@ final class QueryCacheFeed implements QueryCacheSource.Follower {
     private void set(Bytes key, @Nullable Bytes value, @Nullable EntryEventType cause, UUID caller) {
         Bytes held = value == null || includeValue ? value : Bytes.EMPTY;
         Bytes old = entries.set(key, held);
-        if (listeners.isEmpty() || (Objects.equals(old, held) && (held == null || cause == null))) {
+        if (listeners.isEmpty() || (CompressedValues.same(old, held) && (held == null || cause == null))) {
             return;
         }
         boolean dropped = cause == EntryEventType.EVICTED || cause == EntryEventType.EXPIRED;

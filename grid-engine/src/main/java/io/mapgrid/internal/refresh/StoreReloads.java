@@ -2,6 +2,7 @@ package io.mapgrid.internal.refresh;
 
 import io.mapgrid.event.EntryEventType;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.definition.StoreDefinition;
 import io.mapgrid.internal.partition.Node;
 import io.mapgrid.internal.refresh.ShardReloads.Reload;
@@ -147,7 +148,7 @@ final class StoreReloads implements MapHooks.Refresher {
                 owner,
                 new Written(map.id(), reload.key, image).asLoaded(),
                 old,
-                value.equals(old.value()) ? null : EntryEventType.LOADED);
+                CompressedValues.same(value, old.value()) ? null : EntryEventType.LOADED);
     }
 
     private void warn(Throwable failure) {

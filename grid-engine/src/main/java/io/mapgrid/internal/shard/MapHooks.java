@@ -76,6 +76,11 @@ public final class MapHooks {
         void afterLoad(Bytes value);
     }
 
+    /** Makes a large value smaller, with no monitor held. See {@link ShardedMap#compress}. */
+    public interface Compressor {
+        Bytes compress(Bytes value);
+    }
+
     /** What lies behind the map's memory. */
     public interface Backing {
         /** Whether memory tells the truth about the key, which must be free. If not, the invocation will be run again. */
@@ -166,6 +171,7 @@ public final class MapHooks {
     private final List<CallListener> callListeners = new ArrayList<>(0);
     private @Nullable WriteAdmission admission;
     private @Nullable WriteFilter writeFilter;
+    private @Nullable Compressor compressor;
     private @Nullable Backing backing;
     private @Nullable ChangeMarker marker;
     private @Nullable CopySource copySource;
@@ -186,6 +192,7 @@ public final class MapHooks {
         addIf(hook, CallListener.class, callListeners);
         admission = only(hook, WriteAdmission.class, admission);
         writeFilter = only(hook, WriteFilter.class, writeFilter);
+        compressor = only(hook, Compressor.class, compressor);
         backing = only(hook, Backing.class, backing);
         marker = only(hook, ChangeMarker.class, marker);
         copySource = only(hook, CopySource.class, copySource);
@@ -218,6 +225,10 @@ public final class MapHooks {
 
     public WriteFilter writeFilter() {
         return Objects.requireNonNull(writeFilter);
+    }
+
+    Compressor compressor() {
+        return Objects.requireNonNull(compressor);
     }
 
     public Backing backing() {

@@ -10,6 +10,7 @@ import io.mapgrid.QueryException;
 import io.mapgrid.config.LimitsConfig;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.codec.UnreadableException;
@@ -210,7 +211,7 @@ public final class ProcessorCommands {
         if (!processed.changed()) {
             return processed;
         }
-        if (processed.read() && processed.value() != null && old != null && shown != null && !old.equals(shown)) {
+        if (processed.read() && processed.value() != null && old != null && shown != null && !CompressedValues.same(old, shown)) {
             checkReversible(map, old, shown);
         }
         Bytes intercepted = map.hooks().writeFilter().beforeWrite(old, processed.value());
@@ -218,13 +219,13 @@ public final class ProcessorCommands {
                 processed.result(),
                 processed.read(),
                 true,
-                processed.value() == null ? null : intercepted,
+                processed.value() == null || intercepted == null ? null : map.compress(intercepted),
                 processed.lifetime());
     }
 
     /** A processor that edits a masked value, say, would put the mask in place of the data. */
     private static void checkReversible(ShardedMap map, Bytes held, Bytes shown) {
-        if (!held.equals(map.hooks().writeFilter().beforeWrite(held, shown))) {
+        if (!CompressedValues.same(held, map.hooks().writeFilter().beforeWrite(held, shown))) {
             throw new GridException("Refused the write of an entry processor to map '" + map
                     + "': it read a value that interceptGet had changed, and interceptPut does not turn that back into"
                     + " the value that the map holds. Use compute, which is given the value as it is held, or have"
@@ -275,7 +276,7 @@ public final class ProcessorCommands {
                 command.readOnly());
         Object filter = command.filter() == null ? null : WholeDecoding.function(codec, command.filter(), whole);
         Object processor = WholeDecoding.function(codec, command.processor(), whole);
-        Map.Entry<Object, Object> held = filter == null || old == null || old.equals(shown)
+        Map.Entry<Object, Object> held = filter == null || old == null || CompressedValues.same(old, shown)
                 ? entry
                 : Map.entry(entry.getKey(), WholeDecoding.value(codec, old, whole));
         if (filter != null && !compiled((Predicate<?, ?>) filter, map).test(held)) {

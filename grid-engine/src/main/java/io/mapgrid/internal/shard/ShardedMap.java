@@ -161,6 +161,13 @@ public final class ShardedMap {
         return definition.settings().protection().readQuorum();
     }
 
+    /** With no monitor held: a newly encoded value as the map is to hold it, which is compressed if its definition says so. */
+    public Bytes compress(Bytes value) {
+        return value.length() < definition.settings().compressionMinSize()
+                ? value
+                : hooks.compressor().compress(value);
+    }
+
     /** The entry that results from giving a key this value now. */
     public WireEntry imageOf(Bytes value, @Nullable Entry old, Lifetime wanted) {
         MapDefinition settings = definition.settings();

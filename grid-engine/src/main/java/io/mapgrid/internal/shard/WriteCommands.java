@@ -1,6 +1,7 @@
 package io.mapgrid.internal.shard;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.Invocation;
 import io.mapgrid.internal.partition.Result;
@@ -32,7 +33,7 @@ final class WriteCommands {
         Entry old = owner.live(key);
         Bytes oldValue = old == null ? null : old.value();
         Bytes returned = write.has(WriteOption.RETURN_OLD) ? oldValue : null;
-        boolean mismatch = (write.expected() != null && !write.expected().equals(oldValue))
+        boolean mismatch = (write.expected() != null && !CompressedValues.same(write.expected(), oldValue))
                 || (write.expectedVersion() != 0 && (old == null || old.version() != write.expectedVersion()));
         if (mismatch || write.has(old == null ? WriteOption.IF_PRESENT : WriteOption.IF_ABSENT)) {
             if (write.has(WriteOption.IF_ABSENT)) {
@@ -58,7 +59,7 @@ final class WriteCommands {
         owner.offload(
                 invocation,
                 key,
-                () -> Optional.ofNullable(filter.beforeWrite(oldValue, write.value())),
+                () -> Optional.ofNullable(filter.beforeWrite(oldValue, write.value())).map(value -> write.value() == null ? value : owner.map().compress(value)),
                 intercepted -> {
                     Bytes value = write.value() == null ? null : intercepted.orElseThrow();
                     Bytes answer = write.value() == null && returned != null ? intercepted.orElse(returned) : returned;

@@ -63,6 +63,9 @@ record MapSettingsAdapter(MapDefinition definition) implements EffectiveMapSetti
         values.put("refresh-after", refreshAfter());
         values.put("in-memory-format", inMemoryFormat());
         values.put("persistent", definition.persistent());
+        if (definition.compresses()) {
+            values.put("compression.min-size", definition.compressionMinSize());
+        }
         values.put("indexes", indexes());
         EvictionDefinition eviction = definition.eviction();
         values.put("eviction.policy", eviction.policy());

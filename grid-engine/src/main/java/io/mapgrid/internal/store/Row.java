@@ -3,6 +3,7 @@ package io.mapgrid.internal.store;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
+import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.store.EntryLoader;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +16,11 @@ import org.jspecify.annotations.Nullable;
 public record Row(Bytes key, @Nullable Bytes value, long expiresAt) {
 
     public static final long NEVER = EntryLoader.MetadataAwareValue.NO_TIME_SET;
+
+    /** With no monitor held: a row that was loaded, as the map is to hold it. */
+    Row compressedFor(ShardedMap map) {
+        return value == null ? this : new Row(key, map.compress(value), expiresAt);
+    }
 
     void writeTo(Out out) {
         out.writeBytes(key).writeBytes(value).writeLong(expiresAt);

@@ -62,23 +62,25 @@ final class RowLoader {
     }
 
     private void land(Loading loading, @Nullable Row row) {
-        Row kept = row;
-        Bytes value = row == null ? null : row.value();
-        if (row != null && value != null && loading.intercepted) {
-            try {
-                kept = UserCode.call(
-                        map,
-                        List.of(loading.key),
-                        () -> new Row(
-                                row.key(),
-                                map.hooks().writeFilter().beforeLoad(loading.replaced, value),
-                                row.expiresAt()));
-            } catch (Throwable veto) {
-                fail(loading, veto);
-                return;
-            }
+        Row kept;
+        try {
+            kept = row == null ? null : intercepted(loading, row).compressedFor(map);
+        } catch (Throwable thrown) {
+            fail(loading, thrown);
+            return;
         }
         loading.loads.land(loading, kept, null);
+    }
+
+    private Row intercepted(Loading loading, Row row) throws Exception {
+        Bytes value = row.value();
+        if (value == null || !loading.intercepted) {
+            return row;
+        }
+        return UserCode.call(
+                map,
+                List.of(loading.key),
+                () -> new Row(row.key(), map.hooks().writeFilter().beforeLoad(loading.replaced, value), row.expiresAt()));
     }
 
     private void fail(Loading loading, Throwable thrown) {

@@ -24,6 +24,7 @@ import io.mapgrid.internal.store.StoreCommand.Rewrite;
 import io.mapgrid.internal.store.StoreCommand.UnstoredKeys;
 import io.mapgrid.spi.Metric;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -239,7 +240,8 @@ public final class StoredMap implements MapPart, MapHooks.CallListener {
         Runnable read = () -> {
             Map<Bytes, Row> rows;
             try {
-                rows = UserCode.call(map, keys, () -> stores.loadAll(keys));
+                rows = new HashMap<>(UserCode.call(map, keys, () -> stores.loadAll(keys)));
+                rows.replaceAll((key, row) -> row.compressedFor(map));
             } catch (Throwable thrown) {
                 failed.accept(thrown);
                 return;

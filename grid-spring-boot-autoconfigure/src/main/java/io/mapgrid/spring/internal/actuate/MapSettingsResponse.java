@@ -30,6 +30,7 @@ final class MapSettingsResponse {
                 .with("refreshAfter", inForce.refreshAfter().toString())
                 .with("inMemoryFormat", spelled(inForce.inMemoryFormat()))
                 .with("persistent", shared.get("persistent"))
+                .with("compression", shared.containsKey("compression.min-size") ? compression(shared) : null)
                 .with("statisticsEnabled", map.statisticsEnabled())
                 .with("metadataPolicy", spelled(map.metadataPolicy()))
                 .with("naturalEventTypes", map.naturalEventTypes())
@@ -46,6 +47,10 @@ final class MapSettingsResponse {
                 .with("journal", shared.containsKey("journal.capacity") ? journal(shared) : null)
                 .with("splitBrain", splitBrain(shared))
                 .with("mapStore", inForce.hasStore() ? store(shared) : null);
+    }
+
+    private static ResponseFields compression(Map<String, Object> shared) {
+        return new ResponseFields().with("minSize", shared.get("compression.min-size"));
     }
 
     private static ResponseFields eviction(Map<String, Object> shared) {

@@ -5,6 +5,7 @@ import static io.mapgrid.spring.internal.member.OptionalProperties.set;
 import io.mapgrid.MapEvictionPolicyComparator;
 import io.mapgrid.MergePolicy;
 import io.mapgrid.QueryException;
+import io.mapgrid.config.CompressionConfig;
 import io.mapgrid.config.EntryListenerConfig;
 import io.mapgrid.config.EvictionConfig;
 import io.mapgrid.config.JournalConfig;
@@ -84,6 +85,7 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(map.mapStore(), from -> to.mapStore(store -> store(from, store)));
         set(map.nearCache(), from -> to.nearCache(nearCache -> nearCache(from, nearCache)));
         set(map.journal(), from -> to.journal(journal -> journal(from, journal)));
+        set(map.compression(), from -> to.compression(compression -> compression(from, compression)));
     }
 
     private List<EntryListenerConfig> entryListeners(List<MapProperties.EntryListener> from) {
@@ -126,6 +128,11 @@ final class MapConfigurer implements Consumer<MapConfig.Builder> {
         set(from.enabled(), to::enabled);
         set(from.capacity(), to::capacity);
         set(from.timeToLive(), to::timeToLive);
+    }
+
+    private void compression(MapProperties.Compression from, CompressionConfig.Builder to) {
+        set(from.enabled(), to::enabled);
+        set(from.minSize(), size -> to.minSize(MemberConfigurer.bytes(key + ".compression.min-size", size)));
     }
 
     private void splitBrain(MapProperties.SplitBrain from, SplitBrainConfig.Builder to) {

@@ -139,7 +139,7 @@ public final class MemberConfigurer {
         set(from.queueCapacity(), to::queueCapacity);
     }
 
-    private static int bytes(String setting, DataSize size) {
+    static int bytes(String setting, DataSize size) {
         if (size.toBytes() != (int) size.toBytes()) {
             throw Beans.refusal(setting, "must be between 1B and 1GB, but is " + size);
         }

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.NestedConfigurationProperty;
 import org.springframework.boot.convert.DurationUnit;
+import org.springframework.util.unit.DataSize;
 
 /**
  * The keys of one map. Null means that a key is inherited. The annotation gives them metadata under the one name that
@@ -48,6 +49,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param eviction How large the map may grow.
  * @param nearCache The member's own copies of entries that others hold.
  * @param journal The log of the map's latest changes.
+ * @param compression The compression of large values.
  * @param splitBrain What the map does during a network split and after it.
  * @param mapStore The store behind the map.
  */
@@ -73,6 +75,7 @@ public record MapProperties(
         @Nullable Eviction eviction,
         @Nullable NearCache nearCache,
         @Nullable Journal journal,
+        @Nullable Compression compression,
         @Nullable SplitBrain splitBrain,
         @NestedConfigurationProperty @Nullable StoreProperties mapStore) {
 
@@ -129,6 +132,14 @@ public record MapProperties(
             @Nullable Boolean enabled,
             @Nullable Integer capacity,
             @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeToLive) {}
+
+    /**
+     * A map's {@code compression.*} keys.
+     *
+     * @param enabled Whether large values are compressed. Setting compression.min-size also turns it on.
+     * @param minSize Size from which an encoded value is compressed.
+     */
+    public record Compression(@Nullable Boolean enabled, @Nullable DataSize minSize) {}
 
     /**
      * One index.
