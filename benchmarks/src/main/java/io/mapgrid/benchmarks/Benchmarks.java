@@ -1,5 +1,6 @@
 package io.mapgrid.benchmarks;
 
+import io.mapgrid.benchmarks.cluster.Compression;
 import io.mapgrid.benchmarks.cluster.Growth;
 import io.mapgrid.benchmarks.cluster.Persistence;
 import io.mapgrid.benchmarks.cluster.Queries;
@@ -60,6 +61,10 @@ public final class Benchmarks {
                     "products=mapgrid,hazelcast,hazelcast-compact entries=200000 warm-up=10 seconds=1 rounds=3"
                             + " heap=2g"),
             new Benchmark("refresh", Refreshing::run, "callers=32 method-millis=200 warm-up=3 seconds=10"),
+            new Benchmark(
+                    "compression",
+                    Compression::run,
+                    "product=mapgrid keys=2000 threads=16 warm-up=1.5 seconds=1 rounds=3"),
             new Benchmark("start-up", StartUp::run, "rounds=5"),
             new Benchmark(
                     "rebalance", Rebalancing::run, "products=mapgrid,hazelcast entries=1000000 warm-up=4 rounds=3"),

@@ -17,6 +17,9 @@ import java.util.Objects;
 /** MapGrid with its default settings. */
 public final class MapGridMember implements Product {
 
+    /** The start of the name of a map that compresses its values. */
+    public static final String COMPRESSED = "compressed";
+
     private final Grid grid;
 
     MapGridMember(GridConfig.Builder config) {
@@ -38,6 +41,7 @@ public final class MapGridMember implements Product {
         GridConfig.Builder config = GridConfig.builder()
                 .serialization(types -> types.allowedPackage(Item.class.getPackageName()))
                 .map(READ_BACKUP + "*", map -> map.readBackupData(true))
+                .map(COMPRESSED + "*", map -> map.compression(defaults -> {}))
                 .map(NATIVE + "*", map -> map.inMemoryFormat(InMemoryFormat.NATIVE))
                 .map(NEAR + "*", map -> map.nearCache(near -> near.inMemoryFormat(InMemoryFormat.OBJECT)));
         if (!ports.isEmpty()) {

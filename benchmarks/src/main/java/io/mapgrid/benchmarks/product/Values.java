@@ -19,6 +19,7 @@ public enum Values {
     BYTES_20_KB(20_000),
     BYTES_1_MB(1_000_000),
     RECORD(50),
+    JSON(20_000),
     /** An {@code ArrayList} of 100 records, as a cached method might return it. */
     LIST(5000);
 
@@ -39,6 +40,7 @@ public enum Values {
     public Object of(long key, int version) {
         return switch (this) {
             case RECORD -> Item.of(key, version);
+            case JSON -> JsonTexts.of(key, version);
             case LIST -> Lists.of(key, version);
             case BYTES_20_KB, BYTES_1_MB -> LargeArrays.of(size, key, version);
             case BYTES_100, BYTES_200, BYTES_1000 ->
