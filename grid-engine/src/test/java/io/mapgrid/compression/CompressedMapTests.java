@@ -48,18 +48,23 @@ class CompressedMapTests {
 
     @BeforeAll
     static void start() {
-        cluster = TestCluster.of(3, config -> config.partitionCount(7)
-                .limits(limits -> limits.valueSize(100_000))
-                .map("default", map -> map.compression(compression -> {}))
-                .map("off", map -> map.compression(compression -> compression.enabled(false)))
-                .map("object*", map -> map.inMemoryFormat(InMemoryFormat.OBJECT))
-                .map("native", map -> map.inMemoryFormat(InMemoryFormat.NATIVE))
-                .map("watched", map -> map.journal(journal -> {}).nearCache(near -> {}))
-                .map("through", THROUGH.as(Duration.ZERO, Page.class, Page::new))
-                .map("behind", BEHIND.as(Duration.ofHours(1), Page.class, Page::new))
-                .map("refreshed", REFRESHED.as(Duration.ZERO, Page.class, Page::new)
-                        .andThen(map -> map.refreshAfter(Duration.ofSeconds(1))))
-                .map("stamped", map -> map.mapStore(store -> store.implementation(new Stamping()))));
+        cluster = TestCluster.of(
+                3,
+                config -> config.partitionCount(7)
+                        .limits(limits -> limits.valueSize(100_000))
+                        .map("default", map -> map.compression(compression -> {}))
+                        .map("off", map -> map.compression(compression -> compression.enabled(false)))
+                        .map("object*", map -> map.inMemoryFormat(InMemoryFormat.OBJECT))
+                        .map("native", map -> map.inMemoryFormat(InMemoryFormat.NATIVE))
+                        .map("watched", map -> map.journal(journal -> {}).nearCache(near -> {}))
+                        .map("through", THROUGH.as(Duration.ZERO, Page.class, Page::new))
+                        .map("behind", BEHIND.as(Duration.ofHours(1), Page.class, Page::new))
+                        .map(
+                                "refreshed",
+                                REFRESHED
+                                        .as(Duration.ZERO, Page.class, Page::new)
+                                        .andThen(map -> map.refreshAfter(Duration.ofSeconds(1))))
+                        .map("stamped", map -> map.mapStore(store -> store.implementation(new Stamping()))));
     }
 
     @AfterAll
@@ -129,11 +134,16 @@ class CompressedMapTests {
             }
             map.set(KEYS, new Page("r" + round));
             assertThat(map.keySet(Predicates.equal("title", "p1"))).containsExactlyInAnyOrder(1, 6, 11, 16);
-            assertThat(map.values(Predicates.equal("title", "r" + round))).map(Page::toString).containsExactly("r" + round);
-            assertThat(map.keySet(entry -> entry.getValue().text.startsWith("p2 "))).hasSize(4);
+            assertThat(map.values(Predicates.equal("title", "r" + round)))
+                    .map(Page::toString)
+                    .containsExactly("r" + round);
+            assertThat(map.keySet(entry -> entry.getValue().text.startsWith("p2 ")))
+                    .hasSize(4);
         }
         assertThat(map.aggregate(Aggregators.distinct("title"))).hasSize(6);
-        assertThat(map.project(Projections.singleAttribute("title"))).hasSize(KEYS + 1).contains("p4");
+        assertThat(map.project(Projections.singleAttribute("title")))
+                .hasSize(KEYS + 1)
+                .contains("p4");
         assertThat(map.values()).map(Page::toString).hasSize(KEYS + 1).containsOnly("p0", "p1", "p2", "p3", "p4", "r3");
         assertThat(isCompressed(map, 1)).isTrue();
     }

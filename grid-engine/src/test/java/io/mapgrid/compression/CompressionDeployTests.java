@@ -56,13 +56,18 @@ class CompressionDeployTests {
 
             assertThat(map.replace(first, page(first), new Page("replaced"))).isTrue();
             assertThat(map.remove(first + 1, page(first + 1))).isTrue();
-            assertThat(ReactiveGridMap.of(map).remove(first + 2, page(first + 2)).block()).isTrue();
+            assertThat(ReactiveGridMap.of(map)
+                            .remove(first + 2, page(first + 2))
+                            .block())
+                    .isTrue();
             assertThat(map.entrySet().size()).isEqualTo(map == old ? KEYS - 2 : KEYS - 4);
             assertThat(map.merge(first + 3, new Page("+"), (held, more) -> new Page(held.title + more.title)))
                     .hasToString(page(first + 3) + "+");
 
             assertThat(map.get(first)).hasToString("replaced");
-            assertThat(isCompressed(map, first)).as("the youngest member decides").isEqualTo(!before);
+            assertThat(isCompressed(map, first))
+                    .as("the youngest member decides")
+                    .isEqualTo(!before);
         }
     }
 
@@ -120,7 +125,9 @@ class CompressionDeployTests {
         Grid loser = join(true, settings);
         cluster.split(List.of(loser));
         cluster.detect();
-        eventually(() -> assertThat(List.of(winner.members().size(), loser.members().size())).containsExactly(2, 1));
+        eventually(() -> assertThat(
+                        List.of(winner.members().size(), loser.members().size()))
+                .containsExactly(2, 1));
         int key = cluster.keyOwnedBy("m", winner);
         winner.getMap("m").set(key, new Page("won"));
         loser.getMap("m").set(key, new Page("lost"));
@@ -139,7 +146,8 @@ class CompressionDeployTests {
         Consumer<MapConfig.Builder> behind = table.as(Duration.ofHours(1), Page.class, Page::new);
         Grid first = join(true, behind);
         filled(first);
-        GridMap<Integer, Page> map = join(false, behind.andThen(settings -> settings.backupCount(2))).getMap("m");
+        GridMap<Integer, Page> map =
+                join(false, behind.andThen(settings -> settings.backupCount(2))).getMap("m");
 
         cluster.crash(first);
         cluster.awaitSafe();
@@ -147,7 +155,9 @@ class CompressionDeployTests {
         assertHoldsAll(map);
         assertThat(isCompressed(map, 0)).isTrue();
         map.flush();
-        assertThat(table.rows).hasSize(KEYS).allSatisfy((key, row) -> assertThat(row).isEqualTo("p" + key));
+        assertThat(table.rows)
+                .hasSize(KEYS)
+                .allSatisfy((key, row) -> assertThat(row).isEqualTo("p" + key));
     }
 
     @Test
@@ -167,7 +177,8 @@ class CompressionDeployTests {
             cluster.crash(member);
         }
 
-        assertHoldsAll(cluster.addMember(disk, settings(false, map -> map.persistent(true))).getMap("m"));
+        assertHoldsAll(cluster.addMember(disk, settings(false, map -> map.persistent(true)))
+                .getMap("m"));
     }
 
     private Grid join(boolean compresses, Consumer<MapConfig.Builder> more) {

@@ -12,7 +12,8 @@ import net.jpountz.lz4.LZ4SafeDecompressor;
 final class Lz4Blocks {
 
     private static final LZ4Compressor COMPRESSOR = LZ4Factory.safeInstance().fastCompressor();
-    private static final LZ4SafeDecompressor DECOMPRESSOR = LZ4Factory.safeInstance().safeDecompressor();
+    private static final LZ4SafeDecompressor DECOMPRESSOR =
+            LZ4Factory.safeInstance().safeDecompressor();
 
     /** A stated length is checked before it is allocated if it exceeds both this and the next. */
     private static final int UNCHECKED_LENGTH = 1 << 20;
@@ -53,7 +54,7 @@ final class Lz4Blocks {
         long length = 0;
         for (int at = block.offset(); at < end; ) {
             int token = array[at++] & 0xFF;
-            long literals = token >>> 4;
+            long literals = (long) token >>> 4;
             for (int more = literals == 15 ? 255 : 0; more == 255 && at < end; literals += more) {
                 more = array[at++] & 0xFF;
             }

@@ -29,9 +29,10 @@ public final class CompressionService {
                 .map(name -> name.substring(0, name.indexOf('\0')))
                 .findFirst();
         if (marked.isPresent()) {
-            return Optional.of("its map '" + Text.printable(marked.get())
-                    + "' has been given compressed values, which a member of MapGrid 0.1 cannot read. Take compression"
-                    + " out of grid.maps and then destroy that map, or stop every member, before you go back to that release");
+            return Optional.of(
+                    "its map '" + Text.printable(marked.get())
+                            + "' has been given compressed values, which a member of MapGrid 0.1 cannot read. Take compression"
+                            + " out of grid.maps and then destroy that map, or stop every member, before you go back to that release");
         }
         if (node.term().oldRelease().isEmpty() && definitions.agreement().declaresCompression()) {
             return Optional.of("its members have compression in grid.maps, and a member of MapGrid 0.1 cannot read"

@@ -86,6 +86,8 @@ final class MergeDecisions {
         if (existing != null && held != null && Objects.equals(value, held.getValue())) {
             return existing.value();
         }
-        return value == null || chooses ? (Bytes) value : map.compress(node.codec().encodeValue(value));
+        return value == null || chooses
+                ? (Bytes) value
+                : map.compress(node.codec().encodeValue(value));
     }
 }

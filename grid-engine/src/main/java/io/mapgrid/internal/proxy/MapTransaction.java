@@ -78,7 +78,8 @@ final class MapTransaction<V> {
         Slot slot = slot(key);
         Bytes wanted = keys.calls.value(expected);
         Bytes seen = read(slot);
-        if (seen == null || !(CompressedValues.same(wanted, seen) || Objects.deepEquals(expected, keys.calls.decode(seen)))) {
+        if (seen == null
+                || !(CompressedValues.same(wanted, seen) || Objects.deepEquals(expected, keys.calls.decode(seen)))) {
             return false;
         }
         Bytes encoded = value == null ? null : keys.encode(key, value);

@@ -211,7 +211,11 @@ public final class ProcessorCommands {
         if (!processed.changed()) {
             return processed;
         }
-        if (processed.read() && processed.value() != null && old != null && shown != null && !CompressedValues.same(old, shown)) {
+        if (processed.read()
+                && processed.value() != null
+                && old != null
+                && shown != null
+                && !CompressedValues.same(old, shown)) {
             checkReversible(map, old, shown);
         }
         Bytes intercepted = map.hooks().writeFilter().beforeWrite(old, processed.value());

@@ -59,7 +59,9 @@ final class WriteCommands {
         owner.offload(
                 invocation,
                 key,
-                () -> Optional.ofNullable(filter.beforeWrite(oldValue, write.value())).map(value -> write.value() == null ? value : owner.map().compress(value)),
+                () -> Optional.ofNullable(filter.beforeWrite(oldValue, write.value()))
+                        .map(value ->
+                                write.value() == null ? value : owner.map().compress(value)),
                 intercepted -> {
                     Bytes value = write.value() == null ? null : intercepted.orElseThrow();
                     Bytes answer = write.value() == null && returned != null ? intercepted.orElse(returned) : returned;

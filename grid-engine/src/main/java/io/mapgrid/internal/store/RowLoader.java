@@ -80,7 +80,8 @@ final class RowLoader {
         return UserCode.call(
                 map,
                 List.of(loading.key),
-                () -> new Row(row.key(), map.hooks().writeFilter().beforeLoad(loading.replaced, value), row.expiresAt()));
+                () -> new Row(
+                        row.key(), map.hooks().writeFilter().beforeLoad(loading.replaced, value), row.expiresAt()));
     }
 
     private void fail(Loading loading, Throwable thrown) {

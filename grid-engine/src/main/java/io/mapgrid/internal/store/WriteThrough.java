@@ -166,10 +166,11 @@ final class WriteThrough {
                 Optional<Bytes> kept;
                 try {
                     kept = UserCode.call(
-                            map,
-                            List.of(row.key()),
-                            () -> Observers.causedBy(trace(), () -> Optional.ofNullable(stores.write(ids, row))))
- .map(value -> value.equals(row.value()) ? value : map.compress(value));
+                                    map,
+                                    List.of(row.key()),
+                                    () -> Observers.causedBy(
+                                            trace(), () -> Optional.ofNullable(stores.write(ids, row))))
+                            .map(value -> value.equals(row.value()) ? value : map.compress(value));
                 } catch (Throwable thrown) {
                     // Memory may have run out after the store had taken the row.
                     inDoubt |= thrown instanceof OutOfMemoryError;

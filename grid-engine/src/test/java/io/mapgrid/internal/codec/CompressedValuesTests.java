@@ -133,14 +133,16 @@ class CompressedValuesTests {
             Bytes small = CompressedValues.compress(codec.encodeValue(value));
 
             assertThat(small.length()).isLessThan(value.length / 10);
-            assertThat(Arrays.equals(strict.<byte[]>decodeValue(padded(small)), value)).isTrue();
+            assertThat(Arrays.equals(strict.<byte[]>decodeValue(padded(small)), value))
+                    .isTrue();
         }
     }
 
     @Test
     void aFieldThatTheReaderLacksIsNoticed(@TempDir Path directory) throws IOException, ReflectiveOperationException {
         String text = "public String text = \"x\".repeat(3000); public static Object one() { return new Model(); }";
-        Release newer = Release.compile(Files.createDirectory(directory.resolve("new")), text + " public int more = 1;");
+        Release newer =
+                Release.compile(Files.createDirectory(directory.resolve("new")), text + " public int more = 1;");
         Release older = Release.compile(Files.createDirectory(directory.resolve("old")), text);
         Bytes small = CompressedValues.compress(newer.codec().encodeValue(newer.make("one")));
 

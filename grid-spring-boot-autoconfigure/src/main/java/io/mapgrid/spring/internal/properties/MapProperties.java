@@ -139,7 +139,8 @@ public record MapProperties(
      * @param enabled Whether large values are compressed. Setting compression.min-size also turns it on.
      * @param minSize Size from which an encoded value is compressed.
      */
-    public record Compression(@Nullable Boolean enabled, @Nullable DataSize minSize) {}
+    public record Compression(
+            @Nullable Boolean enabled, @Nullable DataSize minSize) {}
 
     /**
      * One index.

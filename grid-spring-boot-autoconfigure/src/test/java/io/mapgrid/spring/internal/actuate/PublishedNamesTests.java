@@ -72,6 +72,7 @@ class PublishedNamesTests {
                     "grid.persistence.directory=" + directory,
                     "grid.maps.off-heap.in-memory-format=native",
                     "grid.maps.full.near-cache.max-size=10",
+                    "grid.maps.full.compression.enabled=true",
                     "grid.maps.full.indexes[0].type=hash",
                     "grid.maps.full.indexes[0].attributes=this",
                     "grid.maps.full.map-store.bean=table",

@@ -84,6 +84,7 @@ class ConfigurationReferenceTests {
         List<String> sections = List.of(
                 MAP + "near-cache.enabled=true",
                 MAP + "journal.enabled=true",
+                MAP + "compression.enabled=true",
                 MAP + "map-store.class-name=" + GridSettingsTests.Store.class.getName());
         List<String> defaults = new ArrayList<>(sections);
         metadata.forEach((key, property) -> {

@@ -58,6 +58,22 @@ class GridSettingsTests {
     }
 
     @Test
+    void compressionIsOffUntilAPropertyTurnsItOn() {
+        GridConfig config = new Sources()
+                .properties(
+                        "grid.maps.pages.compression.enabled=true",
+                        "grid.maps.reports.compression.min-size=16KB",
+                        "grid.maps.plain.compression.min-size=16KB",
+                        "grid.maps.plain.compression.enabled=false")
+                .config();
+
+        assertThat(config.map("pages").compression().minSize()).isEqualTo(2048);
+        assertThat(config.map("reports").compression().minSize()).isEqualTo(16_384);
+        assertThat(config.map("plain").compression()).isNull();
+        assertThat(config.map("other").compression()).isNull();
+    }
+
+    @Test
     void readsYaml() {
         GridConfig config = sources.variables("GRID_SECRET=s3cret", "GRID_SERVICE_HOST=elsewhere")
                 .yaml("""
