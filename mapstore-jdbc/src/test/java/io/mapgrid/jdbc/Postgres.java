@@ -2,6 +2,7 @@ package io.mapgrid.jdbc;
 
 import static org.awaitility.Awaitility.await;
 
+import io.mapgrid.testing.PostgresAssumptions;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -29,6 +30,7 @@ final class Postgres {
     }
 
     static EmbeddedPostgres.Builder builder() {
+        PostgresAssumptions.assumeItCanRun();
         return EmbeddedPostgres.builder()
                 .setPGStartupWait(Duration.ofMinutes(2))
                 .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)

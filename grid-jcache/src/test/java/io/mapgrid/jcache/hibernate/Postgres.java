@@ -1,5 +1,6 @@
 package io.mapgrid.jcache.hibernate;
 
+import io.mapgrid.testing.PostgresAssumptions;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -15,6 +16,7 @@ final class Postgres {
     static synchronized String url() {
         try {
             if (server == null) {
+                PostgresAssumptions.assumeItCanRun();
                 server = EmbeddedPostgres.builder()
                         .setPGStartupWait(Duration.ofMinutes(2))
                         .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
