@@ -51,10 +51,12 @@
 
     <!-- Bytes are compared by content where it matters, and many futures are completed for their effect alone. -->
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-.*sources/.* -Xep:ArrayRecordComponent:OFF -Xep:FutureReturnValueIgnored:OFF -Xep:EnumOrdinal:OFF -Xep:MissingSummary:OFF</errorprone.flags>
-    <!-- Tests are short-lived: the quick compiler alone gets them through sooner. -->
-    <argLine>-XX:TieredStopAtLevel=1 -Xmx2g</argLine>
-    <!-- Modules whose tests mostly wait run two at a time. -->
+    <!-- Tests are short-lived: the quick compiler alone gets them through sooner. It would get only 48 MB for its code. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=128m -Xmx2g</argLine>
+    <!-- A module whose tests share no port, directory or server runs two JVMs. The tests have ports for no more than two. -->
     <test.forks>1</test.forks>
+    <!-- The JUnit tag that Surefire and Failsafe leave out. -->
+    <excludedGroups>slow</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -203,18 +205,39 @@
         <module>compatibility</module>
       </modules>
     </profile>
-    <!-- Applications that try devtools, AOT, class data sharing and Kotlin. .ci/run sets -Dapplications. -->
+    <!-- Adds the tests tagged "slow", and the applications that try devtools, AOT, class data sharing and Kotlin. -->
     <profile>
-      <id>applications</id>
-      <activation>
-        <property>
-          <name>applications</name>
-        </property>
-      </activation>
+      <id>slow</id>
+      <properties>
+        <excludedGroups/>
+      </properties>
       <modules>
         <module>test-applications/launch-modes</module>
         <module>test-applications/kotlin</module>
       </modules>
+    </profile>
+    <!-- A test that is asked for by name, with -Dtest or -Dit.test, runs even if it is slow. -->
+    <profile>
+      <id>named-test</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups/>
+      </properties>
+    </profile>
+    <profile>
+      <id>named-integration-test</id>
+      <activation>
+        <property>
+          <name>it.test</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups/>
+      </properties>
     </profile>
     <!-- Everything but compiling and testing. On unless -Dquick is given. -->
     <profile>

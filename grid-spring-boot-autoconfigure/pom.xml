@@ -12,6 +12,10 @@
   <artifactId>grid-spring-boot-autoconfigure</artifactId>
   <name>MapGrid Spring Boot auto-configuration</name>
 
+  <properties>
+    <test.forks>2</test.forks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.mapgrid</groupId>

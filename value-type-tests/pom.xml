@@ -145,6 +145,7 @@
             </goals>
             <configuration>
               <jvmTarget>17</jvmTarget>
+              <useDaemon>false</useDaemon>
               <sourceDirs>
                 <sourceDir>src/test/kotlin</sourceDir>
               </sourceDirs>

@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Map.Entry;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class RecordStoreTests {
@@ -36,12 +37,14 @@ class RecordStoreTests {
     private final Map<Object, Object> items = random.items(120);
 
     @Test
+    @Tag("slow")
     void aStoreThatTranslatesEveryConditionAnswersAsAMapDoes() {
         assertAnswersAsAMap(new RecordStore(Item.class, items));
     }
 
     /** It stands for a store that is older than the other kinds of condition. */
     @Test
+    @Tag("slow")
     void soDoesAStoreThatOnlyNarrowsEqualityAndCannotSort() {
         assertAnswersAsAMap(new RecordStore(Item.class, items) {
             @Override

@@ -32,10 +32,12 @@ import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Heap, threads and class loaders stay level while maps and members come and go. Each test has a process to itself. */
+@Tag("slow")
 class LeaksIT {
 
     private static final int MAPS = Integer.getInteger("leaks.maps", 10_000);

@@ -30,6 +30,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -38,6 +39,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * Each limit of the manual, tried at ten times its value in a process with a heap of 256 MB. Where the input itself would
  * not fit, it repeats one object or is made up as it is read. {@code DeadlineTests} has {@code call-timeout}.
  */
+@Tag("slow")
 class LimitsIT {
 
     private static final int MIB = 1 << 20;

@@ -40,6 +40,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -60,6 +61,7 @@ class LaneChangeTests {
 
     @ParameterizedTest
     @MethodSource("changes")
+    @Tag("slow")
     void mapInUseChangesLanesAndBackWithAllThatItHolds(Consumer<MapConfig.Builder> change) {
         Table table = new Table("orders");
         Consumer<MapConfig.Builder> before = table.as(NEVER).andThen(map -> map.nearCache(near -> {}));

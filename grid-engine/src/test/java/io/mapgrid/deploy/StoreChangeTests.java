@@ -42,6 +42,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -91,6 +92,7 @@ class StoreChangeTests {
     }
 
     @Test
+    @Tag("slow")
     void writeDelayChangesUnderTrafficAndEveryWriteIsStoredInOrder() {
         Consumer<GridConfig.Builder> behind =
                 declaring(table.as(NEVER).andThen(map -> map.mapStore(store -> store.writeCoalescing(false))));

@@ -9,13 +9,13 @@ import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** A few seeds by default; {@code -Dcampaign.seeds=300} runs many, from {@code -Dcampaign.first}. */
+/** One seed by default; {@code -Dcampaign.seeds=300} runs many, from {@code -Dcampaign.first}. */
 class CampaignTest {
 
     @Test
     void promisesHoldThroughRandomFaults() {
         long first = Long.getLong("campaign.first", 1);
-        int seeds = Integer.getInteger("campaign.seeds", 4);
+        int seeds = Integer.getInteger("campaign.seeds", 1);
         ExecutorService runners = Executors.newFixedThreadPool(Integer.getInteger("campaign.parallel", 2));
 
         List<CompletableFuture<Campaign.Verdict>> runs = IntStream.range(0, seeds)

@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,6 +29,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Real processes with small heaps. A single member is tried with each of {@code -Dheap.collectors=G1,Parallel,Serial,Z} and {@code -Dheap.sizes=96m,4g}. */
+@Tag("slow")
 class FullHeapIT {
 
     private static final Duration PATIENCE = Duration.ofMinutes(2);

@@ -21,12 +21,14 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
  * The campaign's clients and checker on JGroups, while one member's packets to another are lost and the third still
  * hears both. Each pair of ranks has its turn; {@code -Dcampaign.faults=30} goes round more often.
  */
+@Tag("slow")
 class OneWayCutIT {
 
     @Test

@@ -15,6 +15,7 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * A member dies in each write, sync, rename and deletion that it makes, from its first start through several checkpoints to a
  * graceful stop. Then it starts again.
  */
+@Tag("slow")
 class CrashPointTests {
     private static final long CAPACITY = 256 << 10;
     private static final int KEYS = 8;

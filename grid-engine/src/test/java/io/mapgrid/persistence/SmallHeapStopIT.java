@@ -12,8 +12,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -21,7 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Real processes whose persistent map is much larger than any one heap stop one after another, and start again. Each ends at
  * its first {@link OutOfMemoryError}. A failed run leaves its directories and logs in the temporary folder that it names.
  */
-@EnabledIfSystemProperty(named = "heap.stops", matches = "true", disabledReason = "Slow; run it with -Dheap.stops")
+@Tag("slow")
 class SmallHeapStopIT {
 
     private static final int HEAP_MEGABYTES = 96;

@@ -29,6 +29,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -80,6 +81,7 @@ class DeadlineTests {
 
     @ParameterizedTest
     @MethodSource("slowQueries")
+    @Tag("slow")
     void aSlowQueryStopsOnEveryMember(Consumer<GridMap<Integer, String>> query) {
         GridMap<Integer, String> map = filled(SHORT, SHORT);
 

@@ -23,6 +23,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -46,6 +47,7 @@ class RepeatedScanTests {
 
     @ParameterizedTest
     @ValueSource(longs = {1, 2})
+    @Tag("slow")
     void scansAgreeWithAModelWhileTheMapChanges(long seed) {
         try (TestCluster cluster = TestCluster.of(2, config -> config.partitionCount(3))) {
             GridMap<Integer, Thing> map = cluster.member(0).getMap("things");

@@ -19,6 +19,7 @@ import org.jsr107.tck.support.Server;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.runner.JUnitCore;
 import org.junit.runner.Result;
@@ -28,6 +29,7 @@ import org.junit.runner.notification.Failure;
  * Runs every test class of the JCache TCK. The TCK passes over its tests of storing by reference, which is optional, by
  * itself. It is run from here because its servers bind a public address unless a system property is set first.
  */
+@Tag("slow")
 class TckTests {
 
     private static final int TESTS_IN_THE_TCK = 493;

@@ -30,6 +30,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -159,6 +160,7 @@ class PersistenceTests {
     }
 
     @Test
+    @Tag("slow")
     void afterBothWereKilledTheFirstStartsAloneAndIsReadyAndTheSecondBringsAllBack() throws IOException {
         List<Process> killed = List.of(fork("a"), fork("b"));
         for (String name : List.of("a", "b")) {

@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -68,6 +69,7 @@ class SslBundleTests {
     }
 
     @Test
+    @Tag("slow")
     void admitsWhomTheAuthoritySignedForAndTellsAStrangerWhyNot(CapturedOutput output) throws Exception {
         generate("authority", "-ext", "bc:c");
         generate("first", "-signer", "authority");
@@ -100,6 +102,7 @@ class SslBundleTests {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
+    @Tag("slow")
     void memberJoinsAfterTheOthersHaveReloadedAndTheirFirstCertificateHasExpired(boolean ownStack) throws Exception {
         generate("authority", "-ext", "bc:c");
         generate("expired", "-signer", "authority", "-startdate", "-2d", "-validity", "1");
@@ -115,6 +118,7 @@ class SslBundleTests {
     }
 
     @Test
+    @Tag("slow")
     void reloadedTrustAdmitsTheNewAuthorityAndNoLongerTheOld() throws Exception {
         generate("authority", "-ext", "bc:c");
         generate("first", "-signer", "authority");

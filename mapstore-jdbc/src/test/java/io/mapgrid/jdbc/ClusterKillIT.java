@@ -26,6 +26,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -43,6 +44,7 @@ import org.springframework.jdbc.datasource.DriverManagerDataSource;
  * must fail. A failed run leaves its directories and logs in the temporary folder that it names.
  */
 @DisabledOnOs(value = OS.WINDOWS, disabledReason = "Crashes PostgreSQL with a signal")
+@Tag("slow")
 class ClusterKillIT {
 
     private enum Kill {

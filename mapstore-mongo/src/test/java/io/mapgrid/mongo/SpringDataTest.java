@@ -34,6 +34,7 @@ import org.bson.Document;
 import org.bson.types.ObjectId;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -231,6 +232,7 @@ class SpringDataTest extends MongoFixture {
     /** Each document begins as one of a store with no converter, as before an upgrade. */
     @ParameterizedTest
     @MethodSource("setups")
+    @Tag("slow")
     void theTemplateAndTheStoreTakeTurnsAndNeitherLosesOrShiftsWhatTheOtherWrote(String zone, Setup setup) {
         assumeTrue(isRealServer(), "The stand-in has no updates by pipeline");
         moveTo(zone);

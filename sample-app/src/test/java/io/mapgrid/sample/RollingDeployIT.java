@@ -20,6 +20,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.core.io.ClassPathResource;
@@ -32,6 +33,7 @@ import tools.jackson.databind.JsonNode;
  * Rolls three processes on PostgreSQL to the version in {@code src/test/next-version} and back, under load. Like a
  * deployment tool, it goes by readiness alone and does not wait for partitions to settle.
  */
+@Tag("slow")
 class RollingDeployIT {
 
     private static final int INSTANCES = 3;

@@ -19,8 +19,8 @@ import java.util.StringJoiner;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -29,7 +29,7 @@ import org.junit.jupiter.api.io.TempDir;
  * that file, a sh or sql block is run, and a text block is what the block before it must have printed. Only the page's
  * ports are changed, to free ones.
  */
-@EnabledIfSystemProperty(named = "applications", matches = ".*")
+@Tag("slow")
 class TutorialIT {
 
     private static final Pattern BLOCK =

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -18,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Each exception made here is a known difference, listed in docs/from-hazelcast.md. {@code -Ddifferential.seed} and
  * {@code -Ddifferential.steps} give other and longer runs.
  */
+@Tag("slow")
 class CallDifferentialTests {
 
     private static final long SEED = Long.getLong("differential.seed", 1);

@@ -10,9 +10,11 @@ import java.util.Arrays;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 
 /** Which lifetime each call leaves an entry with, and what happens at its end. */
+@Tag("slow")
 class ExpiryDifferentialTests {
 
     @TestFactory

@@ -23,10 +23,12 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 
 /** Compares attributes of each type with operands of each type. */
 @SuppressWarnings("JavaUtilDate")
+@Tag("slow")
 class OperandDifferentialTests {
 
     enum Colour {

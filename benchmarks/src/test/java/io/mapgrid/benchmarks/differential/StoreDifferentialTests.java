@@ -10,9 +10,11 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 
 /** The first load, and write-behind. The write delay is an hour, so only {@code flush} and the like reach the store. */
+@Tag("slow")
 class StoreDifferentialTests {
 
     private interface Script {

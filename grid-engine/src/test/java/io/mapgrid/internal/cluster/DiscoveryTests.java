@@ -25,6 +25,7 @@ import java.util.stream.IntStream;
 import javax.sql.DataSource;
 import org.h2.jdbcx.JdbcDataSource;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -54,6 +55,7 @@ class DiscoveryTests {
 
     @Test
     @DisabledOnOs(value = OS.MAC, disabledReason = "loopback has one address there")
+    @Tag("slow")
     void membersThatDnsToldOfNobodyElseMergeOnceItDoes() throws IOException {
         try (DnsServer dns = new DnsServer()) {
             List<Node> all = pods(dns);

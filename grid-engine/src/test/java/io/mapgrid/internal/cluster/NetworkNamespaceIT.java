@@ -19,9 +19,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What needs a network of its own: each case runs in a JVM inside a new namespace, which nothing can leave. */
+@Tag("slow")
 class NetworkNamespaceIT {
 
     @Test

@@ -17,6 +17,7 @@ import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -25,6 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Two members here and a third in a process that gets signals. Prints how long each recovery took. */
 @DisabledOnOs(value = OS.WINDOWS, disabledReason = "needs signals")
+@Tag("slow")
 class ProcessFaultsIT {
 
     static final Duration FAILURE_TIMEOUT = Duration.ofSeconds(Long.getLong("failureTimeout", 3));

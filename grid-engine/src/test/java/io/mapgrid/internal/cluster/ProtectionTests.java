@@ -32,6 +32,7 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.jgroups.stack.IpAddress;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,6 +60,7 @@ class ProtectionTests {
     }
 
     @Test
+    @Tag("slow")
     void certificatesAreCheckedInBothDirections(@TempDir Path directory) throws Exception {
         KeyStore ours = keyStore(directory.resolve("ours.p12"));
         KeyStore theirs = keyStore(directory.resolve("theirs.p12"));
@@ -92,6 +94,7 @@ class ProtectionTests {
     }
 
     @Test
+    @Tag("slow")
     void memberThatWasKeptOutFoundsTheClusterOnceTheOthersHaveGone() {
         Node old = nodes.found(cluster -> cluster.secret("the old secret"));
         CompletableFuture<Node> starting = CompletableFuture.supplyAsync(

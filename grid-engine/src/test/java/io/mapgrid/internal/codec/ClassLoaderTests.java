@@ -17,9 +17,11 @@ import java.util.Map;
 import java.util.TreeSet;
 import java.util.concurrent.FutureTask;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Applications whose classes are loaded again: by devtools, or with the engine itself as in a WAR. */
+@Tag("slow")
 class ClassLoaderTests {
 
     record Line(String text) {}

@@ -12,9 +12,11 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Seeded fuzzing: {@code -Dfuzz.seed} and {@code -Dfuzz.rounds} give other and longer runs. */
+@Tag("slow")
 class DamagedBytesTests {
 
     private static final long SEED = Long.getLong("fuzz.seed", 1);

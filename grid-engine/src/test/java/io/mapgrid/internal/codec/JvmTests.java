@@ -24,10 +24,12 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 
 /** What depends on the JVM's options, in JVMs of their own. */
+@Tag("slow")
 class JvmTests {
 
     private static final String DENY = "--sun-misc-unsafe-memory-access=deny";

@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -19,6 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Seeded graphs of records, classes with inheritance, inner classes, collections and cycles, in two versions of each
  * class. {@code -Dgraphs.seeds=N} runs more of them.
  */
+@Tag("slow")
 class RandomGraphTests {
 
     /** Each {@code [[older|newer]]} differs between the versions. The same seed makes the same graph in both. */

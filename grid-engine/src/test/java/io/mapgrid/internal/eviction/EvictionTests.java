@@ -30,6 +30,7 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -94,6 +95,7 @@ class EvictionTests {
 
     @ParameterizedTest
     @CsvSource({"1", "2"})
+    @Tag("slow")
     void lfuHitsWithinThreePointsOfCaffeineOnZipfKeysAlsoAfterThePopularKeysChange(int phases) {
         double[] weights = IntStream.rangeClosed(1, 20_000)
                 .mapToDouble(rank -> Math.pow(rank, -0.99))

@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -163,6 +164,7 @@ class MemoryLimitTests {
         "FREE_HEAP_PERCENTAGE, 50, UseG1GC",
         "FREE_HEAP_SIZE, 32, UseSerialGC"
     })
+    @Tag("slow")
     void tenTimesTheHeapPassesThroughASmallJvm(MaxSizePolicy measure, int size, String collector, @TempDir Path folder)
             throws Exception {
         Path output = folder.resolve("output");

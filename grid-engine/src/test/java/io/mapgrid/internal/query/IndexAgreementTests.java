@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -45,6 +46,7 @@ class IndexAgreementTests {
 
     @ParameterizedTest
     @ValueSource(longs = {1, 2, 3})
+    @Tag("slow")
     void everyKindOfIndexProposesAllThatAScanFinds(long seed) {
         Samples samples = new Samples(seed);
         List<IndexSet> sets = List.of(single(HASH), single(SORTED), composite(HASH), composite(SORTED));

@@ -20,10 +20,12 @@ import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Hibernate without Spring, on a simulated network, through crashes and deploys. */
+@Tag("slow")
 class FaultTests {
 
     private final TestCluster cluster = TestCluster.of(2);

@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.beans.factory.ObjectProvider;
@@ -108,6 +109,7 @@ class WebEndpointsTests {
 
     @ParameterizedTest
     @CsvSource({"SERVLET", "REACTIVE"})
+    @Tag("slow")
     void writableWhenGrantedOnAManagementPortWithOtherPaths(WebApplicationType type) throws Exception {
         start(
                 type,
