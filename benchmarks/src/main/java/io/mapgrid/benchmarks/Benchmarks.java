@@ -64,7 +64,7 @@ public final class Benchmarks {
             new Benchmark(
                     "compression",
                     Compression::run,
-                    "product=mapgrid keys=2000 threads=16 warm-up=1.5 seconds=1 rounds=3"),
+                    "product=mapgrid keys=2000 threads=16 warm-up=1.5 seconds=0.8 rounds=3"),
             new Benchmark("start-up", StartUp::run, "rounds=5"),
             new Benchmark(
                     "rebalance", Rebalancing::run, "products=mapgrid,hazelcast entries=1000000 warm-up=4 rounds=3"),

@@ -105,6 +105,24 @@ class ClusterTests {
     }
 
     @Test
+    void conditionalWritesMatchValuesFromBeforeAndAfterCompressionWasTurnedOn() {
+        String page = "page ".repeat(2000);
+        try (TestCluster own = TestCluster.of(1)) {
+            Cache<Integer, String> cache = createOnAll(own, "pages", new MutableConfiguration<Integer, String>())
+                    .get(0);
+            cache.put(1, page);
+            Grid compressing = own.addMember(config -> config.map("pages", map -> map.compression(defaults -> {})));
+            own.awaitSafe();
+
+            assertThat(cache.replace(1, page + "?", "wrong")).isFalse();
+            assertThat(cache.replace(1, page, page + "!")).isTrue();
+            assertThat(compressing.getMap("pages").getEntryView(1).getCost()).isLessThan(page.length() / 4);
+            own.stop(compressing);
+            assertThat(cache.remove(1, page + "!")).isTrue();
+        }
+    }
+
+    @Test
     void aCacheHasTheSettingsOfItsMapAndAPolicyOverridesTheTimeToLive() {
         Cache<Integer, Integer> ofMap = createOnAll(cluster, "timed", numbers()).get(0);
         Cache<Integer, Integer> own = createOnAll(

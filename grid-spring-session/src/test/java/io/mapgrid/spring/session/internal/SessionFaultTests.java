@@ -53,6 +53,25 @@ class SessionFaultTests {
     }
 
     @Test
+    void sessionOutlivesADeployThatTurnsCompressionOnAndItsRollback() {
+        String text = "basket ".repeat(2000);
+        try (TestCluster cluster = TestCluster.of(1, SETTINGS)) {
+            GridSessionRepository repository = servlet(cluster.member(0));
+            String id = saveNew(repository, Map.of(PRINCIPAL, "ada", "text", text));
+            Grid compressing = cluster.addMember(config -> config.map(MAP, map -> map.compression(defaults -> {})));
+            cluster.awaitSafe();
+
+            use(repository, id);
+            assertThat(compressing.getMap(MAP).getEntryView(id).getCost()).isLessThan(text.length() / 4);
+            cluster.stop(compressing);
+
+            Session session = repository.findByPrincipalName("ada").get(id);
+            assertThat(session.<String>getAttribute("text")).isEqualTo(text);
+            assertThat(session.<Boolean>getAttribute("used")).isTrue();
+        }
+    }
+
+    @Test
     void sessionThatEndedOnEitherSideOfASplitStaysEnded() {
         try (TestCluster cluster = TestCluster.of(2, SETTINGS)) {
             GridSessionRepository left = servlet(cluster.member(0));
