@@ -1,6 +1,8 @@
 package io.mapgrid.benchmarks;
 
+import io.mapgrid.benchmarks.cluster.Allocation;
 import io.mapgrid.benchmarks.cluster.Compression;
+import io.mapgrid.benchmarks.cluster.Delay;
 import io.mapgrid.benchmarks.cluster.Growth;
 import io.mapgrid.benchmarks.cluster.Persistence;
 import io.mapgrid.benchmarks.cluster.Queries;
@@ -40,8 +42,18 @@ public final class Benchmarks {
             new Benchmark(
                     "race",
                     Race::run,
-                    "products=mapgrid,hazelcast,infinispan workloads=all keys=50000 warm-up=3 seconds=1.5 rounds=3"
-                            + " jfr=false"),
+                    "products=mapgrid,mapgrid-tls,hazelcast,infinispan,coherence-no-pool,redis"
+                            + " workloads=standard keys=50000 warm-up=6 seconds=0.8 rounds=4 heap=768m jfr=false"),
+            new Benchmark(
+                    "delay",
+                    Delay::run,
+                    "millis=1 products=mapgrid,mapgrid-tls,hazelcast"
+                            + " workloads=get-bytes-1,set-bytes-1,get-bytes-16,set-bytes-16 keys=50000 warm-up=8"
+                            + " seconds=1 rounds=4 heap=768m"),
+            new Benchmark(
+                    "allocation",
+                    Allocation::run,
+                    "products=mapgrid,mapgrid-tls,hazelcast warm-up=1.5 seconds=0.3 rounds=3"),
             new Benchmark("in-process", InProcess::run, "products=all include=. seconds=1 rounds=3"),
             new Benchmark("heap", HeapPerEntry::run, "entries=1000000"),
             new Benchmark("hit-rate", HitRate::run, "entries=5000 calls=1000000"),

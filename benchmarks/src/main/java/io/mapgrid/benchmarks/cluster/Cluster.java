@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Three JVMs of one product, each running a {@link MemberWorker}. */
+/** Three JVMs of one product, each running a {@link MemberWorker}. Redis has one, which is its client. */
 final class Cluster implements AutoCloseable {
 
     static final int SIZE = 3;
@@ -24,7 +24,7 @@ final class Cluster implements AutoCloseable {
         this.product = product;
         this.directory = new ScratchDirectory(options);
         String ports = Ports.free(SIZE).stream().map(String::valueOf).collect(Collectors.joining(","));
-        for (int i = 0; i < SIZE; i++) {
+        for (int i = 0; i < (product.equals(Product.REDIS) ? 1 : SIZE); i++) {
             members.add(new ChildJvm(
                     MemberWorker.class,
                     options.with("product", product)
@@ -40,6 +40,10 @@ final class Cluster implements AutoCloseable {
 
     static Options request(String action, String map, Values values) {
         return request(action).with("map", map).with("values", values);
+    }
+
+    int size() {
+        return members.size();
     }
 
     void growTo(int size) {
@@ -67,6 +71,14 @@ final class Cluster implements AutoCloseable {
 
     void askAll(Options request) {
         members.subList(0, joined).forEach(member -> member.ask(request));
+    }
+
+    /** The time that the JIT compilers have worked so far, as the mean of the JVMs. */
+    double compilationSeconds() {
+        return members.stream()
+                .mapToDouble(member -> member.ask(request("compilation-millis"))[0] / 1000)
+                .average()
+                .orElseThrow();
     }
 
     ChildJvm member(int index) {

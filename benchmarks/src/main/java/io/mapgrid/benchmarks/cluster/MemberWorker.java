@@ -2,12 +2,14 @@ package io.mapgrid.benchmarks.cluster;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mapgrid.benchmarks.harness.AllocationCounter;
 import io.mapgrid.benchmarks.harness.Heap;
 import io.mapgrid.benchmarks.harness.Options;
 import io.mapgrid.benchmarks.harness.Worker;
 import io.mapgrid.benchmarks.product.Product;
 import io.mapgrid.benchmarks.product.Values;
 import io.mapgrid.spi.PersistenceStatistics;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -21,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class MemberWorker implements Worker {
 
     private final Map<String, int[]> versions = new HashMap<>();
+    private final AllocationCounter allocation = new AllocationCounter();
     private @Nullable Product product;
     private @Nullable Load load;
     private @Nullable Recording recording;
@@ -54,7 +57,33 @@ public final class MemberWorker implements Worker {
             case "measure" -> {
                 Load started = startLoad(request);
                 Thread.sleep((long) (request.decimal("seconds") * 1000));
-                return started.stop();
+                double[] figures = started.stop();
+                // Replication that is left over must not run in the next product's turn.
+                await(() -> product().waitsForBackup() || product().isSafe());
+                return figures;
+            }
+            case "call-others" -> {
+                long calls = Allocation.callOthers(
+                        map(request),
+                        values(request),
+                        requireNonNull(versions.get(request.text("map"))),
+                        Call.valueOf(request.text("call")),
+                        request.decimal("seconds"));
+                return new double[] {(double) calls};
+            }
+            case "allocated" -> {
+                return new double[] {(double) allocation.sinceLastCount()};
+            }
+            case "compilation-millis" -> {
+                return new double[] {
+                    (double) ManagementFactory.getCompilationMXBean().getTotalCompilationTime()
+                };
+            }
+            case "echo" -> {
+                return new double[] {RoundTrip.echo()};
+            }
+            case "ping" -> {
+                return new double[] {RoundTrip.ping(request.integer("port"))};
             }
             case "syncs" -> {
                 PersistenceStatistics disk = product().persistence();

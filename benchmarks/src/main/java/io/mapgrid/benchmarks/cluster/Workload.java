@@ -6,21 +6,37 @@ import io.mapgrid.benchmarks.product.Values;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 
 /** One row of a race: a call that some threads make on one map. */
 record Workload(String name, String title, String map, Values values, Call call, int threads) {
 
-    /** The workloads with these names, or all for {@code all}. */
+    /** A single record is about as fast as 200 bytes, and one thread that reads backups shows nothing that 16 do not. */
+    private static final Set<String> NOT_STANDARD =
+            Set.of("get-record-1", "set-record-1", "get-record-16", "set-record-16", "backup-get-bytes-1");
+
+    /** The workloads with these names, or those of the set {@code standard} or {@code all}. */
     static List<Workload> named(List<String> names) {
         List<Workload> all = all();
         List<String> known = all.stream().map(Workload::name).toList();
         if (names.equals(List.of("all"))) {
             return all;
         }
+        if (names.equals(List.of("standard"))) {
+            return all.stream()
+                    .filter(each -> !NOT_STANDARD.contains(each.name()))
+                    .toList();
+        }
         if (names.isEmpty() || !known.containsAll(names)) {
-            throw new IllegalArgumentException("The workloads are " + String.join(", ", known));
+            throw new IllegalArgumentException(
+                    "The workloads are standard, all, or some of " + String.join(", ", known));
         }
         return all.stream().filter(each -> names.contains(each.name())).toList();
+    }
+
+    /** A client of Redis holds no backup that it could read. */
+    boolean suits(String product) {
+        return !(product.equals(Product.REDIS) && map.startsWith(Product.READ_BACKUP));
     }
 
     Options request() {

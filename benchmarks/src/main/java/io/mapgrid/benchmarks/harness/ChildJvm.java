@@ -41,7 +41,7 @@ public final class ChildJvm implements AutoCloseable {
 
     /** Every request to this child carries these options as well as its own. */
     public ChildJvm(Class<? extends Worker> worker, Options options) {
-        List<String> command = new ArrayList<>();
+        List<String> command = new ArrayList<>(DelayedLoopback.launcher(options));
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(flags(options));
         if (options.names().contains("product") && options.text("product").startsWith("hazelcast")) {
@@ -98,7 +98,7 @@ public final class ChildJvm implements AutoCloseable {
     public double[] receive() {
         CompletableFuture<Void> watchdog = new CompletableFuture<>();
         watchdog.orTimeout(PATIENCE_MINUTES, TimeUnit.MINUTES).exceptionally(timeout -> {
-            process.destroyForcibly();
+            close();
             return null;
         });
         try {
@@ -121,6 +121,7 @@ public final class ChildJvm implements AutoCloseable {
 
     @Override
     public void close() {
+        process.descendants().forEach(ProcessHandle::destroyForcibly);
         process.destroyForcibly().onExit().join();
     }
 
@@ -144,6 +145,7 @@ public final class ChildJvm implements AutoCloseable {
     }
 
     private static void halt() {
+        ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly);
         Runtime.getRuntime().halt(1);
     }
 }

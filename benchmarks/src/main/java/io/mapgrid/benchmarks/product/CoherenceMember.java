@@ -90,7 +90,12 @@ public final class CoherenceMember implements Product {
         NamedCache<Long, Object> map = CacheFactory.getCache(name);
         AsyncNamedCache<Long, Object> async = map.async(AsyncNamedCache.OrderBy.none());
         return new Entries(
-                map, (key, value) -> map.putAll(Map.of(key, value)), map::getAll, map::putAll, async::get, async::put);
+                map::get,
+                (key, value) -> map.putAll(Map.of(key, value)),
+                map::getAll,
+                map::putAll,
+                async::get,
+                async::put);
     }
 
     /** Named in {@code coherence/types.xml}. */

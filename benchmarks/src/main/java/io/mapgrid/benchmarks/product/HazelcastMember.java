@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 
 /**
@@ -87,10 +88,15 @@ public final class HazelcastMember implements Product {
     @Override
     public Entries map(String name) {
         IMap<Long, Object> map = hazelcast.getMap(name);
-        return new Entries(map, map::set, map::getAll, map::putAll, map::getAsync, map::setAsync) {
+        return new Entries(map::get, map::set, map::getAll, map::putAll, map::getAsync, map::setAsync) {
             @Override
             public long ownedCount() {
                 return map.getLocalMapStats().getOwnedEntryCount();
+            }
+
+            @Override
+            public Set<Long> ownedKeys() {
+                return map.localKeySet();
             }
 
             @Override

@@ -91,7 +91,7 @@ final class InfinispanMember implements Product {
         }
         AdvancedCache<Long, Object> map = caches.<Long, Object>getCache(name).getAdvancedCache();
         AdvancedCache<Long, Object> writes = map.withFlags(Flag.IGNORE_RETURN_VALUES);
-        return new Entries(map, writes::put, map::getAll, writes::putAll, map::getAsync, writes::putAsync);
+        return new Entries(map::get, writes::put, map::getAll, writes::putAll, map::getAsync, writes::putAsync);
     }
 
     /** A marshaller at the level of those that ProtoStream generates. */

@@ -13,6 +13,7 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 
 /** MapGrid with its default settings. */
 public final class MapGridMember implements Product {
@@ -77,10 +78,15 @@ public final class MapGridMember implements Product {
     @Override
     public Entries map(String name) {
         GridMap<Long, Object> map = grid.getMap(name);
-        return new Entries(map, map::set, map::getAll, map::putAll, map::getAsync, map::setAsync) {
+        return new Entries(map::get, map::set, map::getAll, map::putAll, map::getAsync, map::setAsync) {
             @Override
             public long ownedCount() {
                 return map.getLocalMapStats().getOwnedEntryCount();
+            }
+
+            @Override
+            public Set<Long> ownedKeys() {
+                return map.localKeySet();
             }
 
             @Override

@@ -29,6 +29,9 @@ public interface Product extends AutoCloseable {
     /** The end of a name for Coherence without worker threads, which may be faster on few cores. */
     String NO_POOL = "-no-pool";
 
+    /** Redis, for which one JVM is the client of a primary and its replica. */
+    String REDIS = "redis";
+
     /** A member alone, in memory. */
     static Product start(String name) {
         return start(name, List.of(), 0, Path.of(""));
@@ -51,6 +54,7 @@ public interface Product extends AutoCloseable {
                     "coherence-journal" + NO_POOL -> new CoherenceMember(name, ports, directory);
             case "hazelcast" -> new HazelcastMember(ports, index, false);
             case "hazelcast-compact" -> new HazelcastMember(ports, index, true);
+            case REDIS -> new RedisClientMember(ports, directory);
             case "infinispan" -> new InfinispanMember(ports, index);
             default -> throw new IllegalArgumentException("No product is called " + name);
         };
@@ -79,6 +83,7 @@ public interface Product extends AutoCloseable {
             case "hazelcast" -> "Hazelcast";
             case "hazelcast-compact" -> "Hazelcast, Compact";
             case "infinispan" -> "Infinispan";
+            case REDIS -> "Redis, async replica";
             case "caffeine" -> "Caffeine";
             default -> throw new IllegalArgumentException("No product is called " + name);
         };
@@ -91,6 +96,11 @@ public interface Product extends AutoCloseable {
     /** Whether nothing is moving and every entry has its backup. */
     boolean isSafe();
 
+    /** Whether a write returns only when its backup has it. */
+    default boolean waitsForBackup() {
+        return true;
+    }
+
     /** MapGrid's alone. */
     default PersistenceStatistics persistence() {
         throw Entries.notMeasured();
@@ -102,7 +112,7 @@ public interface Product extends AutoCloseable {
     /** The calls that are measured. A product passes in those that all have, and overrides the rest if it has them. */
     class Entries {
 
-        private final Map<Long, Object> map;
+        private final Function<Long, @Nullable Object> get;
         private final BiConsumer<Long, Object> set;
         private final Function<Set<Long>, Map<Long, Object>> getAll;
         private final Consumer<Map<Long, Object>> putAll;
@@ -110,13 +120,13 @@ public interface Product extends AutoCloseable {
         private final BiFunction<Long, Object, CompletionStage<?>> setAsync;
 
         Entries(
-                Map<Long, Object> map,
+                Function<Long, @Nullable Object> get,
                 BiConsumer<Long, Object> set,
                 Function<Set<Long>, Map<Long, Object>> getAll,
                 Consumer<Map<Long, Object>> putAll,
                 Function<Long, CompletionStage<?>> getAsync,
                 BiFunction<Long, Object, CompletionStage<?>> setAsync) {
-            this.map = map;
+            this.get = get;
             this.set = set;
             this.getAll = getAll;
             this.putAll = putAll;
@@ -125,7 +135,7 @@ public interface Product extends AutoCloseable {
         }
 
         public @Nullable Object get(Long key) {
-            return map.get(key);
+            return get.apply(key);
         }
 
         public void set(Long key, Object value) {
@@ -149,6 +159,10 @@ public interface Product extends AutoCloseable {
         }
 
         public long ownedCount() {
+            throw notMeasured();
+        }
+
+        public Set<Long> ownedKeys() {
             throw notMeasured();
         }
 
