@@ -9,7 +9,6 @@ import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
-import java.net.ServerSocket;
 import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
@@ -52,11 +51,11 @@ final class Addresses {
         return bound.isAnyLocalAddress() ? byDefault(cluster) : bound;
     }
 
-    static ServerSocket listen(InetAddress address, ClusterConfig cluster) throws IOException {
+    static TlsCarrier.Listener listen(InetAddress address, ClusterConfig cluster) throws IOException {
         int first = cluster.port();
         int last = first == 0 ? 0 : (int) Math.min((long) first + cluster.portCount() - 1, LAST_PORT);
         for (int port = first; ; port++) {
-            ServerSocket socket = new ServerSocket();
+            TlsCarrier.Listener socket = new TlsCarrier.Listener();
             try {
                 socket.bind(new InetSocketAddress(address, port), 256);
                 return socket;

@@ -2,6 +2,7 @@ package io.mapgrid.internal.cluster;
 
 import io.mapgrid.config.ClusterConfig;
 import io.mapgrid.config.GridConfig;
+import io.mapgrid.internal.codec.CompositeBytes;
 import java.net.InetAddress;
 import java.time.Duration;
 import org.jgroups.Address;
@@ -15,7 +16,8 @@ import org.jgroups.protocols.pbcast.STABLE;
 import org.jgroups.stack.Protocol;
 
 /** The protocols and their timings. It has no flow control, which would block: senders watch the backlog instead. */
-record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, Seeds seeds) implements Stack {
+record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, Fragments fragments, Seeds seeds)
+        implements Stack {
 
     /** The failure timeout is this many heartbeats long. */
     private static final int HEARTBEATS = 20;
@@ -42,13 +44,14 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
                     new MERGE3().setMinInterval(500).setMaxInterval(1500),
                     heartbeats(heartbeat),
                     new VERIFY_SUSPECT2().setTimeout(heartbeat),
-                    viewDelivery(),
+                    viewDelivery(links),
                     unicast,
                     new STABLE().setDesiredAverageGossip(5000),
                     membership(),
                     fragments);
             links.getDiagnosticsHandler().setEnabled(false);
-            return new BuiltInStack(channel, links, unicast, seeds);
+            links.shortCutTo(unicast);
+            return new BuiltInStack(channel, links, unicast, fragments, seeds);
         } catch (Exception e) {
             links.cut();
             links.getTimer().stop();
@@ -68,8 +71,8 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
     }
 
     /** Views are the only messages to everybody. */
-    private static Protocol viewDelivery() {
-        return new ViewDelivery()
+    private static Protocol viewDelivery(TcpLinks links) {
+        return new ViewDelivery(links)
                 .useMcastXmit(false)
                 .setXmitInterval(100)
                 .setXmitTableNumRows(4)
@@ -90,9 +93,19 @@ record BuiltInStack(JChannel channel, TcpLinks links, ReliableUnicast unicast, S
                 .setMergeTimeout(3000);
     }
 
+    /** The protocols in between would only pass it on. */
     @Override
     public void send(Message message) {
-        channel.down(message);
+        (message.getLength() > Fragments.SIZE ? fragments : unicast).down(message);
+    }
+
+    @Override
+    public void send(Address member, CompositeBytes payload) {
+        if (payload.length() > Fragments.SIZE) {
+            fragments.cut(member, payload).forEach(unicast::down);
+        } else {
+            unicast.down(new CompositePayloadMessage(member, payload));
+        }
     }
 
     @Override

@@ -4,6 +4,7 @@ import io.mapgrid.ClusterJoinException;
 import io.mapgrid.GridException;
 import io.mapgrid.config.GridConfig;
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompositeBytes;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
@@ -85,6 +86,14 @@ final class ChannelTransport implements Transport {
         Stack open = stack;
         if (open != null) {
             open.send(new BytesMessage(addressOf(member), message.array(), message.offset(), message.length()));
+        }
+    }
+
+    @Override
+    public void send(UUID member, CompositeBytes message) {
+        Stack open = stack;
+        if (open != null) {
+            open.send(addressOf(member), message);
         }
     }
 

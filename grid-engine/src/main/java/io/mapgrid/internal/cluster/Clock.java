@@ -6,6 +6,11 @@ public interface Clock {
     /** Positive milliseconds that never go back, from an origin that means nothing to other members. */
     long now();
 
+    /** As {@link #now()}, for a caller that has only just read {@link System#nanoTime()} and would not pay for it twice. */
+    default long now(long nanoTime) {
+        return now();
+    }
+
     /** Milliseconds since 1970, for what people and stores see. */
     long wallTime();
 

@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
-import java.net.Socket;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jgroups.Address;
@@ -30,7 +29,7 @@ final class Connection {
     private static final int SOCKET_BUFFER = 1024 * 1024;
 
     private final TcpLinks links;
-    private final Socket socket;
+    private final TlsCarrier socket;
     private final boolean dialed;
     private final Outflow outflow = new Outflow(this::close);
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -42,11 +41,14 @@ final class Connection {
     private volatile @Nullable Thread reader;
     private volatile @Nullable String unverified;
 
+    /** Whether, since the last tick, a member's message has gone up through every protocol. */
+    private volatile boolean heard;
+
     // Belong to the reader.
     private boolean moreInput;
     private boolean heldBack;
 
-    private Connection(TcpLinks links, Socket socket, IpAddress address, boolean dialed) {
+    private Connection(TcpLinks links, TlsCarrier socket, IpAddress address, boolean dialed) {
         this.links = links;
         this.socket = socket;
         this.address = address;
@@ -55,11 +57,11 @@ final class Connection {
     }
 
     static Connection to(IpAddress address, TcpLinks links) {
-        // The proxy that an application has set for its own calls is no way to a member.
-        return new Connection(links, new Socket(java.net.Proxy.NO_PROXY), address, true);
+
+        return new Connection(links, new TlsCarrier(), address, true);
     }
 
-    static Connection accepted(Socket socket, TcpLinks links) {
+    static Connection accepted(TlsCarrier socket, TcpLinks links) {
         return new Connection(links, socket, new IpAddress(socket.getInetAddress(), socket.getPort()), false);
     }
 
@@ -98,6 +100,7 @@ final class Connection {
 
     /** Counts one more tick, and returns how many have passed since the last sign of life. */
     int tick() {
+        heard = false;
         return silentTicks.incrementAndGet();
     }
 
@@ -185,7 +188,7 @@ final class Connection {
                 outflow.received(length, Frames.receipt(buffer, start));
                 moreInput = end - start > length;
                 if (length > Frames.PREFIX) {
-                    links.deliver(Frames.read(buffer, start, length, peer, self));
+                    deliver(Frames.read(buffer, start, length, peer, self));
                 }
                 start += length;
                 continue;
@@ -205,5 +208,13 @@ final class Connection {
             end += count;
             silentTicks.lazySet(0);
         }
+    }
+
+    private void deliver(Message message) {
+        boolean before = heard;
+        if (!before) {
+            heard = links.isInView(message.getSrc());
+        }
+        links.deliver(message, before);
     }
 }

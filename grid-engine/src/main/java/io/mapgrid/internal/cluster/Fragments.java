@@ -1,6 +1,10 @@
 package io.mapgrid.internal.cluster;
 
+import io.mapgrid.internal.codec.CompositeBytes;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import org.jgroups.Address;
 import org.jgroups.Message;
 import org.jgroups.conf.ClassConfigurator;
 import org.jgroups.protocols.FRAG3;
@@ -13,13 +17,27 @@ import org.jspecify.annotations.Nullable;
  */
 final class Fragments extends FRAG3 {
 
+    static final int SIZE = 60_000;
+
     private final long longestMessage;
     private final Complaints complaints = new Complaints();
 
     Fragments(long longestMessage) {
         this.longestMessage = longestMessage;
         setId(ClassConfigurator.getProtocolId(FRAG3.class));
-        setFragSize(60_000);
+        setFragSize(SIZE);
+    }
+
+    /** The pieces that FRAG3 would make if the payload were one array. */
+    List<Message> cut(Address member, CompositeBytes payload) {
+        List<CompositeBytes> pieces = payload.split(SIZE);
+        List<Message> messages = new ArrayList<>(pieces.size());
+        int whole = getNextId();
+        for (int i = 0; i < pieces.size(); i++) {
+            messages.add(new CompositePayloadMessage(member, pieces.get(i))
+                    .putHeader(id, new Frag3Header(whole, i, pieces.size(), payload.length(), i * SIZE)));
+        }
+        return messages;
     }
 
     @Override

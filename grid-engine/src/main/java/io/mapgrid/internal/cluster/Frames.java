@@ -1,5 +1,6 @@
 package io.mapgrid.internal.cluster;
 
+import io.mapgrid.internal.codec.Bytes;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.Arrays;
@@ -74,6 +75,10 @@ final class Frames {
             Headers.writeHeaders(((BaseMessage) message).headers(), out);
             if (object != null) {
                 object.writeTo(out);
+            } else if (message instanceof CompositePayloadMessage composite) {
+                for (Bytes part : composite.payload().parts()) {
+                    out.write(part.array(), part.offset(), part.length());
+                }
             } else if (message.getLength() > 0) {
                 out.write(message.getArray(), message.getOffset(), message.getLength());
             }

@@ -86,7 +86,7 @@ final class Handshake {
         return SecretIdentity.derive(secret, cluster.name());
     }
 
-    Peer perform(Socket socket, boolean dialed, Address self, IpAddress listening) throws IOException {
+    Peer perform(TlsCarrier socket, boolean dialed, Address self, IpAddress listening) throws IOException {
         // An acceptor says nothing to a caller that does not speak this protocol.
         if (dialed) {
             writePreamble(socket);
@@ -114,7 +114,9 @@ final class Handshake {
             return introduce(socket, dialed, self, listening);
         }
         try {
-            return introduce(encrypt(tls, socket, dialed), dialed, self, listening);
+            socket.startBuffering();
+            Peer peer = introduce(encrypt(tls, socket, dialed), dialed, self, listening);
+            return new Peer(peer.id(), peer.address(), peer.in(), socket.inWholeWrites(peer.out()));
         } catch (ProtocolException e) {
             throw e;
         } catch (IOException e) {

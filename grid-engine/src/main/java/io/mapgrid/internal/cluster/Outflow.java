@@ -31,11 +31,11 @@ final class Outflow {
     private static final int FRAME_SURCHARGE = 768;
 
     private static final int HEADERS_ESTIMATE = 128;
-    private static final int LARGEST_WINDOW = 128 * 1024;
+    private static final int LARGEST_WINDOW = 512 * 1024;
     private static final int BATCH = 128 * 1024;
 
-    /** Traffic in both directions carries its own receipts. One-way traffic gets a frame for one this often. */
-    private static final int RECEIPT_INTERVAL = 32 * 1024;
+    /** Traffic in both directions carries its own receipts. One-way traffic gets a frame for one so often in a window. */
+    private static final int RECEIPTS_A_WINDOW = 3;
 
     /** How many writes a caller makes, its own and others', before it goes back to its own work. */
     private static final int CALLER_WRITES = 4;
@@ -61,6 +61,7 @@ final class Outflow {
     private volatile int readThere;
 
     private volatile Handshake.@Nullable Peer peer;
+    private volatile int receiptInterval = Integer.MAX_VALUE;
     private volatile boolean writersTurn;
     private volatile boolean closed;
 
@@ -76,6 +77,7 @@ final class Outflow {
                 return;
             }
             window = Math.min(socketBuffer / 2, LARGEST_WINDOW);
+            receiptInterval = Math.max(Frames.MAX_LENGTH / 2, window / RECEIPTS_A_WINDOW);
             writer = threads.start("writer-" + admitted.address(), this::writeWhenAsked);
             turnTaken = false;
         }
@@ -124,7 +126,7 @@ final class Outflow {
     }
 
     boolean owesReceipt() {
-        return readHere - reported >= RECEIPT_INTERVAL;
+        return readHere - reported >= receiptInterval;
     }
 
     synchronized void close() {

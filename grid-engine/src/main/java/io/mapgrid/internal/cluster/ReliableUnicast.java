@@ -13,6 +13,7 @@ import org.jgroups.protocols.UNICAST3;
 import org.jgroups.protocols.UnicastHeader3;
 import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.util.AsciiString;
+import org.jgroups.util.MessageBatch;
 import org.jgroups.util.SeqnoList;
 import org.jgroups.util.Table;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +28,7 @@ final class ReliableUnicast extends UNICAST3 {
     private static final short MEMBERSHIP = ClassConfigurator.getProtocolId(GMS.class);
 
     /** Acknowledgements leave on a timer, and sooner once this many bytes wait for one. */
-    private static final int ACKNOWLEDGE_BYTES = 64 * 1024;
+    private static final int ACKNOWLEDGE_BYTES = 512 * 1024;
 
     private final TcpLinks links;
     private final Fragments fragments;
@@ -105,6 +106,20 @@ final class ReliableUnicast extends UNICAST3 {
     @Override
     protected void deliverMessage(Message message, Address sender, long seqno) {
         links.getThreadPool().execute(() -> super.deliverMessage(message, sender, seqno));
+    }
+
+    /** What comes in order is the engine's data, which the protocols in between would only pass on. */
+    @Override
+    protected void deliverBatch(MessageBatch batch) {
+        try {
+            for (Message message : batch) {
+                (message.getHeader(MEMBERSHIP) == null ? fragments : up_prot).up(message);
+            }
+        } catch (RuntimeException | Error e) {
+            ClusterThreads.report(e);
+        }
+        // The batch is reused, and would keep a large message alive until its slot is.
+        batch.clear();
     }
 
     @Override

@@ -1,6 +1,8 @@
 package io.mapgrid.internal.cluster;
 
+import io.mapgrid.internal.codec.CompositeBytes;
 import org.jgroups.Address;
+import org.jgroups.BytesMessage;
 import org.jgroups.JChannel;
 import org.jgroups.Message;
 
@@ -11,6 +13,11 @@ interface Stack {
 
     /** Never blocks. */
     void send(Message message);
+
+    /** Never blocks. */
+    default void send(Address member, CompositeBytes payload) {
+        send(new BytesMessage(member, payload.joined().array()));
+    }
 
     long backlog(Address member);
 

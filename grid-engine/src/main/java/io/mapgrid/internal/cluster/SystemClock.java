@@ -15,7 +15,12 @@ final class SystemClock implements Clock {
 
     @Override
     public long now() {
-        return origin + (System.nanoTime() - start) / 1_000_000;
+        return now(System.nanoTime());
+    }
+
+    @Override
+    public long now(long nanoTime) {
+        return origin + (nanoTime - start) / 1_000_000;
     }
 
     @Override

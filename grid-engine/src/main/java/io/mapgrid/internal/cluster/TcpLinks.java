@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.ProtocolException;
-import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +25,7 @@ import org.jgroups.protocols.NoBundler;
 import org.jgroups.protocols.TP;
 import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.stack.IpAddress;
+import org.jgroups.stack.Protocol;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,7 +49,7 @@ final class TcpLinks extends TP {
     /** Each costs a thread. One more closes the oldest, so that silent callers cannot keep a member out. */
     private static final int MOST_STRANGERS = 64;
 
-    private final ServerSocket listener;
+    private final TlsCarrier.Listener listener;
     private final IpAddress listening;
     private final Handshake handshake;
     private final ClusterThreads threads;
@@ -65,10 +65,11 @@ final class TcpLinks extends TP {
     private final Map<IpAddress, Connection> routes = new ConcurrentHashMap<>();
 
     private volatile Consumer<IpAddress> onRefusal = address -> {};
+    private volatile @Nullable Protocol unicast;
     private volatile boolean cut;
 
     TcpLinks(
-            ServerSocket listener,
+            TlsCarrier.Listener listener,
             InetAddress host,
             Handshake handshake,
             Duration silence,
@@ -95,6 +96,11 @@ final class TcpLinks extends TP {
     /** Tells of every address at which nobody listens. */
     void whenRefused(Consumer<IpAddress> observer) {
         onRefusal = observer;
+    }
+
+    /** Names the lowest protocol that does more with the engine's data than to take it as a sign of life. */
+    void shortCutTo(Protocol protocol) {
+        unicast = protocol;
     }
 
     InetAddress boundHost() {
@@ -194,12 +200,21 @@ final class TcpLinks extends TP {
         return connection != null && connection.pending() > Frames.MAX_LENGTH;
     }
 
-    void deliver(Message message) {
-        if (message.getDest() == null && message.isFlagSet(Message.Flag.OOB)) {
-            thread_pool.execute(() -> passUp(message));
+    /** @param heard whether the protocols that watch for silence have lately had a message of the same sender's */
+    void deliver(Message message, boolean heard) {
+        Protocol shortCut = unicast;
+        if (heard && shortCut != null && ReliableUnicast.isEngineData(message)) {
+            passUp(message, shortCut);
+        } else if (message.getDest() == null && message.isFlagSet(Message.Flag.OOB)) {
+            thread_pool.execute(() -> passUp(message, up_prot));
         } else {
-            passUp(message);
+            passUp(message, up_prot);
         }
+    }
+
+    boolean isInView(Address peer) {
+        org.jgroups.View current = view;
+        return current != null && current.containsMember(peer);
     }
 
     void admitted(Connection connection, Handshake.Peer peer) {
@@ -276,13 +291,13 @@ final class TcpLinks extends TP {
 
     private void loopBack(Message message) {
         if (!message.isFlagSet(Message.TransientFlag.DONT_LOOPBACK)) {
-            thread_pool.execute(() -> passUp(message));
+            thread_pool.execute(() -> passUp(message, up_prot));
         }
     }
 
-    private void passUp(Message message) {
+    private void passUp(Message message, Protocol to) {
         try {
-            up_prot.up(message);
+            to.up(message);
         } catch (RuntimeException e) {
             refusedByUs.warn(e.getClass(), "Dropped a message from " + message.getSrc() + ": " + e);
         }

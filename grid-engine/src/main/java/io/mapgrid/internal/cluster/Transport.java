@@ -1,6 +1,7 @@
 package io.mapgrid.internal.cluster;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompositeBytes;
 import java.util.UUID;
 
 /** Membership and messages: all that the engine asks of a network. */
@@ -39,6 +40,11 @@ public interface Transport {
      * the link breaks. The bytes belong to the transport from here on.
      */
     void send(UUID member, Bytes message);
+
+    /** As {@link #send(UUID, Bytes)}. The receiver gets the parts as one range. */
+    default void send(UUID member, CompositeBytes message) {
+        send(member, message.joined());
+    }
 
     /** Bytes sent to the member that it has not yet taken. Senders use it to hold back what would pile up. */
     long backlog(UUID member);

@@ -1,8 +1,10 @@
 package io.mapgrid.internal.codec;
 
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.List;
 import java.util.UUID;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -10,8 +12,19 @@ import org.jspecify.annotations.Nullable;
 /** Writes the fields of a message into a growing array; {@link In} reads them. Not thread-safe. */
 public final class Out {
 
+    /** A range that stands in for its copy: it belongs before byte {@code at} of the buffer. */
+    private record Shared(int at, Bytes range) {}
+
+    private static final int SMALLEST_SHARED = 2048;
+
+    /** A shared range keeps its whole array alive, which may be no more than this many times as long. */
+    private static final int MOST_KEPT_ALIVE = 8;
+
     private byte[] buffer;
     private int size;
+    private boolean shares;
+    private List<Shared> shared = List.of();
+    private int sharedSize;
 
     public Out() {
         this(64);
@@ -21,18 +34,46 @@ public final class Out {
         buffer = new byte[capacity];
     }
 
-    public int size() {
-        return size;
+    /** One that refers to large ranges and does not copy them. Take what it holds with {@link #toComposite}. */
+    public static Out sharing(int capacity) {
+        Out out = new Out(capacity);
+        out.shares = true;
+        return out;
     }
 
-    /** Forgets what was written after the first {@code size} bytes. */
-    public void truncate(int size) {
-        this.size = size;
+    public int size() {
+        return size + sharedSize;
+    }
+
+    /** Whether it holds a range that it has not copied. */
+    public boolean isComposite() {
+        return sharedSize > 0;
+    }
+
+    /** Forgets what was written since {@link #size()} was {@code earlier}. Needs no memory. */
+    public void truncate(int earlier) {
+        for (int i = shared.size() - 1; i >= 0 && shared.get(i).at() + sharedSize > earlier; i--) {
+            sharedSize -= shared.remove(i).range().length();
+        }
+        size = earlier - sharedSize;
+    }
+
+    /** What was written so far, not copied unless it {@linkplain #isComposite() is composite}. */
+    public Bytes toBytes() {
+        return isComposite() ? toComposite().joined() : Bytes.of(buffer, 0, size);
     }
 
     /** What was written so far, not copied. */
-    public Bytes toBytes() {
-        return Bytes.of(buffer, 0, size);
+    public CompositeBytes toComposite() {
+        List<Bytes> parts = new ArrayList<>(2 * shared.size() + 1);
+        int from = 0;
+        for (Shared next : shared) {
+            parts.add(Bytes.of(buffer, from, next.at() - from));
+            parts.add(next.range());
+            from = next.at();
+        }
+        parts.add(Bytes.of(buffer, from, size - from));
+        return new CompositeBytes(parts);
     }
 
     public Out writeByte(int value) {
@@ -77,6 +118,10 @@ public final class Out {
             return writeInt(-1);
         }
         writeInt(value.length());
+        if (value.length() >= SMALLEST_SHARED && shares && value.array().length / MOST_KEPT_ALIVE <= value.length()) {
+            share(value);
+            return this;
+        }
         reserve(value.length());
         System.arraycopy(value.array(), value.offset(), buffer, size, value.length());
         size += value.length();
@@ -103,7 +148,20 @@ public final class Out {
     }
 
     public void endSection(int start) {
-        putFixed(start - 4, size - start, 4);
+        int length = size - start;
+        for (int i = shared.size() - 1; i >= 0 && shared.get(i).at() > start; i--) {
+            length += shared.get(i).range().length();
+        }
+        putFixed(start - 4, length, 4);
+    }
+
+    private void share(Bytes range) {
+        int grown = Math.addExact(size(), range.length()) - size;
+        if (shared.isEmpty()) {
+            shared = new ArrayList<>(4);
+        }
+        shared.add(new Shared(size, range));
+        sharedSize = grown;
     }
 
     private void putFixed(int at, long value, int width) {

@@ -1,7 +1,6 @@
 package io.mapgrid.internal.partition;
 
 import io.mapgrid.internal.cluster.Transport;
-import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Out;
 import java.util.HashMap;
 import java.util.List;
@@ -12,16 +11,17 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An outbox for each other member of the view. Adding to one is a copy into a buffer, cheap enough to do under a
+ * An outbox for each other member of the view. Adding to one is a copy of all but large values, cheap enough to do under a
  * partition's monitor; whoever flushes next sends all that has gathered as one message of the transport.
  */
 final class Links {
 
-    private static final int FULL = 128 * 1024;
+    /** Half of what the transport carries in one frame, so that a batch seldom has to be cut up and joined again. */
+    private static final int FULL = 30_000;
 
     private final class Link {
         final UUID member;
-        final Queue<Bytes> full = new ConcurrentLinkedQueue<>();
+        final Queue<Out> full = new ConcurrentLinkedQueue<>();
         volatile boolean dirty;
         volatile long fullBytes;
         volatile long added;
@@ -35,7 +35,7 @@ final class Links {
         }
 
         synchronized void add(Message message) {
-            Out out = open != null ? open : new Out(320);
+            Out out = open != null ? open : Out.sharing(320);
             open = out;
             int start = out.size();
             try {
@@ -46,7 +46,7 @@ final class Links {
             }
             added = added + out.size() - start;
             if (out.size() >= FULL) {
-                full.add(out.toBytes());
+                full.add(out);
                 fullBytes += out.size();
                 open = null;
             }
@@ -55,9 +55,13 @@ final class Links {
 
         /** One thread sends at a time, which keeps the order; the others leave their messages to it. */
         void flush() {
-            for (Bytes next = take(true); next != null; next = take(false)) {
+            for (Out next = take(true); next != null; next = take(false)) {
                 try {
-                    transport.send(member, next);
+                    if (next.isComposite()) {
+                        transport.send(member, next.toComposite());
+                    } else {
+                        transport.send(member, next.toBytes());
+                    }
                 } catch (RuntimeException | Error e) {
                     synchronized (this) {
                         flushing = false;
@@ -67,15 +71,15 @@ final class Links {
             }
         }
 
-        synchronized @Nullable Bytes take(boolean first) {
+        synchronized @Nullable Out take(boolean first) {
             if (first && flushing) {
                 return null;
             }
-            Bytes next = full.poll();
+            Out next = full.poll();
             if (next != null) {
-                fullBytes -= next.length();
+                fullBytes -= next.size();
             } else if (open != null) {
-                next = open.toBytes();
+                next = open;
                 open = null;
             }
             flushing = next != null;

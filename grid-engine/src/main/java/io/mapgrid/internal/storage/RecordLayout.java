@@ -50,7 +50,7 @@ final class RecordLayout {
                 | (timeToLive != 0 ? HAS_TIME_TO_LIVE : 0)
                 | (maxIdle != 0 ? HAS_MAX_IDLE : 0);
         int keyAt = keyOffset(shape);
-        byte[] record = new byte[keyAt + key.length() + value.length()];
+        byte[] record = endingIn(value.array(), value.offset(), value.length(), keyAt + key.length());
         LONGS.set(record, VERSION, entry.version());
         setTime(record, CREATED, entry.createdAt());
         setTime(record, UPDATED, entry.updatedAt());
@@ -66,7 +66,14 @@ final class RecordLayout {
             LONGS.set(record, keyAt - Long.BYTES, maxIdle);
         }
         System.arraycopy(key.array(), key.offset(), record, keyAt, key.length());
-        System.arraycopy(value.array(), value.offset(), record, keyAt + key.length(), value.length());
+
+        return record;
+    }
+
+    /** The copy follows the allocation at once, so that the JIT compiler need not fill the array with zeros first. */
+    private static byte[] endingIn(byte[] source, int offset, int length, int at) {
+        byte[] record = new byte[at + length];
+        System.arraycopy(source, offset, record, at, length);
         return record;
     }
 

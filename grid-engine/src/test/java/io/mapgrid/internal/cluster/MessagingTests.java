@@ -6,6 +6,7 @@ import static io.mapgrid.internal.cluster.Nodes.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mapgrid.internal.codec.Bytes;
+import io.mapgrid.internal.codec.CompositeBytes;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -44,6 +45,32 @@ class MessagingTests {
 
         patiently().until(() -> received.size() == sent.size());
         assertThat(received).containsExactlyElementsOf(sent);
+        patiently().until(() -> two.get(0).transport.backlog(two.get(1).id()) == 0);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void messagesInSeveralPartsArriveAsOneRangeWhileConnectionsBreak(boolean encrypted) {
+        List<Node> two = nodes.cluster(2, cluster -> cluster.secret(encrypted ? "a secret of this test" : null));
+        Queue<Bytes> received = new ConcurrentLinkedQueue<>();
+        two.get(1).onMessage = (sender, bytes) -> {
+            received.add(bytes);
+            if (received.size() % 3 == 0) {
+                connection(two.get(1), two.get(0)).close(null);
+            }
+        };
+        byte[] noise = noise(1 << 20);
+        List<CompositeBytes> sent = IntStream.of(0, 20_000, 59_989, 59_990, 59_991, 119_990, 1_000_000, 5)
+                .mapToObj(length -> new CompositeBytes(
+                        List.of(Bytes.of(noise, 100, 7), Bytes.of(noise, 3, length), Bytes.of(noise, 50, 3))))
+                .toList();
+
+        sent.forEach(parts -> two.get(0).transport.send(two.get(1).id(), parts));
+
+        patiently().until(() -> received.size() == sent.size());
+        assertThat(received)
+                .containsExactlyElementsOf(
+                        sent.stream().map(CompositeBytes::joined).toList());
         patiently().until(() -> two.get(0).transport.backlog(two.get(1).id()) == 0);
     }
 

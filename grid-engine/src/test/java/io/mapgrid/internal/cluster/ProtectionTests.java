@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
@@ -186,7 +187,8 @@ class ProtectionTests {
         new Random(length).nextBytes(frame);
         ByteBuffer.wrap(frame).putInt(length);
 
-        try (Socket socket = new Socket(LOOPBACK, members.get(0).port())) {
+        try (TlsCarrier socket = new TlsCarrier()) {
+            socket.connect(new InetSocketAddress(LOOPBACK, members.get(0).port()));
             IpAddress own = new IpAddress(LOOPBACK, socket.getLocalPort());
             new Handshake(config).perform(socket, true, org.jgroups.util.UUID.randomUUID(), own);
             assertClosedAfter(socket, frame);
