@@ -83,7 +83,7 @@ public final class MapCalls {
         Call call = start(command, mustRun && command.writes() ? longestWait() : patience, Admission.ALWAYS, trace);
         node.flushAfter(call);
         try {
-            Result result = checked(await(call, call));
+            Result result = checked(await(call));
             if (mustRun && WriteOutcome.LOCKED.is(result)) {
                 throw gaveUp("");
             }
@@ -136,7 +136,7 @@ public final class MapCalls {
     private List<Result> callAll(List<? extends MapCommand.Keyed> commands, @Nullable Trace trace) {
         try {
             Call[] calls = startAll(commands, longestWait(), Admission.WAIT, trace);
-            List<Result> results = checked(await(gather(calls), calls));
+            List<Result> results = checked(awaitAll(calls));
             for (int i = 0; i < calls.length; i++) {
                 boolean skips = commands.get(i) instanceof MapCommand.Write write && write.has(WriteOption.SKIP_LOCKED);
                 if (WriteOutcome.LOCKED.is(results.get(i)) && !skips) {
@@ -193,19 +193,34 @@ public final class MapCalls {
         return IntStream.range(0, map.partitions().length).toArray();
     }
 
-    /** An interrupt ends the calls' wait for a lock, and no other: the caller still learns what came of them. */
-    private <T> T await(CompletableFuture<T> outcome, Call... calls) {
+    private Result await(Call call) {
+        try {
+            return node.calls().await(call);
+        } catch (InterruptedException e) {
+            return afterInterrupt(call, call);
+        } catch (ExecutionException e) {
+            throw Futures.rethrow(Objects.requireNonNull(e.getCause()));
+        }
+    }
+
+    private List<Result> awaitAll(Call[] calls) {
+        CompletableFuture<List<Result>> outcome = gather(calls);
         try {
             return outcome.get();
         } catch (InterruptedException e) {
-            try {
-                Arrays.stream(calls).forEach(node.calls()::loseHope);
-                return Futures.join(outcome);
-            } finally {
-                Thread.currentThread().interrupt();
-            }
+            return afterInterrupt(outcome, calls);
         } catch (ExecutionException e) {
             throw Futures.rethrow(Objects.requireNonNull(e.getCause()));
+        }
+    }
+
+    /** An interrupt ends the calls' wait for a lock, and no other: the caller still learns what came of them. */
+    private <T> T afterInterrupt(CompletableFuture<T> outcome, Call... calls) {
+        try {
+            Arrays.stream(calls).forEach(node.calls()::loseHope);
+            return Futures.join(outcome);
+        } finally {
+            Thread.currentThread().interrupt();
         }
     }
 

@@ -78,8 +78,10 @@ public final class Codec {
         if (key instanceof String text && Scalar.isWellFormed(text)) {
             limits.checkKeySize(text.length() + 1L);
             bytes = Scalar.whole(Tag.WHOLE_STRING, text.getBytes(StandardCharsets.UTF_8));
-        } else if (key instanceof Long || key instanceof Integer) {
-            bytes = encodeScalar(Objects.requireNonNull(Scalar.of(key.getClass())), key);
+        } else if (key instanceof Long number) {
+            bytes = Scalar.encode(number.longValue());
+        } else if (key instanceof Integer number) {
+            bytes = Scalar.encode(number.intValue());
         } else {
             try {
                 bytes = KeyWriter.write(key, allowed.extended(), limits, provenInKeys);

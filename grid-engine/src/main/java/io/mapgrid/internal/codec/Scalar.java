@@ -42,8 +42,11 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("JavaUtilDate")
 final class Scalar {
 
+    private static final int INTEGER = 0x05;
+    private static final int LONG = 0x06;
     private static final int WIDE_LONG = 0x3E;
     private static final int ILL_FORMED_STRING = 0x3F;
+    private static final int NUMBER_BYTES = 16;
     private static final Pattern URI_ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
 
     private static final IdentityHashMap<Class<?>, Scalar> BY_TYPE = new IdentityHashMap<>();
@@ -56,8 +59,8 @@ final class Scalar {
         define(0x02, Byte.class, (v, out) -> out.writeByte(v), in -> (byte) in.readByte());
         define(0x03, Short.class, (v, out) -> out.writeInt(v), in -> (short) in.readInt());
         define(0x04, Character.class, (v, out) -> out.writeInt(v), in -> (char) in.readInt());
-        define(0x05, Integer.class, (v, out) -> out.writeInt(v), In::readInt);
-        define(0x06, Long.class, (v, out) -> out.writeLong(v), In::readLong);
+        define(INTEGER, Integer.class, (v, out) -> out.writeInt(v), In::readInt);
+        define(LONG, Long.class, (v, out) -> out.writeLong(v), In::readLong);
         define(
                 0x07,
                 Float.class,
@@ -197,7 +200,7 @@ final class Scalar {
     }
 
     void write(Object value, Out out) {
-        if (value instanceof Long number && (number >= 1L << 55 || number < -(1L << 55))) {
+        if (value instanceof Long number && isWide(number)) {
             writeWide(number, out.writeByte(WIDE_LONG));
         } else if (value instanceof String text && !isWellFormed(text)) {
             ByteBuffer chars = ByteBuffer.allocate(Math.multiplyExact(2, text.length()));
@@ -206,6 +209,25 @@ final class Scalar {
         } else {
             writer.accept(value, out.writeByte(tag));
         }
+    }
+
+    /** As {@link #write}, without the look-ups, for the commonest keys. */
+    static Bytes encode(int number) {
+        return new Out(NUMBER_BYTES).writeByte(INTEGER).writeInt(number).toBytes();
+    }
+
+    static Bytes encode(long number) {
+        Out out = new Out(NUMBER_BYTES);
+        if (isWide(number)) {
+            writeWide(number, out.writeByte(WIDE_LONG));
+        } else {
+            out.writeByte(LONG).writeLong(number);
+        }
+        return out.toBytes();
+    }
+
+    private static boolean isWide(long number) {
+        return number >= 1L << 55 || number < -(1L << 55);
     }
 
     static Object read(int tag, In in) {
@@ -220,8 +242,9 @@ final class Scalar {
     /** A string or byte array that is a whole key or value needs no length, and gets an array of just its size. */
     static Bytes whole(int tag, byte[] content) {
         byte[] bytes = new byte[content.length + 1];
-        bytes[0] = (byte) tag;
+        // Straight after the allocation, so that the JIT compiler need not fill the array with zeros first.
         System.arraycopy(content, 0, bytes, 1, content.length);
+        bytes[0] = (byte) tag;
         return Bytes.of(bytes);
     }
 

@@ -63,6 +63,11 @@ public final class Call extends CompletableFuture<Result> {
 
     boolean changedLanes;
 
+    /** Whether its caller's thread waits for it, and whether {@link Batching} has been told that the thread is being woken. */
+    boolean awaited;
+
+    boolean waking;
+
     private long ackedEpoch;
     private @Nullable Set<UUID> ackedBy;
 

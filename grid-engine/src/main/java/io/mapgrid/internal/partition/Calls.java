@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -50,6 +51,7 @@ public final class Calls {
     private int[] free = new int[64];
     private int freeCount;
     private int used;
+    private volatile int inFlight;
     private long lastNumber;
     private @Nullable Call oldest;
     private @Nullable Call newest;
@@ -110,8 +112,39 @@ public final class Calls {
         node.flush();
     }
 
-    public synchronized int inFlight() {
-        return used - freeCount;
+    /** Blocks until the call has ended. */
+    public Result await(Call call) throws InterruptedException, ExecutionException {
+        if (call.isDone()) {
+            return call.get();
+        }
+        synchronized (call) {
+            call.awaited = true;
+        }
+        try {
+            return call.get();
+        } finally {
+            boolean counted;
+            synchronized (call) {
+                call.awaited = false;
+                counted = call.waking;
+            }
+            if (counted && node.batching().resumed(inFlight)) {
+                node.flush();
+            }
+        }
+    }
+
+    private void noteWaking(Call call) {
+        synchronized (call) {
+            if (call.awaited) {
+                call.waking = true;
+                node.batching().woke();
+            }
+        }
+    }
+
+    public int inFlight() {
+        return inFlight;
     }
 
     /** Whether the command finds no room, although its own group has less than half of it. */
@@ -374,6 +407,7 @@ public final class Calls {
             room.release(call.permits);
         }
         if (failure == null) {
+            noteWaking(call);
             call.complete(result);
             return;
         }
@@ -398,6 +432,7 @@ public final class Calls {
         call.slot = freeCount > 0 ? free[--freeCount] : used++;
         call.number = ++lastNumber;
         slots[call.slot] = call;
+        inFlight = used - freeCount;
         call.older = newest;
         if (newest != null) {
             newest.newer = call;
@@ -413,6 +448,7 @@ public final class Calls {
         }
         slots[call.slot] = null;
         free[freeCount++] = call.slot;
+        inFlight = used - freeCount;
         if (call.older != null) {
             call.older.newer = call.newer;
         } else {

@@ -12,6 +12,8 @@ import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Message.*;
+import io.mapgrid.internal.partition.Message.Ack;
+import io.mapgrid.internal.partition.Message.Replicate;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -144,25 +146,43 @@ public final class Node {
 
     private void receive(UUID sender, Bytes frames) {
         try {
-            dispatchAll(sender, frames);
-            batching.arrived();
-            flush();
+            boolean onlyAnswers = dispatchAll(sender, frames);
+            Chores.run(this);
+            if (!(onlyAnswers && batching.holdsOn(calls.inFlight()))) {
+                batching.arrived();
+                links.flush();
+            }
         } catch (Error e) {
             recovery.notice(e);
         }
     }
 
-    private void dispatchAll(UUID sender, Bytes frames) {
+    /** Says whether all were answers to this member's calls. */
+    private boolean dispatchAll(UUID sender, Bytes frames) {
+        boolean onlyAnswers = true;
         try {
             for (In in = new In(frames); in.hasMore(); ) {
                 Message message = Wire.read(in, host);
                 if (message != null) {
+                    onlyAnswers &= isAnswer(message);
                     dispatch(sender, message);
                 }
             }
         } catch (RuntimeException e) {
             log.error("Dropped the rest of a message from member {}", sender, e);
         }
+        return onlyAnswers;
+    }
+
+    /** A change answers a call too, when the caller is the backup that would acknowledge it. */
+    private boolean isAnswer(Message message) {
+        if (message instanceof Replicate replicate) {
+            Outcome outcome = replicate.entry().outcome();
+            return replicate.receipt() > 0
+                    && outcome != null
+                    && isSelf(outcome.call().caller());
+        }
+        return message instanceof Reply || message instanceof CallAck || message instanceof Ack;
     }
 
     private void dispatch(UUID sender, Message message) {
@@ -497,6 +517,10 @@ public final class Node {
 
     Links links() {
         return links;
+    }
+
+    Batching batching() {
+        return batching;
     }
 
     Results results() {

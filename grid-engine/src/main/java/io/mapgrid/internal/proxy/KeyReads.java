@@ -32,6 +32,7 @@ final class KeyReads<K, V> {
     private final MapCounters counters;
     private final MapInterceptors interceptors;
     private final Node node;
+    private final boolean fromBackup;
     private final @Nullable NearCacheReads<K, V> near;
 
     KeyReads(
@@ -45,10 +46,9 @@ final class KeyReads<K, V> {
         this.counters = counters;
         this.interceptors = interceptors;
         this.node = node;
-
         this.map = map;
-
         this.near = near;
+        this.fromBackup = map.config().readBackupData();
     }
 
     @Nullable
@@ -59,7 +59,7 @@ final class KeyReads<K, V> {
     private @Nullable V fetch(Object key) {
         long start = counters.start();
         Bytes encoded = calls.key(key);
-        Bytes value = map.readLocally(encoded, node.self());
+        Bytes value = map.readLocally(encoded, node.self(), fromBackup, start);
         if (value == null) {
             value = calls.call(new Get(map.id(), encoded, Get.Want.VALUE, false))
                     .value();
@@ -74,7 +74,13 @@ final class KeyReads<K, V> {
             return near.getAsync(key, admission);
         }
         long start = counters.start();
-        return calls.submit(new Get(map.id(), calls.key(key), Get.Want.VALUE, false), admission, result -> {
+        Bytes encoded = calls.key(key);
+        Bytes owned = map.readLocally(encoded, node.self(), false, start);
+        if (owned != null) {
+            counters.gets().end(start);
+            return readNow(owned);
+        }
+        return calls.submit(new Get(map.id(), encoded, Get.Want.VALUE, false), admission, result -> {
             counters.gets().end(start);
             return read(result.value());
         });
@@ -91,7 +97,7 @@ final class KeyReads<K, V> {
         }
         long start = counters.start();
         Bytes encoded = calls.key(key);
-        Bytes value = map.readLocally(encoded, node.self());
+        Bytes value = map.readLocally(encoded, node.self(), fromBackup, start);
         Hit<V> hit = value != null
                 ? hit(read(value), false)
                 : hitIn(calls.call(new Get(map.id(), encoded, Get.Want.IMAGE, false)));
@@ -190,5 +196,13 @@ final class KeyReads<K, V> {
 
     private @Nullable V read(@Nullable Bytes value) {
         return interceptors.afterRead(calls.<V>decode(value));
+    }
+
+    private CompletableFuture<@Nullable V> readNow(Bytes value) {
+        try {
+            return CompletableFuture.<@Nullable V>completedFuture(read(value));
+        } catch (RuntimeException | Error e) {
+            return CompletableFuture.<@Nullable V>failedFuture(e);
+        }
     }
 }

@@ -117,14 +117,18 @@ public final class ShardedMap {
         }
     }
 
-    /** From any thread: a hit that needs no call. That is on the owner, of a committed value, or if allowed on a backup. */
-    public @Nullable Bytes readLocally(Bytes key, UUID self) {
+    /**
+     * From any thread: a hit that needs no call. That is on the owner, of a committed value, or if allowed on a backup.
+     *
+     * @param startedAt what {@link System#nanoTime()} gave when the read began, or 0 if it was not asked
+     */
+    public @Nullable Bytes readLocally(Bytes key, UUID self, boolean fromBackup, long startedAt) {
         Partition partition = partitionOf(key);
         boolean owned = self.equals(partition.route().owner());
-        if (readQuorum() > 1 || !(owned || config.readBackupData())) {
+        if (!(owned || fromBackup) || readQuorum() > 1) {
             return null;
         }
-        long now = clock.now();
+        long now = startedAt == 0 ? clock.now() : clock.now(startedAt);
         synchronized (partition) {
             Shard shard = partition.isInDoubt() ? null : shardIn(partition);
             if (shard == null

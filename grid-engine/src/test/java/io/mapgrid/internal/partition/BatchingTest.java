@@ -53,6 +53,50 @@ class BatchingTest {
         assertThat(batching.holds(MANY)).isFalse();
     }
 
+    @Test
+    void lastOfTheWokenCallersSendsWhatTheOthersLeft() {
+        becomeBusy();
+        IntStream.range(0, 5).forEach(caller -> batching.woke());
+
+        for (int inFlight = 1; inFlight <= 4; inFlight++) {
+            assertThat(batching.resumed(inFlight - 1)).isFalse();
+            assertThat(batching.holds(inFlight)).isTrue();
+        }
+
+        assertThat(batching.resumed(4)).isTrue();
+        assertThat(batching.isHolding()).isFalse();
+    }
+
+    @Test
+    void answerThatArrivesLeavesTheHeldRequestsToTheWokenCallers() {
+        becomeBusy();
+        batching.holds(MANY);
+        assertThat(batching.holds(MANY)).isTrue();
+        assertThat(batching.holdsOn(MANY)).as("with nobody woken").isFalse();
+
+        batching.woke();
+
+        assertThat(batching.holdsOn(MANY)).isTrue();
+        assertThat(batching.resumed(MANY)).isTrue();
+    }
+
+    @Test
+    void callerThatIsSlowToWakeHoldsUpOnlyAFewRequests() {
+        becomeBusy();
+        batching.woke();
+
+        assertThat(IntStream.range(0, 40).filter(call -> !batching.holds(MANY))).containsExactly(31);
+    }
+
+    @Test
+    void wokenCallersHoldNothingOnAQuietMember() {
+        batching.woke();
+
+        assertThat(batching.holds(MANY)).isFalse();
+        assertThat(batching.holdsOn(MANY)).isFalse();
+        assertThat(batching.resumed(MANY)).isFalse();
+    }
+
     private void becomeBusy() {
         IntStream.range(0, 100).forEach(call -> batching.holds(1));
         batching.tick();
