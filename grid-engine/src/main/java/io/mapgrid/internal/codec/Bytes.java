@@ -96,8 +96,10 @@ public final class Bytes implements Comparable<Bytes> {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Bytes that
-                && Arrays.equals(array, offset, offset + length, that.array, that.offset, that.offset + that.length);
+        return this == other
+                || (other instanceof Bytes that
+                        && Arrays.equals(
+                                array, offset, offset + length, that.array, that.offset, that.offset + that.length));
     }
 
     @Override

@@ -64,7 +64,7 @@ public final class Call extends CompletableFuture<Result> {
     boolean changedLanes;
 
     /** Whether its caller's thread waits for it, and whether {@link Batching} has been told that the thread is being woken. */
-    boolean awaited;
+    volatile boolean awaited;
 
     boolean waking;
 

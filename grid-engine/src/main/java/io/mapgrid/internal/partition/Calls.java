@@ -117,9 +117,7 @@ public final class Calls {
         if (call.isDone()) {
             return call.get();
         }
-        synchronized (call) {
-            call.awaited = true;
-        }
+        call.awaited = true;
         try {
             return call.get();
         } finally {
@@ -135,6 +133,9 @@ public final class Calls {
     }
 
     private void noteWaking(Call call) {
+        if (!call.awaited) {
+            return;
+        }
         synchronized (call) {
             if (call.awaited) {
                 call.waking = true;

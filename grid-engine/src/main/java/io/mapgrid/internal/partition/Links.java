@@ -19,6 +19,9 @@ final class Links {
     /** Half of what the transport carries in one frame, so that a batch seldom has to be cut up and joined again. */
     private static final int FULL = 30_000;
 
+    private static final int SMALLEST_CAPACITY = 320;
+    private static final int LARGEST_CAPACITY = 8 * 1024;
+
     private final class Link {
         final UUID member;
         final Queue<Out> full = new ConcurrentLinkedQueue<>();
@@ -26,6 +29,9 @@ final class Links {
         volatile long fullBytes;
         volatile long added;
         boolean flushing;
+
+        /** A batch is likely to be as long as the one before it. */
+        int capacity = SMALLEST_CAPACITY;
 
         @Nullable
         Out open;
@@ -35,7 +41,7 @@ final class Links {
         }
 
         synchronized void add(Message message) {
-            Out out = open != null ? open : Out.sharing(320);
+            Out out = open != null ? open : Out.sharing(capacity);
             open = out;
             int start = out.size();
             try {
@@ -80,6 +86,9 @@ final class Links {
                 fullBytes -= next.size();
             } else if (open != null) {
                 next = open;
+                capacity = next.isComposite()
+                        ? SMALLEST_CAPACITY
+                        : Math.min(SMALLEST_CAPACITY + next.size(), LARGEST_CAPACITY);
                 open = null;
             }
             flushing = next != null;

@@ -38,6 +38,9 @@ public final class PartitionShards implements Content {
 
     private @Nullable Ownership ownership;
 
+    /** One of {@link #byMap}, which spares a look-up for as long as one map is called. */
+    private @Nullable Shard latest;
+
     /** @param onLead told, under the monitor, whenever an epoch starts with this member as the owner */
     public PartitionShards(
             Partition partition,
@@ -56,7 +59,12 @@ public final class PartitionShards implements Content {
 
     @Nullable
     public Shard find(Bytes map) {
-        return byMap.get(map);
+        Shard shard = latest;
+        if (shard == null || !shard.map().id().equals(map)) {
+            shard = byMap.get(map);
+            latest = shard;
+        }
+        return shard;
     }
 
     public Collection<Shard> all() {
@@ -65,7 +73,7 @@ public final class PartitionShards implements Content {
 
     /** Makes it, empty, if there is none. */
     public Shard shard(Bytes map) {
-        Shard shard = byMap.get(map);
+        Shard shard = find(map);
         if (shard == null) {
             shard = new Shard(maps.get(map), partition, tables);
             byMap.put(shard.map().id(), shard);
@@ -77,7 +85,7 @@ public final class PartitionShards implements Content {
     @Override
     public void execute(Invocation invocation) {
         MapCommand command = (MapCommand) invocation.command();
-        Shard shard = byMap.get(command.map());
+        Shard shard = find(command.map());
         ShardedMap map = shard != null ? shard.map() : maps.get(command.map());
         if (command instanceof MapCommand.Pinned pinned) {
             pinned.runOn(shard(command.map()), Objects.requireNonNull(ownership), invocation);
@@ -174,6 +182,7 @@ public final class PartitionShards implements Content {
     }
 
     void remove(Bytes map) {
+        latest = null;
         Shard shard = byMap.remove(map);
         if (shard != null) {
             deactivate(shard);
@@ -245,5 +254,6 @@ public final class PartitionShards implements Content {
     public void release() {
         byMap.values().forEach(Shard::release);
         byMap.clear();
+        latest = null;
     }
 }

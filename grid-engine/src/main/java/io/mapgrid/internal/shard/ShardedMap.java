@@ -135,12 +135,12 @@ public final class ShardedMap {
                     || (owned ? partition.ownership() == null || !shard.isPlainToRead() : shard.owner() != null)) {
                 return null;
             }
-            Entry entry = shard.entries().read(key, now);
-            if (entry == null || now >= entry.expiresAt() || isDueForRefresh(entry, now)) {
-                return null;
+            long age = refreshAfter();
+            Bytes value = shard.entries().readValue(key, now, age == 0 ? Long.MIN_VALUE : now - age);
+            if (value != null) {
+                hooks.readListener().read(true, now);
             }
-            hooks.readListener().read(true, now);
-            return entry.value();
+            return value;
         }
     }
 

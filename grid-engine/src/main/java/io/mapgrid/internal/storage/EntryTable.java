@@ -79,6 +79,21 @@ public final class EntryTable {
         return before;
     }
 
+    /** As {@link #read}, for the value alone. Null too if it has expired, or was written no later than {@code staleUpTo}. */
+    public @Nullable Bytes readValue(Bytes key, long now, long staleUpTo) {
+        int slot = find(key);
+        if (slot == NONE) {
+            return null;
+        }
+        byte[] record = records.load(slot);
+        if (now >= RecordLayout.expiresAt(record)) {
+            return null;
+        }
+        RecordLayout.countHit(record);
+        markUsed(slot, record, now);
+        return RecordLayout.updatedAt(record) > staleUpTo ? RecordLayout.value(record) : null;
+    }
+
     /** Notes a use that happened elsewhere. The access time never moves back. */
     public void touch(Bytes key, long accessedAt) {
         int slot = find(key);

@@ -87,7 +87,8 @@ final class RecordLayout {
     }
 
     static long expiresAt(byte[] header) {
-        return withHeaderOf(header, Bytes.EMPTY, Bytes.EMPTY).expiresAt();
+        boolean mortal = (shape(header) & (HAS_TIME_TO_LIVE | HAS_MAX_IDLE)) != 0;
+        return mortal ? withHeaderOf(header, Bytes.EMPTY, Bytes.EMPTY).expiresAt() : Entry.NEVER;
     }
 
     private static Entry withHeaderOf(byte[] header, Bytes key, Bytes value) {
@@ -99,7 +100,7 @@ final class RecordLayout {
                 value,
                 (long) LONGS.get(header, VERSION),
                 time(header, CREATED),
-                time(header, UPDATED),
+                updatedAt(header),
                 accessedAt(header),
                 Math.max(timeToLive, ~timeToLive),
                 Math.max(maxIdle, ~maxIdle),
@@ -127,6 +128,10 @@ final class RecordLayout {
     /** Needs no more of the record than the longest header and the length of {@code key}. */
     static boolean hasKey(byte[] record, Bytes key) {
         return shape(record) >>> FLAG_BITS == key.length() && key(record).equals(key);
+    }
+
+    static long updatedAt(byte[] header) {
+        return time(header, UPDATED);
     }
 
     static long accessedAt(byte[] header) {
