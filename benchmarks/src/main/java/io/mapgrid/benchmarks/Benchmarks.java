@@ -70,8 +70,8 @@ public final class Benchmarks {
             new Benchmark(
                     "queries",
                     Queries::run,
-                    "products=mapgrid,hazelcast,hazelcast-compact entries=200000 warm-up=10 seconds=1 rounds=3"
-                            + " heap=2g"),
+                    "products=mapgrid,hazelcast,hazelcast-compact entries=200000 warm-up=40 seconds=1 rounds=5"
+                            + " queries=attribute,lambda,hash,sorted larger=true jfr=false heap=2g"),
             new Benchmark("refresh", Refreshing::run, "callers=32 method-millis=200 warm-up=3 seconds=10"),
             new Benchmark(
                     "compression",
