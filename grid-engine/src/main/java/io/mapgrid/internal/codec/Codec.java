@@ -62,6 +62,11 @@ public final class Codec {
         return Immutability.holds(value);
     }
 
+    /** Whether these bytes are a text, a number, a time or the like, which is read without the application's code. */
+    public static boolean isScalar(Bytes bytes) {
+        return tagOf(bytes) >= 0 && tagOf(bytes) <= Tag.WHOLE_STRING;
+    }
+
     /** Sets what runs before a key that chooses its partition is encoded. It may refuse the key by throwing. */
     public void beforePartitionAwareKey(Runnable check) {
         partitionAwareCheck = check;
@@ -152,7 +157,13 @@ public final class Codec {
     }
 
     public <T> T decodeValue(Bytes bytes) {
-        return (T) decode(bytes, false, false);
+        return (T) decode(bytes, false, false, null);
+    }
+
+    /** As {@link #decodeValue(Bytes)}, for one of many values in a row. */
+    public <T> T decodeValue(Bytes bytes, @Nullable HeldReader held) {
+        Object flat = held == null ? null : held.readFlat(bytes, allowed.loader());
+        return (T) (flat != null ? flat : decode(bytes, false, false, held));
     }
 
     /**
@@ -160,7 +171,7 @@ public final class Codec {
      * class has no place. Fields that the bytes lack do no harm.
      */
     public <T> T decodeValueWhole(Bytes bytes) {
-        return (T) decode(bytes, false, true);
+        return (T) decode(bytes, false, true, null);
     }
 
     /** A processor, predicate, aggregator or the like: an object of an allowed class, or a serializable lambda. */
@@ -169,12 +180,12 @@ public final class Codec {
     }
 
     public <T> T decodeFunction(Bytes bytes) {
-        return (T) decode(bytes, true, false);
+        return (T) decode(bytes, true, false, null);
     }
 
     /** As {@link #decodeFunction}, with the refusal of {@link #decodeValueWhole}. */
     public <T> T decodeFunctionWhole(Bytes bytes) {
-        return (T) decode(bytes, true, true);
+        return (T) decode(bytes, true, true, null);
     }
 
     /** Never throws. */
@@ -243,15 +254,15 @@ public final class Codec {
                 .toBytes();
     }
 
-    private Object decode(Bytes bytes, boolean function, boolean whole) {
+    private Object decode(Bytes bytes, boolean function, boolean whole, @Nullable HeldReader held) {
         try {
             return switch (tagOf(bytes)) {
-                case Tag.FORY -> graphs().read(bytes, Format.BASIC, function, whole);
-                case Tag.FORY_EXTENDED -> graphs().read(bytes, Format.EXTENDED, function, whole);
+                case Tag.FORY -> graphs().read(bytes, Format.BASIC, function, whole, held);
+                case Tag.FORY_EXTENDED -> graphs().read(bytes, Format.EXTENDED, function, whole, held);
                 case Tag.WHOLE_STRING -> Scalar.wholeString(bytes);
                 case Tag.WHOLE_BYTES ->
                     Arrays.copyOfRange(bytes.array(), bytes.offset() + 1, bytes.offset() + bytes.length());
-                case Tag.LZ4 -> decode(CompressedValues.decompress(bytes), function, whole);
+                case Tag.LZ4 -> decode(CompressedValues.decompress(bytes), function, whole, held);
                 default -> decodeTagged(new In(bytes));
             };
         } catch (RuntimeException | LinkageError | StackOverflowError e) {

@@ -128,10 +128,19 @@ final class ForyPool {
     }
 
     Object read(Bytes bytes) {
-        Instance instance = readers.take();
+        return read(bytes, null);
+    }
+
+    Object read(Bytes bytes, @Nullable HeldReader held) {
+        Instance kept = held == null ? null : held.begin(this);
+        Instance instance = kept != null ? kept : readers.take();
         ClassLoader callers = swapLoader(allowed.loader());
         try {
-            return instance.read(bytes);
+            Object value = instance.read(bytes);
+            if (held != null && kept != null) {
+                held.noteRead(bytes, value);
+            }
+            return value;
         } catch (RuntimeException e) {
             throw instance.explain(
                     "Cannot read the value",
@@ -139,15 +148,29 @@ final class ForyPool {
                     e);
         } finally {
             swapLoader(callers);
-            readers.give(instance);
+            if (held != null && kept != null) {
+                held.end();
+            } else {
+                readers.give(instance);
+            }
         }
+    }
+
+    Instance takeReader() {
+        return readers.take();
+    }
+
+    void giveReader(Instance instance) {
+        readers.give(instance);
     }
 
     /** Fory, and the application's code that it calls, find classes through the thread's context loader. */
     private static @Nullable ClassLoader swapLoader(@Nullable ClassLoader wanted) {
         Thread thread = Thread.currentThread();
         ClassLoader previous = thread.getContextClassLoader();
-        thread.setContextClassLoader(wanted);
+        if (previous != wanted) {
+            thread.setContextClassLoader(wanted);
+        }
         return previous;
     }
 
@@ -197,7 +220,7 @@ final class ForyPool {
         }
     }
 
-    private final class Instance {
+    final class Instance {
         final Fory fory;
         MemoryBuffer output = BoundedBuffers.create(256, limits);
         private final WrittenClasses written;
@@ -205,6 +228,8 @@ final class ForyPool {
         private final Set<Class<?>> introduced = new HashSet<>();
         private @Nullable String refused;
         private @Nullable Bytes reading;
+        private @Nullable Class<?> examined;
+        private @Nullable FlatRecordReader flat;
 
         Instance(SharedRegistry registry, Mode mode, boolean reader) {
             fory = Fory.builder()
@@ -232,6 +257,20 @@ final class ForyPool {
             cycles = reader ? ForyHooks.watchReads(fory.getReadContext()) : null;
             ForyForms.install(fory, allowed, cycles);
             written = ForyHooks.watchWrites(fory.getWriteContext());
+        }
+
+        /** For the value that this instance has just read. */
+        @Nullable
+        FlatRecordReader flatReaderFor(Class<?> type, Bytes bytes) {
+            if (type != examined) {
+                flat = FlatRecordReader.of(fory, type, bytes);
+                examined = type;
+            }
+            return flat;
+        }
+
+        ForyPool pool() {
+            return ForyPool.this;
         }
 
         /**

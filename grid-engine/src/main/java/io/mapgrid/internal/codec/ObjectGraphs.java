@@ -158,12 +158,12 @@ final class ObjectGraphs {
         return cause == null ? new GridSerializationException(message) : new GridSerializationException(message, cause);
     }
 
-    Object read(Bytes bytes, Format format, boolean function, boolean whole) {
+    Object read(Bytes bytes, Format format, boolean function, boolean whole, @Nullable HeldReader held) {
         Setup setup = format == Format.BASIC ? basic : extended;
         Pools pools = whole ? setup.strict() : setup.ordinary();
         try {
             ForyPool pool = pools.of(function);
-            Object value = pool.read(bytes);
+            Object value = pool.read(bytes, held);
             if (pool.versions().hasMetOthers()) {
                 pool.versions().checkNothingSkipped(bytes, setup.values().checkRead(value));
             }

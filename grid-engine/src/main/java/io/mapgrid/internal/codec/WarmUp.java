@@ -27,7 +27,7 @@ final class WarmUp {
             AllowedTypes allowed =
                     new AllowedTypes(List.of(WarmUp.class.getPackageName()), List.of(), WarmUp.class.getClassLoader());
             ObjectGraphs graphs = new ObjectGraphs(allowed, ROOM_FOR_THE_SAMPLE);
-            graphs.read(graphs.write(new Sample(1, "", List.of("")), false), Format.BASIC, false, false);
+            graphs.read(graphs.write(new Sample(1, "", List.of("")), false), Format.BASIC, false, false, null);
         }
     }
 }

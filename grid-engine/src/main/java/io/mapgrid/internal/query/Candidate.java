@@ -2,6 +2,7 @@ package io.mapgrid.internal.query;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.HeldReader;
 import io.mapgrid.query.JsonValue;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ public final class Candidate implements Map.Entry<Object, Object> {
     private record ParsedJson(Object value, Json.Node document) {}
 
     private final Codec codec;
+    private final @Nullable HeldReader reader;
     private final Bytes keyBytes;
     private final Bytes valueBytes;
     private @Nullable Object key;
@@ -20,6 +22,11 @@ public final class Candidate implements Map.Entry<Object, Object> {
     private boolean restored;
 
     public Candidate(Codec codec, Bytes key, Bytes value) {
+        this(codec, null, key, value);
+    }
+
+    public Candidate(Codec codec, @Nullable HeldReader reader, Bytes key, Bytes value) {
+        this.reader = reader;
         this.codec = codec;
         this.keyBytes = key;
         this.valueBytes = value;
@@ -66,7 +73,7 @@ public final class Candidate implements Map.Entry<Object, Object> {
     @Override
     public Object getValue() {
         if (value == null) {
-            value = codec.decodeValue(valueBytes);
+            value = codec.decodeValue(valueBytes, reader);
         }
         return value;
     }

@@ -21,11 +21,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class EntryTable {
 
-    /** Takes an entry's key and value, and its {@linkplain #decoded decoded} value if one is kept. */
-    public interface ValueVisitor {
-        void visit(Bytes key, Bytes value, @Nullable Object decoded);
-    }
-
     private static final int SMALLEST_CAPACITY = 4;
     /** A hash, a link, a bucket and the record's address, with the arrays' average slack. */
     private static final int BYTES_PER_SLOT = 20;
@@ -217,12 +212,9 @@ public final class EntryTable {
         }
     }
 
-    /** Passes on every key and value, expired or not, without reading the rest of the entries. */
-    public void forEachValue(ValueVisitor visitor) {
-        for (int slot = 0; slot < size(); slot++) {
-            byte[] record = records.load(slot);
-            visitor.visit(RecordLayout.key(record), RecordLayout.value(record), decoded == null ? null : decoded[slot]);
-        }
+    /** Every key and value, expired or not. On the heap this copies only references. */
+    public TableSnapshot snapshot() {
+        return new TableSnapshot(records.loadAll(size()), decoded == null ? null : Arrays.copyOf(decoded, size()));
     }
 
     /** The value that {@link #keepDecoded} was given, unless the entry has been written since. Nobody may change it. */

@@ -18,6 +18,11 @@ final class HeapRecords implements Records {
     }
 
     @Override
+    public byte[][] loadAll(int slots) {
+        return Arrays.copyOf(records, slots);
+    }
+
+    @Override
     public byte[] loadStart(int slot, int length) {
         return records[slot];
     }

@@ -1,10 +1,19 @@
 package io.mapgrid.internal.storage;
 
+import java.util.Arrays;
+
 /** Where a table keeps the record of each slot, in the form of {@link RecordLayout}. */
 sealed interface Records permits HeapRecords, NativeRecords {
 
     /** The whole record. */
     byte[] load(int slot);
+
+    /** The whole records of the first slots, in an array of the caller's own. */
+    default byte[][] loadAll(int slots) {
+        byte[][] all = new byte[slots][];
+        Arrays.setAll(all, this::load);
+        return all;
+    }
 
     /** At least the record's first {@code length} bytes, or all of it if it is shorter. */
     byte[] loadStart(int slot, int length);

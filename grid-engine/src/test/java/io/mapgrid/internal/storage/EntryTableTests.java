@@ -96,7 +96,7 @@ class EntryTableTests {
     private static void assertSameContent(
             EntryTable table, Map<Bytes, Entry> model, Map<Bytes, Object> decoded, long now) {
         Set<Entry> all = new HashSet<>();
-        table.forEachValue((key, value, kept) -> {
+        table.snapshot().forEach((key, value, kept) -> {
             all.add(table.get(key));
             assertThat(value).isEqualTo(model.get(key).value());
             assertThat(kept).isEqualTo(decoded.get(key));
