@@ -51,7 +51,7 @@ public final class MapIndexes {
     /** Those added at run time, by name. Guarded by its own monitor. */
     private final Map<String, IndexConfig> added = new LinkedHashMap<>();
 
-    private @Nullable OwnedIndex owned;
+    private volatile @Nullable OwnedIndex owned;
     private long sweepAt = Long.MIN_VALUE;
 
     MapIndexes(ShardedMap map, Node node, Lifecycle lifecycle) {
@@ -120,12 +120,25 @@ public final class MapIndexes {
         return search.canUseIndex() ? owned().propose(search, partitions) : null;
     }
 
+    /** The indexes as they stand, or null if there are none or they are to be made afresh. Never waits. */
+    @Nullable
+    OwnedIndex built() {
+        OwnedIndex known = owned;
+        return known != null && !definitions.isEmpty() && isCurrent(known) ? known : null;
+    }
+
+    private boolean isCurrent(OwnedIndex index) {
+        return index.definitions().equals(definitions) && !index.needsRebuilding();
+    }
+
     /** Starts afresh whenever the definitions have changed, most entries have gone, or an error has damaged it. */
     synchronized OwnedIndex owned() {
-        if (owned == null || !owned.definitions().equals(definitions) || owned.needsRebuilding()) {
-            owned = new OwnedIndex(map, definitions, this::hurry, node.codec());
+        OwnedIndex known = owned;
+        if (known == null || !isCurrent(known)) {
+            known = new OwnedIndex(map, definitions, this::hurry, node.codec());
+            owned = known;
         }
-        return owned;
+        return known;
     }
 
     /** Has the next tick start a sweep. */

@@ -6,13 +6,16 @@ import io.mapgrid.internal.codec.Codec;
 import io.mapgrid.internal.partition.CancellableWork;
 import io.mapgrid.internal.partition.Partition;
 import io.mapgrid.internal.query.Candidate;
+import io.mapgrid.internal.query.Condition;
 import io.mapgrid.internal.query.IndexDefinition;
 import io.mapgrid.internal.query.IndexSet;
 import io.mapgrid.internal.query.Search;
+import io.mapgrid.internal.shard.PartitionShards;
 import io.mapgrid.internal.shard.Shard;
 import io.mapgrid.internal.shard.ShardedMap;
 import io.mapgrid.internal.storage.Entry;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -70,6 +73,40 @@ final class OwnedIndex {
             lock.readLock().unlock();
         }
         return proposed == null ? null : new IndexProposal(proposed, changes);
+    }
+
+    /**
+     * The rows of these partitions that match, if the indexes alone can tell right now. It never waits for the lock, and
+     * runs none of the application's code. Null unless each partition is {@linkplain ChangedKeys#isQuiet quiet} or empty.
+     */
+    IndexSet.@Nullable Matches matchAtOnce(Condition condition, BitSet partitions, int mostRows) {
+        if (!lock.readLock().tryLock()) {
+            return null;
+        }
+        try {
+            for (int index = partitions.nextSetBit(0); index >= 0; index = partitions.nextSetBit(index + 1)) {
+                ChangedKeys changes = unseen.get(index);
+                if (changes == null ? !isOwnedAndEmpty(index) : !changes.isQuiet()) {
+                    return null;
+                }
+            }
+            IndexSet.Matches matches = indexes.match(condition, mostRows);
+            if (matches != null) {
+                matches.rows().removeIf(row -> !partitions.get(row.partition()) || unseen.get(row.partition()) == null);
+            }
+            return matches;
+        } finally {
+            lock.readLock().unlock();
+        }
+    }
+
+    private boolean isOwnedAndEmpty(int index) {
+        Partition partition = map.partitions()[index];
+        synchronized (partition) {
+            return partition.ownership() != null
+                    && map.shardIn(partition) == null
+                    && !(partition.content() instanceof PartitionShards shards && !shards.serves(map, null));
+        }
     }
 
     /** Indexes what has changed in an owned shard, and forgets one that is no longer owned. */

@@ -35,6 +35,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a query on the owners of a map's partitions, as one question to each member. A member answers for the partitions
@@ -79,7 +80,7 @@ public final class QueryDispatcher {
 
     /** Returns the members' answers. This member's own part runs on the calling thread, unless it has users' functions. */
     public List<QueryResponse> ask(ShardedMap map, int[] partitions, QueryRequest request) {
-        BitSet left = new BitSet();
+        BitSet left = new BitSet(map.partitions().length);
         for (int partition : partitions) {
             left.set(partition);
         }
@@ -95,19 +96,7 @@ public final class QueryDispatcher {
 
     private boolean askOnce(
             ShardedMap map, BitSet left, QueryRequest request, Deadline deadline, List<QueryResponse> answers) {
-        Map<UUID, BitSet> byOwner = new HashMap<>();
-        Partition[] partitions = map.partitions();
-        for (int index = left.nextSetBit(0); index >= 0; index = left.nextSetBit(index + 1)) {
-            Partition partition = partitions[index];
-            Route route = partition.route();
-            GridException refusal = partition.refusal(route, false);
-            if (refusal != null) {
-                throw refusal;
-            }
-            if (route.owner() != null) {
-                byOwner.computeIfAbsent(route.owner(), owner -> new BitSet()).set(index);
-            }
-        }
+        Map<UUID, BitSet> byOwner = byOwner(map, left);
         lifecycle.checkOpen();
         long term = node.term().number();
         boolean tooFew = node.hasStarted(term) && map.readQuorum() > 1 && !node.mayGetLease(map.readQuorum());
@@ -141,6 +130,27 @@ public final class QueryDispatcher {
             throw e;
         }
         return left.isEmpty();
+    }
+
+    private static Map<UUID, BitSet> byOwner(ShardedMap map, BitSet wanted) {
+        Map<UUID, BitSet> byOwner = new HashMap<>();
+        Partition[] partitions = map.partitions();
+        for (int index = wanted.nextSetBit(0); index >= 0; index = wanted.nextSetBit(index + 1)) {
+            Route route = partitions[index].route();
+            GridException refusal = partitions[index].refusal(route, false);
+            if (refusal != null) {
+                throw refusal;
+            }
+            if (route.owner() != null) {
+                BitSet owned = byOwner.get(route.owner());
+                if (owned == null) {
+                    owned = new BitSet(partitions.length);
+                    byOwner.put(route.owner(), owned);
+                }
+                owned.set(index);
+            }
+        }
+        return byOwner;
     }
 
     /** Waits for all answers, or for the first failure. */
@@ -190,6 +200,12 @@ public final class QueryDispatcher {
         IndexedMap map = maps.of(in.readBytes());
         BitSet partitions = BitSet.valueOf(in.readBytes().toArray());
         Bytes question = in.readBytes();
+        Bytes ready = question.length() > IndexOnlyQuery.LONGEST_QUESTION
+                ? null
+                : answerFromIndexes(map, partitions, QueryRequest.read(question));
+        if (ready != null) {
+            return CompletableFuture.completedFuture(ready);
+        }
         Deadline sent = Deadline.readIfPresent(in);
         CancellableWork work = newWork(map.map(), sent != null ? sent : Deadline.after(limits.callTimeout()));
         return onWorker(map, work, new Caller(sender, sent != null ? in.readLong() : 0), () -> {
@@ -199,10 +215,7 @@ public final class QueryDispatcher {
                 // A caller that was taken for gone, and is not, asks again.
                 .exceptionally(failure -> {
                     if (work.isCancelled() && !work.deadline().hasPassed()) {
-                        return new Out()
-                                .writeBytes(Bytes.EMPTY)
-                                .writeBytes(Bytes.EMPTY)
-                                .toBytes();
+                        return reply(new BitSet(), Bytes.EMPTY);
                     }
                     throw new CompletionException(Futures.cause(failure));
                 });
@@ -211,6 +224,10 @@ public final class QueryDispatcher {
     /** Users' functions may never return, and only a worker can be interrupted or left behind. */
     private CompletableFuture<Bytes> answerOwn(
             IndexedMap map, BitSet partitions, QueryRequest request, Deadline deadline, Caller caller) {
+        Bytes ready = answerFromIndexes(map, partitions, request);
+        if (ready != null) {
+            return CompletableFuture.completedFuture(ready);
+        }
         CancellableWork work = newWork(map.map(), deadline);
         Search search = searchFor(map, request);
         Supplier<Bytes> task = () -> answer(map, partitions, request, search, work);
@@ -261,11 +278,23 @@ public final class QueryDispatcher {
         QueriedShards shards = new QueriedShards(map, node.codec(), partitions);
         Bytes answer = new QueryExecution(shards, request, search, work, indexed, node).run();
         node.flush();
-        boolean sound = shards.areCommittedBy(work.deadline().nanoTime())
-                && (map.readQuorum() <= 1 || node.holdsLease(map.readQuorum()));
-        Bytes covered = sound ? Bytes.of(shards.covered().toByteArray()) : Bytes.EMPTY;
+        boolean sound = shards.areCommittedBy(work.deadline().nanoTime()) && mayRead(map);
+        return reply(sound ? shards.covered() : new BitSet(), answer);
+    }
+
+    /** Null if the indexes alone cannot answer at once. */
+    private @Nullable Bytes answerFromIndexes(IndexedMap map, BitSet partitions, QueryRequest request) {
+        Bytes answer = IndexOnlyQuery.answer(map, partitions, request, node.codec());
+        return answer == null ? null : reply(mayRead(map.map()) ? partitions : new BitSet(), answer);
+    }
+
+    private boolean mayRead(ShardedMap map) {
+        return map.readQuorum() <= 1 || node.holdsLease(map.readQuorum());
+    }
+
+    private static Bytes reply(BitSet covered, Bytes answer) {
         return new Out(answer.length() + 64)
-                .writeBytes(covered)
+                .writeBytes(Bytes.of(covered.toByteArray()))
                 .writeBytes(answer)
                 .toBytes();
     }

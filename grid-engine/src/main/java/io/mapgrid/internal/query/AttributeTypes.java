@@ -51,6 +51,16 @@ final class AttributeTypes {
         return suit(leaf);
     }
 
+    /** A conversion to an enum calls its constants' {@code toString}, which is the application's code. */
+    boolean includeAnEnum() {
+        for (Class<?> type : types) {
+            if (type.isEnum()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Each form that the operand may take beside a value of that kind. */
     Set<Object> formsOf(Object operand, Kind kind) {
         Set<Object> forms = new HashSet<>(2);

@@ -17,6 +17,7 @@ import io.mapgrid.internal.query.Condition.Not;
 import io.mapgrid.internal.query.Condition.Operator;
 import io.mapgrid.internal.query.Condition.Or;
 import io.mapgrid.internal.query.Condition.Regex;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A condition as bytes. The tree is written here and only its fields go to the codec, so a query on text, numbers or
@@ -40,17 +41,27 @@ public final class ConditionForm {
         CUSTOM
     }
 
+    private static final class NotScalar extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        NotScalar() {
+            super(null, null, false, false);
+        }
+    }
+
     private static final Tag[] TAGS = Tag.values();
     private static final Operator[] OPERATORS = Operator.values();
 
     private final Codec codec;
     private final int most;
+    private final boolean onlyScalars;
 
     public ConditionForm(Codec codec) {
-        this(codec, Integer.MAX_VALUE);
+        this(codec, Integer.MAX_VALUE, false);
     }
 
-    private ConditionForm(Codec codec, int most) {
+    private ConditionForm(Codec codec, int most, boolean onlyScalars) {
+        this.onlyScalars = onlyScalars;
         this.codec = codec;
         this.most = most;
     }
@@ -62,12 +73,21 @@ public final class ConditionForm {
      */
     public Bytes encode(Condition condition, int most) {
         Out out = new Out();
-        new ConditionForm(codec, most).write(condition, out);
+        new ConditionForm(codec, most, false).write(condition, out);
         return out.toBytes();
     }
 
     public Condition decode(Bytes bytes) {
         return read(new In(bytes));
+    }
+
+    /** As {@link #decode}, but null where that would take more than the reading of {@link Codec#isScalar scalars}. */
+    public @Nullable Condition decodeIfScalar(Bytes bytes) {
+        try {
+            return new ConditionForm(codec, most, true).decode(bytes);
+        } catch (NotScalar e) {
+            return null;
+        }
     }
 
     private void write(Condition condition, Out out) {
@@ -129,8 +149,15 @@ public final class ConditionForm {
             case LIKE -> new Like(readText(in), readText(in), in.readBoolean());
             case REGEX -> new Regex(readText(in), readText(in));
             case INSTANCE_OF -> new InstanceOf(readText(in));
-            case CUSTOM -> new Custom(codec.decodeFunction(in.readBytes()));
+            case CUSTOM -> readCustom(in);
         };
+    }
+
+    private Custom readCustom(In in) {
+        if (onlyScalars) {
+            throw new NotScalar();
+        }
+        return new Custom(codec.decodeFunction(in.readBytes()));
     }
 
     private String readText(In in) {
@@ -138,6 +165,10 @@ public final class ConditionForm {
     }
 
     private Object readField(In in) {
-        return codec.decodeFunction(in.readBytes());
+        Bytes field = in.readBytes();
+        if (onlyScalars && !Codec.isScalar(field)) {
+            throw new NotScalar();
+        }
+        return codec.decodeFunction(field);
     }
 }

@@ -3,6 +3,7 @@ package io.mapgrid.internal.query;
 import io.mapgrid.internal.query.IndexSet.Row;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +42,16 @@ final class Hits {
         return room - size;
     }
 
-    boolean mayRepeat() {
+    /** Each row once, in a collection of the caller's own. */
+    Collection<Row> rows() {
+        Collection<Row> rows = mayRepeat() ? new HashSet<>() : new ArrayList<>(size);
+        for (Collection<Row> group : groups) {
+            rows.addAll(group);
+        }
+        return rows;
+    }
+
+    private boolean mayRepeat() {
         return groups.size() > 1 && (sources.size() > 1 || sources.get(0).isMultiValued());
     }
 }

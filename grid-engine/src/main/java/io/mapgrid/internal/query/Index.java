@@ -37,6 +37,8 @@ final class Index {
     /** Rows whose attributes could not be read. Every look-up proposes them, and then fails or not as a scan would. */
     private final Set<Row> unreadable = new HashSet<>();
 
+    private boolean fitsAllClasses = true;
+
     Index(IndexDefinition definition) {
         this.definition = definition;
         this.kinds = new int[definition.attributes().size()];
@@ -54,12 +56,30 @@ final class Index {
     /** If not, a scan reports an operand that does not fit, which a look-up that finds nothing would hide. */
     boolean suits(Filter filter) {
         for (OnAttribute leaf : filter.leaves()) {
-            int column = definition.attributes().indexOf(leaf.attribute());
+            int column = columnOf(leaf);
             if (column >= 0 && !types[column].suit(leaf)) {
                 return false;
             }
         }
         return true;
+    }
+
+    /** The place of the test's attribute among this index's, or -1. */
+    int columnOf(OnAttribute leaf) {
+        return definition.attributes().indexOf(leaf.attribute());
+    }
+
+    /** Is told of a class when its first value is indexed. */
+    void noteValueClass(Class<?> type) {
+        fitsAllClasses = fitsAllClasses && definition.fits(type);
+    }
+
+    /** Whether the test gives the same answer for the keys as for the values. Runs none of the application's code. */
+    boolean keysCanAnswer(int column, OnAttribute leaf) {
+        return fitsAllClasses
+                && definition.isSingleAndStored(column)
+                && !types[column].includeAnEnum()
+                && types[column].needNoConversion(leaf);
     }
 
     void add(@Nullable Object keys, Row row) {

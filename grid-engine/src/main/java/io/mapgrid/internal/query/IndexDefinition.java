@@ -75,6 +75,20 @@ public final class IndexDefinition {
         return !isComposite() && paths.get(0).isMultiValued();
     }
 
+    /** Whether each entry has one value of this attribute, and no getter that may depend on the time has given one. */
+    boolean isSingleAndStored(int column) {
+        return !paths.get(column).isMultiValued() && !paths.get(column).hasComputed();
+    }
+
+    /** Whether values of this class have all its attributes, as far as declared types tell. */
+    boolean fits(Class<?> valueClass) {
+        try {
+            return paths.stream().allMatch(path -> path.mismatchWith(valueClass) == null);
+        } catch (RuntimeException | LinkageError leftToQueries) {
+            return false;
+        }
+    }
+
     /** The entry's {@linkplain IndexKeys index key}, or for {@code [any]} a set of them; null if it cannot be read. */
     @Nullable
     Object keysOf(Map.Entry<?, ?> entry, AttributeTypes[] types) {

@@ -31,6 +31,11 @@ final class IndexKeys {
         return kind == Kind.OTHER ? new Hashed(Arrays.deepHashCode(new Object[] {value})) : kind.canonical(value);
     }
 
+    /** Whether the key stands for a value that cannot be told from it. */
+    static boolean isHashed(Object key) {
+        return key instanceof Hashed;
+    }
+
     static Object below(Kind kind) {
         return new Edge(kind.ordinal() * RANKS_PER_KIND);
     }

@@ -2,7 +2,6 @@ package io.mapgrid.internal.query;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.query.JsonValue;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
@@ -44,6 +43,25 @@ public final class IndexSet {
         /** The value as it was indexed, or null if it has to be looked up. */
         public @Nullable Bytes value() {
             return value;
+        }
+
+        /** Null if that index could not read the entry. */
+        @Nullable
+        Object indexKey(int index) {
+            return indexKeys[index];
+        }
+    }
+
+    /** The rows that match a condition, and the indexes that found them. */
+    public record Matches(List<Row> rows, List<IndexDefinition> sources) {
+
+        /** Counts the search once for each index, however many look-ups it served. */
+        public void countQuery() {
+            for (int i = 0; i < sources.size(); i++) {
+                if (sources.indexOf(sources.get(i)) == i) {
+                    sources.get(i).countQuery();
+                }
+            }
         }
     }
 
@@ -110,7 +128,11 @@ public final class IndexSet {
         }
         rowsBeside(key).put(row.key, row);
         largestSize = Math.max(largestSize, ++size);
-        valueClasses.merge(row.valueClass, 1, Integer::sum);
+        if (valueClasses.merge(row.valueClass, 1, Integer::sum) == 1) {
+            for (Index index : indexes) {
+                index.noteValueClass(row.valueClass);
+            }
+        }
         for (int i = 0; i < indexes.length; i++) {
             row.indexKeys[i] = indexes[i].keysOf(entry);
             indexes[i].add(row.indexKeys[i], row);
@@ -190,12 +212,26 @@ public final class IndexSet {
             return null;
         }
         hits.sources.forEach(search::served);
-        Collection<Row> found = hits.mayRepeat() ? new HashSet<>() : new ArrayList<>(hits.size());
-        hits.groups.forEach(found::addAll);
+        Collection<Row> found = hits.rows();
         for (Bytes key : unreadable) {
             found.add(new Row(key, partitionOf(key), null, Object.class, 0));
         }
         return found;
+    }
+
+    /**
+     * The rows that match, from all partitions, told from their index keys alone. Null if that takes their values, or a
+     * look at more than {@code most} rows. It runs none of the application's code.
+     */
+    public @Nullable Matches match(Condition condition, int most) {
+        IndexOnlySearch search = damaged || !unreadable.isEmpty() ? null : IndexOnlySearch.of(condition, indexes);
+        Plan plan = search == null ? null : Planner.plan(condition, definitions);
+        Hits hits = plan == null ? null : run(plan, most, FEW_PROBES);
+        if (search == null || hits == null) {
+            return null;
+        }
+        List<Row> rows = search.select(hits.rows());
+        return rows == null ? null : new Matches(rows, hits.sources);
     }
 
     /** Null if the plan finds more than there is room for, or would cost more than a scan. */

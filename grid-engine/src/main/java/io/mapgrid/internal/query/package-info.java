@@ -40,8 +40,8 @@
  *
  * <h2>Invariants and threads</h2>
  *
- * An index only proposes candidates, and each is tested against the whole condition, so an index cannot add an entry to
- * an answer. It proposes every entry that it could not read or has not caught up with, so it cannot lose one. The
+ * An index only proposes candidates, and each is tested against the whole condition, by its value or by the attributes
+ * that the indexes hold of it. So an index cannot add an entry to an answer. It proposes every entry that it could not read or has not caught up with, so it cannot lose one. The
  * same holds for the {@link io.mapgrid.internal.query.Columns} that scans keep. No built-in aggregator or ranking
  * depends on the order in which entries come.
  *

@@ -52,6 +52,7 @@ class IndexAgreementTests {
         List<IndexSet> sets = List.of(single(HASH), single(SORTED), composite(HASH), composite(SORTED));
         Map<Bytes, Map.Entry<Integer, Thing>> entries = new HashMap<>();
         int[] narrowed = new int[sets.size()];
+        int[] matched = new int[sets.size()];
         for (int round = 0; round < 1500; round++) {
             for (int change = round == 0 ? 300 : 2; change > 0; change--) {
                 int id = samples.below(200);
@@ -68,6 +69,15 @@ class IndexAgreementTests {
             Set<Bytes> scanned = new HashSet<>(entries.keySet());
             scanned.removeIf(key -> !filter.test(entries.get(key)));
             for (int i = 0; i < sets.size(); i++) {
+                IndexSet.Matches matches = sets.get(i).match(Conditions.of(predicate), entries.size());
+                if (matches != null) {
+                    List<Bytes> keys =
+                            matches.rows().stream().map(IndexSet.Row::key).toList();
+                    assertThat(keys.size() == scanned.size() && scanned.equals(new HashSet<>(keys)))
+                            .as("round %d, keys of indexes %d: %s", round, i, predicate)
+                            .isTrue();
+                    matched[i] += scanned.isEmpty() ? 0 : 1;
+                }
                 Collection<Bytes> proposed = propose(sets.get(i), predicate);
                 if (proposed != null) {
                     Set<Bytes> distinct = new HashSet<>(proposed);
@@ -82,6 +92,9 @@ class IndexAgreementTests {
             }
         }
         assertThat(narrowed).as("answers that each set of indexes narrowed").doesNotContain(0);
+        assertThat(List.of(matched[0], matched[1], matched[3]))
+                .as("answers from index keys alone")
+                .doesNotContain(0);
     }
 
     @Test
