@@ -91,11 +91,6 @@ public final class MemberWorker implements Worker {
                     (double) disk.syncCount(), (double) disk.syncTime().toNanos()
                 };
             }
-            case "compile-time" -> {
-                return new double[] {
-                    (double) ManagementFactory.getCompilationMXBean().getTotalCompilationTime()
-                };
-            }
             case "weigh" -> {
                 return new double[] {(double) Heap.live()};
             }

@@ -8,7 +8,6 @@ import io.mapgrid.benchmarks.product.Product;
 import io.mapgrid.benchmarks.product.Values;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -127,9 +126,7 @@ public final class Queries {
     }
 
     private static double compileMillis(Cluster cluster) {
-        return IntStream.range(0, Cluster.SIZE)
-                .mapToDouble(index -> cluster.member(index).ask(Cluster.request("compile-time"))[0])
-                .sum();
+        return 1000 * Cluster.SIZE * cluster.compilationSeconds();
     }
 
     private static double millis(Cluster cluster, Query query, double seconds) {
