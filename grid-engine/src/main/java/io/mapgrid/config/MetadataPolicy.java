@@ -6,7 +6,8 @@ public enum MetadataPolicy {
     OFF,
     /**
      * The first query after a write parses the document, and later ones use that. Despite the name, which is
-     * Hazelcast's, a write parses nothing for it. A native map keeps none.
+     * Hazelcast's, a write parses nothing for it. A native map keeps none, and a binary map keeps none of a compressed
+     * value.
      */
     CREATE_ON_UPDATE
 }

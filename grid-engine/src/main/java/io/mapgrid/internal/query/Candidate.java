@@ -2,6 +2,7 @@ package io.mapgrid.internal.query;
 
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.codec.HeldReader;
 import io.mapgrid.query.JsonValue;
 import java.util.Map;
@@ -45,7 +46,8 @@ public final class Candidate implements Map.Entry<Object, Object> {
 
     /** What this query decoded or parsed that the map's settings say to keep for the next, or null. */
     public @Nullable Object worthKeeping(boolean values, boolean documents) {
-        if (restored) {
+        // A document holds its whole text, so keeping one would undo the compression.
+        if (restored || (!values && CompressedValues.isCompressed(valueBytes))) {
             return null;
         }
         if (value instanceof JsonValue && documents) {

@@ -3,6 +3,7 @@ package io.mapgrid.internal.query;
 import io.mapgrid.QueryResultSizeExceededException;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.codec.Out;
 import io.mapgrid.internal.partition.CancellableWork;
@@ -120,7 +121,10 @@ public final class MatchCollector {
             }
             default -> items.writeBytes(match.keyBytes()).writeBytes(match.valueBytes());
         }
-        if (budget.bytes.addAndGet(items.size() - (long) before) > Budget.MOST_BYTES) {
+        // The caller decodes the whole result, so a value counts as it was before compression.
+        boolean hasValue = inquiry.want() != Want.KEYS && inquiry.want() != Want.PROJECT;
+        long saved = hasValue ? CompressedValues.savedBytes(match.valueBytes()) : 0;
+        if (budget.bytes.addAndGet(items.size() - before + saved) > Budget.MOST_BYTES) {
             throw new QueryResultSizeExceededException(
                     "One member's part of the result is larger than " + (Budget.MOST_BYTES >> 20)
                             + " MiB, which is a sixth of its heap or 192 MiB at most. Narrow the query, page through it or project");

@@ -8,6 +8,7 @@ import io.mapgrid.config.MapStoreConfig;
 import io.mapgrid.internal.call.Observers;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
+import io.mapgrid.internal.codec.CompressedValues;
 import io.mapgrid.internal.codec.Text;
 import io.mapgrid.internal.codec.UnreadableException;
 import io.mapgrid.internal.codec.WholeDecoding;
@@ -39,6 +40,9 @@ import org.slf4j.LoggerFactory;
 public final class LocalStore implements StoreCalls {
 
     private static final Logger log = LoggerFactory.getLogger(LocalStore.class);
+
+    /** By how much decompression may enlarge the rows of one call, which are all on the heap at once. */
+    private static final long MOST_DECOMPRESSED = 32 << 20;
 
     private final String map;
     private final MapStoreConfig config;
@@ -216,12 +220,21 @@ public final class LocalStore implements StoreCalls {
         List<Object> keys = new ArrayList<>(rows.size());
         Map<Object, Object> argument = new LinkedHashMap<>(rows.size() * 4 / 3 + 1);
         UnreadableException unreadable = null;
+        long decompressed = 0;
         for (Row row : rows) {
+            if (decompressed >= MOST_DECOMPRESSED) {
+                writeAll(readable, keys, argument, done);
+                readable.clear();
+                keys.clear();
+                argument = new LinkedHashMap<>();
+                decompressed = 0;
+            }
             try {
                 Object key = WholeDecoding.key(codec, row.key());
                 argument.put(key, row.value() == null ? key : toStored(row, row.value(), whole));
                 keys.add(key);
                 readable.add(row);
+                decompressed += row.value() == null ? 0 : CompressedValues.savedBytes(row.value());
             } catch (UnreadableException e) {
                 unreadable = e;
             }
