@@ -46,6 +46,13 @@ final class GridAotProcessor implements BeanFactoryInitializationAotProcessor {
     /** Commands and settings of MapGrid's own are encoded as values are. JGroups configures itself by reflection. */
     private static final List<String> LIBRARIES = List.of("io.mapgrid", "org.jgroups.protocols", "org.jgroups.stack");
 
+    /** lz4-java loads these by name. */
+    private static final List<String> LZ4_CLASSES = List.of(
+            "net.jpountz.lz4.LZ4JavaSafeCompressor",
+            "net.jpountz.lz4.LZ4HCJavaSafeCompressor",
+            "net.jpountz.lz4.LZ4JavaSafeFastDecompressor",
+            "net.jpountz.lz4.LZ4JavaSafeSafeDecompressor");
+
     private static final Pattern JGROUPS_CLASS = Pattern.compile("name=\"(org\\.jgroups\\.[\\w.$]+)\"");
     private static final Pattern CLASS_NAME = Pattern.compile("[\\w$]+(\\.[\\w$]+)+");
     private static final MemberCategory[] MEMBERS = {
@@ -74,7 +81,7 @@ final class GridAotProcessor implements BeanFactoryInitializationAotProcessor {
         RESOURCES.forEach(hints.resources()::registerPattern);
         Set<String> packages = new TreeSet<>(LIBRARIES);
         packages.addAll(ApplicationPackages.of(beans));
-        Set<String> classes = new TreeSet<>();
+        Set<String> classes = new TreeSet<>(LZ4_CLASSES);
 
         // Only what names code is read: a secret or an address need not be known at the build.
         GridSettings settings = new GridSettings(
