@@ -88,6 +88,25 @@ class MapExpiryTests {
     }
 
     @Test
+    void theOwnerReadsNoEntryThatALockKeptPastTheDeadline() {
+        try (TestCluster cluster = cluster(1, map -> {})) {
+            GridMap<Integer, String> map = plain(cluster.member(0));
+            fill(cluster.member(0));
+            on(cluster.member(0)).expire(HOUR).block();
+            map.lock(1);
+            map.lock(2);
+            cluster.advance(PAST_IT);
+            await().until(() -> map.size() == 2);
+            assertThat(map.get(1)).isEqualTo("v");
+
+            map.unlock(1);
+            assertThat(map.get(1)).isNull();
+            map.unlock(2);
+            assertThat(map.getAsync(2).toCompletableFuture().join()).isNull();
+        }
+    }
+
+    @Test
     void isReplacedCancelledOrDestroyed() {
         try (TestCluster cluster = cluster(2, map -> {})) {
             Grid member = cluster.member(0);

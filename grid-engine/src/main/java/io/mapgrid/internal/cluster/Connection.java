@@ -94,8 +94,8 @@ final class Connection {
         return closed.get();
     }
 
-    long pending() {
-        return outflow.pending();
+    boolean isBusy() {
+        return outflow.isBusy();
     }
 
     /** Counts one more tick, and returns how many have passed since the last sign of life. */

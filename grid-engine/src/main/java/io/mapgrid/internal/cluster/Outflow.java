@@ -37,6 +37,8 @@ final class Outflow {
     /** Traffic in both directions carries its own receipts. One-way traffic gets a frame for one so often in a window. */
     private static final int RECEIPTS_A_WINDOW = 3;
 
+    private static final int SHORTEST_RECEIPT_INTERVAL = 32 * 1024;
+
     /** How many writes a caller makes, its own and others', before it goes back to its own work. */
     private static final int CALLER_WRITES = 4;
 
@@ -61,7 +63,7 @@ final class Outflow {
     private volatile int readThere;
 
     private volatile Handshake.@Nullable Peer peer;
-    private volatile int receiptInterval = Integer.MAX_VALUE;
+    private volatile int receiptInterval = SHORTEST_RECEIPT_INTERVAL;
     private volatile boolean writersTurn;
     private volatile boolean closed;
 
@@ -77,7 +79,7 @@ final class Outflow {
                 return;
             }
             window = Math.min(socketBuffer / 2, LARGEST_WINDOW);
-            receiptInterval = Math.max(Frames.MAX_LENGTH / 2, window / RECEIPTS_A_WINDOW);
+            receiptInterval = Math.max(SHORTEST_RECEIPT_INTERVAL, window / RECEIPTS_A_WINDOW);
             writer = threads.start("writer-" + admitted.address(), this::writeWhenAsked);
             turnTaken = false;
         }
@@ -114,8 +116,13 @@ final class Outflow {
     }
 
     /** What is queued, or written and not yet known to be read. */
-    synchronized long pending() {
+    private synchronized long pending() {
         return queued + Math.max(0, written - readThere);
+    }
+
+    /** Whether more than a frame is on its way, beyond what the peer may have read and not yet reported. */
+    boolean isBusy() {
+        return pending() > Frames.MAX_LENGTH + (long) receiptInterval;
     }
 
     /** Called by the reader for every frame. */

@@ -197,7 +197,7 @@ final class TcpLinks extends TP {
     /** Whether so much is on its way to the member that a message which seems lost may only be late. */
     boolean isBusy(Address member) {
         Connection connection = routeTo(member);
-        return connection != null && connection.pending() > Frames.MAX_LENGTH;
+        return connection != null && connection.isBusy();
     }
 
     /** @param heard whether the protocols that watch for silence have lately had a message of the same sender's */

@@ -73,6 +73,11 @@ final class ShardExpiry implements ShardState {
         return overdue.isEmpty() ? deadline : 0;
     }
 
+    @Override
+    public boolean isDue(long now) {
+        return now >= dueAt();
+    }
+
     /** Drops what is due. The deadline goes last, so an owner that takes over half-way finishes the work. */
     void expire(ShardOwner owner) {
         if (owner.now() >= deadline) {

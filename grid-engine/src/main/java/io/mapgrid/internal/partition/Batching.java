@@ -31,6 +31,11 @@ final class Batching {
     private volatile boolean busy;
     private volatile boolean answerDue;
 
+    /** Whether, at some moment of this tick, every woken caller had resumed. A tick without such a moment ends the waiting. */
+    private volatile boolean allResumed;
+
+    private volatile boolean wokenIsStuck;
+
     Batching(int cores) {
         this.fewestInFlight = 2 * cores + 1;
     }
@@ -64,6 +69,8 @@ final class Batching {
         if (woken.decrementAndGet() > 0) {
             return false;
         }
+        allResumed = true;
+        wokenIsStuck = false;
         int count = held.get();
         if (count == 0 || waitsForAnswer(count, inFlight)) {
             return false;
@@ -90,6 +97,8 @@ final class Batching {
     /** Before the flush that follows a tick. */
     void tick() {
         busy = callsInThisTick.getAndSet(0) >= BUSY_CALLS_A_TICK;
+        wokenIsStuck = woken.get() > 0 && !allResumed;
+        allResumed = false;
         arrived();
     }
 
@@ -98,7 +107,7 @@ final class Batching {
     }
 
     private boolean waitsForWoken(int count) {
-        return woken.get() > 0 && count < MOST_HELD_FOR_WOKEN;
+        return woken.get() > 0 && count < MOST_HELD_FOR_WOKEN && !wokenIsStuck;
     }
 
     private boolean waitsForAnswer(int count, int inFlight) {

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ForkJoinWorkerThread;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -114,7 +115,8 @@ public final class Calls {
 
     /** Blocks until the call has ended. */
     public Result await(Call call) throws InterruptedException, ExecutionException {
-        if (call.isDone()) {
+        // A worker of a fork-join pool may run other tasks, for any length of time, before it looks at the result.
+        if (call.isDone() || Thread.currentThread() instanceof ForkJoinWorkerThread) {
             return call.get();
         }
         call.awaited = true;

@@ -177,6 +177,16 @@ public final class Shard {
         return owner != null && !idles && owner.ownership().isCommitted(changedAt);
     }
 
+    /** See {@link ShardState#isDue}. */
+    boolean isDue(long now) {
+        for (int i = 0; i < states.size(); i++) {
+            if (states.get(i).isDue(now)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     void apply(MapChange change, long sequence) {
         long now = map.clock().now();
         conform();

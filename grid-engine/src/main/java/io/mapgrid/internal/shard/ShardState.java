@@ -13,6 +13,11 @@ public interface ShardState {
     /** Any entry may have changed. */
     default void entriesReplaced() {}
 
+    /** Whether it may have to remove entries before anybody reads them, so that a read must be a command. */
+    default boolean isDue(long now) {
+        return false;
+    }
+
     /** The keys for which it has something that every copy must have. */
     default Set<Bytes> replicatedKeys() {
         return Set.of();

@@ -132,6 +132,7 @@ public final class ShardedMap {
         synchronized (partition) {
             Shard shard = partition.isInDoubt() ? null : shardIn(partition);
             if (shard == null
+                    || shard.isDue(now)
                     || (owned ? partition.ownership() == null || !shard.isPlainToRead() : shard.owner() != null)) {
                 return null;
             }

@@ -89,6 +89,19 @@ class BatchingTest {
     }
 
     @Test
+    void callerThatStaysAwayForATickIsNotWaitedForUntilItIsBack() {
+        batching.woke();
+        becomeBusy();
+
+        assertThat(batching.holds(MANY)).isFalse();
+
+        batching.resumed(MANY);
+        batching.arrived();
+        batching.woke();
+        assertThat(batching.holds(MANY)).isTrue();
+    }
+
+    @Test
     void wokenCallersHoldNothingOnAQuietMember() {
         batching.woke();
 
