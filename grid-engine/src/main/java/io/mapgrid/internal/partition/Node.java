@@ -10,10 +10,7 @@ import io.mapgrid.internal.cluster.Transport;
 import io.mapgrid.internal.cluster.View;
 import io.mapgrid.internal.codec.Bytes;
 import io.mapgrid.internal.codec.Codec;
-import io.mapgrid.internal.codec.In;
 import io.mapgrid.internal.partition.Message.*;
-import io.mapgrid.internal.partition.Message.Ack;
-import io.mapgrid.internal.partition.Message.Replicate;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -25,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One member's partition layer: it builds the parts, routes messages to them and gives them their ticks. */
+/** One member's partition layer: it builds the parts, and gives them their ticks. */
 public final class Node {
 
     private static final Logger log = LoggerFactory.getLogger(Node.class);
@@ -55,6 +52,7 @@ public final class Node {
     private final Membership membership;
     private final DiskMembership diskMembership = new DiskMembership(this);
     private final Safety safety;
+    private final Dispatcher dispatcher = new Dispatcher(this);
     private final Runnable sweep;
 
     private volatile Partition[][] lanes = new Partition[Lane.MAX_ID + 1][];
@@ -103,7 +101,7 @@ public final class Node {
         transport.connect(new Transport.Receiver() {
             @Override
             public void receive(UUID sender, Bytes message) {
-                Node.this.receive(sender, message);
+                dispatcher.receive(sender, message);
             }
 
             @Override
@@ -141,77 +139,6 @@ public final class Node {
             links.retain(latest.members());
             membership.onView(latest);
             followedView = latest;
-        }
-    }
-
-    private void receive(UUID sender, Bytes frames) {
-        try {
-            boolean onlyAnswers = dispatchAll(sender, frames);
-            Chores.run(this);
-            if (!(onlyAnswers && batching.holdsOn(calls.inFlight()))) {
-                batching.arrived();
-                links.flush();
-            }
-        } catch (Error e) {
-            recovery.notice(e);
-        }
-    }
-
-    /** Says whether all were answers to this member's calls. */
-    private boolean dispatchAll(UUID sender, Bytes frames) {
-        boolean onlyAnswers = true;
-        try {
-            for (In in = new In(frames); in.hasMore(); ) {
-                Message message = Wire.read(in, host);
-                if (message != null) {
-                    onlyAnswers &= isAnswer(message);
-                    dispatch(sender, message);
-                }
-            }
-        } catch (RuntimeException e) {
-            log.error("Dropped the rest of a message from member {}", sender, e);
-        }
-        return onlyAnswers;
-    }
-
-    /** A change answers a call too, when the caller is the backup that would acknowledge it. */
-    private boolean isAnswer(Message message) {
-        if (message instanceof Replicate replicate) {
-            Outcome outcome = replicate.entry().outcome();
-            return replicate.receipt() > 0
-                    && outcome != null
-                    && isSelf(outcome.call().caller());
-        }
-        return message instanceof Reply || message instanceof CallAck || message instanceof Ack;
-    }
-
-    private void dispatch(UUID sender, Message message) {
-        if (message instanceof Request request) {
-            Partition partition = find(request.partition());
-            if (partition != null) {
-                partition.onRequest(sender, request);
-            } else {
-                links.add(sender, new Rejected(request.slot(), request.number(), request.epoch()));
-            }
-        } else if (message instanceof Reply reply) {
-            calls.onReply(sender, reply);
-        } else if (message instanceof CallAck ack) {
-            calls.onCallAck(sender, ack);
-        } else if (message instanceof Replication replication) {
-            Partition partition = find(replication.partition());
-            if (partition != null) {
-                partition.onReplication(sender, replication);
-            }
-        } else if (message instanceof Rejected rejected) {
-            calls.onRejected(rejected);
-        } else if (message instanceof Waiting waiting) {
-            calls.onWaiting(waiting);
-        } else if (message instanceof Notice notice) {
-            peers.onNotice(sender, notice);
-        } else if (message instanceof Answer answer) {
-            peers.onAnswer(answer);
-        } else {
-            onControlThread(() -> membership.onMessage(sender, (Control) message));
         }
     }
 
@@ -273,7 +200,7 @@ public final class Node {
 
     void toCaller(UUID caller, Message answer) {
         if (isSelf(caller)) {
-            dispatch(self, answer);
+            dispatcher.dispatch(self, answer);
         } else {
             links.add(caller, answer);
         }
@@ -335,7 +262,8 @@ public final class Node {
         return partitions;
     }
 
-    private @Nullable Partition find(int id) {
+    @Nullable
+    Partition find(int id) {
         Partition[] lane = lanes[id & Lane.MAX_ID];
         return lane != null && Lane.indexOf(id) < lane.length ? lane[Lane.indexOf(id)] : null;
     }
