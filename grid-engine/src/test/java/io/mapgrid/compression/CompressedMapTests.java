@@ -243,8 +243,7 @@ class CompressedMapTests {
         }
 
         assertThat(heapCost("counted")).isBetween(KEYS * 100L, KEYS * Page.SIZE / 10L);
-        // The object format also keeps the decoded value.
-        assertThat(heapCost("object-counted")).isBetween((long) KEYS * Page.SIZE, KEYS * Page.SIZE * 5L / 4);
+        assertThat(heapCost("object-counted")).isBetween(heapCost("counted"), 2 * heapCost("counted"));
         IntStream.range(0, KEYS).forEach(key -> map("object-counted").delete(key));
         assertThat(heapCost("object-counted")).isZero();
     }

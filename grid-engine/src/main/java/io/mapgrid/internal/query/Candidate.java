@@ -46,8 +46,8 @@ public final class Candidate implements Map.Entry<Object, Object> {
 
     /** What this query decoded or parsed that the map's settings say to keep for the next, or null. */
     public @Nullable Object worthKeeping(boolean values, boolean documents) {
-        // A document holds its whole text, so keeping one would undo the compression.
-        if (restored || (!values && CompressedValues.isCompressed(valueBytes))) {
+        // Keeping it would undo the compression, and take more heap than was checked when the value was written.
+        if (restored || CompressedValues.isCompressed(valueBytes)) {
             return null;
         }
         if (value instanceof JsonValue && documents) {

@@ -3,7 +3,6 @@ package io.mapgrid.internal.storage;
 import static io.mapgrid.internal.storage.HashSlots.NONE;
 
 import io.mapgrid.internal.codec.Bytes;
-import io.mapgrid.internal.codec.CompressedValues;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -40,9 +39,6 @@ public final class EntryTable {
 
     /** What {@link LiveHeap} has been told of this table. */
     private long counted;
-
-    /** The sum of {@link #savedBytes}. */
-    private long savedByCompression;
 
     EntryTable(Records records, boolean objectFormat) {
         this.records = records;
@@ -110,11 +106,8 @@ public final class EntryTable {
             records.store(slot, record);
             slots.add(entry.key().hashCode());
         } else {
-            long saved = savedBytes(slot);
             records.replace(slot, record);
-            savedByCompression -= saved;
         }
-        savedByCompression += savedBytes(slot);
         setDeadline(slot, entry.expiresAt());
         if (decoded != null) {
             decoded[slot] = null;
@@ -145,7 +138,6 @@ public final class EntryTable {
         if (slot == NONE) {
             return false;
         }
-        savedByCompression -= savedBytes(slot);
         records.free(slot);
         setDeadline(slot, Entry.NEVER);
         slots.remove(slot);
@@ -167,12 +159,12 @@ public final class EntryTable {
         return slots.size();
     }
 
-    /** An estimate that falls with each removal. In the object format each record counts again, uncompressed. */
+    /** An estimate that falls with each removal. In the object format each record counts twice. */
     public long heapBytes() {
         int perSlot = BYTES_PER_SLOT
                 + (deadlines == null ? 0 : Deadlines.BYTES_PER_SLOT)
                 + (useClock == null ? 0 : Long.BYTES);
-        return records.heapBytes() * (objectFormat ? 2 : 1) + savedByCompression + (long) size() * perSlot;
+        return records.heapBytes() * (objectFormat ? 2 : 1) + (long) size() * perSlot;
     }
 
     public long nativeBytes() {
@@ -281,7 +273,6 @@ public final class EntryTable {
         }
         deadlines = null;
         decoded = null;
-        savedByCompression = 0;
         resize(0);
         records.trim();
         count();
@@ -322,11 +313,6 @@ public final class EntryTable {
 
     Entry entry(int slot) {
         return RecordLayout.decode(records.load(slot));
-    }
-
-    /** By how much the decoded value that the object format keeps may exceed its record. */
-    private long savedBytes(int slot) {
-        return objectFormat ? CompressedValues.savedBytes(RecordLayout.value(records.load(slot))) : 0;
     }
 
     private int find(Bytes key) {

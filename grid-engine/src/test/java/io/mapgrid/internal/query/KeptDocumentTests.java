@@ -14,12 +14,12 @@ class KeptDocumentTests {
     private final Codec codec = new Codec(GridConfig.builder().build());
 
     @Test
-    void onlyTheObjectFormatKeepsTheDocumentOfACompressedValue() {
+    void noFormatKeepsWhatWasDecodedFromACompressedValue() {
         Bytes plain = codec.encodeValue(new JsonValue("{\"text\":\"" + "a".repeat(5000) + "\"}"));
         Bytes compressed = CompressedValues.compress(plain);
 
         assertThat(parsed(plain).worthKeeping(false, true)).isNotNull();
-        assertThat(parsed(compressed).worthKeeping(true, true)).isNotNull();
+        assertThat(parsed(compressed).worthKeeping(true, true)).isNull();
         assertThat(parsed(compressed).worthKeeping(false, true)).isNull();
     }
 
