@@ -100,6 +100,40 @@ class HeldReaderTests {
     }
 
     @Test
+    void aFlatRecordsConstructorRefusesItAsInAnOrdinaryRead() {
+        Bytes bytes = CODEC.encodeValue(new Trigger(1));
+
+        try (HeldReader reader = new HeldReader()) {
+            assertThat(CODEC.<Trigger>decodeValue(bytes, reader)).isEqualTo(new Trigger(1));
+            whileReading = () -> {
+                throw new IllegalArgumentException("no longer valid");
+            };
+            assertThatExceptionOfType(GridSerializationException.class)
+                    .isThrownBy(() -> CODEC.decodeValue(bytes, reader))
+                    .withMessageContaining("no longer valid");
+            whileReading = () -> {};
+            assertThat(CODEC.<Trigger>decodeValue(bytes, reader)).isEqualTo(new Trigger(1));
+        } finally {
+            whileReading = () -> {};
+        }
+    }
+
+    @Test
+    void flatRecordsMayAddUpToMoreThanTheHeapBudgetOfOneValue() {
+        Codec codec = new Codec(GridConfig.builder()
+                .serialization(types -> types.allowedPackage(HeldReaderTests.class.getPackageName()))
+                .limits(limits -> limits.valueSize(1 << 20))
+                .build());
+        Flat flat = new Flat(true, (byte) 1, 'a', (short) 2, 3, 4, 5, 6, "first", "last");
+        Bytes bytes = codec.encodeValue(flat);
+
+        try (HeldReader reader = new HeldReader()) {
+            assertThat(IntStream.range(0, 2_000_000).allMatch(i -> flat.equals(codec.decodeValue(bytes, reader))))
+                    .isTrue();
+        }
+    }
+
+    @Test
     void itServesAReadWithinAReadAndOneAfterAFailure() {
         Note note = new Note(1, "inner");
         Letter letter = new Letter(new Note(2, "first"), new Trigger(0), new Note(3, "last"));
