@@ -14,6 +14,7 @@ import io.mapgrid.QueryException;
 import io.mapgrid.QueryResultSizeExceededException;
 import io.mapgrid.testing.TestCluster;
 import java.time.Duration;
+import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -135,6 +136,23 @@ class IndexOnlyQueryTests {
                 .withMessageContaining("nmuber");
         assertThatExceptionOfType(QueryResultSizeExceededException.class)
                 .isThrownBy(() -> map.keySet(between("zone", 0, 9)));
+    }
+
+    /** This float prints as a whole number that a long can hold, though it is itself too large for one. */
+    @Test
+    void theFloatNextAboveTheLongsIsFoundAsByAScan() {
+        float edge = 0x1p63f;
+        for (IndexType type : List.of(HASH, SORTED)) {
+            GridMap<Integer, Float> map = cluster.member(0).getMap("floats-" + type);
+            map.set(1, edge);
+            assertThat(map.keySet(equal("this", edge))).containsExactly(1);
+
+            map.addIndex(type, "this");
+
+            for (int query = 0; query < 3; query++) {
+                assertThat(map.keySet(equal("this", edge))).containsExactly(1);
+            }
+        }
     }
 
     @Test

@@ -40,7 +40,8 @@ final class Numbers {
             return (long) real;
         }
         if (number instanceof Float) {
-            return Double.valueOf(number.toString());
+            // 2^63 prints as a whole number that a long holds.
+            return canonical(Double.valueOf(number.toString()));
         }
         return real;
     }
