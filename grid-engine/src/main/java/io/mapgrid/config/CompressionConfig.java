@@ -14,7 +14,7 @@ public final class CompressionConfig {
 
     CompressionConfig(Builder builder, String key) {
         this.minSize = builder.minSize;
-        Checks.between(key + ".min-size", minSize, 0, GIBIBYTE);
+        Checks.between(key + ".min-size", minSize, 1, GIBIBYTE);
     }
 
     /** The size in bytes from which an encoded value is compressed. 2,048 by default. */

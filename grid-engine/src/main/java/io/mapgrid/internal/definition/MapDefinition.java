@@ -107,7 +107,7 @@ public record MapDefinition(
         values.put("reset-expiry-on-update", resetExpiryOnUpdate);
         values.put("in-memory-format", format);
         values.put("persistent", persistent);
-        values.put("compression.min-size", compresses() ? compressionMinSize + "B" : "none");
+        values.put("compression", compresses() ? "on from " + compressionMinSize + "B" : "off");
         values.put("indexes", indexes);
         values.put("eviction.policy", eviction.policy());
         values.put("eviction.comparator", eviction.comparator().isEmpty() ? "none" : eviction.comparator());

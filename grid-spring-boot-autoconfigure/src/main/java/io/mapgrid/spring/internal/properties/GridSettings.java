@@ -190,7 +190,8 @@ public final class GridSettings {
                         Boolean.class, "true or false.",
                         Integer.class, "a whole number of at most " + Integer.MAX_VALUE + ", without separators.",
                         Duration.class, "a duration such as 500ms, 30s, 10m, 2h or 1d; a bare number is seconds.",
-                        DataSize.class, "a size such as 64KB, 32MB or 1GB; a bare number is bytes.")
+                        DataSize.class,
+                                "a size such as 64KB, 32MB or 1GB: a whole number, and a unit in capitals. A bare number is bytes.")
                 .getOrDefault(type, "a list of sections.");
     }
 }

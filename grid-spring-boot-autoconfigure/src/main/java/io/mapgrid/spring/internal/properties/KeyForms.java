@@ -95,6 +95,12 @@ final class KeyForms {
         if (sizeAdvice != null) {
             return sizeAdvice;
         }
+        List<String> inDefaultMap = new ArrayList<>(List.of("maps", "default"));
+        inDefaultMap.addAll(words);
+        Optional<Match> forAllMaps = ofMap ? Optional.empty() : match(new WrittenKey(key.text(), inDefaultMap, false));
+        if (forAllMaps.isPresent() && !forAllMaps.get().form().isSection()) {
+            return "Did you mean '" + GridSettings.shown(forAllMaps.get().canonical()) + "'? It is a setting of maps.";
+        }
         String advice = "Did you mean '" + GridSettings.shown(nearest(key, ofMap)) + "'?";
         for (int end = 3; ofMap && !key.variable() && end < words.size(); end++) {
             List<String> regrouped = new ArrayList<>(List.of("maps", key.join(1, end, ".")));

@@ -306,6 +306,9 @@ class GridSettingsTests {
             grid.maps.a.indexes[0].atributes=b          | Did you mean 'grid.maps.a.indexes[0].attributes'?
             grid.map.a.max-idle=1                       | Did you mean 'grid.maps.a.max-idle'?
             grid.members=localhost                      | Did you mean 'grid.cluster.members'?
+            grid.compression.enabled=true               | Did you mean 'grid.maps.default.compression.enabled'?
+            grid.maps.a.compression.min-size=0          | between 1 and
+            grid.maps.a.compression.min-size=1.5KB      | a whole number, and a unit in capitals
             grid.maps.my.map.max-idle=1                 | put it in brackets: 'grid.maps[my.map].max-idle'
             grid.maps.a.near-cache=true                 | is a section
             grid.maps.a.near-cache.size=5               | 'grid.maps.a.near-cache.max-size'? The limit of a map is eviction.size
