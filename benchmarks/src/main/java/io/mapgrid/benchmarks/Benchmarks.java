@@ -63,8 +63,9 @@ public final class Benchmarks {
             new Benchmark(
                     "persistence",
                     Persistence::run,
-                    "parts=set,sync,restart products=mapgrid-persistent,mapgrid,coherence-bdb,coherence-journal"
-                            + " keys=50000 warm-up=8 seconds=1.5 rounds=3 megabytes=1000 restart-heap=2g"
+                    "parts=set,sync,restart"
+                            + " products=mapgrid-persistent,mapgrid,coherence-bdb-no-pool,coherence-journal-no-pool"
+                            + " keys=50000 warm-up=28 seconds=1.5 rounds=3 megabytes=1000 restart-heap=2g"
                             + " page-cache=warm,cold smoke=false"),
             new Benchmark("first-load", FirstLoad::run, "entries=1000000"),
             new Benchmark(

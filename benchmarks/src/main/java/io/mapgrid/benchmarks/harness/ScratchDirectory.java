@@ -56,6 +56,9 @@ public final class ScratchDirectory implements AutoCloseable {
 
     @Override
     public void close() {
+        if (Files.notExists(path)) {
+            return;
+        }
         try {
             for (Path each : contents()) {
                 Files.delete(each);
